@@ -8,27 +8,13 @@ pub mod binpack;
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "cli")]
-mod experiment;
+mod copier;
 #[cfg(feature = "cli")]
-mod instance;
-#[cfg(feature = "cli")]
-mod media;
-#[cfg(feature = "cli")]
-mod plan;
-#[cfg(feature = "cli")]
-mod scan;
-#[cfg(feature = "cli")]
-mod svg;
+mod lab;
 #[cfg(feature = "cli")]
 mod sys;
 #[cfg(feature = "cli")]
 mod text;
-#[cfg(feature = "cli")]
-mod transfer;
-#[cfg(feature = "cli")]
-mod ui;
-#[cfg(feature = "cli")]
-mod volume;
 
 #[cfg(feature = "cli")]
 pub use cli::main;

@@ -1,7 +1,7 @@
 //! `copyplus drives`.
 
 use super::{Exit, Failure, Global, Outcome, shared::print};
-use crate::{media::mounted_drives, ui::report};
+use crate::copier::{drive::mounted_drives, ui::report};
 
 /// List the mounted drives with their file system, free space and cluster size
 #[derive(clap::Args)]

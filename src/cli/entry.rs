@@ -4,15 +4,17 @@ use std::io::{self, Write};
 
 use super::{Exit, Failure, Global, Outcome, copy};
 use crate::{
-    media::mounted_drives,
+    copier::{
+        copy::{Ending, Report},
+        drive::mounted_drives,
+        ui::{
+            self,
+            entry::{Entry, Leave},
+            report,
+        },
+    },
     sys::{self, bytes_of},
     text::{printable, shell_word},
-    transfer::copy::{Ending, Report},
-    ui::{
-        self,
-        entry::{Entry, Leave},
-        report,
-    },
 };
 
 /// The flags of `copy` by themselves, to read back what the screen has chosen.

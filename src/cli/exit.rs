@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, io};
 
-use crate::transfer;
+use crate::copier;
 
 /// The exit codes. Scripts depend on these numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,12 +39,12 @@ impl Failure {
     }
 }
 
-impl From<transfer::Error> for Failure {
-    fn from(error: transfer::Error) -> Self {
+impl From<copier::Error> for Failure {
+    fn from(error: copier::Error) -> Self {
         let exit = match error {
-            transfer::Error::Refused(_) => Exit::Refused,
-            transfer::Error::Failed(_) => Exit::Failed,
-            transfer::Error::Stopped => Exit::Interrupted,
+            copier::Error::Refused(_) => Exit::Refused,
+            copier::Error::Failed(_) => Exit::Failed,
+            copier::Error::Stopped => Exit::Interrupted,
         };
         Self { exit, message: error.to_string() }
     }

@@ -8,10 +8,12 @@ use super::{
     shared::{CatalogFlag, print},
 };
 use crate::{
+    copier::{
+        set::search::{Query, find},
+        ui::{self, Style, report},
+    },
     sys::bytes_of,
     text::printable,
-    transfer::search::{Query, find},
-    ui::{self, Style, report},
 };
 
 /// Name the volume and drive that hold a file, with no drive plugged in

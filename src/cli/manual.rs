@@ -5,7 +5,7 @@ use std::io;
 use clap_mangen::Man;
 
 use super::{Exit, Global, Outcome, shared::print};
-use crate::ui::report::json_line;
+use crate::copier::ui::report::json_line;
 
 /// Print a shell's completion script
 #[derive(clap::Args)]

@@ -21,7 +21,7 @@ use std::{
 use clap::{CommandFactory, Parser};
 pub use exit::{Exit, Failure, Outcome};
 
-use crate::ui::Style;
+use crate::copier::ui::Style;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -8,10 +8,12 @@ use super::{
     shared::{CatalogFlag, Reading, print},
 };
 use crate::{
+    copier::{
+        restore::{Settings, restore},
+        ui::{self, Style, report},
+    },
     sys,
     text::Pattern,
-    transfer::restore::{Settings, restore},
-    ui::{self, Style, report},
 };
 
 /// Give back the files, from volumes in any order, together or one at a time

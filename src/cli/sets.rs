@@ -7,10 +7,11 @@ use super::{
     shared::{CatalogFlag, print},
 };
 use crate::{
+    copier::{
+        set::{Catalog, CatalogSet, rebuild_catalog},
+        ui::{self, Style, report},
+    },
     text::{counted, shown},
-    transfer::rebuild_catalog,
-    ui::{self, Style, report},
-    volume::{Catalog, CatalogSet},
 };
 
 /// List the sets in the catalog, their volumes, and whether each is complete

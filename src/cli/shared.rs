@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{Failure, Global};
-use crate::{sys, text::shown, volume::Catalog};
+use crate::{copier::set::Catalog, sys, text::shown};
 
 #[derive(clap::Args)]
 pub struct CatalogFlag {

@@ -7,9 +7,11 @@ use super::{
     shared::{CatalogFlag, Reading, print},
 };
 use crate::{
+    copier::{
+        ui::{self, Style, report},
+        verify::{Settings, verify},
+    },
     sys,
-    transfer::verify::{Settings, verify},
-    ui::{self, Style, report},
 };
 
 /// Check volumes against their manifests, reading from the drive

@@ -4,6 +4,7 @@ mod decode;
 mod pattern;
 pub mod percent;
 mod show;
+pub mod size;
 
 pub use decode::decode;
 pub use pattern::Pattern;

@@ -13,10 +13,13 @@ use crate::{
         pack::parse_time_limit,
         shared::{CatalogFlag, Reading},
     },
-    media::{FileSystem, Reserve, VolumeSize, parse_sizes, size},
-    plan::{Keep, Order, Oversize},
-    transfer::copy::ListFormat,
-    volume::{MAX_VOLUMES, check_set_name},
+    copier::{
+        copy::ListFormat,
+        drive::{FileSystem, Reserve, VolumeSize, parse_sizes},
+        plan::{Keep, Order, Oversize},
+        volume::{MAX_VOLUMES, check_set_name},
+    },
+    text::size,
 };
 
 const EXAMPLES: &str = "\

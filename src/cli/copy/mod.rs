@@ -7,11 +7,12 @@ pub use flags::{Args, volume_number};
 
 use super::{Exit, Failure, Global, Outcome, shared::print};
 use crate::{
-    media::size,
+    copier::{
+        copy::{self, Ending, Report},
+        ui::{self, Style, report},
+    },
     sys,
-    text::counted,
-    transfer::copy::{self, Ending, Report},
-    ui::{self, Style, report},
+    text::{counted, size},
 };
 
 pub fn run(args: Args, global: &Global) -> Outcome {

@@ -11,13 +11,15 @@ use super::flags::{Args, Choosing, Packing, Volumes};
 use crate::{
     binpack::Budget,
     cli::Failure,
-    media::{Reserve, Rules, Shape, size},
-    plan::{Oversize, Policy},
-    scan::{self, Filter, Selection, Source, split_list},
+    copier::{
+        copy::{ListFormat, Lists, Settings},
+        drive::{Reserve, Rules, Shape},
+        plan::{Oversize, Policy},
+        scan::{self, Filter, Selection, Source, split_list},
+        set::Catalog,
+    },
     sys::bytes_of,
-    text::{printable, shown},
-    transfer::copy::{ListFormat, Lists, Settings},
-    volume::Catalog,
+    text::{printable, shown, size},
 };
 
 const MAX_LIST: u64 = 1 << 30;

@@ -5,11 +5,17 @@ use std::fmt::Display;
 use std::time::Duration;
 
 use super::output::Output;
-use crate::binpack::{Algorithm, Budget, Error, registry};
-use crate::cli::pack::{budget, parse_time_limit, warn};
-use crate::cli::{Exit, Failure, Outcome};
-use crate::experiment::summary::Study;
-use crate::experiment::trial::{Trial, attempts};
+use crate::{
+    binpack::{Algorithm, Budget, Error, registry},
+    cli::{
+        Exit, Failure, Outcome,
+        pack::{budget, parse_time_limit, warn},
+    },
+    lab::experiment::{
+        summary::Study,
+        trial::{Trial, attempts},
+    },
+};
 
 /// The most trials in all; each keeps its results in memory.
 pub const MAX_TRIALS: usize = 1_000_000;

@@ -5,14 +5,22 @@ use std::path::{Path, PathBuf};
 use clap::builder::PossibleValuesParser;
 use walkdir::WalkDir;
 
-use super::contest::{Contest, Entry};
-use super::output::Output;
-use super::spatial;
-use crate::cli::pack::{Input, Shape, warn};
-use crate::cli::{Exit, Failure, Outcome};
-use crate::experiment::summary::Study;
-use crate::instance::{self, Optima, Source};
-use crate::text::{counted, printable, shown};
+use super::{
+    contest::{Contest, Entry},
+    output::Output,
+    spatial,
+};
+use crate::{
+    cli::{
+        Exit, Failure, Outcome,
+        pack::{Input, Shape, warn},
+    },
+    lab::{
+        experiment::summary::Study,
+        instance::{self, Optima, Source},
+    },
+    text::{counted, printable, shown},
+};
 
 /// What counts as an instance file inside a folder. Tables do only when there is a `--capacity`.
 const EXTENSIONS: [&str; 8] = ["", "txt", "bpp", "csp", "vbp", "dat", "in", "2bp"];

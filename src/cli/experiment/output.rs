@@ -7,14 +7,17 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::cli::pack::{warn, write_file};
-use crate::cli::{Exit, Failure, Global, Outcome};
-use crate::experiment::comparison::Comparison;
-use crate::experiment::parallel::Runner;
-use crate::experiment::sheet::Sheet;
-use crate::experiment::summary::Study;
-use crate::svg::{self, Chart};
-use crate::text::{printable, shown};
+use crate::{
+    cli::{
+        Exit, Failure, Global, Outcome,
+        pack::{warn, write_file},
+    },
+    lab::{
+        experiment::{comparison::Comparison, parallel::Runner, sheet::Sheet, summary::Study},
+        svg::{self, Chart},
+    },
+    text::{printable, shown},
+};
 
 #[derive(clap::Args)]
 #[group(id = "output")]

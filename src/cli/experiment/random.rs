@@ -2,16 +2,20 @@
 
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser};
 
-use super::contest::{Contest, Entry, MAX_TRIALS};
-use super::output::Output;
-use super::spatial;
-use crate::binpack::generate::Rng;
-use crate::cli::{Failure, Outcome};
-use crate::experiment::generator::Generator;
-use crate::experiment::summary::Study;
-use crate::instance::MAX_ITEMS;
-use crate::media::size;
-use crate::text::{counted, grouped};
+use super::{
+    contest::{Contest, Entry, MAX_TRIALS},
+    output::Output,
+    spatial,
+};
+use crate::{
+    binpack::generate::Rng,
+    cli::{Failure, Outcome},
+    lab::{
+        experiment::{generator::Generator, summary::Study},
+        instance::MAX_ITEMS,
+    },
+    text::{counted, grouped, size},
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Kind {

@@ -4,23 +4,34 @@ use std::path::Path;
 
 use clap::builder::RangedU64ValueParser;
 
-use super::contest::{Contest, MAX_TRIALS};
-use super::output::Output;
-use super::random::Kind;
-use super::{files, random};
-use crate::binpack::generate::Rng;
-use crate::binpack::spatial::{Error, MAX_PIECES, Rect, Rotation, generate};
-use crate::binpack::{Budget, registry};
-use crate::cli::pack::{Shape, warn};
-use crate::cli::{Exit, Failure, Outcome};
-use crate::experiment::spatial::trial::Case;
-use crate::experiment::summary::Study;
-use crate::experiment::trial::Trial;
-use crate::instance::spatial::{Optima, Options, Rectangles, Vectors};
-use crate::instance::{MAX_ITEMS, ReadError, Scale, Source, quoted};
-use crate::text::{counted, grouped, printable};
+use super::{
+    contest::{Contest, MAX_TRIALS},
+    files,
+    output::Output,
+    random::{self, Kind},
+};
+use crate::{
+    binpack::{
+        Budget,
+        generate::Rng,
+        registry,
+        spatial::{Error, MAX_PIECES, Rect, Rotation, generate},
+    },
+    cli::{
+        Exit, Failure, Outcome,
+        pack::{Shape, warn},
+    },
+    lab::{
+        experiment::{spatial::trial::Case, summary::Study, trial::Trial},
+        instance::{
+            MAX_ITEMS, ReadError, Scale, Source, quoted,
+            spatial::{Optima, Options, Rectangles, Vectors},
+        },
+    },
+    text::{counted, grouped, printable},
+};
 
-pub use crate::experiment::spatial::thesis::TABLES;
+pub use crate::lab::experiment::spatial::thesis::TABLES;
 
 /// The values of `--problem`.
 pub const PROBLEMS: &[&str] = &["classic", "strip", "sheets", "vector"];

@@ -1,9 +1,10 @@
 //! `experiment thesis`.
 
-use super::output::Output;
-use super::spatial;
-use crate::cli::{Failure, Outcome};
-use crate::experiment::thesis::{Recipe, Setup, TABLES};
+use super::{output::Output, spatial};
+use crate::{
+    cli::{Failure, Outcome},
+    lab::experiment::thesis::{Recipe, Setup, TABLES},
+};
 
 /// Compute the thesis's tables afresh, beside the published figures
 #[derive(clap::Args)]

@@ -2,14 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use super::contest::{Contest, Entry};
-use super::output::Output;
-use crate::cli::pack::warn;
-use crate::cli::{Exit, Failure, Outcome};
-use crate::experiment::summary::Study;
-use crate::media::{parse_sizes, size};
-use crate::scan::{Kind, Omission, Options, Scan, Source, scan};
-use crate::text::{counted, printable, shown};
+use super::{
+    contest::{Contest, Entry},
+    output::Output,
+};
+use crate::{
+    cli::{Exit, Failure, Outcome, pack::warn},
+    copier::{
+        drive::parse_sizes,
+        scan::{Kind, Omission, Options, Scan, Source, scan},
+    },
+    lab::experiment::summary::Study,
+    text::{counted, printable, shown, size},
+};
 
 /// Compare algorithms on the sizes of the files in a folder
 #[derive(clap::Args)]

@@ -4,9 +4,11 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::Args;
-use crate::cli::{Exit, Failure, Outcome};
-use crate::instance::{self, Instance, Options, ReadError, Source, quoted};
-use crate::text::shown;
+use crate::{
+    cli::{Exit, Failure, Outcome},
+    lab::instance::{self, Instance, Options, ReadError, Source, quoted},
+    text::shown,
+};
 
 /// Calls `visit` with each file's text.
 ///

@@ -6,10 +6,12 @@ use clap::ValueEnum;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use super::spatial;
-use crate::binpack::Budget;
-use crate::cli::Failure;
-use crate::instance::{Format, Given, Mark, Options};
-use crate::sys::interrupt_flag;
+use crate::{
+    binpack::Budget,
+    cli::Failure,
+    lab::instance::{Format, Given, Mark, Options},
+    sys::interrupt_flag,
+};
 
 /// A longer limit is surely a slip, and far longer ones overflow a clock.
 const MAX_SECONDS: f64 = 365.0 * 86_400.0;

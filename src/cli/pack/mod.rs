@@ -20,8 +20,10 @@ pub use listing::algorithm_help;
 pub use spatial::Shape;
 
 use super::{Exit, Failure, Global, Outcome};
-use crate::instance::{ReadError, Source, read_pairs};
-use crate::svg;
+use crate::lab::{
+    instance::{ReadError, Source, read_pairs},
+    svg,
+};
 use task::Task;
 
 /// Every argument but `--problem`, by its name or its group's.

@@ -2,11 +2,15 @@
 
 use std::io::{self, Write};
 
-use crate::binpack::Packing;
-use crate::cli::Global;
-use crate::instance::{Instance, Scale};
-use crate::svg::BinsPanel;
-use crate::text::{counted, grouped, printable};
+use crate::{
+    binpack::Packing,
+    cli::Global,
+    lab::{
+        instance::{Instance, Scale},
+        svg::BinsPanel,
+    },
+    text::{counted, grouped, printable},
+};
 
 /// What was to be made small or large, and how far it could go.
 pub enum Goal {

@@ -2,13 +2,19 @@
 
 use std::path::PathBuf;
 
-use super::Args;
-use super::listing::{algorithms_for, names_for};
-use super::report::{Answer, Goal};
-use crate::binpack::variants::{self, BinType};
-use crate::binpack::{Algorithm, Budget, Error, Solution, registry};
-use crate::cli::Failure;
-use crate::instance::{Given, Instance, Measures, Notation, Options, ReadError, Scale, quoted};
+use super::{
+    Args,
+    listing::{algorithms_for, names_for},
+    report::{Answer, Goal},
+};
+use crate::{
+    binpack::{
+        Algorithm, Budget, Error, Solution, registry,
+        variants::{self, BinType},
+    },
+    cli::Failure,
+    lab::instance::{Given, Instance, Measures, Notation, Options, ReadError, Scale, quoted},
+};
 
 /// The flags of the one-dimensional variants.
 #[derive(clap::Args)]

@@ -2,14 +2,19 @@
 
 use std::path::Path;
 
-use super::super::Args;
-use super::super::report::{Answer, Goal};
-use crate::binpack::Packing;
-use crate::binpack::exact::Generalised;
-use crate::cli::Failure;
-use crate::instance::{
-    Extras, Given, Instance, Measures, Notation, Options, ReadError, Scale, Source, quoted,
-    read_pairs,
+use crate::{
+    binpack::{Packing, exact::Generalised},
+    cli::{
+        Failure,
+        pack::{
+            Args,
+            report::{Answer, Goal},
+        },
+    },
+    lab::instance::{
+        Extras, Given, Instance, Measures, Notation, Options, ReadError, Scale, Source, quoted,
+        read_pairs,
+    },
 };
 
 /// More bins than this are surely a slip.

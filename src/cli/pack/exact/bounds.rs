@@ -6,12 +6,19 @@ use std::time::Instant;
 use clap::ValueEnum;
 use serde_json::json;
 
-use super::super::{Args, budget, files};
-use crate::binpack::exact::{self, Bound};
-use crate::binpack::{Budget, Error, l1, l2};
-use crate::cli::{Exit, Failure, Global, Outcome};
-use crate::instance::{Instance, ReadError};
-use crate::text::{counted, grouped, printable};
+use crate::{
+    binpack::{
+        Budget, Error,
+        exact::{self, Bound},
+        l1, l2,
+    },
+    cli::{
+        Exit, Failure, Global, Outcome,
+        pack::{Args, budget, files},
+    },
+    lab::instance::{Instance, ReadError},
+    text::{counted, grouped, printable},
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Name {

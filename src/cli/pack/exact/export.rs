@@ -5,12 +5,16 @@ use std::path::Path;
 
 use clap::ValueEnum;
 
-use super::super::{Args, files, write_file};
 use super::bins::{self, Bins};
-use crate::binpack::exact::export;
-use crate::cli::{Exit, Failure, Global, Outcome};
-use crate::instance::{Given, ReadError};
-use crate::text::{printable, shown};
+use crate::{
+    binpack::exact::export,
+    cli::{
+        Exit, Failure, Global, Outcome,
+        pack::{Args, files, write_file},
+    },
+    lab::instance::{Given, ReadError},
+    text::{printable, shown},
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Model {

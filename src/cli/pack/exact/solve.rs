@@ -4,17 +4,27 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use super::super::files::each_with_source;
-use super::super::report::{self, Answer, Goal};
-use super::super::{Args, budget, warn, write_file};
-use super::bins::Bins;
-use super::only_flags;
-use crate::binpack::Budget;
-use crate::binpack::exact::{linear_grouping, multiple_knapsack};
-use crate::cli::{Exit, Failure, Global, Outcome};
-use crate::instance::{Extras, Instance, Options, ReadError, Scale, Source, quoted};
-use crate::svg;
-use crate::text::printable;
+use super::{bins::Bins, only_flags};
+use crate::{
+    binpack::{
+        Budget,
+        exact::{linear_grouping, multiple_knapsack},
+    },
+    cli::{
+        Exit, Failure, Global, Outcome,
+        pack::{
+            Args, budget,
+            files::each_with_source,
+            report::{self, Answer, Goal},
+            warn, write_file,
+        },
+    },
+    lab::{
+        instance::{Extras, Instance, Options, ReadError, Scale, Source, quoted},
+        svg,
+    },
+    text::printable,
+};
 
 #[expect(clippy::large_enum_variant, reason = "there is only ever one")]
 enum Verdict {

@@ -1,10 +1,10 @@
 //! The flags of strips, sheets and loads.
 
-use crate::binpack::spatial::Rotation;
-use crate::cli::Failure;
-use crate::cli::pack::Input;
-use crate::instance::Given;
-use crate::instance::spatial::Options;
+use crate::{
+    binpack::spatial::Rotation,
+    cli::{Failure, pack::Input},
+    lab::instance::{Given, spatial::Options},
+};
 
 /// More values for `--format`, each with its help.
 pub const FORMATS: &[(&str, &str)] = &[

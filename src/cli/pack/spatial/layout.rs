@@ -4,13 +4,13 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use super::json::Object;
-use super::{Job, percent, refused, verdict};
-use crate::binpack::spatial::{Layout, Placement, Rect, Rotation, sheets, strip};
-use crate::cli::{Exit, Outcome};
-use crate::instance::spatial::Rectangles;
-use crate::instance::{ReadError, Source};
-use crate::text::{counted, grouped, printable};
+use super::{Job, json::Object, percent, refused, verdict};
+use crate::{
+    binpack::spatial::{Layout, Placement, Rect, Rotation, sheets, strip},
+    cli::{Exit, Outcome},
+    lab::instance::{ReadError, Source, spatial::Rectangles},
+    text::{counted, grouped, printable},
+};
 
 struct Answer<'a> {
     instance: &'a Rectangles,

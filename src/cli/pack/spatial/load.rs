@@ -4,13 +4,13 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use super::json::Object;
-use super::{Job, percent, refused};
-use crate::binpack::spatial::loading::{self, Load, PlacedBox};
-use crate::cli::{Exit, Outcome};
-use crate::instance::Source;
-use crate::instance::spatial::Shipment;
-use crate::text::{grouped, printable};
+use super::{Job, json::Object, percent, refused};
+use crate::{
+    binpack::spatial::loading::{self, Load, PlacedBox},
+    cli::{Exit, Outcome},
+    lab::instance::{Source, spatial::Shipment},
+    text::{grouped, printable},
+};
 
 const KEYS: [&str; 6] = ["x", "y", "z", "length", "width", "height"];
 

@@ -11,14 +11,19 @@ use std::path::Path;
 
 pub use flags::{FORMATS, Flags, Shape};
 
-use super::Args;
-use super::files::{each_source, write_file};
-use super::listing::{algorithms_for, names_for};
-use crate::binpack::{Budget, registry};
-use crate::cli::{Exit, Failure, Global, Outcome};
-use crate::instance::spatial::Options;
-use crate::instance::{ReadError, quoted};
-use crate::svg::spatial::Picture;
+use super::{
+    Args,
+    files::{each_source, write_file},
+    listing::{algorithms_for, names_for},
+};
+use crate::{
+    binpack::{Budget, registry},
+    cli::{Exit, Failure, Global, Outcome},
+    lab::{
+        instance::{ReadError, quoted, spatial::Options},
+        svg::spatial::Picture,
+    },
+};
 
 const PROBLEMS: [&str; 4] = ["strip", "sheets", "vector", "loading"];
 

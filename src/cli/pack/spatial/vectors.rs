@@ -4,14 +4,13 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use super::json::Object;
-use super::{Job, refused, verdict};
-use crate::binpack::Packing;
-use crate::binpack::spatial::vector;
-use crate::cli::{Exit, Outcome};
-use crate::instance::spatial::Vectors;
-use crate::instance::{ReadError, Source};
-use crate::text::{counted, grouped, printable};
+use super::{Job, json::Object, refused, verdict};
+use crate::{
+    binpack::{Packing, spatial::vector},
+    cli::{Exit, Outcome},
+    lab::instance::{ReadError, Source, spatial::Vectors},
+    text::{counted, grouped, printable},
+};
 
 pub fn pack(job: &mut Job<'_>, path: &Path, source: &Source) -> Outcome {
     let instance = Vectors::read(source, &job.options).map_err(refused(path))?;

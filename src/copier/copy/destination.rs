@@ -1,0 +1,223 @@
+//! A folder that volumes go into, and the drive under it.
+
+use std::{
+    io,
+    path::{Path, PathBuf},
+};
+
+use super::Settings;
+use crate::{
+    copier::{
+        Error,
+        drive::{Drive, PROBE_FOLDER, Reserve, Shape, probe},
+        error::Context,
+        scan::Source,
+        set::sealed::{Sealed, read_ends},
+        volume::{FolderName, RECORDS, SetId, Stage, draft},
+    },
+    sys::{self, FileId, Folder, Stat},
+    text::shown,
+};
+
+/// A folder named like a volume.
+pub struct Found {
+    pub stage: Stage,
+    pub volume: Sealed,
+    /// Whether it holds nothing but records, as after a kill in its first moment.
+    pub is_bare: bool,
+}
+
+pub struct Destination {
+    pub path: PathBuf,
+    /// The folder, or its nearest ancestor until it is made. Every write goes through this
+    /// handle, so none can land beneath a drive that has been unmounted.
+    folder: Folder,
+    missing: Vec<Vec<u8>>,
+    pub drive: Drive,
+    pub found: Vec<Found>,
+    /// Machines that follow one plan may write side by side.
+    shared: bool,
+    is_prepared: bool,
+}
+
+impl Destination {
+    /// Opens and looks, and locks if volumes are to be written. Writes nothing.
+    pub fn open(typed: &Path, settings: &Settings, shared: bool) -> Result<Self, Error> {
+        let path = sys::resolve(typed).or_refuse("use the destination", typed)?;
+        let (folder, missing) =
+            Folder::open_nearest(&path).or_refuse("open the destination", typed)?;
+        let drive = Drive::measure(&folder).or_refuse("measure", typed)?;
+        let mut destination =
+            Self { path, folder, missing, drive, found: Vec::new(), shared, is_prepared: false };
+        if settings.writes_volumes() && destination.drive.space.read_only {
+            return Err(Error::Refused(format!("{} is on a read-only drive", shown(typed))));
+        }
+        if destination.missing.is_empty() {
+            if settings.writes_volumes() {
+                destination.lock()?;
+            }
+            destination.found = destination.look()?;
+        }
+        Ok(destination)
+    }
+
+    fn lock(&self) -> Result<(), Error> {
+        match self.folder.lock(self.shared) {
+            true => Ok(()),
+            false => Err(Error::Refused(format!(
+                "another copyplus is using {}; wait for it to end",
+                shown(&self.path)
+            ))),
+        }
+    }
+
+    fn look(&self) -> Result<Vec<Found>, Error> {
+        let mut found = Vec::new();
+        for name in self.folder.names().or_refuse("read", &self.path)? {
+            let Some(FolderName { number, stage }) =
+                FolderName::parse(&name).filter(|it| it.stage != Stage::Replaced)
+            else {
+                continue;
+            };
+            let folder = self.folder.child(&name).ok();
+            let ends = folder.as_ref().map(read_ends).transpose()?.unwrap_or_default();
+            let id =
+                ends.identity().filter(|identity| identity.1 == number).map(|identity| identity.0);
+            let is_bare = stage == Stage::Partial
+                && match folder.map(|folder| folder.names()) {
+                    Some(Ok(names)) => names.iter().all(|name| name == RECORDS),
+                    // Another machine has just sealed it.
+                    _ => self.folder.stat(&name).is_err(),
+                };
+            found.push(Found {
+                stage,
+                is_bare,
+                volume: Sealed { path: self.folder.path_to(&name), id, number, ends },
+            });
+        }
+        Ok(found)
+    }
+
+    fn shares_drive_with(&self, source: &Source) -> bool {
+        Stat::of_path(&source.path).is_ok_and(|stat| stat.id.device == self.drive.device)
+    }
+
+    /// Refuses a place that would copy onto itself.
+    pub fn check_apart_from(&self, sources: &[Source], settings: &Settings) -> Result<(), Error> {
+        for source in sources {
+            let [here, there] = [&self.path, &source.path].map(|path| shown(path));
+            let is_passed_over =
+                || settings.scan.one_file_system && !self.shares_drive_with(source);
+            if self.path.starts_with(&source.path) && !is_passed_over() {
+                return Err(Error::Refused(format!(
+                    "the destination {here} is inside the source {there}"
+                )));
+            } else if source.path.starts_with(&self.path) {
+                return Err(Error::Refused(format!(
+                    "the source {there} is inside the destination {here}"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// Also refuses to fill what is probably an empty mount point.
+    pub fn check_against(&self, sources: &[Source], settings: &Settings) -> Result<(), Error> {
+        self.check_apart_from(sources, settings)?;
+        let what = match settings.sizes.is_empty() {
+            true if self.drive.is_root() => "the root file system",
+            true if sources.iter().any(|source| self.shares_drive_with(source)) => {
+                "the same file system as the source"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Refused(format!(
+            "{} is on {what}: is the drive mounted? To write there anyway, give --size",
+            shown(&self.path)
+        )))
+    }
+
+    /// Refuses any volume here that is not of the set. `allow_damaged` lets a sealed one pass that
+    /// cannot say whose it is.
+    pub fn check_holds_only(&self, id: Option<SetId>, allow_damaged: bool) -> Result<(), Error> {
+        let is_foreign = |found: &&Found| match found.volume.id {
+            None => !(found.is_bare || (allow_damaged && found.stage == Stage::Sealed)),
+            other => other != id,
+        };
+        let Some(Found { volume, .. }) = self.found.iter().find(is_foreign) else { return Ok(()) };
+        let whose = match volume.set_name().filter(|_| volume.id.is_some()) {
+            Some(name) => format!("belongs to another set, \"{name}\""),
+            None => {
+                "is not a volume that copyplus can read (--redo mends one that is damaged)".into()
+            }
+        };
+        Err(Error::Refused(format!(
+            "{} {whose}; move it, or choose another folder with --to",
+            shown(&volume.path)
+        )))
+    }
+
+    pub fn sealed(&self) -> impl Iterator<Item = &Sealed> {
+        self.found.iter().filter(|found| found.stage == Stage::Sealed).map(|found| &found.volume)
+    }
+
+    pub fn has_partial(&self, number: u32) -> bool {
+        self.found
+            .iter()
+            .any(|found| found.stage == Stage::Partial && found.volume.number == number)
+    }
+
+    pub fn id(&self) -> Option<FileId> {
+        self.folder.own_stat().ok().filter(|_| self.missing.is_empty()).map(|stat| stat.id)
+    }
+
+    pub fn folder(&self) -> &Folder {
+        &self.folder
+    }
+
+    /// The volume that would fill the drive as last measured.
+    pub fn shape(&self, reserve: Reserve) -> Shape {
+        let shape = self.drive.shape(reserve);
+        let folders = self.missing.len() as u64 * shape.rules.folder(0);
+        Shape { capacity: shape.capacity.saturating_sub(folders), ..shape }
+    }
+
+    /// Makes the folder if need be, tries what the drive can do, and measures it. `Ok(false)` if
+    /// it is too full for that. Unsealed volumes other than `number` are cleared away.
+    pub fn prepare(&mut self, number: u32) -> Result<bool, Error> {
+        if !self.missing.is_empty() {
+            self.folder = match self.folder.make_chain(&self.missing) {
+                Err(error) if sys::is_full(&error) => return Ok(false),
+                made => made.or_refuse("make", &self.path)?,
+            };
+            self.missing.clear();
+            self.lock()?;
+            self.found = self.look()?;
+        }
+        if !std::mem::replace(&mut self.is_prepared, true) {
+            self.clear_leftovers(number).or_fail("clear unsealed volumes from", &self.path)?;
+            match probe(&self.folder, self.drive.abilities) {
+                Err(error) if sys::is_full(&error) => {}
+                probed => self.drive.abilities = probed.or_refuse("write to", &self.path)?,
+            }
+        }
+        self.drive.space = self.folder.space().or_fail("measure", &self.path)?;
+        Ok(true)
+    }
+
+    fn clear_leftovers(&self, number: u32) -> io::Result<()> {
+        if self.shared {
+            return Ok(());
+        }
+        let stale = self
+            .found
+            .iter()
+            .filter(|found| found.stage == Stage::Partial && found.volume.number != number);
+        stale.into_iter().try_for_each(|found| draft::remove(&self.folder, found.volume.number))?;
+        let names = self.folder.names()?;
+        names
+            .iter()
+            .filter(|name| name.starts_with(PROBE_FOLDER.as_bytes()))
+            .try_for_each(|it| self.folder.remove_tree(it))
+    }
+}

@@ -1,0 +1,182 @@
+//! `--lists`: one list of files for each volume, for another program to copy.
+
+use std::{
+    io::Write,
+    path::{Path, PathBuf},
+};
+
+use super::{Report, preview::outside_sources};
+use crate::{
+    copier::{
+        Error, Watch,
+        error::Context,
+        plan::{Job, Planned},
+        scan::{Kind, Node, Omission, SourceReader},
+        volume::FolderName,
+    },
+    sys::{Folder, bytes_of, common_path, path_of},
+    text::{printable, shell_word, shown},
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ListFormat {
+    Lines,
+    Nul,
+    Rclone,
+    Xorriso,
+}
+
+pub struct Lists {
+    pub folder: PathBuf,
+    pub format: ListFormat,
+}
+
+impl ListFormat {
+    /// One entry: `path` is its name on the volume, `relative` leads to it from the sources' base,
+    /// and `real` is absolute.
+    fn entry(self, path: &[u8], relative: &[u8], real: &[u8]) -> Result<Vec<u8>, &'static str> {
+        let has = |name: &[u8], bytes: &[u8]| name.iter().any(|byte| bytes.contains(byte));
+        // rsync skips what starts like a comment, and tar obeys what starts like an option.
+        let guard: &[u8] =
+            if relative.first().is_some_and(|byte| b"-#; \t".contains(byte)) { b"./" } else { b"" };
+        let escaped = |name: &[u8]| -> Vec<u8> {
+            name.iter()
+                .flat_map(|&byte| {
+                    matches!(byte, b'=' | b'\\').then_some(b'\\').into_iter().chain([byte])
+                })
+                .collect()
+        };
+        match self {
+            Self::Nul => Ok([guard, relative, b"\0"].concat()),
+            Self::Xorriso if has(real, b"\n\r") || has(path, b"\n\r") => {
+                Err("has a line break, which a list of graft points cannot hold")
+            }
+            Self::Xorriso => Ok([b"/", &escaped(path)[..], b"=", &escaped(real), b"\n"].concat()),
+            _ if has(relative, b"\n\r") => {
+                Err("has a line break, which a list of lines cannot hold; try --list-format nul")
+            }
+            Self::Rclone
+                if str::from_utf8(relative).is_err()
+                    || relative.iter().any(u8::is_ascii_control) =>
+            {
+                Err(
+                    "has a control character or is not UTF-8, so rclone would not find it by this name",
+                )
+            }
+            Self::Rclone => Ok([relative, b"\n"].concat()),
+            Self::Lines
+                if has(relative, b"\\") || relative.last().is_some_and(u8::is_ascii_whitespace) =>
+            {
+                Err(
+                    "has a backslash or ends in a space, which tar would misread; try --list-format nul",
+                )
+            }
+            Self::Lines => Ok([guard, relative, b"\n"].concat()),
+        }
+    }
+
+    fn recipe(self, base: &Path, list: &Path) -> String {
+        let [base, list] = [base, list].map(|path| shell_word(bytes_of(path)));
+        match self {
+            Self::Lines => format!(
+                "rsync -aH --files-from={list} {base} DEST\ntar -cf vol.tar -C {base} --no-recursion -T {list}"
+            ),
+            Self::Nul => format!(
+                "rsync -aH --from0 --files-from={list} {base} DEST\ntar -cf vol.tar -C {base} --no-recursion --null -T {list}"
+            ),
+            Self::Rclone => format!("rclone copy --files-from-raw {list} {base} DEST"),
+            Self::Xorriso => {
+                format!("xorriso -as mkisofs -R -J -graft-points -path-list {list} -o vol.iso")
+            }
+        }
+    }
+}
+
+/// Writes every list, or none if a name cannot be held.
+pub fn write(lists: &Lists, report: &mut Report, dry_run: bool, watch: Watch) -> Result<(), Error> {
+    let path = outside_sources(&lists.folder, report)?;
+    let Some(job) = &report.job else { return Ok(()) };
+    let base = base_of(job);
+    let planned = report.volumes.iter().filter_map(|volume| volume.planned());
+    let mut passed_over = Vec::new();
+    let texts: Vec<Vec<u8>> = planned
+        .map(|it| render(job, it, lists.format, &base, &mut passed_over))
+        .collect::<Result<_, _>>()?;
+    passed_over.into_iter().for_each(|omission| watch.problem(&mut report.skipped, omission));
+    if dry_run {
+        return Ok(());
+    }
+    let folder = Folder::ensure(&path).or_refuse("make", &lists.folder)?;
+    let is_list =
+        |name: &&Vec<u8>| name.strip_suffix(b".list").and_then(FolderName::parse).is_some();
+    if let Some(old) = folder.names().or_refuse("read", &path)?.iter().find(is_list) {
+        return Err(Error::Refused(format!(
+            "{} is there already; remove the old lists, so that two plans are not mixed",
+            shown(&folder.path_to(old))
+        )));
+    }
+    for (volume, text) in report.volumes.iter_mut().zip(texts) {
+        let name = format!("{}.list", FolderName::sealed(volume.info.number)).into_bytes();
+        let list = volume.path.insert(folder.path_to(&name));
+        folder.replace_file(&name, |file| file.write_all(&text)).or_fail("write", list)?;
+        report.recipe.get_or_insert_with(|| lists.format.recipe(&base, list));
+    }
+    Ok(())
+}
+
+/// The deepest folder from which every source can be reached by its own name.
+fn base_of(job: &Job) -> PathBuf {
+    let bases = job
+        .sources
+        .iter()
+        .map(|it| if it.name.is_empty() { &it.path } else { it.path.parent().unwrap_or(&it.path) });
+    common_path(bases.map(Path::to_owned)).unwrap_or_default()
+}
+
+fn render(
+    job: &Job,
+    planned: &Planned,
+    format: ListFormat,
+    base: &Path,
+    passed_over: &mut Vec<Omission>,
+) -> Result<Vec<u8>, Error> {
+    let table = &job.table;
+    let nodes = planned
+        .choice
+        .pieces()
+        .flat_map(|it| std::iter::once(it.node).chain(table.links(it.node).iter().copied()));
+    let mut entries: Vec<(Vec<u8>, Node)> = nodes.map(|node| (table.path(node), node)).collect();
+    entries.sort_unstable();
+    let (mut reader, mut text) = (SourceReader::new(&job.sources, false), Vec::new());
+    for (path, node) in entries {
+        let Some(source) = reader.source_of(&path).map(|index| &job.sources[index]) else {
+            continue;
+        };
+        let inner = source.inner(&path).filter(|inner| !inner.is_empty());
+        let real = inner.map_or(source.path.clone(), |inner| source.path.join(path_of(inner)));
+        let kind = table[node].kind();
+        if format == ListFormat::Rclone && matches!(kind, Kind::Folder | Kind::Symlink) {
+            let reason = "rclone's lists hold only files";
+            passed_over.push(Omission {
+                is_failure: kind == Kind::Symlink,
+                ..Omission::failure(&path, reason)
+            });
+            continue;
+        }
+        // xorriso would take a folder with all that the filters left out of it.
+        if format == ListFormat::Xorriso
+            && kind == Kind::Folder
+            && real.read_dir().map_or(true, |mut it| it.next().is_some())
+        {
+            passed_over.push(Omission::harmless(
+                &path,
+                "nothing in this folder is wanted, and a graft point would bring it all",
+            ));
+            continue;
+        }
+        let relative = bytes_of(real.strip_prefix(base).unwrap_or(&real));
+        let entry = format.entry(&path, relative, bytes_of(&real));
+        text.extend(entry.map_err(|why| Error::Refused(format!("{} {why}", printable(&path))))?);
+    }
+    Ok(text)
+}

@@ -1,0 +1,117 @@
+//! Runs that copy nothing: a dry run, a saved plan, lists for other programs.
+
+use std::{io::Write, path::Path};
+
+use super::{Ending, Report, Settings, VolumeReport, lists};
+use crate::{
+    copier::{
+        Error, Watch,
+        error::Context,
+        plan::{Forecast, Job, Oversize},
+        scan::{Node, Omission},
+        volume::{
+            Header, Trailer,
+            line::Line,
+            plan_file::{Divider, Opening},
+        },
+    },
+    sys::{self, Folder},
+    text::{shown, size},
+};
+
+pub fn too_large(job: &Job, node: Node) -> Omission {
+    let reason = match job.policy.oversize {
+        Oversize::Split => "its records alone are too large for a volume".into(),
+        _ => format!("too large for a volume: {}", size::exact(job.table[node].size())),
+    };
+    Omission::failure(&job.table.path(node), reason)
+}
+
+/// `room` is the destinations' free space, where the plan did not take it into account.
+pub fn finish(
+    settings: &Settings,
+    job: Job,
+    forecast: Forecast,
+    header: &Header,
+    room: Option<u64>,
+    mut report: Report,
+    watch: Watch,
+) -> Result<Report, Error> {
+    forecast
+        .refused
+        .iter()
+        .for_each(|&node| watch.problem(&mut report.skipped, too_large(&job, node)));
+    report.volumes =
+        forecast.volumes.into_iter().map(|planned| VolumeReport::chosen(planned, None)).collect();
+    report.ending = forecast.left.map_or(Ending::Done, Ending::MoreVolumes);
+    report.job = Some(job);
+    let needed =
+        report.volumes.iter().fold(0u64, |sum, volume| sum.saturating_add(volume.info.used));
+    if let Some(room) = room.filter(|&room| room < needed) {
+        watch.notice(format!(
+            "the volumes need {}, and the destination has only {} free",
+            size::human(needed),
+            size::human(room)
+        ));
+    }
+    if let Some(path) = &settings.save_plan {
+        save(&report, header, path)?;
+    }
+    if let Some(lists) = &settings.lists {
+        lists::write(lists, &mut report, settings.dry_run, watch)?;
+    }
+    Ok(report)
+}
+
+/// Resolves a path that is to be written, and refuses one inside a source.
+pub fn outside_sources(typed: &Path, report: &Report) -> Result<std::path::PathBuf, Error> {
+    let path = sys::resolve(typed).or_refuse("write", typed)?;
+    match report
+        .job
+        .iter()
+        .flat_map(|job| &job.sources)
+        .find(|source| path.starts_with(&source.path))
+    {
+        Some(source) => Err(Error::Refused(format!(
+            "{} is inside the source {}, which is never written to",
+            shown(typed),
+            shown(&source.path)
+        ))),
+        None => Ok(path),
+    }
+}
+
+fn save(report: &Report, header: &Header, typed: &Path) -> Result<(), Error> {
+    let path = outside_sources(typed, report)?;
+    let (Some(parent), Some(name)) = (path.parent(), path.file_name()) else {
+        return Err(Error::Refused(format!("{} is not a name for a file", shown(typed))));
+    };
+    let last = report.earlier + report.volumes.len() as u32;
+    let write = |file: &mut std::fs::File| {
+        let mut text = Vec::new();
+        Opening::new(report.earlier + 1, last).write(&mut text);
+        for volume in &report.volumes {
+            let (info, records) = (volume.info, report.records(volume));
+            Divider { volume: info.number, capacity: info.capacity, used: info.used }
+                .write(&mut text);
+            Header { volume: info.number, ..header.clone() }.write(&mut text);
+            records.iter().for_each(|record| record.write(&mut text));
+            let (last, left_out) =
+                (info.number == last && report.ending == Ending::Done, report.failures() as u32);
+            Trailer {
+                records: records.len() as u64,
+                id: header.id,
+                volume: info.number,
+                last,
+                left_out,
+                checksums: 0,
+            }
+            .write(&mut text);
+            file.write_all(&std::mem::take(&mut text))?;
+        }
+        file.write_all(&text)
+    };
+    Folder::open(parent)
+        .and_then(|folder| folder.replace_file(sys::bytes_of(name), write))
+        .or_fail("write the plan", typed)
+}

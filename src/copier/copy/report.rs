@@ -1,0 +1,126 @@
+//! What a copy did, or would do.
+
+use std::{borrow::Cow, path::PathBuf};
+
+use crate::{
+    copier::{
+        Error, VolumeInfo,
+        drive::Rules,
+        plan::{Amount, Comparison, Job, Planned},
+        scan::Omission,
+        volume::Record,
+    },
+    text::size,
+};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Ending {
+    #[default]
+    Done,
+    /// The set already holds everything.
+    Unchanged,
+    /// The drives ran out with this much left.
+    MoreVolumes(Amount),
+    Cut(Error),
+}
+
+enum Contents {
+    Chosen(Planned),
+    Listed(Vec<Record>),
+}
+
+pub struct VolumeReport {
+    pub info: VolumeInfo,
+    pub rules: Rules,
+    /// Where it, or its list, was written.
+    pub path: Option<PathBuf>,
+    contents: Contents,
+}
+
+impl From<&Planned> for VolumeInfo {
+    fn from(planned: &Planned) -> Self {
+        Self {
+            number: planned.number,
+            capacity: planned.shape.capacity,
+            used: planned.used,
+            amount: planned.amount,
+        }
+    }
+}
+
+impl VolumeReport {
+    pub(super) fn chosen(planned: Planned, path: Option<PathBuf>) -> Self {
+        Self {
+            info: (&planned).into(),
+            rules: planned.shape.rules,
+            path,
+            contents: Contents::Chosen(planned),
+        }
+    }
+
+    pub(super) fn listed(info: VolumeInfo, path: PathBuf, records: Vec<Record>) -> Self {
+        Self { info, rules: Rules::LENGTHS, path: Some(path), contents: Contents::Listed(records) }
+    }
+
+    pub fn planned(&self) -> Option<&Planned> {
+        match &self.contents {
+            Contents::Chosen(planned) => Some(planned),
+            Contents::Listed(_) => None,
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Report {
+    pub set: String,
+    pub algorithm: String,
+    /// How many volumes the set had before this run.
+    pub earlier: u32,
+    pub volumes: Vec<VolumeReport>,
+    pub lower_bound: usize,
+    /// Whether the source or a drive departed from what the bound was worked out for.
+    pub departed: bool,
+    pub comparison: Comparison,
+    pub skipped: Vec<Omission>,
+    /// Folders that were too large to keep together.
+    pub broken: Vec<Vec<u8>>,
+    /// How to use the lists, if lists were asked for.
+    pub recipe: Option<String>,
+    pub ending: Ending,
+    pub job: Option<Job>,
+}
+
+impl Report {
+    /// Whether no plan has fewer volumes.
+    pub fn is_optimal(&self) -> bool {
+        matches!(self.ending, Ending::Done | Ending::Unchanged)
+            && !self.departed
+            && self.volumes.len() == self.lower_bound
+    }
+
+    pub fn amount(&self) -> Amount {
+        self.volumes.iter().map(|volume| volume.info.amount).sum()
+    }
+
+    pub fn failures(&self) -> usize {
+        self.skipped.iter().filter(|omission| omission.is_failure).count()
+    }
+
+    /// One volume's records, sorted by path. They are made when asked for, to spare memory.
+    pub fn records<'a>(&self, volume: &'a VolumeReport) -> Cow<'a, [Record]> {
+        match (&volume.contents, &self.job) {
+            (Contents::Listed(records), _) => records.into(),
+            (Contents::Chosen(planned), Some(job)) => {
+                planned.choice.records(&job.table, &planned.layout).into()
+            }
+            (Contents::Chosen(_), None) => Cow::default(),
+        }
+    }
+
+    /// Volumes with no size asked for are as large as the fullest of them.
+    pub(super) fn settle_capacities(&mut self) {
+        let fullest = self.volumes.iter().map(|volume| volume.info.used).max().unwrap_or(0);
+        let unbounded = self.volumes.iter_mut().filter(|volume| volume.info.capacity == size::MAX);
+        unbounded.for_each(|volume| volume.info.capacity = fullest);
+    }
+}

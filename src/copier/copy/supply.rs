@@ -1,0 +1,183 @@
+//! Where the next volume goes, and how large it is.
+
+use std::{collections::VecDeque, path::Path};
+
+use super::{Settings, changes::History, destination::Destination};
+use crate::{
+    copier::{
+        Error, Watch,
+        drive::Shape,
+        plan::{Beyond, Outlook},
+        swap::{Seat, next_drive},
+        volume::{FolderName, Header},
+    },
+    text::shown,
+};
+
+pub struct Supply<'a> {
+    settings: &'a Settings,
+    /// The destinations not yet begun.
+    waiting: VecDeque<Destination>,
+    /// Where the drives used so far were, the latest last.
+    seats: Vec<Seat>,
+    /// Where the latest volume was sealed, and its number.
+    latest: Option<(Seat, u32)>,
+    /// The volumes of this run and of the interrupted runs that it continues, and so the position
+    /// in the list of sizes.
+    sealed: usize,
+}
+
+impl<'a> Supply<'a> {
+    pub fn new(
+        settings: &'a Settings,
+        mut destinations: Vec<Destination>,
+        history: History,
+        watch: Watch,
+    ) -> Self {
+        // An interrupted run goes on where it was, and comes back to the drives it filled last.
+        let since = history.newest - history.unfinished as u32;
+        let is_filled = |it: &Destination| {
+            settings.sizes.is_empty() && it.sealed().any(|volume| volume.number > since)
+        };
+        destinations.sort_by_key(|it| (!it.has_partial(history.newest + 1), is_filled(it)));
+        let mut waiting: VecDeque<Destination> = VecDeque::new();
+        for destination in destinations {
+            match waiting.iter().find(|earlier| earlier.drive.device == destination.drive.device) {
+                Some(earlier) => watch.notice(format!(
+                    "{} is on the same drive as {}, whose room counts once",
+                    shown(&destination.path),
+                    shown(&earlier.path)
+                )),
+                None if settings.policy.balance
+                    && is_filled(&destination)
+                    && !waiting.is_empty() => {}
+                None => waiting.push_back(destination),
+            }
+        }
+        Self { settings, waiting, seats: Vec::new(), latest: None, sealed: history.unfinished }
+    }
+
+    /// The first volume and those after it, before any drive is begun.
+    pub fn first(&self) -> Option<(Shape, Outlook)> {
+        let Some(first) = self.waiting.front() else {
+            return Some((
+                self.size_at(self.sealed)?,
+                self.outlook_of(self.later_sizes().collect()),
+            ));
+        };
+        let mut outlook = self.outlook(first);
+        if self.settings.sizes.is_empty() {
+            outlook.shapes.remove(0);
+        }
+        Some((self.shape(first), outlook))
+    }
+
+    /// The free space of all the destinations, if it is all that there will be.
+    pub fn room(&self) -> Option<u64> {
+        let is_all =
+            !self.waiting.is_empty() && !self.settings.swap && self.settings.hook.is_none();
+        is_all.then(|| {
+            self.waiting.iter().fold(0u64, |sum, it| sum.saturating_add(it.drive.space.free))
+        })
+    }
+
+    fn size_at(&self, position: usize) -> Option<Shape> {
+        self.settings.sizes.get(position).or(self.settings.sizes.last()).copied()
+    }
+
+    fn later_sizes(&self) -> impl Iterator<Item = Shape> {
+        self.settings.sizes.iter().skip(self.sealed + 1).copied()
+    }
+
+    /// The next volume, if it goes to `destination`.
+    pub fn shape(&self, destination: &Destination) -> Shape {
+        let drive = destination.shape(self.settings.reserve);
+        self.size_at(self.sealed).map_or(drive, |size| size.on(&drive))
+    }
+
+    /// What follows a volume on `destination`.
+    pub fn outlook(&self, destination: &Destination) -> Outlook {
+        let (reserve, drive) = (self.settings.reserve, destination.shape(self.settings.reserve));
+        self.outlook_of(match self.settings.sizes.is_empty() {
+            true => self.waiting.iter().map(|later| later.shape(reserve)).collect(),
+            false => self.later_sizes().map(|size| size.on(&drive)).collect(),
+        })
+    }
+
+    fn outlook_of(&self, shapes: Vec<Shape>) -> Outlook {
+        let beyond = match self.settings {
+            Settings { sizes, .. } if !sizes.is_empty() => Beyond::Same,
+            Settings { swap: true, .. } => Beyond::Unknown,
+            _ => Beyond::Nothing,
+        };
+        Outlook { shapes, beyond, sealed: self.sealed }
+    }
+
+    pub fn note_sealed(&mut self, destination: &Destination, number: u32) {
+        self.latest = Some((Seat::of(&destination.path), number));
+
+        self.sealed += 1;
+    }
+
+    /// The destination for the volume that `header` describes; `None` when there are no more.
+    pub fn next(
+        &mut self,
+        header: &Header,
+        complaint: Option<String>,
+        watch: Watch,
+    ) -> Result<Option<Destination>, Error> {
+        let next = match (self.waiting.pop_front(), self.seats.last()) {
+            (None, Some(seat)) if self.settings.swap => {
+                let sealed = self.latest.as_ref().map(|&(_, number)| {
+                    let name = FolderName::sealed(number);
+                    format!("Volume {number} is sealed, and its drive is safe to remove. Write on its label: {} {name}\n", header.set)
+                });
+                let message = format!(
+                    "{}Insert a drive for volume {}.",
+                    sealed.unwrap_or_default(),
+                    header.volume
+                );
+                next_drive(watch, message, complaint, seat, |path| self.accept(path, header))?
+            }
+            (next, _) => {
+                complaint.into_iter().for_each(|complaint| watch.notice(complaint));
+                next
+            }
+        };
+        self.seats.extend(next.as_ref().map(|destination| Seat::of(&destination.path)));
+        Ok(next)
+    }
+
+    fn accept(&self, path: &Path, header: &Header) -> Result<Destination, Error> {
+        let destination = Destination::open(path, self.settings, false)?;
+        let refuse = |why: &str| Err(Error::Refused(format!("{} {why}", shown(&destination.path))));
+        if self.seats.iter().any(|seat| seat.is_bare(&destination.path)) {
+            return refuse("has no drive on it: is the drive mounted?");
+        }
+        destination.check_against(&header.sources, self.settings)?;
+        destination.check_holds_only(Some(header.id), false)?;
+        if let Some((seat, number)) = &self.latest {
+            // With --size, several folders of one staging disk may stand in for drives.
+            let beside =
+                seat.on(&destination.drive.mount).join(FolderName::sealed(*number).to_string());
+            let is_beside = self.settings.sizes.is_empty() && holds(&beside, header);
+            if is_beside || destination.sealed().any(|volume| volume.number == *number) {
+                return refuse("is the drive that was just sealed");
+            }
+        }
+        if let Some(later) = destination.sealed().find(|volume| volume.number >= header.volume) {
+            return refuse(&format!(
+                "holds volume {} already, which the catalog lacks; run `copyplus sets --rebuild` on it",
+                later.number
+            ));
+        }
+        Ok(destination)
+    }
+}
+
+fn holds(volume: &Path, header: &Header) -> bool {
+    let ends = crate::sys::Folder::open(volume)
+        .ok()
+        .and_then(|it| crate::copier::set::sealed::read_ends(&it).ok());
+    ends.and_then(|ends| ends.identity()).is_some_and(|(id, _)| id == header.id)
+}

@@ -1,0 +1,11 @@
+//! Sizes, presets, file-system rules and drives.
+
+mod drive;
+mod preset;
+mod probe;
+mod rules;
+
+pub use drive::{Drive, Reserve, mount_point, mounted_drives};
+pub use preset::{PRESETS, VolumeSize, parse_sizes};
+pub use probe::{PROBE_FOLDER, probe};
+pub use rules::{Abilities, FileSystem, Naming, Rules, Shape};

@@ -1,0 +1,158 @@
+//! What the engine tells whoever is watching, and what it asks.
+
+use std::{
+    path::{Path, PathBuf},
+    sync::{
+        Arc, Mutex, PoisonError,
+        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+    },
+};
+
+use crate::copier::{Error, drive::Drive, plan::Amount, scan::Omission};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Stage {
+    #[default]
+    Scanning,
+    Planning,
+    Copying,
+    Flushing,
+    Verifying,
+    Restoring,
+    /// The user's command has the terminal.
+    Hook,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct VolumeInfo {
+    pub number: u32,
+    pub capacity: u64,
+    pub used: u64,
+    pub amount: Amount,
+}
+
+pub enum Event<'a> {
+    Stage(Stage),
+    /// The volumes to come, in place of any told of before; `beyond` bytes have no volume yet.
+    Planned {
+        set: &'a str,
+        volumes: Vec<VolumeInfo>,
+        beyond: u64,
+    },
+    /// Work on a volume begins or goes on, and [`Meter::bytes`] counts toward its amount.
+    Opened {
+        volume: VolumeInfo,
+        folder: &'a Path,
+    },
+    /// The volume is sealed, verified or restored.
+    Finished {
+        volume: VolumeInfo,
+        folder: &'a Path,
+        outcome: &'a str,
+    },
+    Problem(&'a Omission),
+    Notice(&'a str),
+}
+
+/// A request for the next drive.
+#[derive(Clone, Debug)]
+pub struct DriveRequest {
+    pub message: String,
+    /// Why the last one offered would not do.
+    pub complaint: Option<String>,
+    /// What an empty answer means.
+    pub path: PathBuf,
+    pub drives: Vec<Drive>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Answer {
+    SamePath,
+    Path(PathBuf),
+    /// A mount point from the request's list.
+    Drive(PathBuf),
+    NoMore,
+}
+
+pub trait Observer: Sync {
+    fn event(&self, event: Event);
+
+    /// Shows a request for a drive, or takes it down.
+    fn request(&self, request: Option<DriveRequest>);
+
+    /// Waits a moment for an answer to the request.
+    fn answer(&self) -> Option<Answer>;
+
+    /// Whether a newly mounted drive may be taken without an answer. A script that answers each
+    /// request with a line would fall out of step.
+    fn notices_drives(&self) -> bool;
+
+    /// Asks a yes-or-no question; `None` if there is nobody to ask.
+    fn confirm(&self, question: &str) -> Option<bool>;
+}
+
+/// Figures that change too often for events. The watcher reads them when it draws.
+#[derive(Default)]
+pub struct Meter {
+    /// Names scanned.
+    pub names: AtomicU64,
+    /// Bytes done in the open volume.
+    pub bytes: AtomicU64,
+    /// Bytes really moved, for the speed: it leaves out what a resumed run finds done.
+    pub moved: AtomicU64,
+    current: Mutex<Vec<u8>>,
+}
+
+impl Meter {
+    pub fn advance(&self, bytes: u64) {
+        self.bytes.fetch_add(bytes, Relaxed);
+        self.moved.fetch_add(bytes, Relaxed);
+    }
+
+    /// Never waits: another name will follow.
+    pub fn show(&self, path: &[u8]) {
+        if let Ok(mut current) = self.current.try_lock() {
+            path.clone_into(&mut current);
+        }
+    }
+
+    pub fn current(&self) -> Vec<u8> {
+        self.current.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Watch<'a> {
+    pub observer: &'a dyn Observer,
+    pub meter: &'a Meter,
+    pub stop: &'a Arc<AtomicBool>,
+}
+
+impl Watch<'_> {
+    pub fn is_stopped(&self) -> bool {
+        self.stop.load(Relaxed)
+    }
+
+    pub fn go_on(&self) -> Result<(), Error> {
+        if self.is_stopped() { Err(Error::Stopped) } else { Ok(()) }
+    }
+
+    pub fn stage(&self, stage: Stage) {
+        self.observer.event(Event::Stage(stage));
+    }
+
+    pub fn notice(&self, text: impl AsRef<str>) {
+        self.observer.event(Event::Notice(text.as_ref()));
+    }
+
+    /// Tells of a problem, and adds it to those that the report will list.
+    pub fn problem(&self, problems: &mut Vec<Omission>, problem: Omission) {
+        self.observer.event(Event::Problem(&problem));
+        problems.push(problem);
+    }
+
+    pub fn opened(&self, volume: VolumeInfo, folder: &Path, done: u64) {
+        self.meter.bytes.store(done, Relaxed);
+        self.observer.event(Event::Opened { volume, folder });
+    }
+}

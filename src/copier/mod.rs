@@ -1,0 +1,18 @@
+//! The copier. Its jobs report through events and know no terminal; `ui` draws them.
+
+pub mod copy;
+pub mod drive;
+mod error;
+mod event;
+pub mod plan;
+pub mod restore;
+pub mod scan;
+pub mod set;
+mod swap;
+pub mod ui;
+pub mod verify;
+pub mod volume;
+mod workers;
+
+pub use error::Error;
+pub use event::{Answer, DriveRequest, Event, Meter, Observer, Stage, VolumeInfo, Watch};

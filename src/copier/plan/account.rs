@@ -1,0 +1,167 @@
+//! The running cost of a volume under one set of rules.
+
+use rustc_hash::FxHashMap;
+
+use super::{Job, Layout, layout::RecordBytes};
+use crate::copier::{
+    drive::Shape,
+    scan::{Node, ROOT},
+    volume::{CHECKSUMS, MANIFEST, RECORDS},
+};
+
+/// What an entry puts on the drive besides its name.
+#[derive(Clone, Copy)]
+pub enum Data {
+    File(u64),
+    Symlink(u64),
+    /// A hard link to a file of this length.
+    Link(u64),
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Totals {
+    /// Files and folders, rounded as the file system rounds them.
+    data: u64,
+    pub records: RecordBytes,
+    inodes: u64,
+    /// A file or a folder's listing is past the file system's limit.
+    past_limit: bool,
+}
+
+#[derive(Clone)]
+pub struct Account {
+    pub shape: Shape,
+    /// The shape's, until the drive is measured again.
+    pub capacity: u64,
+    /// A lower limit, for spreading evenly.
+    pub ceiling: u64,
+    pub inodes: u64,
+    pub totals: Totals,
+    /// The folders paid for, each with the bytes of its listing.
+    listings: FxHashMap<Node, u64>,
+    settled: Totals,
+    undo: Vec<(Node, Option<u64>)>,
+}
+
+impl Account {
+    /// An empty volume: its folder, and a manifest with no records.
+    pub fn new(job: &Job, shape: Shape) -> Self {
+        let rules = shape.rules;
+        let (mut totals, mut top) =
+            (Totals { data: rules.image(), inodes: 1, ..Totals::default() }, 0);
+        if let Some(allowance) = job.allowance {
+            top = rules.entry(RECORDS);
+            totals.data += rules.folder(rules.entry(MANIFEST) + rules.entry(CHECKSUMS));
+            totals.records.manifest = allowance;
+            totals.inodes += 3;
+        }
+        totals.data += rules.folder(top);
+        let listings = FxHashMap::from_iter([(ROOT, top)]);
+        Self {
+            shape,
+            capacity: shape.capacity,
+            ceiling: u64::MAX,
+            inodes: shape.inodes,
+            totals,
+            listings,
+            settled: totals,
+            undo: Vec::new(),
+        }
+    }
+
+    pub fn used(&self) -> u64 {
+        let Totals { data, records, .. } = self.totals;
+        data + self.shape.rules.file(records.manifest) + self.shape.rules.file(records.checksums)
+    }
+
+    /// What [`Self::used`] would be if the record files were not rounded up.
+    pub fn least_used(&self) -> u64 {
+        self.totals.data + self.totals.records.manifest + self.totals.records.checksums
+    }
+
+    pub fn room(&self) -> u64 {
+        self.capacity.min(self.ceiling).saturating_sub(self.used())
+    }
+
+    pub fn fits(&self) -> bool {
+        self.used() <= self.capacity.min(self.ceiling)
+            && self.totals.inodes <= self.inodes
+            && !self.totals.past_limit
+    }
+
+    /// Takes a real drive's word for what is left.
+    pub fn set_room(&mut self, room: u64, inodes: u64) {
+        self.capacity = self.used().saturating_add(room);
+        self.inodes = self.totals.inodes.saturating_add(inodes);
+    }
+
+    pub fn folders(&self) -> impl Iterator<Item = Node> {
+        self.listings.keys().copied().filter(|&folder| folder != ROOT)
+    }
+
+    pub fn add_records(&mut self, bytes: RecordBytes) {
+        self.totals.records.manifest += bytes.manifest;
+        self.totals.records.checksums += bytes.checksums;
+    }
+
+    pub fn add_data(&mut self, data: Data) {
+        let rules = self.shape.rules;
+        self.totals.past_limit |= matches!(data, Data::File(len) if len > self.shape.max_file);
+        self.totals.inodes += u64::from(!matches!(data, Data::Link(_)));
+        self.totals.data += match data {
+            Data::File(len) => rules.file(len),
+            Data::Symlink(len) => rules.symlink(len),
+            Data::Link(_) if self.shape.measured => 0,
+            // Whatever burns or uploads the folder will see a second file.
+            Data::Link(len) => rules.file(len),
+        };
+    }
+
+    /// Pays for `folder` and those above it if they are new here, and lists `name` in it.
+    pub fn add_to_folder(
+        &mut self,
+        job: &Job,
+        layout: &Layout,
+        mut folder: Node,
+        name: Option<&[u8]>,
+    ) {
+        let rules = self.shape.rules;
+        let mut entry = name.map_or(0, |name| rules.entry(name));
+        loop {
+            let before = self.listings.get(&folder).copied();
+            if before.is_some() && entry == 0 {
+                return;
+            }
+            let listing = before.unwrap_or(0) + entry;
+            self.listings.insert(folder, listing);
+            self.undo.push((folder, before));
+            self.totals.data +=
+                rules.folder(listing) - before.map_or(0, |before| rules.folder(before));
+            self.totals.past_limit |= listing > rules.max_listing();
+            if before.is_some() {
+                return;
+            }
+            self.totals.inodes += 1;
+            if job.allowance.is_some() {
+                self.totals.records.manifest += layout.folder_line(&job.table, folder);
+            }
+            entry = rules.entry(layout.name(&job.table, folder));
+            folder = job.table[folder].parent;
+        }
+    }
+
+    /// Keeps or forgets everything added since the last call.
+    pub fn settle(&mut self, keep: bool) {
+        if keep {
+            self.settled = self.totals;
+            return self.undo.clear();
+        }
+        self.totals = self.settled;
+        for (folder, before) in self.undo.drain(..).rev() {
+            match before {
+                Some(listing) => self.listings.insert(folder, listing),
+                None => self.listings.remove(&folder),
+            };
+        }
+    }
+}

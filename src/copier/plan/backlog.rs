@@ -1,0 +1,121 @@
+//! What the set's sealed volumes do not hold yet.
+
+use rustc_hash::FxHashMap;
+
+use super::{Ledger, Piece};
+use crate::copier::{
+    scan::{Kind, Node, Table},
+    volume::Part,
+};
+
+/// So many files, links and parts, with so many bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Amount {
+    pub files: u64,
+    pub bytes: u64,
+}
+
+impl Amount {
+    pub fn of(table: &Table, piece: Piece) -> Self {
+        match table[piece.node].kind() {
+            Kind::File => {
+                Self { files: 1 + table.links(piece.node).len() as u64, bytes: piece.length(table) }
+            }
+            Kind::Symlink => Self { files: 1, bytes: 0 },
+            _ => Self::default(),
+        }
+    }
+}
+
+impl std::ops::Add for Amount {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { files: self.files + other.files, bytes: self.bytes.saturating_add(other.bytes) }
+    }
+}
+
+impl std::iter::Sum for Amount {
+    fn sum<I: Iterator<Item = Self>>(amounts: I) -> Self {
+        amounts.fold(Self::default(), std::ops::Add::add)
+    }
+}
+
+#[derive(Clone)]
+pub struct Backlog {
+    due: Vec<bool>,
+    count: usize,
+    /// For a file that is partly stored, its latest part.
+    begun: FxHashMap<Node, Part>,
+}
+
+impl Backlog {
+    pub fn everything(table: &Table) -> Self {
+        let mut backlog =
+            Self { due: vec![false; table.len()], count: 0, begun: FxHashMap::default() };
+        let entries = table.order().iter().filter(|&&node| table[node].kind() != Kind::Link);
+        entries.for_each(|&node| backlog.restart(node));
+        backlog
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    pub fn is_due(&self, node: Node) -> bool {
+        self.due[node as usize]
+    }
+
+    pub fn is_begun(&self, node: Node) -> bool {
+        self.begun.contains_key(&node)
+    }
+
+    pub fn remove(&mut self, node: Node) {
+        self.count -= usize::from(std::mem::take(&mut self.due[node as usize]));
+        self.begun.remove(&node);
+    }
+
+    /// Makes the entry due from its first byte.
+    pub fn restart(&mut self, node: Node) {
+        // Deletions join the table late.
+        self.due.resize(self.due.len().max(node as usize + 1), false);
+        self.count += usize::from(!std::mem::replace(&mut self.due[node as usize], true));
+        self.begun.remove(&node);
+    }
+
+    /// All that is left of a file as one part, if that part were to go on `volume`.
+    pub fn rest(&self, table: &Table, node: Node, volume: u32) -> Part {
+        let size = table[node].size();
+        match self.begun.get(&node) {
+            Some(last) => Part {
+                number: last.number.saturating_add(1),
+                first: last.first,
+                offset: last.end(),
+                length: size - last.end(),
+            },
+            None => Part { number: 1, first: volume, offset: 0, length: size },
+        }
+    }
+
+    /// Notes that a piece is stored.
+    pub fn take(&mut self, table: &Table, piece: Piece) {
+        match piece.part {
+            Some(part) if part.end() < table[piece.node].size() => {
+                _ = self.begun.insert(piece.node, part)
+            }
+            _ => self.remove(piece.node),
+        }
+    }
+
+    /// Notes that a volume's pieces and folders are stored.
+    pub fn take_all(&mut self, table: &Table, ledger: &Ledger) {
+        ledger.choice().pieces().for_each(|piece| self.take(table, piece));
+        ledger.folders().for_each(|folder| self.remove(folder));
+    }
+
+    pub fn amount(&self, table: &Table) -> Amount {
+        let due = table.order().iter().filter(|&&node| self.is_due(node));
+        due.map(|&node| Amount::of(table, Piece { node, part: Some(self.rest(table, node, 0)) }))
+            .sum()
+    }
+}

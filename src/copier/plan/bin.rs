@@ -1,0 +1,105 @@
+//! Where the packer proposes and the volume accepts.
+
+use super::{
+    Backlog, Job, Ledger,
+    stock::{Stock, Weight, whole},
+};
+use crate::{binpack::OpenBin, copier::scan::Node};
+
+/// Moves what is left of a unit from the backlog to the volume, if it fits.
+pub fn place(job: &Job, backlog: &mut Backlog, ledger: &mut Ledger, unit: &[Node]) -> bool {
+    let accepted = ledger.accept(job, whole(unit).filter(|piece| backlog.is_due(piece.node)));
+    if accepted {
+        unit.iter().for_each(|&node| backlog.remove(node));
+    }
+    accepted
+}
+
+/// The size that a packer sees. A file that goes in parts is larger than any room.
+pub fn key(job: &Job, stock: &Stock, ledger: &Ledger, unit: usize) -> u64 {
+    let rules = ledger.shape().rules;
+    match stock.to_split(unit) {
+        Some(_) => u64::MAX,
+        None => Weight::of(job, &ledger.layout, rules, stock.units.get(unit)).key(rules),
+    }
+}
+
+/// A ledger as a packer sees it.
+pub struct Bin<'a> {
+    job: &'a Job,
+    stock: &'a Stock,
+    backlog: &'a mut Backlog,
+    pub ledger: &'a mut Ledger,
+    /// In entries.
+    pub accepted: usize,
+    refused: usize,
+    ceiling: Option<u64>,
+}
+
+impl<'a> Bin<'a> {
+    pub fn new(
+        job: &'a Job,
+        stock: &'a Stock,
+        backlog: &'a mut Backlog,
+        ledger: &'a mut Ledger,
+    ) -> Self {
+        Self { job, stock, backlog, ledger, accepted: 0, refused: 0, ceiling: Some(u64::MAX) }
+    }
+}
+
+impl OpenBin for Bin<'_> {
+    fn room(&self) -> Option<u64> {
+        Some(self.ceiling?.min(self.ledger.room()))
+    }
+
+    fn offer(&mut self, unit: usize) -> bool {
+        if self.take(self.stock.units.get(unit)) {
+            return true;
+        }
+        // The last gap may suit only a file whose folder is here already, so it is worth looking;
+        // but refusals must stay in proportion to acceptances, or planning turns quadratic.
+        self.refused += 1;
+        if self.refused > 16 + self.accepted / 2 + self.patience() {
+            let size = key(self.job, self.stock, self.ledger, unit);
+            self.ceiling = self.ceiling.filter(|_| size > 0).map(|ceiling| ceiling.min(size / 2));
+        }
+        false
+    }
+}
+
+impl Bin<'_> {
+    fn take(&mut self, nodes: &[Node]) -> bool {
+        let due = nodes.iter().filter(|&&node| self.backlog.is_due(node)).count();
+        let is_placed = place(self.job, self.backlog, self.ledger, nodes);
+        self.accepted += if is_placed { due } else { 0 };
+        is_placed
+    }
+
+    /// Takes files out of their bundles, from unit `from` on, while the gap can hold any.
+    pub fn fill_gap(&mut self, from: &mut usize) {
+        let (units, table) = (&self.stock.units, &self.job.table);
+        let is_spent = |backlog: &Backlog, unit: &[Node]| {
+            unit.len() == 1 || unit.iter().all(|&node| !backlog.is_due(node))
+        };
+        *from += (*from..units.len())
+            .take_while(|&unit| is_spent(self.backlog, units.get(unit)))
+            .count();
+        let looks = 256 + self.accepted / 4 + self.patience();
+        let mut room = self.ledger.room();
+        for unit in (*from..units.len()).map(|unit| units.get(unit)).scan(0, |seen, unit| {
+            *seen += unit.len();
+            (*seen <= looks + unit.len()).then_some(unit)
+        }) {
+            for &node in unit.iter().filter(|_| unit.len() > 1) {
+                if self.backlog.is_due(node) && table[node].size() <= room && self.take(&[node]) {
+                    room = self.ledger.room();
+                }
+            }
+        }
+    }
+
+    /// Real drives are few, so each can afford a look at every file.
+    fn patience(&self) -> usize {
+        if self.ledger.shape().measured { self.job.table.len() } else { 0 }
+    }
+}

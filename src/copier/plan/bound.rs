@@ -1,0 +1,83 @@
+//! A number of volumes that no plan can beat, however it cuts the files that must be split.
+
+use super::{
+    Backlog, Beyond, Job, Ledger, Outlook, Oversize,
+    stock::{Joining, Stock, Weight},
+};
+use crate::{
+    binpack::l2,
+    copier::{
+        drive::{Rules, Shape},
+        scan::Kind,
+        volume::MAX_VOLUMES,
+    },
+};
+
+/// Every cost here is one that any plan must pay: each folder once, no rounding of records, and
+/// no record at all for a split file.
+pub fn lower_bound(job: &Job, backlog: &Backlog, open: &Ledger, outlook: &Outlook) -> usize {
+    let table = &job.table;
+    let shapes = outlook.remaining(open, 0);
+    let first = open.shape();
+    let alike = first.rules.is_exact()
+        && shapes
+            .iter()
+            .all(|shape| (shape.rules, shape.abilities) == (first.rules, first.abilities));
+    // Where rules differ, or lean to the dear side, only the files' lengths are sure.
+    let rules = if alike { first.rules } else { Rules::LENGTHS };
+    let room = |shape: Shape| match alike {
+        true => shape.capacity.saturating_sub(Ledger::new(job, 1, shape).least_used()),
+        false => shape.capacity,
+    };
+    let may_split = job.policy.oversize == Oversize::Split;
+    let stock = Stock::new(
+        job,
+        backlog,
+        &shapes,
+        may_split,
+        if shapes.len() == 1 { Joining::Groups } else { Joining::None },
+    );
+
+    let mut sizes = Vec::with_capacity(stock.units.len());
+    let mut needed = vec![false; table.folder_count()];
+    let mut total = u128::from(open.amount().bytes);
+    let mut files = open.amount().files;
+    for (unit, nodes) in stock.units.iter().enumerate() {
+        let size = match stock.to_split(unit) {
+            Some(node) => backlog.rest(table, node, 0).length,
+            None if alike => *sizes.push_mut(Weight::of(job, &open.layout, rules, nodes).total()),
+            None => *sizes.push_mut(nodes.iter().map(|&node| table[node].size()).sum()),
+        };
+        total += u128::from(size);
+        for &node in nodes {
+            files += u64::from(matches!(table[node].kind(), Kind::File | Kind::Symlink));
+            let own = (table[node].kind() == Kind::Folder).then_some(node);
+            let folders = own.into_iter().chain(table.ancestors(node));
+            for folder in folders
+                .take_while(|&it| !std::mem::replace(&mut needed[table.folder_number(it)], true))
+            {
+                let line = job
+                    .allowance
+                    .filter(|_| alike)
+                    .map_or(0, |_| open.layout.folder_line(table, folder));
+                total += u128::from(rules.folder(0) + line);
+            }
+        }
+    }
+
+    let mut by_bytes = 0;
+    while total > 0 && by_bytes <= MAX_VOLUMES as usize {
+        let Some(shape) = outlook.shape(open, by_bytes) else { break };
+        let each = u128::from(room(shape));
+        let repeats = if by_bytes > outlook.shapes.len() { total.div_ceil(each.max(1)) } else { 1 };
+        total = total.saturating_sub(each.max(1).saturating_mul(repeats));
+        by_bytes += repeats.min(MAX_VOLUMES.into()) as usize;
+    }
+    let largest = shapes.iter().map(|&shape| room(shape)).max().unwrap_or(0);
+    let by_items = l2(&sizes, largest).unwrap_or(0);
+    let by_count = job.policy.max_files.map_or(0, |most| files.div_ceil(most) as usize);
+    // A drive that is not yet seen may hold everything that the known ones cannot.
+    let most =
+        if outlook.beyond == Beyond::Unknown { outlook.shapes.len() + 2 } else { usize::MAX };
+    by_bytes.max(by_items).min(most).max(by_count).max(usize::from(stock.units.len() > 0))
+}

@@ -1,0 +1,303 @@
+//! The plan for everything that is left: the best of a few attempts.
+
+use std::time::Duration;
+
+use super::{
+    Amount, Backlog, Beyond, Job, Ledger, Order, Outlook, Planned, balance,
+    bound::lower_bound,
+    bundles,
+    planner::{self, Attempt, Cutting, Strategy},
+    script::{Folders, Method},
+    stock::Joining,
+};
+use crate::{
+    binpack::Algorithm,
+    copier::{scan::Node, volume::MAX_VOLUMES},
+    text::size,
+};
+
+/// How long a dry run looks for a better plan to suggest.
+const BRIEF_TRY: Duration = Duration::from_millis(400);
+
+#[derive(Clone, Default)]
+pub struct Forecast {
+    /// The first one includes what the open volume held already.
+    pub volumes: Vec<Planned>,
+    /// Entries that no volume can hold.
+    pub refused: Vec<Node>,
+    /// Folders that could not be kept together.
+    pub broken: Vec<Node>,
+    /// What the drives run out before.
+    pub left: Option<Amount>,
+    pub lower_bound: usize,
+}
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub enum PlanError {
+    #[error(
+        "this would take more than {MAX_VOLUMES} volumes, the most that a set can have; use a larger size"
+    )]
+    TooManyVolumes,
+    #[error("the files need {needed} volumes, and cannot be spread over {asked}")]
+    TooFewVolumes { needed: usize, asked: usize },
+    #[error("the volume of {} in the list of sizes is too small for any of the files left for it", size::exact(*.0))]
+    UselessSize(u64),
+}
+
+/// What other ways of planning would take.
+#[derive(Clone, Copy, Default)]
+pub struct Comparison {
+    /// A plain copy in name order.
+    pub in_order: Option<usize>,
+    /// Packing freely, when an order or groups were asked for.
+    pub packed: Option<usize>,
+    /// `--algorithm best`, if that saves a volume.
+    pub best: Option<usize>,
+}
+
+struct Question<'a> {
+    job: &'a Job,
+    backlog: Backlog,
+    open: &'a Ledger,
+    outlook: &'a Outlook,
+}
+
+/// Plans the backlog onto `open`, which may hold something already, and the volumes after it.
+pub fn forecast(
+    job: &Job,
+    backlog: &Backlog,
+    open: &Ledger,
+    outlook: &Outlook,
+) -> Result<Forecast, PlanError> {
+    let question = Question::new(job, backlog, open, outlook);
+    let mut bound = lower_bound(job, &question.backlog, open, outlook);
+    if open.number as usize + bound > MAX_VOLUMES as usize + 1 {
+        return Err(PlanError::TooManyVolumes);
+    }
+    let strategy = question.strategy(job.policy.algorithm.clone(), job.policy.time_limit());
+    let mut attempt = question.fewest(&strategy, &mut bound);
+    if attempt.volumes.last().is_some_and(|volume| volume.number == MAX_VOLUMES)
+        && attempt.left.is_some()
+    {
+        return Err(PlanError::TooManyVolumes);
+    }
+    if let Some(shape) = attempt.passed_over_size(open, outlook) {
+        return Err(PlanError::UselessSize(shape.capacity));
+    }
+    if job.policy.balance && attempt.left.is_none() {
+        let needed = attempt.volumes.len();
+        let count = match (job.policy.volumes, outlook.beyond) {
+            (Some(asked), _) if outlook.sealed > 0 || !open.is_empty() => {
+                asked.saturating_sub(outlook.sealed).max(needed)
+            }
+            (Some(asked), _) => asked,
+            (None, Beyond::Nothing) => outlook.shapes.len() + 1,
+            (None, _) => needed,
+        };
+        match balance::spread(
+            job,
+            &question.backlog,
+            open,
+            outlook,
+            &question.strategy(Algorithm::default(), Duration::ZERO),
+            count,
+        ) {
+            Some(spread) => attempt = spread,
+            None if needed > count => {
+                return Err(PlanError::TooFewVolumes { needed, asked: count });
+            }
+            None => {}
+        }
+    }
+    let Attempt { volumes, refused, mut broken, left, .. } = attempt;
+    broken.sort_by_cached_key(|&folder| job.table.path(folder));
+    broken.dedup();
+    // A drive that is passed over holds no volume, though the bound counted on it.
+    let passed_over = volumes.last().map_or(0, |last| last.slot + 1 - volumes.len());
+    Ok(Forecast {
+        lower_bound: bound.saturating_sub(passed_over).max(volumes.len().min(1)),
+        volumes,
+        refused,
+        broken,
+        left,
+    })
+}
+
+/// A forecast, and beside it what a dry run compares it with.
+pub fn compare(
+    job: &Job,
+    backlog: &Backlog,
+    open: &Ledger,
+    outlook: &Outlook,
+) -> Result<(Forecast, Comparison), PlanError> {
+    let question = Question::new(job, backlog, open, outlook);
+    let plain = Strategy {
+        joining: Joining::None,
+        order: None,
+        ..question.strategy(Algorithm::default(), Duration::ZERO)
+    };
+    let count = |attempt: Attempt| attempt.left.is_none().then_some(attempt.volumes.len());
+    let (forecast, in_order) = std::thread::scope(|scope| {
+        let in_order = scope.spawn(|| {
+            let is_hopeless =
+                backlog.amount(&job.table).bytes / u64::from(MAX_VOLUMES) > open.shape().capacity;
+            (!is_hopeless).then(|| {
+                count(question.attempt(Strategy { order: Some(Order::Name), ..plain.clone() }))
+            })?
+        });
+        (forecast(job, backlog, open, outlook), in_order.join().ok().flatten())
+    });
+    let (forecast, policy) = (forecast?, &job.policy);
+    let mut comparison = Comparison { in_order, ..Comparison::default() };
+    if policy.order.is_some() || !policy.keep_together.is_empty() {
+        comparison.packed = count(question.fewest(&plain, &mut 0));
+    }
+    let volumes = &forecast.volumes;
+    let could_save = volumes.len() > forecast.lower_bound && wastes_a_volume(volumes);
+    let is_free = policy.order.is_none()
+        && !policy.balance
+        && !policy.algorithm.is_search()
+        && outlook.beyond != Beyond::Unknown;
+    if could_save
+        && is_free
+        && let Ok(best) = "best".parse()
+    {
+        let found = count(
+            question.fewest(&question.strategy(best, BRIEF_TRY), &mut { forecast.lower_bound }),
+        );
+        comparison.best = found.filter(|&found| found < volumes.len());
+    }
+    Ok((forecast, comparison))
+}
+
+/// Otherwise, packing tighter cannot save one.
+fn wastes_a_volume(volumes: &[Planned]) -> bool {
+    let waste =
+        volumes.iter().map(|volume| u128::from(volume.shape.capacity.saturating_sub(volume.used)));
+    volumes.last().is_some_and(|last| waste.sum::<u128>() >= last.shape.capacity.into())
+}
+
+impl<'a> Question<'a> {
+    fn new(job: &'a Job, backlog: &Backlog, open: &'a Ledger, outlook: &'a Outlook) -> Self {
+        let mut backlog = backlog.clone();
+        backlog.take_all(&job.table, open);
+        Self { job, backlog, open, outlook }
+    }
+
+    fn is_uniform(&self) -> bool {
+        self.outlook.remaining(self.open, 0).len() == 1
+    }
+
+    fn strategy(&self, algorithm: Algorithm, time_limit: Duration) -> Strategy {
+        let cutting = match self.outlook.beyond {
+            Beyond::Unknown => Cutting::Last,
+            _ if self.is_uniform() => Cutting::First,
+            _ => Cutting::Gaps,
+        };
+        // A search runs up to twice for each kind of volume.
+        let searches = 2 * self.outlook.remaining(self.open, 0).len() as u32;
+        let method =
+            Method { algorithm, folders: Folders::Charged, time_limit: time_limit / searches };
+        Strategy {
+            method,
+            order: self.job.policy.order,
+            cutting,
+            joining: Joining::Groups,
+            share: None,
+        }
+    }
+
+    fn attempt(&self, strategy: Strategy) -> Attempt {
+        planner::attempt(self.job, self.backlog.clone(), self.open, self.outlook, strategy)
+    }
+
+    /// Tries variations on `strategy` until one meets `bound`, which a search may raise.
+    fn fewest(&self, strategy: &Strategy, bound: &mut usize) -> Attempt {
+        let searches = strategy.method.algorithm.is_search() && strategy.order.is_none();
+        let mut plain = strategy.clone();
+        if searches {
+            plain.method.algorithm = Algorithm::default();
+        }
+        let loose = plain.clone();
+        if plain.order.is_none()
+            && plain.method.algorithm.is_lazy()
+            && bundles::is_worthwhile(self.job)
+        {
+            plain.joining = Joining::Bundles;
+        }
+        let mut best = self.attempt(plain.clone());
+        let splits = best.volumes.iter().any(|volume| volume.choice.parts().next().is_some());
+        if best.left.is_some() && self.outlook.beyond == Beyond::Nothing {
+            // More drives must follow, and one of them may hold what these cannot.
+            let packed = self.attempt(Strategy { cutting: Cutting::Gaps, ..plain.clone() });
+            best = if packed.left.is_none() {
+                packed
+            } else {
+                self.attempt(Strategy { cutting: Cutting::Last, ..plain.clone() })
+            };
+        }
+        let is_settled =
+            |best: &Attempt, bound: usize| best.left.is_none() && best.volumes.len() <= bound;
+        let consider = |best: &mut Attempt, other: Attempt| {
+            let rank = |it: &Attempt| (it.refused.len(), it.left.is_some(), it.volumes.len());
+            if other.left.is_none()
+                && other.passed_over_size(self.open, self.outlook).is_none()
+                && rank(&other) < rank(best)
+            {
+                *best = other;
+            }
+        };
+        let mut strategy = strategy.clone();
+        if splits
+            && strategy.cutting == Cutting::First
+            && strategy.order.is_none()
+            && !is_settled(&best, *bound)
+            && wastes_a_volume(&best.volumes)
+        {
+            strategy.cutting = Cutting::Gaps;
+            consider(&mut best, self.attempt(Strategy { cutting: Cutting::Gaps, ..plain.clone() }));
+        }
+        // Bundles must never cost a volume.
+        if plain.joining == Joining::Bundles
+            && !is_settled(&best, *bound)
+            && wastes_a_volume(&best.volumes)
+        {
+            consider(&mut best, self.attempt(Strategy { cutting: strategy.cutting, ..loose }));
+        }
+        for folders in [Folders::Ignored, Folders::Charged] {
+            if searches && !is_settled(&best, *bound) {
+                strategy.method.folders = folders;
+                let attempt = self.attempt(strategy.clone());
+                if folders == Folders::Ignored
+                    && self.is_uniform()
+                    && self.open.shape().rules.is_exact()
+                {
+                    *bound = attempt.proved.max(*bound);
+                }
+                consider(&mut best, attempt);
+            }
+        }
+        if self.job.policy.max_files.is_some()
+            && strategy.order.is_none()
+            && self.outlook.beyond == Beyond::Same
+        {
+            self.deal_fewer(&mut best, *bound);
+        }
+        best
+    }
+
+    /// With a limit on files, taking the largest first fills the early volumes by size and the
+    /// late ones by count. Dealing over fewer volumes mixes the two.
+    fn deal_fewer(&self, best: &mut Attempt, mut low: usize) {
+        let mut high = best.volumes.len();
+        while low < high {
+            let count = (low + high) / 2;
+            let shapes = (1..count).map_while(|slot| self.outlook.shape(self.open, slot)).collect();
+            let outlook = Outlook { shapes, beyond: Beyond::Nothing, sealed: 0 };
+            match balance::deal(self.job, self.backlog.clone(), self.open, &outlook) {
+                Some(dealt) => (*best, high) = (dealt, count),
+                None => low = count + 1,
+            }
+        }
+    }
+}

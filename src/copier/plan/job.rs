@@ -1,0 +1,103 @@
+//! What is to be planned, and by which rules.
+
+use std::{
+    sync::{Arc, Mutex, PoisonError},
+    time::Duration,
+};
+
+use super::Layout;
+use crate::{
+    binpack::{Algorithm, Budget},
+    copier::{
+        drive::Abilities,
+        scan::{Node, Source, Table},
+    },
+    sys::Stat,
+    text::Pattern,
+};
+
+/// What to do with a file that no volume can hold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Oversize {
+    #[default]
+    Split,
+    Skip,
+    Fail,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Name,
+    Date,
+}
+
+/// Which folders stay on one volume.
+#[derive(Clone, Debug)]
+pub enum Keep {
+    /// Those this far below their source.
+    Depth(usize),
+    Matching(Pattern),
+}
+
+#[derive(Clone, Default)]
+pub struct Policy {
+    pub algorithm: Algorithm,
+    /// Replaces the algorithm.
+    pub order: Option<Order>,
+    pub oversize: Oversize,
+    pub keep_together: Vec<Keep>,
+    pub balance: bool,
+    /// How many volumes to balance over.
+    pub volumes: Option<usize>,
+    pub max_files: Option<u64>,
+    /// For the algorithms that search.
+    pub budget: Budget,
+}
+
+impl Policy {
+    /// What chooses the files, for a report.
+    pub fn method_name(&self) -> String {
+        match self.order {
+            Some(Order::Name) => "order-name".into(),
+            Some(Order::Date) => "order-date".into(),
+            None if self.balance => "balance".into(),
+            None => self.algorithm.to_string(),
+        }
+    }
+
+    pub fn time_limit(&self) -> Duration {
+        self.budget.time_limit().unwrap_or_default()
+    }
+}
+
+pub struct Job {
+    pub table: Table,
+    pub sources: Vec<Source>,
+    pub policy: Policy,
+    /// What a manifest takes besides its records. `None` when another program will do the
+    /// copying: there are no records then, and each hard link is a full copy.
+    pub allowance: Option<u64>,
+    layouts: Mutex<Vec<Arc<Layout>>>,
+}
+
+impl Job {
+    pub fn new(table: Table, sources: Vec<Source>, policy: Policy, allowance: Option<u64>) -> Self {
+        Self { table, sources, policy, allowance, layouts: Mutex::default() }
+    }
+
+    /// Brings a file that has changed up to date. Ledgers made before this must be made again.
+    pub fn refresh(&mut self, node: Node, stat: &Stat) {
+        self.table.refresh(node, stat);
+        self.layouts = Mutex::default();
+    }
+
+    /// The stored names for a drive of these abilities, worked out once.
+    pub fn layout(&self, abilities: Abilities) -> Arc<Layout> {
+        let mut layouts = self.layouts.lock().unwrap_or_else(PoisonError::into_inner);
+        layouts.iter().find(|layout| layout.abilities == abilities).cloned().unwrap_or_else(|| {
+            let layout = Arc::new(Layout::new(&self.table, abilities));
+            layouts.push(Arc::clone(&layout));
+            layout
+        })
+    }
+}

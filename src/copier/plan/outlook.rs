@@ -1,0 +1,74 @@
+//! Volumes before and after their contents are chosen.
+
+use std::sync::Arc;
+
+use super::{Amount, Choice, Job, Layout, Ledger};
+use crate::copier::drive::Shape;
+
+/// What follows the last volume that is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Beyond {
+    Nothing,
+    /// More of the same.
+    Same,
+    /// Drives not yet seen, which may be larger. A forecast supposes more of the same.
+    Unknown,
+}
+
+/// The volumes that follow the open one.
+#[derive(Clone, Debug)]
+pub struct Outlook {
+    pub shapes: Vec<Shape>,
+    pub beyond: Beyond,
+    /// How many volumes this run, and the interrupted runs it continues, have sealed.
+    pub sealed: usize,
+}
+
+impl Outlook {
+    /// The shape at a position, where the open volume is at 0.
+    pub(super) fn shape(&self, open: &Ledger, slot: usize) -> Option<Shape> {
+        match slot.checked_sub(1) {
+            None => Some(open.shape()),
+            Some(later) if later < self.shapes.len() => Some(self.shapes[later]),
+            Some(_) if self.beyond == Beyond::Nothing => None,
+            Some(_) => Some(self.shapes.last().copied().unwrap_or(open.shape())),
+        }
+    }
+
+    /// The shapes from a position on, without repeats.
+    pub(super) fn remaining(&self, open: &Ledger, slot: usize) -> Vec<Shape> {
+        let slots = slot..=self.shapes.len().max(slot);
+        let mut shapes: Vec<Shape> = slots.filter_map(|slot| self.shape(open, slot)).collect();
+        shapes.dedup();
+        shapes
+    }
+}
+
+/// A volume whose contents are chosen.
+#[derive(Clone)]
+pub struct Planned {
+    /// Its position in the [`Outlook`]; a drive on which nothing fits gets no volume.
+    pub slot: usize,
+    pub number: u32,
+    pub shape: Shape,
+    pub used: u64,
+    pub amount: Amount,
+    pub layout: Arc<Layout>,
+    pub choice: Choice,
+}
+
+impl Planned {
+    pub fn close(job: &Job, slot: usize, mut ledger: Ledger) -> Self {
+        ledger.show_links(job);
+        let shape = ledger.shape();
+        Self {
+            slot,
+            number: ledger.number,
+            shape,
+            used: if shape.measured { ledger.used_as_measured() } else { ledger.used() },
+            amount: ledger.amount(),
+            layout: Arc::clone(&ledger.layout),
+            choice: ledger.into_choice(),
+        }
+    }
+}

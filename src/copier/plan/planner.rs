@@ -1,0 +1,307 @@
+//! Fills pretend volumes, one after another, by one method.
+
+use std::collections::VecDeque;
+
+use super::{
+    Amount, Backlog, Beyond, Job, Ledger, Order, Outlook, Oversize, Piece, Planned,
+    bin::{Bin, key, place},
+    script::{self, Method},
+    stock::{Joining, Stock},
+};
+use crate::{
+    binpack::{Algorithm, OpenBin, Proposer},
+    copier::{
+        drive::Shape,
+        scan::Node,
+        volume::{MAX_VOLUMES, Part},
+    },
+};
+
+/// A part is worth cutting if it takes at least one in this many of its volume's bytes.
+const SMALLEST_PART: u64 = 256;
+
+/// When the files that must be split are cut.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Cutting {
+    /// Before the rest: the fewest parts, on neighbouring volumes.
+    First,
+    /// Into the room that whole files leave: the least waste.
+    Gaps,
+    /// When nothing else is left, since a larger drive may yet come.
+    Last,
+}
+
+#[derive(Clone)]
+pub struct Strategy {
+    pub method: Method,
+    pub order: Option<Order>,
+    pub cutting: Cutting,
+    pub joining: Joining,
+    /// Fill each volume only to this share.
+    pub share: Option<f64>,
+}
+
+#[derive(Default)]
+pub struct Attempt {
+    pub volumes: Vec<Planned>,
+    /// Entries that no volume can hold, in the table's order.
+    pub refused: Vec<Node>,
+    pub broken: Vec<Node>,
+    /// What the volumes ran out before.
+    pub left: Option<Amount>,
+    /// What a search proved of the whole files; 0 if nothing.
+    pub proved: usize,
+}
+
+impl Attempt {
+    /// A drive may go unused, but the nth volume must have the nth of the sizes that were given.
+    pub fn passed_over_size(&self, open: &Ledger, outlook: &Outlook) -> Option<Shape> {
+        // The open volume may be empty only because its drive is full.
+        let first = usize::from(
+            open.is_bound_by_drive() && self.volumes.first().is_some_and(|it| it.slot > 0),
+        );
+        let (gap, _) = (first..).zip(&self.volumes).find(|(slot, volume)| *slot != volume.slot)?;
+        outlook.shape(open, gap).filter(|shape| !shape.measured)
+    }
+}
+
+enum Chooser {
+    Lazy(Box<dyn Proposer>),
+    /// Not written until the files that go before it are placed.
+    Script(Option<Vec<Vec<usize>>>),
+    /// Units, the last first.
+    InOrder(Vec<u32>),
+}
+
+/// The stock for one run of like volumes.
+struct Stage {
+    shapes: Vec<Shape>,
+    stock: Stock,
+    chooser: Chooser,
+    to_split: VecDeque<Node>,
+    /// How many entries of the units that are not split are still due.
+    whole_left: usize,
+    /// The units before this one have nothing left to fill gaps with.
+    loose_from: usize,
+}
+
+struct Planner<'a> {
+    job: &'a Job,
+    strategy: Strategy,
+    backlog: Backlog,
+    attempt: Attempt,
+}
+
+/// Plans `backlog`, which must not count what `open` already holds.
+pub fn attempt(
+    job: &Job,
+    backlog: Backlog,
+    open: &Ledger,
+    outlook: &Outlook,
+    strategy: Strategy,
+) -> Attempt {
+    let mut planner = Planner { job, strategy, backlog, attempt: Attempt::default() };
+    let mut stage: Option<Stage> = None;
+    let mut number = open.number;
+    for slot in 0.. {
+        let Some(shape) = outlook.shape(open, slot) else { break };
+        if (planner.backlog.is_empty() && slot > 0)
+            || number > MAX_VOLUMES
+            || job.policy.budget.is_stopped()
+        {
+            break;
+        }
+        let mut ledger = if slot == 0 { open.clone() } else { Ledger::new(job, number, shape) };
+        planner.strategy.share.into_iter().for_each(|share| ledger.hold_below(share));
+        let shapes = outlook.remaining(open, slot);
+        let mut current = match stage.take().filter(|stage| stage.shapes == shapes) {
+            Some(stage) => stage,
+            None => planner.stage(shapes, &ledger, outlook.beyond),
+        };
+        let repeats = slot > outlook.shapes.len();
+        planner.fill(&mut current, &mut ledger);
+        if ledger.is_empty() && !shape.measured && !repeats && !ledger.is_bound_by_drive() {
+            planner.split_to_use(&current, &mut ledger);
+        }
+        stage = Some(current);
+        if !ledger.is_empty() {
+            ledger.folders().for_each(|folder| planner.backlog.remove(folder));
+            planner.attempt.volumes.push(Planned::close(job, slot, ledger));
+            number += 1;
+        } else if repeats {
+            break;
+        }
+    }
+    let Planner { backlog, attempt, .. } = planner;
+    Attempt { left: (!backlog.is_empty()).then(|| backlog.amount(&job.table)), ..attempt }
+}
+
+impl Planner<'_> {
+    fn stage(&mut self, shapes: Vec<Shape>, ledger: &Ledger, beyond: Beyond) -> Stage {
+        let (job, strategy) = (self.job, &self.strategy);
+        let may_split = job.policy.oversize == Oversize::Split;
+        // In order, a file cannot wait for a larger volume.
+        let judges = if strategy.order.is_some() && may_split { &shapes[..1] } else { &shapes };
+        let stock = Stock::new(job, &self.backlog, judges, may_split, strategy.joining);
+        if beyond == Beyond::Same || (beyond == Beyond::Nothing && !may_split && ledger.is_sound())
+        {
+            stock.refused.iter().for_each(|&node| self.backlog.remove(node));
+            self.attempt.refused.extend(&stock.refused);
+        }
+        self.attempt.broken.extend(&stock.broken);
+        let units = 0..stock.units.len();
+        let mut to_split: VecDeque<Node> =
+            units.clone().filter_map(|unit| stock.to_split(unit)).collect();
+        to_split.make_contiguous().sort_by_key(|&node| !self.backlog.is_begun(node));
+        let chooser = match strategy.order {
+            Some(order) => {
+                let mut units: Vec<u32> = units.map(|unit| unit as u32).collect();
+                if order == Order::Date {
+                    units.sort_by_cached_key(|&it| {
+                        stock
+                            .units
+                            .get(it as usize)
+                            .iter()
+                            .map(|&node| job.table[node].mtime())
+                            .min()
+                    });
+                }
+                units.reverse();
+                Chooser::InOrder(units)
+            }
+            None if strategy.method.algorithm.is_lazy() => {
+                let keys: Vec<u64> = units.map(|unit| key(job, &stock, ledger, unit)).collect();
+                strategy
+                    .method
+                    .algorithm
+                    .proposer(&keys)
+                    .map_or(Chooser::Script(None), Chooser::Lazy)
+            }
+            None => Chooser::Script(None),
+        };
+        let whole_left = stock.units.iter().map(<[Node]>::len).sum::<usize>() - to_split.len();
+        Stage { shapes, whole_left, loose_from: 0, stock, chooser, to_split }
+    }
+
+    fn fill(&mut self, stage: &mut Stage, ledger: &mut Ledger) {
+        if let Chooser::InOrder(units) = &mut stage.chooser {
+            while let Some(&unit) = units.last() {
+                let placed = match stage.stock.to_split(unit as usize) {
+                    Some(node) => self.split(node, ledger),
+                    None => place(
+                        self.job,
+                        &mut self.backlog,
+                        ledger,
+                        stage.stock.units.get(unit as usize),
+                    ),
+                };
+                if !placed {
+                    break;
+                }
+                units.pop();
+            }
+            return;
+        }
+        let cutting = self.strategy.cutting;
+        self.split_while(stage, ledger, |backlog, node| {
+            cutting == Cutting::First || (cutting == Cutting::Last && backlog.is_begun(node))
+        });
+        self.choose(stage, ledger);
+        let is_time = cutting != Cutting::Last || stage.whole_left == 0;
+        self.split_while(stage, ledger, |_, _| is_time);
+    }
+
+    fn choose(&mut self, stage: &mut Stage, ledger: &mut Ledger) {
+        let job = self.job;
+        let mut bin = Bin::new(job, &stage.stock, &mut self.backlog, ledger);
+        let followed = match &mut stage.chooser {
+            Chooser::Lazy(proposer) => {
+                proposer.fill(&mut bin);
+                if self.strategy.joining == Joining::Bundles {
+                    bin.fill_gap(&mut stage.loose_from);
+                }
+                true
+            }
+            Chooser::Script(_)
+                if self.strategy.cutting == Cutting::First && !stage.to_split.is_empty() =>
+            {
+                true
+            }
+            Chooser::Script(_) if stage.whole_left == 0 => true,
+            Chooser::Script(bins) => {
+                let bins = bins.get_or_insert_with(|| {
+                    let script =
+                        script::write(job, &stage.stock, bin.ledger, &self.strategy.method);
+                    if self.attempt.volumes.is_empty() && bin.ledger.is_empty() {
+                        self.attempt.proved =
+                            script.as_ref().map_or(0, |script| script.lower_bound);
+                    }
+                    script.map(|script| script.bins).unwrap_or_default()
+                });
+                let units = bins.pop();
+                let refused = units.iter().flatten().filter(|&&unit| !bin.offer(unit)).count();
+                units.is_some() && refused == 0
+            }
+            Chooser::InOrder(_) => true,
+        };
+        stage.whole_left -= bin.accepted;
+        if !followed {
+            // The real costs overturned the script. PD takes over, from this volume on.
+            self.strategy.method.algorithm = Algorithm::default();
+            *stage = self.stage(stage.shapes.clone(), ledger, Beyond::Unknown);
+            self.choose(stage, ledger);
+        }
+    }
+
+    fn split_while(
+        &mut self,
+        stage: &mut Stage,
+        ledger: &mut Ledger,
+        go: impl Fn(&Backlog, Node) -> bool,
+    ) {
+        while stage
+            .to_split
+            .front()
+            .is_some_and(|&node| go(&self.backlog, node) && self.split(node, ledger))
+        {
+            stage.to_split.pop_front();
+        }
+    }
+
+    /// Cuts parts off a file while they fit. True once it is all placed.
+    fn split(&mut self, node: Node, ledger: &mut Ledger) -> bool {
+        let (job, shape) = (self.job, ledger.shape());
+        if !self.backlog.is_begun(node) && place(job, &mut self.backlog, ledger, &[node]) {
+            return true;
+        }
+        while self.backlog.is_due(node) {
+            let rest = self.backlog.rest(&job.table, node, ledger.number);
+            let length = ledger.longest(job, node, rest);
+            let worthwhile =
+                (shape.capacity / SMALLEST_PART).min(shape.max_file / 2).min(rest.length);
+            let piece = Piece { node, part: Some(Part { length, ..rest }) };
+            if length == 0
+                || (length < worthwhile && !ledger.is_empty())
+                || !ledger.accept(job, std::iter::once(piece))
+            {
+                return false;
+            }
+            self.backlog.take(&job.table, piece);
+        }
+        true
+    }
+
+    /// A size in a list cannot be passed over, so if nothing fits it whole, something is cut.
+    fn split_to_use(&mut self, stage: &Stage, ledger: &mut Ledger) {
+        let mut singles =
+            stage.stock.units.iter().filter(|unit| unit.len() == 1).map(|unit| unit[0]);
+        let is_file = |&node: &Node| self.backlog.is_due(node) && self.job.table[node].size() > 0;
+        if self.job.policy.oversize == Oversize::Split
+            && self.strategy.share.is_none()
+            && stage.shapes.len() > 1
+            && let Some(node) = singles.find(is_file)
+        {
+            self.split(node, ledger);
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Algorithms that must see every bin at once, played back a volume at a time.
+
+use super::{
+    Job, Ledger,
+    stock::{Stock, Weight},
+};
+use crate::{
+    binpack::{Algorithm, exact::best_in_steps},
+    copier::scan::{Kind, Node},
+};
+
+/// How a whole-instance algorithm is told of folders, which it cannot see.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Folders {
+    /// As free. Its bins may not fit, but its lower bound holds.
+    Ignored,
+    /// As if every volume, or every item, paid for them.
+    Charged,
+}
+
+pub struct Script {
+    /// Units, the last volume first.
+    pub bins: Vec<Vec<usize>>,
+    pub lower_bound: usize,
+}
+
+/// Packs the stock's whole units into volumes like `open`, starting with `open` itself.
+pub fn write(job: &Job, stock: &Stock, open: &Ledger, method: &Method) -> Option<Script> {
+    let (table, layout, shape) = (&job.table, &*open.layout, open.shape());
+    let (rules, empty) = (shape.rules, Ledger::new(job, open.number, shape));
+    let weigh = |unit| Weight::of(job, layout, rules, stock.units.get(unit)).total();
+    let mut capacity = shape.capacity.checked_sub(empty.least_used())?;
+    let units: Vec<usize> = (0..stock.units.len())
+        .filter(|&it| stock.to_split(it).is_none() && weigh(it) <= capacity)
+        .collect();
+    let mut sizes: Vec<u64> = units.iter().map(|&unit| weigh(unit)).collect();
+    if method.folders == Folders::Charged {
+        let entry = |node: Node| 2 * rules.entry(layout.name(table, node));
+        let folder = |it: Node| {
+            rules.folder(0) + entry(it) + job.allowance.map_or(0, |_| layout.folder_line(table, it))
+        };
+        let chain =
+            |unit: usize| table.ancestors(stock.units.get(unit)[0]).map(folder).sum::<u64>();
+        let all: u64 = table
+            .order()
+            .iter()
+            .filter(|&&it| table[it].kind() == Kind::Folder)
+            .map(|&it| folder(it))
+            .sum();
+        let volumes = sizes.iter().map(|&size| size as f64).sum::<f64>() / capacity as f64;
+        let by_volume = all as f64 * volumes <= units.iter().map(|&unit| chain(unit) as f64).sum();
+        let rounding = 2 * (rules.cluster - 1);
+        capacity = capacity.checked_sub(rounding + if by_volume { all } else { 0 })?;
+        for (size, &unit) in sizes.iter_mut().zip(&units) {
+            *size += stock.units.get(unit).iter().map(|&node| entry(node)).sum::<u64>();
+            *size = capacity.min(*size + if by_volume { 0 } else { chain(unit) });
+        }
+    }
+    // What the open volume holds already is one more item, and its bin goes first.
+    let held = empty.room().saturating_sub(open.room()).min(capacity);
+    sizes.extend((held > 0).then_some(held));
+    let solution = method.solve(job, &sizes, capacity)?;
+    let mut bins = solution.packing().to_vecs();
+    bins.sort_by_cached_key(|bin| {
+        (
+            !bin.contains(&units.len()),
+            std::cmp::Reverse(bin.iter().map(|&it| sizes[it]).sum::<u64>()),
+        )
+    });
+    let to_units =
+        |bin: Vec<usize>| bin.into_iter().filter_map(|item| units.get(item).copied()).collect();
+    Some(Script {
+        bins: bins.into_iter().rev().map(to_units).collect(),
+        lower_bound: solution.lower_bound(),
+    })
+}
+
+/// An algorithm, and how it is run.
+#[derive(Clone)]
+pub struct Method {
+    pub algorithm: Algorithm,
+    pub folders: Folders,
+    /// For one search.
+    pub time_limit: std::time::Duration,
+}
+
+impl Method {
+    fn solve(&self, job: &Job, sizes: &[u64], capacity: u64) -> Option<crate::binpack::Solution> {
+        let budget = job.policy.budget.clone().with_time_limit(self.time_limit);
+        match self.algorithm.description().name() {
+            // Steps, of about a nanosecond, make a real run repeat its dry run. The clock only
+            // steps in on a machine that is less than half as fast.
+            "best" => best_in_steps(
+                sizes,
+                capacity,
+                (self.time_limit.as_nanos() / 2).try_into().unwrap_or(u64::MAX),
+                &budget,
+            ),
+            _ => self.algorithm.pack(sizes, capacity, &budget),
+        }
+        .ok()
+    }
+}

@@ -1,0 +1,407 @@
+//! The parallel walk that fills the table: a folder at a time, by handles.
+
+use std::{
+    io,
+    ops::Range,
+    sync::{
+        Arc, Condvar, Mutex, MutexGuard, PoisonError,
+        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+    },
+};
+
+use rustc_hash::FxHashMap;
+
+use super::{
+    Entry, Filter, MAX_PATH, Node, Omission, ROOT, Source, SourceReader, Table, filter::Scope,
+    table::Extra,
+};
+use crate::{
+    sys::{self, FileId, FileKind, Folder, Stat, Xattr, bytes_of},
+    text::{printable, shown, size},
+};
+
+/// How often links may lead to one folder. Folders that all link to each other have no loop on
+/// any one path, yet factorially many paths.
+const MOST_VISITS: u32 = 1000;
+
+#[derive(Clone, Default)]
+pub struct Options {
+    pub filter: Filter,
+    pub follow_links: bool,
+    pub one_file_system: bool,
+    /// Folders never to enter, each with the reason.
+    pub avoid: Vec<(FileId, &'static str)>,
+}
+
+pub struct Scan {
+    pub table: Table,
+    /// Sorted by path.
+    pub omissions: Vec<Omission>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum ScanError {
+    #[error("cannot read {0}: {1}")]
+    Source(String, io::Error),
+    #[error("two sources would both be stored as \"{0}\"; copy their parent, or rename one")]
+    SameName(String),
+    #[error("the sources have too many names; the limits are 2^30 names and 4 GiB of them")]
+    TooMany,
+    #[error("links lead to {0} more than {MOST_VISITS} times; leave out --follow-links")]
+    Maze(String),
+    #[error("interrupted")]
+    Stopped,
+}
+
+/// A folder that waits to be listed.
+struct Task {
+    node: Node,
+    source: usize,
+    path: Vec<u8>,
+    scope: Scope,
+    device: u64,
+    /// This folder and those above it, when links are followed.
+    above: Vec<FileId>,
+}
+
+/// A name that is to enter the table.
+struct Found {
+    name: Range<usize>,
+    entry: Entry,
+    extra: Option<Box<Extra>>,
+    task: Option<Box<Task>>,
+    /// Set for a file with other names.
+    shared: Option<FileId>,
+}
+
+#[derive(Default)]
+struct Listing {
+    names: Vec<u8>,
+    found: Vec<Found>,
+    omissions: Vec<Omission>,
+    last_xattrs: Arc<[Xattr]>,
+}
+
+struct State {
+    table: Table,
+    omissions: Vec<Omission>,
+    waiting: Vec<Task>,
+    busy: usize,
+    shared: Vec<(FileId, Node)>,
+    /// Folders that stay only if something inside them does.
+    doubtful: Vec<Node>,
+    visits: FxHashMap<FileId, u32>,
+    error: Option<ScanError>,
+}
+
+struct Walk<'a> {
+    sources: &'a [Source],
+    options: &'a Options,
+    state: Mutex<State>,
+    changed: Condvar,
+    seen: &'a AtomicU64,
+    stop: &'a AtomicBool,
+}
+
+/// Reads the sources into a table, counting names in `seen` as it goes.
+pub fn scan(
+    sources: &[Source],
+    options: &Options,
+    seen: &AtomicU64,
+    stop: &AtomicBool,
+) -> Result<Scan, ScanError> {
+    let state = Mutex::new(State {
+        table: Table::new(),
+        omissions: Vec::new(),
+        waiting: Vec::new(),
+        busy: 0,
+        shared: Vec::new(),
+        doubtful: Vec::new(),
+        visits: FxHashMap::default(),
+        error: None,
+    });
+    let walk = Walk { sources, options, state, changed: Condvar::new(), seen, stop };
+    walk.list_sources()?;
+    let threads = std::thread::available_parallelism().map_or(2, usize::from).clamp(2, 8);
+    std::thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(|| walk.work())));
+    walk.state.into_inner().unwrap_or_else(PoisonError::into_inner).finish(&options.filter)
+}
+
+impl Walk<'_> {
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn list_sources(&self) -> Result<(), ScanError> {
+        let mut listing = Listing::default();
+        for (index, source) in self.sources.iter().enumerate() {
+            let unreadable = |error| ScanError::Source(shown(&source.path), error);
+            let stat = Stat::of_path(&source.path).map_err(unreadable)?;
+            let mut top = Task {
+                node: ROOT,
+                source: index,
+                path: Vec::new(),
+                scope: Scope::default(),
+                device: stat.id.device,
+                above: Vec::new(),
+            };
+            if source.name.is_empty() {
+                top.above.push(stat.id);
+                let folder = Folder::open(&source.path).map_err(unreadable)?;
+                self.list(&folder, &top, &mut listing).map_err(unreadable)?;
+            } else {
+                // Its parent may not be readable, so it is named by its whole path.
+                let anchor = Folder::open(source.path.ancestors().last().unwrap_or(&source.path));
+                let name = listing.add_name(&source.name);
+                self.examine(
+                    &anchor.map_err(unreadable)?,
+                    Some(bytes_of(&source.path)),
+                    name,
+                    &top,
+                    &mut listing,
+                );
+            }
+        }
+        listing.sort();
+        let names = listing.found.iter().map(|found| &listing.names[found.name.clone()]);
+        if let Some((name, _)) = names.clone().zip(names.skip(1)).find(|(a, b)| a == b) {
+            return Err(ScanError::SameName(printable(name)));
+        }
+        self.lock().enter(ROOT, &mut listing)
+    }
+
+    fn work(&self) {
+        // No handle leaves this thread.
+        sys::keep_descriptors_private();
+        let mut reader = SourceReader::new(self.sources, self.options.follow_links);
+        let mut listing = Listing::default();
+        let mut state = self.lock();
+        while state.error.is_none() && (state.busy > 0 || !state.waiting.is_empty()) {
+            let Some(task) = state.waiting.pop() else {
+                state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+                continue;
+            };
+            state.busy += 1;
+            drop(state);
+            let inner = self.sources[task.source].inner(&task.path).unwrap_or_default();
+            let listed =
+                reader.folder(task.source, inner).and_then(|it| self.list(it, &task, &mut listing));
+            if let Err(error) = listed {
+                listing.omissions.push(Omission::failure(
+                    &task.path,
+                    format!("cannot read this folder: {error}"),
+                ));
+            }
+            listing.sort();
+            state = self.lock();
+            state.busy -= 1;
+            let entered = state.enter(task.node, &mut listing).err();
+            let stopped = self.stop.load(Relaxed).then_some(ScanError::Stopped);
+            state.error = state.error.take().or(entered).or(stopped);
+            self.changed.notify_all();
+        }
+    }
+
+    fn list(&self, folder: &Folder, task: &Task, listing: &mut Listing) -> io::Result<()> {
+        let mut count = 0;
+        let listed = folder.each_name(|name| {
+            if !self.stop.load(Relaxed) {
+                let name = listing.add_name(name);
+                self.examine(folder, None, name, task, listing);
+                count += 1;
+            }
+        });
+        self.seen.fetch_add(count, Relaxed);
+        listed
+    }
+
+    /// Looks at one name of `task`'s folder; on disk it goes by `real_name`, if that is given.
+    fn examine(
+        &self,
+        folder: &Folder,
+        real_name: Option<&[u8]>,
+        name: Range<usize>,
+        task: &Task,
+        listing: &mut Listing,
+    ) {
+        let Listing { names, found, omissions, last_xattrs } = listing;
+        let stored = &names[name.clone()];
+        let real = real_name.unwrap_or(stored);
+        let path = || {
+            if task.path.is_empty() {
+                stored.to_vec()
+            } else {
+                [&task.path[..], stored].join(&b'/')
+            }
+        };
+        let (stat, followed) = self.stat(folder, real, task);
+        let is_folder = stat.as_ref().map_or(true, |stat| stat.kind == FileKind::Folder);
+        let Some(scope) = self.admit(path, is_folder, task) else { return };
+        let described = stat.and_then(|stat| {
+            let is_link = stat.kind == FileKind::Symlink;
+            let target = if is_link { folder.read_link(real)? } else { Vec::new() };
+            Ok((stat, target))
+        });
+        let (stat, target) = match described {
+            Ok(described) => described,
+            // It went between the listing and this look: there is nothing to omit.
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return,
+            Err(error) => {
+                return omissions.push(Omission::failure(&path(), format!("cannot read: {error}")));
+            }
+        };
+        if let Some(omission) = self.refusal(&stat, task.path.len() + 1 + stored.len(), path) {
+            return omissions.push(omission);
+        }
+        let xattrs = folder.xattrs(real, followed).unwrap_or_else(|error| {
+            omissions.push(Omission::failure(
+                &path(),
+                format!("cannot read its extended attributes: {error}"),
+            ));
+            Vec::new()
+        });
+        let extra = (!xattrs.is_empty() || !target.is_empty()).then(|| {
+            if **last_xattrs != *xattrs {
+                *last_xattrs = xattrs.into();
+            }
+            Box::new(Extra { target: target.into(), xattrs: Arc::clone(last_xattrs) })
+        });
+        let crosses = self.options.one_file_system && stat.id.device != task.device;
+        if is_folder && crosses {
+            omissions.push(Omission::harmless(&path(), "another file system; not entered"));
+        }
+        let task = (is_folder && !crosses).then(|| {
+            let above = match self.options.follow_links {
+                true => [&task.above[..], &[stat.id]].concat(),
+                false => Vec::new(),
+            };
+            Box::new(Task { path: path(), scope, above, ..*task })
+        });
+        let shared = (stat.kind == FileKind::File && stat.links > 1).then_some(stat.id);
+        found.push(Found { name, entry: Entry::new(&stat), extra, task, shared });
+    }
+
+    /// Also says whether a link was followed. One that dangles or loops stays a link.
+    fn stat(&self, folder: &Folder, name: &[u8], task: &Task) -> (io::Result<Stat>, bool) {
+        let stat = folder.stat(name);
+        if self.options.follow_links
+            && stat.as_ref().is_ok_and(|stat| stat.kind == FileKind::Symlink)
+            && let Ok(target) = folder.stat_through_link(name)
+            && !task.above.contains(&target.id)
+        {
+            return (Ok(target), true);
+        }
+        (stat, false)
+    }
+
+    fn admit(&self, path: impl Fn() -> Vec<u8>, is_folder: bool, task: &Task) -> Option<Scope> {
+        if !is_folder && self.options.filter.is_open() {
+            return Some(task.scope);
+        }
+        let path = path();
+        let inner = self.sources[task.source].inner(&path)?;
+        // A source that is one file is matched by its name.
+        let inner = if inner.is_empty() && !is_folder { &path } else { inner };
+        self.options.filter.admit(&path, inner, is_folder, task.scope)
+    }
+
+    fn refusal(
+        &self,
+        stat: &Stat,
+        path_len: usize,
+        path: impl Fn() -> Vec<u8>,
+    ) -> Option<Omission> {
+        Some(match stat.kind {
+            FileKind::Special => {
+                Omission::harmless(&path(), "a socket, pipe or device; it holds no data")
+            }
+            _ if path_len > MAX_PATH => {
+                Omission::failure(&path(), "its path is longer than 65,535 bytes")
+            }
+            FileKind::File if stat.len > size::MAX => {
+                Omission::failure(&path(), "longer than 2^60 bytes")
+            }
+            FileKind::Folder => {
+                let (_, reason) = self.options.avoid.iter().find(|(id, _)| *id == stat.id)?;
+                Omission::harmless(&path(), reason)
+            }
+            _ => return None,
+        })
+    }
+}
+
+impl Listing {
+    fn add_name(&mut self, name: &[u8]) -> Range<usize> {
+        self.names.extend(name);
+        self.names.len() - name.len()..self.names.len()
+    }
+
+    fn sort(&mut self) {
+        // Most names differ within their first bytes, and numbers compare faster than slices.
+        let start = |name: &[u8]| {
+            u64::from_be_bytes(std::array::from_fn(|at| name.get(at).copied().unwrap_or(0)))
+        };
+        let names = &self.names;
+        self.found.sort_by_cached_key(|found| {
+            (start(&names[found.name.clone()]), &names[found.name.clone()])
+        });
+    }
+}
+
+impl State {
+    /// Moves a folder's listing into the table.
+    fn enter(&mut self, folder: Node, listing: &mut Listing) -> Result<(), ScanError> {
+        let first = self.table.len() as Node;
+        // A folder that changes while it is listed may give a name twice.
+        listing
+            .found
+            .dedup_by(|a, b| listing.names[a.name.clone()] == listing.names[b.name.clone()]);
+        for found in listing.found.drain(..) {
+            let node = self
+                .table
+                .push(folder, &listing.names[found.name], found.entry)
+                .ok_or(ScanError::TooMany)?;
+            if let Some(extra) = found.extra {
+                self.table.set_extra(node, *extra);
+            }
+            self.shared.extend(found.shared.map(|id| (id, node)));
+            let Some(task) = found.task else { continue };
+            if let Some(&id) = task.above.last() {
+                let visits = self.visits.entry(id).or_default();
+                *visits += 1;
+                if *visits > MOST_VISITS {
+                    return Err(ScanError::Maze(printable(&task.path)));
+                }
+            }
+            self.doubtful.extend((!task.scope.is_included()).then_some(node));
+            self.waiting.push(Task { node, ..*task });
+        }
+        self.table.set_children(folder, first..self.table.len() as Node);
+        self.omissions.append(&mut listing.omissions);
+        listing.names.clear();
+        Ok(())
+    }
+
+    fn finish(mut self, filter: &Filter) -> Result<Scan, ScanError> {
+        if let Some(error) = self.error {
+            return Err(error);
+        }
+        self.shared.sort_unstable();
+        let groups = self.shared.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1);
+        self.table.finish(groups.map(|group| group.iter().map(|it| it.1).collect()).collect());
+        if !self.doubtful.is_empty() {
+            let mut keep = vec![true; self.table.len()];
+            self.doubtful.iter().for_each(|&folder| keep[folder as usize] = false);
+            for &node in self.table.order().iter().rev() {
+                keep[self.table[node].parent as usize] |= keep[node as usize];
+            }
+            self.table.retain(|node| keep[node as usize]);
+        }
+        let strays = filter.selection().into_iter().flat_map(|selection| selection.strays());
+        self.omissions.extend(
+            strays.map(|path| Omission::failure(path, "listed, but not found in the sources")),
+        );
+        self.omissions.sort();
+        Ok(Scan { table: self.table, omissions: self.omissions })
+    }
+}

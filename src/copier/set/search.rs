@@ -1,0 +1,118 @@
+//! Looking a file up in the catalog.
+
+use std::path::PathBuf;
+
+use rustc_hash::FxHashMap;
+
+use super::{CatalogSet, Place};
+use crate::{
+    copier::{
+        Error,
+        error::Context,
+        scan::Omission,
+        volume::{Body, Part},
+    },
+    sys::{Time, bytes_of},
+    text::Pattern,
+};
+
+/// A glob; or, with no wildcard in it, any part of a path. Letter case is ignored.
+pub enum Query {
+    Glob(Pattern),
+    Text(String),
+}
+
+impl Query {
+    pub fn new(typed: &[u8]) -> Result<Self, String> {
+        let text = String::from_utf8_lossy(typed);
+        match text.contains(['*', '?', '[', '{']) {
+            true => Pattern::new(&text, true).map(Self::Glob),
+            false => Ok(Self::Text(text.to_lowercase())),
+        }
+    }
+
+    fn matches(&self, path: &[u8]) -> bool {
+        let holds = |text: &str| String::from_utf8_lossy(path).to_lowercase().contains(text);
+        match self {
+            Self::Glob(pattern) => {
+                pattern.covers(path)
+                    || (!pattern.text().contains('*') && holds(&pattern.text().to_lowercase()))
+            }
+            Self::Text(text) => holds(text),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    Current,
+    /// A later volume has a newer version.
+    Older,
+    /// A later volume records that it left the source.
+    Deleted,
+}
+
+pub struct Hit {
+    pub set: String,
+    pub path: Vec<u8>,
+    pub volume: u32,
+    pub drive: String,
+    pub folder: PathBuf,
+    /// Where it lies in the volume's folder.
+    pub stored: Option<Vec<u8>>,
+    pub size: u64,
+    pub mtime: Time,
+    pub part: Option<Part>,
+    pub standing: Standing,
+}
+
+/// The files and links of a set that match, by path and volume, and the manifests that are damaged.
+pub fn find(set: &CatalogSet, query: &Query) -> Result<(Vec<Hit>, Vec<Omission>), Error> {
+    let shelf = set.open().or_fail("read the catalog for", set.name.as_ref())?;
+    let mut hits: FxHashMap<Vec<u8>, Vec<Hit>> = FxHashMap::default();
+    let mut problems = Vec::new();
+    for &volume in &set.volumes {
+        let place: Place = shelf.place(volume);
+        let read = shelf.read(volume, |record| {
+            for path in record.paths().filter(|path| query.matches(path)) {
+                let earlier = hits.entry(path.to_vec()).or_default();
+                let version = |part: Option<Part>| part.map(|part| part.first);
+                let standing =
+                    if record.body == Body::Deleted { Standing::Deleted } else { Standing::Older };
+                let replaced =
+                    earlier.iter_mut().rev().take_while(|hit| hit.standing == Standing::Current);
+                replaced
+                    .take_while(|hit| {
+                        hit.part.is_none() || version(hit.part) != version(record.part())
+                    })
+                    .for_each(|hit| hit.standing = standing);
+                if matches!(record.body, Body::File(_) | Body::Symlink(_)) {
+                    earlier.push(Hit {
+                        set: set.name.clone(),
+                        path: path.to_vec(),
+                        volume,
+                        drive: place.drive.clone(),
+                        folder: place.folder(),
+                        stored: record.stored_path().map(<[u8]>::to_vec),
+                        size: record.content().map_or(0, |content| content.size),
+                        mtime: record.meta.mtime,
+                        part: record.part(),
+                        standing: Standing::Current,
+                    });
+                }
+            }
+        });
+        let complaint = match read {
+            Ok(manifest) if manifest.damage.is_empty() => continue,
+            Ok(manifest) => manifest.complaint(),
+            Err(error) => error.to_string(),
+        };
+        let reason = format!(
+            "volume {volume}: {complaint}; `copyplus sets --rebuild` reads it again from the volume"
+        );
+        problems.push(Omission::failure(bytes_of(shelf.path()), reason));
+    }
+    let mut hits: Vec<Hit> = hits.into_values().flatten().collect();
+    hits.sort_by(|a, b| a.path.cmp(&b.path));
+    Ok((hits, problems))
+}

@@ -1,0 +1,140 @@
+//! Waiting for the next drive.
+
+use std::path::{Path, PathBuf};
+
+use crate::{
+    copier::{
+        Answer, DriveRequest, Error, Watch,
+        drive::{Drive, mount_point, mounted_drives},
+        error::Context,
+        set::sealed::{self, Sealed},
+    },
+    sys::MountWatch,
+    text::{ranges, shown},
+};
+
+/// Where desktops mount what is plugged in.
+const PLUG_IN_FOLDERS: [&str; 4] = ["/media", "/run/media", "/mnt", "/Volumes"];
+
+/// Where the last drive was.
+#[derive(Clone)]
+pub struct Seat {
+    pub path: PathBuf,
+    pub mount: PathBuf,
+}
+
+impl Seat {
+    pub fn of(path: &Path) -> Self {
+        Self { path: path.to_owned(), mount: mount_point(path) }
+    }
+
+    /// The same folder on a drive that is mounted elsewhere.
+    pub fn on(&self, mount: &Path) -> PathBuf {
+        let inner =
+            self.path.strip_prefix(&self.mount).ok().filter(|_| self.mount.parent().is_some());
+        mount.iter().chain(inner.into_iter().flatten()).collect()
+    }
+
+    /// Whether `path` lies where this drive was mounted, with no drive there now.
+    pub fn is_bare(&self, path: &Path) -> bool {
+        path.starts_with(&self.mount) && !mount_point(path).starts_with(&self.mount)
+    }
+
+    fn is_near(&self, mount: &Path) -> bool {
+        mount.parent() == self.mount.parent()
+            || PLUG_IN_FOLDERS.iter().any(|folder| mount.starts_with(folder))
+    }
+}
+
+/// Asks until `accept` takes a path. `None` when there are no more drives. The caller must hold
+/// nothing open on the last one.
+pub fn next_drive<T>(
+    watch: Watch,
+    message: String,
+    mut complaint: Option<String>,
+    seat: &Seat,
+    mut accept: impl FnMut(&Path) -> Result<T, Error>,
+) -> Result<Option<T>, Error> {
+    let notices = watch.observer.notices_drives();
+    let list = || -> Vec<Drive> {
+        let drives = if notices { mounted_drives().unwrap_or_default() } else { Vec::new() };
+        drives.into_iter().filter(|drive| !drive.is_root()).collect()
+    };
+    let (mut mounts, mut drives) = (MountWatch::start(), list());
+    let taken = 'asking: loop {
+        let request = DriveRequest {
+            message: message.clone(),
+            complaint: complaint.clone(),
+            path: seat.path.clone(),
+            drives: drives.clone(),
+        };
+        watch.observer.request(Some(request));
+        let (offered, was_asked_for) = loop {
+            if watch.is_stopped() {
+                break 'asking Err(Error::Stopped);
+            }
+            match watch.observer.answer() {
+                Some(Answer::NoMore) => break 'asking Ok(None),
+                Some(Answer::SamePath) => break (vec![seat.path.clone()], true),
+                Some(Answer::Path(path)) => break (vec![path], true),
+                Some(Answer::Drive(mount)) => break (vec![seat.on(&mount)], true),
+                None if notices && mounts.changed() => {
+                    let before = std::mem::replace(&mut drives, list());
+                    // A quick swap at the same place leaves the list as it was.
+                    let is_new = |it: &&Drive| {
+                        it.mount == seat.mount || before.iter().all(|old| old.mount != it.mount)
+                    };
+                    let new =
+                        drives.iter().filter(is_new).filter(|drive| seat.is_near(&drive.mount));
+                    break (new.map(|drive| seat.on(&drive.mount)).collect(), false);
+                }
+                None => {}
+            }
+        };
+        complaint = complaint.filter(|_| !was_asked_for && !offered.is_empty());
+        for path in offered {
+            match accept(&path) {
+                Ok(taken) => break 'asking Ok(Some(taken)),
+                Err(error) => complaint = Some(error.to_string()),
+            }
+        }
+    };
+    watch.observer.request(None);
+    taken
+}
+
+/// Asks for a drive with volumes to read: those `missing`, or else the one after `top`.
+pub fn next_volumes(
+    watch: Watch,
+    missing: &[u32],
+    top: u32,
+    seat: &mut Seat,
+    wanted: impl Fn(&Sealed) -> bool,
+) -> Result<Option<Vec<Sealed>>, Error> {
+    let which = match missing {
+        [] => format!("volume {}, if the set has one", top + 1),
+        [one] => format!("volume {one}"),
+        _ => format!("any of volumes {}", ranges(missing)),
+    };
+    let accept = |path: &Path| {
+        let found: Vec<Sealed> = sealed::find(path, watch)?.into_iter().filter(&wanted).collect();
+        match found.is_empty() {
+            true => Err(Error::Refused(format!(
+                "{} holds no volume of this set that is still needed",
+                shown(path)
+            ))),
+            false => Ok((Seat::of(&path.canonicalize().or_refuse("open", path)?), found)),
+        }
+    };
+    let next = next_drive(
+        watch,
+        format!("This drive is safe to remove. Insert {which}."),
+        None,
+        seat,
+        accept,
+    )?;
+    Ok(next.map(|(next, volumes)| {
+        *seat = next;
+        volumes
+    }))
+}

@@ -1,0 +1,334 @@
+//! The observer behind every long command: a full screen, a bar, plain lines, or errors only.
+
+use std::{
+    io::{self, IsTerminal, Write},
+    path::PathBuf,
+    sync::{
+        Arc, Mutex, MutexGuard, PoisonError,
+        atomic::{AtomicBool, Ordering::Relaxed},
+        mpsc::{RecvTimeoutError, channel},
+    },
+    time::{Duration, Instant},
+};
+
+use crossterm::event::KeyCode;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::{
+    lines::PendingLine,
+    look,
+    picker::{Picked, Picker, describe_drive},
+    running::{self, volume_name},
+    status::{self, Status},
+    terminal::{Screen, is_interrupt},
+};
+use crate::{
+    copier::{Answer, DriveRequest, Event, Meter, Observer, Stage, Watch},
+    sys::path_of,
+    text::{counted, printable, shown, size::human},
+};
+
+const FRAME: Duration = Duration::from_millis(100);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    Screen,
+    Bar,
+    Lines,
+    Quiet,
+}
+
+impl Style {
+    /// The richest style that was asked for and that the output can show.
+    pub fn choose(wants_screen: bool, quiet: bool, json: bool) -> Self {
+        let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+        match io::stderr().is_terminal() && !is_dumb && (json || io::stdout().is_terminal()) {
+            _ if quiet => Self::Quiet,
+            false => Self::Lines,
+            true if wants_screen && io::stdin().is_terminal() => Self::Screen,
+            true => Self::Bar,
+        }
+    }
+}
+
+struct Console {
+    meter: Meter,
+    stop: Arc<AtomicBool>,
+    start: Instant,
+    shown: Mutex<Shown>,
+    line: Mutex<Option<PendingLine>>,
+}
+
+struct Shown {
+    style: Style,
+    status: Status,
+    screen: Option<Screen>,
+    bar: Option<ProgressBar>,
+    /// Lines to leave behind once the screen is gone.
+    held_back: Vec<String>,
+    question: Option<(Picker, DriveRequest)>,
+    answer: Option<Answer>,
+    /// Whether a question on plain lines has the terminal.
+    is_asking: bool,
+}
+
+/// Runs `work` while its progress shows on standard error.
+pub fn watch<R>(style: Style, stop: Arc<AtomicBool>, work: impl FnOnce(Watch) -> R) -> R {
+    let (status, held_back) = Default::default();
+    let shown = Shown {
+        style,
+        status,
+        screen: None,
+        bar: None,
+        held_back,
+        question: None,
+        answer: None,
+        is_asking: false,
+    };
+    let console = Console {
+        meter: Meter::default(),
+        stop,
+        start: Instant::now(),
+        shown: Mutex::new(shown),
+        line: Mutex::new(None),
+    };
+    let result = std::thread::scope(|scope| {
+        let (_working, finished) = channel::<()>();
+        let console = &console;
+        if matches!(style, Style::Screen | Style::Bar) {
+            scope.spawn(move || {
+                while finished.recv_timeout(FRAME) == Err(RecvTimeoutError::Timeout) {
+                    console.redraw(&mut console.lock());
+                }
+            });
+        }
+        work(Watch { observer: console, meter: &console.meter, stop: &console.stop })
+    });
+    console.lock().step_aside();
+    result
+}
+
+fn write_line(line: &str) {
+    // A closed standard error must not end a copy.
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+impl Shown {
+    /// Clears the screen or bar away, until the next frame.
+    fn step_aside(&mut self) {
+        self.screen = None;
+        self.bar.take().into_iter().for_each(|bar| bar.finish_and_clear());
+        self.held_back.drain(..).for_each(|line| write_line(&line));
+    }
+
+    fn say(&mut self, line: String) {
+        match (&self.screen, &self.bar) {
+            (Some(_), _) => self.held_back.push(line),
+            (_, Some(bar)) => bar.suspend(|| write_line(&line)),
+            _ => write_line(&line),
+        }
+    }
+
+    fn draw_bar(&mut self) {
+        let status = &self.status;
+        let bar = self.bar.get_or_insert_with(ProgressBar::no_length);
+        let (done, total) = status.set_progress();
+        let name = status.open().map(|row| volume_name(&row.info)).unwrap_or_default();
+        let (template, message) = match status.stage {
+            Stage::Scanning if status.names > 0 => {
+                ("{spinner} {wide_msg}", format!("Scanning: {}", counted(status.names, "name")))
+            }
+            _ if !status.is_moving() => {
+                ("{spinner} {wide_msg}", format!("{} {name}", status.stage_name()))
+            }
+            _ => {
+                let speed =
+                    status.speed().map(|speed| format!("  {}/s", human(speed))).unwrap_or_default();
+                let left = status
+                    .time_left()
+                    .map(|left| format!("  {} left", look::clock(left)))
+                    .unwrap_or_default();
+                (
+                    "{prefix} {wide_bar} {msg}",
+                    format!("{} of {}{speed}{left}", human(done), human(total)),
+                )
+            }
+        };
+        bar.set_style(
+            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
+        );
+        bar.update(|state| {
+            state.set_len(total);
+            state.set_pos(done);
+        });
+        bar.set_prefix(format!("{} {name}", status.stage_name()));
+        bar.set_message(message);
+        bar.tick();
+    }
+}
+
+impl Console {
+    fn lock(&self) -> MutexGuard<'_, Shown> {
+        self.shown.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn redraw(&self, shown: &mut Shown) {
+        if shown.status.stage == Stage::Hook || shown.is_asking {
+            return;
+        }
+        self.read_keys(shown);
+        let status = &mut shown.status;
+        (status.names, status.bytes) =
+            (self.meter.names.load(Relaxed), self.meter.bytes.load(Relaxed));
+        (status.file, status.is_stopping) =
+            (printable(&self.meter.current()), self.stop.load(Relaxed));
+        status.sample(self.start.elapsed(), self.meter.moved.load(Relaxed));
+        // Until there are volumes to show, a refusal may still come, and one line is enough.
+        let has_begun = !status.volumes.is_empty() || shown.question.is_some();
+        if shown.style == Style::Screen && has_begun && shown.screen.is_none() {
+            shown.step_aside();
+            shown.screen = Screen::take().ok();
+            shown.style = if shown.screen.is_some() { Style::Screen } else { Style::Bar };
+        }
+        match &mut shown.screen {
+            Some(screen) => screen.draw(|frame| {
+                running::draw(frame, &shown.status, shown.question.as_ref().map(|it| &it.0))
+            }),
+            None => shown.draw_bar(),
+        }
+    }
+
+    fn read_keys(&self, shown: &mut Shown) {
+        while let Some(key) = shown.screen.as_ref().and_then(|screen| screen.key(Duration::ZERO)) {
+            let is_typing =
+                shown.question.as_ref().is_some_and(|(picker, _)| !picker.typed.is_empty());
+            if is_interrupt(key) || (key.code == KeyCode::Char('q') && !is_typing) {
+                self.stop.store(true, Relaxed);
+            } else if let Some((picker, request)) = &mut shown.question
+                && let Some(picked) = picker.press(key)
+            {
+                shown.answer = Some(match picked {
+                    Picked::Cancelled => Answer::NoMore,
+                    Picked::Choice(0) => Answer::SamePath,
+                    Picked::Choice(drive) => Answer::Drive(request.drives[drive - 1].mount.clone()),
+                    Picked::Typed(path) => Answer::Path(path.into()),
+                });
+            }
+        }
+    }
+
+    fn next_line(&self) -> Option<Option<Vec<u8>>> {
+        let mut pending = self.line.lock().unwrap_or_else(PoisonError::into_inner);
+        let line = pending.get_or_insert_with(PendingLine::ask).poll()?;
+        *pending = None;
+        Some(line)
+    }
+
+    fn ask_in_lines(&self, shown: &mut Shown, question: Option<String>) {
+        shown.is_asking = question.is_some();
+        shown.step_aside();
+        question.into_iter().for_each(|question| write_line(&question));
+    }
+}
+
+impl Observer for Console {
+    fn event(&self, event: Event) {
+        let shown = &mut *self.lock();
+        let (style, was_open) = (shown.style, shown.status.open().is_some());
+        let is_first = shown.status.volumes.is_empty();
+        shown.status.apply(&event);
+        let summary = |info: &crate::copier::VolumeInfo| {
+            format!("{}, {}", counted(info.amount.files, "file"), human(info.amount.bytes))
+        };
+        match event {
+            Event::Problem(problem) if problem.is_failure || style != Style::Quiet => {
+                shown.say(format!("copyplus: {}", status::describe(problem)))
+            }
+            Event::Notice(text) if style != Style::Quiet => shown.say(format!("copyplus: {text}")),
+            Event::Stage(Stage::Hook) => shown.step_aside(),
+            Event::Planned { .. } if style == Style::Screen && is_first => self.redraw(shown),
+            Event::Opened { volume, folder } if style == Style::Lines && !was_open => {
+                shown.say(format!("{}: begun, {}", crate::text::shown(folder), summary(&volume)));
+            }
+            Event::Finished { volume, folder, outcome }
+                if matches!(style, Style::Lines | Style::Bar) =>
+            {
+                shown.say(format!(
+                    "{}: {outcome}, {}",
+                    crate::text::shown(folder),
+                    summary(&volume)
+                ));
+            }
+            _ => {}
+        }
+    }
+
+    fn request(&self, request: Option<DriveRequest>) {
+        let shown = &mut *self.lock();
+        if shown.style == Style::Screen {
+            let typed = shown.question.take().map(|(picker, _)| picker.typed).unwrap_or_default();
+            shown.question =
+                request.map(|request| (Picker { typed, ..drive_picker(&request) }, request));
+            return;
+        }
+        let question = request.map(|DriveRequest { message, complaint, path, .. }| {
+            let complaint = complaint
+                .map(|complaint| format!("Not that one: {complaint}\n"))
+                .unwrap_or_default();
+            format!(
+                "{complaint}{message}\nPress Enter for {}, or type another path:",
+                crate::text::shown(&path)
+            )
+        });
+        self.ask_in_lines(shown, question);
+    }
+
+    fn answer(&self) -> Option<Answer> {
+        if self.notices_drives() {
+            std::thread::sleep(FRAME / 2);
+            return self.lock().answer.take();
+        }
+        Some(match self.next_line()? {
+            None => Answer::NoMore,
+            Some(line) if line.trim_ascii().is_empty() => Answer::SamePath,
+            Some(line) => Answer::Path(PathBuf::from(path_of(&line))),
+        })
+    }
+
+    fn notices_drives(&self) -> bool {
+        self.lock().style == Style::Screen
+    }
+
+    fn confirm(&self, question: &str) -> Option<bool> {
+        let mut answer = None;
+        while answer.is_none()
+            && io::stdin().is_terminal()
+            && io::stderr().is_terminal()
+            && !self.stop.load(Relaxed)
+        {
+            self.ask_in_lines(&mut self.lock(), Some(question.to_owned()));
+            let mut polls = std::iter::repeat_with(|| self.next_line())
+                .take_while(|_| !self.stop.load(Relaxed));
+            let Some(line) = polls.find_map(|line| line).flatten() else { break };
+            answer = match line.trim_ascii().to_ascii_lowercase().as_slice() {
+                b"y" | b"yes" => Some(true),
+                b"n" | b"no" => Some(false),
+                _ => None,
+            };
+        }
+        self.ask_in_lines(&mut self.lock(), None);
+        answer
+    }
+}
+
+pub(super) fn drive_picker(request: &DriveRequest) -> Picker {
+    let same = format!("The same path: {}", shown(&request.path));
+    Picker {
+        title: "Next drive".into(),
+        message: format!("{}\nA drive that is mounted now is noticed and used.", request.message),
+        complaint: request.complaint.clone(),
+        choices: std::iter::once(same).chain(request.drives.iter().map(describe_drive)).collect(),
+        prompt: "Or type a path",
+        ..Picker::default()
+    }
+}

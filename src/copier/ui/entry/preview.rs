@@ -1,0 +1,89 @@
+//! Planning in the background, so that keys never wait for it.
+
+use std::sync::{
+    Arc,
+    mpsc::{Receiver, Sender, channel},
+};
+
+use crate::copier::{
+    VolumeInfo,
+    drive::Shape,
+    plan::{self, Amount, Backlog, Beyond, Job, Ledger, Outlook},
+    scan::Node,
+};
+
+pub struct Question {
+    pub unticked: Vec<Node>,
+    /// Empty until a drive or a size is chosen.
+    pub shapes: Vec<Shape>,
+}
+
+#[derive(Clone, Default)]
+pub struct Answer {
+    pub ticked: Amount,
+    pub volumes: Vec<VolumeInfo>,
+    pub lower_bound: usize,
+    pub trouble: Option<String>,
+}
+
+pub struct Preview {
+    questions: Sender<(u64, Question)>,
+    answers: Receiver<(u64, Answer)>,
+    asked: u64,
+    answered: u64,
+    pub latest: Answer,
+}
+
+impl Preview {
+    pub fn start(job: Arc<Job>) -> Self {
+        let ((questions, inbox), (outbox, answers)) = (channel(), channel());
+        std::thread::spawn(move || {
+            while let Ok(first) = inbox.recv() {
+                // Only the newest question still matters.
+                let (serial, question) = inbox.try_iter().last().unwrap_or(first);
+                let _ = outbox.send((serial, answer(&job, question)));
+            }
+        });
+        Self { questions, answers, asked: 0, answered: 0, latest: Answer::default() }
+    }
+
+    pub fn ask(&mut self, question: Question) {
+        self.asked += 1;
+        let _ = self.questions.send((self.asked, question));
+    }
+
+    pub fn catch_up(&mut self) {
+        if let Some(newest) = self.answers.try_iter().last() {
+            (self.answered, self.latest) = newest;
+        }
+    }
+
+    pub fn is_behind(&self) -> bool {
+        self.answered < self.asked
+    }
+}
+
+fn answer(job: &Job, Question { unticked, shapes }: Question) -> Answer {
+    let table = &job.table;
+    let mut backlog = Backlog::everything(table);
+    unticked
+        .into_iter()
+        .flat_map(|top| table.below(top).chain([top]))
+        .for_each(|node| backlog.remove(node));
+    let mut answer = Answer { ticked: backlog.amount(table), ..Answer::default() };
+    let Some((&first, later)) = shapes.split_first() else { return answer };
+    let outlook = Outlook {
+        shapes: later.to_vec(),
+        beyond: if first.measured { Beyond::Unknown } else { Beyond::Same },
+        sealed: 0,
+    };
+    match plan::forecast(job, &backlog, &Ledger::new(job, 1, first), &outlook) {
+        Ok(forecast) if forecast.refused.is_empty() && forecast.left.is_none() => {
+            (answer.volumes, answer.lower_bound) =
+                (forecast.volumes.iter().map(Into::into).collect(), forecast.lower_bound);
+        }
+        Ok(_) => answer.trouble = Some("Volumes of this size are too small.".into()),
+        Err(error) => answer.trouble = Some(error.to_string()),
+    }
+    answer
+}

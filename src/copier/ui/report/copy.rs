@@ -1,0 +1,293 @@
+//! A plan, or the summary of a copy, as text.
+
+use std::{
+    collections::BTreeMap,
+    io::{self, Write},
+};
+
+use super::{row, table};
+use crate::{
+    copier::{
+        copy::{Ending, Report, VolumeReport},
+        drive::FileSystem,
+        plan::Job,
+        scan::{Kind, Node},
+        ui::look,
+        volume::{Body, FolderName, Stored},
+    },
+    sys::split_path,
+    text::{counted, grouped, printable, ranges, shown, size},
+};
+
+/// Lists are cut here without `--verbose`.
+const BRIEF: usize = 8;
+
+#[derive(Clone, Copy)]
+pub struct Manner {
+    pub dry_run: bool,
+    pub verbose: bool,
+}
+
+pub fn text(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<()> {
+    let set = &report.set;
+    if report.ending == Ending::Unchanged {
+        let what =
+            if report.failures() > 0 { "No change that could be copied" } else { "No change" };
+        return writeln!(
+            out,
+            "{what}: set \"{set}\" is up to date at volume {}. Nothing was written.",
+            report.earlier
+        );
+    }
+    if !report.volumes.is_empty() {
+        heading(out, report, manner)?;
+        volumes(out, report, manner)?;
+        verdict(out, report, manner)?;
+    }
+    if let Some(job) = &report.job {
+        splits(out, report, job, manner)?;
+        renames(out, report, job, manner)?;
+        let pieces = report
+            .volumes
+            .iter()
+            .filter_map(VolumeReport::planned)
+            .flat_map(|it| it.choice.pieces());
+        let deleted = pieces.filter(|piece| job.table[piece.node].kind() == Kind::Deleted);
+        let title = format!(
+            "Gone from the source, so recorded as deleted; restore --as-of {} has them",
+            report.earlier
+        );
+        list(
+            out,
+            &title,
+            deleted.map(|piece| printable(job.table.name(piece.node))).collect(),
+            manner,
+        )?;
+    }
+    let broken = report.broken.iter().map(|path| printable(path));
+    list(
+        out,
+        "Too large to keep together, so broken at their subfolders",
+        broken.collect(),
+        manner,
+    )?;
+    ending(out, report, manner)
+}
+
+fn heading(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<()> {
+    let amount = report.amount();
+    let verb = if manner.dry_run || report.recipe.is_some() { "Plan for" } else { "Copied to" };
+    let after = if report.earlier > 0 {
+        format!(", after its volume {}", report.earlier)
+    } else {
+        String::new()
+    };
+    // The parts of a file count as one file.
+    let later_parts =
+        report.volumes.iter().filter_map(VolumeReport::planned).flat_map(|it| it.choice.parts());
+    let files = amount.files
+        - later_parts.filter(|it| it.part.is_some_and(|part| part.number > 1)).count() as u64;
+    writeln!(
+        out,
+        "{verb} set \"{}\"{after}: {}, {}",
+        report.set,
+        counted(files, "file"),
+        size::exact(amount.bytes)
+    )?;
+    let alike = |a: &VolumeReport, b: &VolumeReport| {
+        (a.info.capacity, a.rules) == (b.info.capacity, b.rules)
+    };
+    for run in report.volumes.chunk_by(alike) {
+        let (numbers, rules) =
+            (run.iter().map(|volume| volume.info.number).collect::<Vec<_>>(), run[0].rules);
+        let charged = match rules.file_system {
+            FileSystem::Lengths => String::new(),
+            kind => format!(", {} with clusters of {} bytes", kind.name(), grouped(rules.cluster)),
+        };
+        let plural = if run.len() > 1 { "s" } else { "" };
+        writeln!(
+            out,
+            "Volume{plural} {}: {}{charged}",
+            ranges(&numbers),
+            size::exact(run[0].info.capacity)
+        )?;
+    }
+    writeln!(out)
+}
+
+fn volumes(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<()> {
+    let mut rows = vec![row(["Volume", "Files", "Used", "Fill", "", "Free"])];
+    rows.extend(report.volumes.iter().map(|VolumeReport { info, .. }| {
+        let share = look::share(info.used, info.capacity);
+        let free = size::human(info.capacity.saturating_sub(info.used));
+        let name = FolderName::sealed(info.number).to_string();
+        vec![
+            name,
+            grouped(info.amount.files),
+            size::human(info.used),
+            look::bar(share, 24),
+            look::percent(share),
+            free,
+        ]
+    }));
+    table(out, &[false, true, true, false, true, true], &rows)?;
+    for volume in report.volumes.iter().filter(|_| manner.verbose) {
+        writeln!(out, "\n{}", FolderName::sealed(volume.info.number))?;
+        for record in report.records(volume).iter() {
+            let (size, note) = match (&record.body, record.part()) {
+                (Body::Folder | Body::Omitted, _) => continue,
+                (Body::Deleted, _) => ("deleted".into(), String::new()),
+                (Body::Symlink(target), _) => ("link".into(), format!(" -> {}", printable(target))),
+                (_, part) => (
+                    grouped(record.length()),
+                    part.map(|it| format!(" (part {})", it.number)).unwrap_or_default(),
+                ),
+            };
+            writeln!(out, "{size:>17}  {}{note}", printable(&record.path))?;
+            for link in record.links() {
+                writeln!(
+                    out,
+                    "{:>17}  {} = {}",
+                    "hard link",
+                    printable(&link.path),
+                    printable(&record.path)
+                )?;
+            }
+        }
+    }
+    writeln!(out)
+}
+
+fn verdict(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<()> {
+    let count = |volumes: usize| counted(volumes as u64, "volume");
+    let free = |volume: &VolumeReport| volume.info.capacity.saturating_sub(volume.info.used);
+    let waste = report.volumes.iter().fold(0u64, |sum, volume| sum.saturating_add(free(volume)));
+    let before_last = waste - report.volumes.last().map_or(0, free);
+    let (total, method) = (report.volumes.len(), &report.algorithm);
+    writeln!(
+        out,
+        "{} by {method}. Waste: {}, or {} without the last volume.",
+        count(total),
+        size::human(waste),
+        size::human(before_last)
+    )?;
+    if report.ending == Ending::Done && !report.departed {
+        let proof = if report.is_optimal() { "proved optimal" } else { "not proved optimal" };
+        writeln!(out, "Lower bound: {}, so this is {proof}.", count(report.lower_bound))?;
+    }
+    let comparison = report.comparison;
+    if let Some(in_order) = comparison.in_order.filter(|_| manner.dry_run) {
+        writeln!(out, "A plain in-order copy would take {}.", count(in_order))?;
+    }
+    if let Some(packed) = comparison.packed {
+        let cost = counted(total.saturating_sub(packed) as u64, "more volume");
+        writeln!(
+            out,
+            "Packed freely it would take {}: the order or grouping costs {cost}.",
+            count(packed)
+        )?;
+    }
+    if let Some(best) = comparison.best {
+        writeln!(out, "It can be done in {}: add --algorithm best.", count(best))?;
+    }
+    Ok(())
+}
+
+fn list(out: &mut impl Write, title: &str, lines: Vec<String>, manner: Manner) -> io::Result<()> {
+    if lines.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "\n{title} ({}):", grouped(lines.len() as u64))?;
+    let shown = if manner.verbose { lines.len() } else { BRIEF.min(lines.len()) };
+    lines[..shown].iter().try_for_each(|line| writeln!(out, "  {line}"))?;
+    match lines.len() - shown {
+        0 => Ok(()),
+        more => writeln!(out, "  and {} more; --verbose lists all", grouped(more as u64)),
+    }
+}
+
+fn splits(out: &mut impl Write, report: &Report, job: &Job, manner: Manner) -> io::Result<()> {
+    let mut files: BTreeMap<(Vec<u8>, Node), Vec<u32>> = BTreeMap::new();
+    for planned in report.volumes.iter().filter_map(VolumeReport::planned) {
+        planned.choice.parts().for_each(|it| {
+            files.entry((job.table.path(it.node), it.node)).or_default().push(planned.number)
+        });
+    }
+    let lines = files.into_iter().map(|((path, node), mut volumes)| {
+        let (size, parts) =
+            (size::human(job.table[node].size()), counted(volumes.len() as u64, "part"));
+        volumes.dedup();
+        format!("{}: {size} in {parts}, on volume {}", printable(&path), ranges(&volumes))
+    });
+    list(out, "Too large, so split into parts that `cat` or restore joins", lines.collect(), manner)
+}
+
+fn renames(out: &mut impl Write, report: &Report, job: &Job, manner: Manner) -> io::Result<()> {
+    let (mut renamed, mut hidden) = (BTreeMap::new(), 0);
+    for (volume, planned) in report.volumes.iter().filter_map(|it| Some((it, it.planned()?))) {
+        hidden += planned.choice.unplaced_links(&job.table, &planned.layout);
+        for record in
+            planned.layout.renames().then(|| report.records(volume)).iter().flat_map(|it| it.iter())
+        {
+            let stored =
+                job.table.find(&record.path).map(|node| planned.layout.name(&job.table, node));
+            if let Some(name) = stored.filter(|&name| {
+                record.stored != Stored::Nowhere && name != split_path(&record.path).1
+            }) {
+                renamed.insert(record.path.clone(), printable(name));
+            }
+        }
+    }
+    let lines = renamed.iter().map(|(path, name)| {
+        format!("{} -> {}", look::tail(&printable(path), 60), look::tail(name, 60))
+    });
+    list(out, "Renamed for the drive; restore gives back the true names", lines.collect(), manner)?;
+    match hidden {
+        count if count == 0 || report.recipe.is_some() => Ok(()),
+        count => writeln!(
+            out,
+            "\nKept in the manifest only, for restore to make: {}.",
+            counted(count as u64, "link")
+        ),
+    }
+}
+
+fn ending(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<()> {
+    writeln!(out)?;
+    if report.failures() > 0 {
+        writeln!(
+            out,
+            "LEFT OUT: {}, each named with its reason.",
+            counted(report.failures() as u64, "path")
+        )?;
+    }
+    let last = report.volumes.last().and_then(|volume| volume.path.as_deref());
+    match (&report.ending, &report.recipe) {
+        (Ending::MoreVolumes(left), _) => {
+            let next = if manner.dry_run {
+                ""
+            } else {
+                " Run the same command with more drives to go on."
+            };
+            writeln!(
+                out,
+                "More volumes are needed for {}, {}.{next}",
+                counted(left.files, "file"),
+                size::exact(left.bytes)
+            )
+        }
+        (Ending::Cut(_), _) => writeln!(
+            out,
+            "Not finished. Sealed volumes are good, and the same command goes on from here."
+        ),
+        (_, Some(recipe)) => writeln!(out, "The lists are written. To use the first:\n{recipe}"),
+        _ => match last {
+            Some(last) => writeln!(
+                out,
+                "Sealed and flushed; safe to remove. The last volume is {}.",
+                shown(last)
+            ),
+            None => writeln!(out, "This was a dry run: nothing was copied."),
+        },
+    }
+}

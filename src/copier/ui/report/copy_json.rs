@@ -1,0 +1,108 @@
+//! A plan, or the result of a copy, as one JSON object.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::{omissions, put_path, with_path, write_json};
+use crate::{
+    copier::{
+        Error,
+        copy::{Ending, Report, VolumeReport},
+        drive::FileSystem,
+        volume::{Body, Record, Stored},
+    },
+    sys::bytes_of,
+};
+
+/// Volumes are written one at a time, so that a million files never sit in memory as JSON.
+pub fn json(out: &mut impl Write, report: &Report, dry_run: bool) -> io::Result<()> {
+    let (status, error, left) = match &report.ending {
+        Ending::Done => ("done", None, None),
+        Ending::Unchanged => ("unchanged", None, None),
+        Ending::MoreVolumes(left) => {
+            ("more-volumes", None, Some(json!({"files": left.files, "bytes": left.bytes})))
+        }
+        Ending::Cut(Error::Stopped) => ("interrupted", None, None),
+        Ending::Cut(error) => ("failed", Some(error.to_string()), None),
+    };
+    let head = json!({
+        "set": report.set,
+        "algorithm": report.algorithm,
+        "lower_bound": report.lower_bound,
+        "optimal": report.is_optimal(),
+        "skipped": omissions(&report.skipped),
+        "dry_run": dry_run,
+        "status": status,
+        "error": error,
+        "left": left,
+        "in_order": report.comparison.in_order,
+        "packed_freely": report.comparison.packed,
+        "with_best": report.comparison.best,
+        "broken": report.broken.iter().map(|path| with_path("path", path, Value::Null)).collect::<Value>(),
+    });
+    open_object(out, &head, "volumes")?;
+    for (position, volume) in report.volumes.iter().enumerate() {
+        out.write_all(if position > 0 { b"," } else { b"" })?;
+        write_volume(out, volume, &report.records(volume))?;
+    }
+    writeln!(out, "]}}")
+}
+
+/// Writes an object's fields, and then opens a list under `key`.
+fn open_object(out: &mut impl Write, fields: &Value, key: &str) -> io::Result<()> {
+    let mut text = Vec::new();
+    write_json(&mut text, fields)?;
+    text.pop();
+    out.write_all(&text)?;
+    write!(out, ",\"{key}\":[")
+}
+
+fn write_volume(out: &mut impl Write, volume: &VolumeReport, records: &[Record]) -> io::Result<()> {
+    let paths = |body: Body| {
+        records
+            .iter()
+            .filter(|it| it.body == body)
+            .map(|it| entry(it, Value::Null))
+            .collect::<Value>()
+    };
+    let charged = Some(volume.rules).filter(|rules| rules.file_system != FileSystem::Lengths);
+    let mut head = json!({
+        "number": volume.info.number,
+        "capacity": volume.info.capacity,
+        "used": volume.info.used,
+        "fs": charged.map(|rules| rules.file_system.name()),
+        "cluster": charged.map(|rules| rules.cluster),
+        "folders": paths(Body::Folder),
+        "deleted": paths(Body::Deleted),
+    });
+    if let (Some(path), Some(head)) = (&volume.path, head.as_object_mut()) {
+        put_path(head, "written_to", bytes_of(path));
+    }
+    open_object(out, &head, "files")?;
+    let files =
+        records.iter().filter(|record| matches!(record.body, Body::File(_) | Body::Symlink(_)));
+    for (position, record) in files.enumerate() {
+        out.write_all(if position > 0 { b"," } else { b"" })?;
+        let part = record.part();
+        let kind = record.content().is_none().then_some("symlink");
+        let fields = json!({"size": record.length(), "kind": kind, "part": part.map(|it| it.number), "offset": part.map(|it| it.offset)});
+        write_json(out, &entry(record, fields))?;
+        for link in record.links().iter().filter(|_| part.is_none_or(|part| part.number == 1)) {
+            out.write_all(b",")?;
+            write_json(
+                out,
+                &with_path("path", &link.path, json!({"size": 0, "kind": "hardlink"})),
+            )?;
+        }
+    }
+    out.write_all(b"]}")
+}
+
+fn entry(record: &Record, fields: Value) -> Value {
+    let mut entry = with_path("path", &record.path, fields);
+    if let (Stored::As(stored), Some(entry)) = (&record.stored, entry.as_object_mut()) {
+        put_path(entry, "stored", stored);
+    }
+    entry
+}

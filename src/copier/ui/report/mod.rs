@@ -1,0 +1,75 @@
+//! What each command leaves on standard output, as text or as JSON.
+
+pub mod catalog;
+pub mod copy;
+pub mod copy_json;
+pub mod read;
+
+use std::io::{self, Write};
+
+use serde_json::{Map, Value, json};
+use unicode_width::UnicodeWidthStr;
+
+use crate::{copier::scan::Omission, text::percent};
+
+/// Puts a path under `key`. JSON has no way to hold bytes that are not UTF-8, so for such a path
+/// `key` is its nearest text, and `key_escaped` is exact: `%XX` stands for a byte.
+fn put_path(object: &mut Map<String, Value>, key: &str, path: &[u8]) {
+    object.insert(key.into(), String::from_utf8_lossy(path).into());
+    if str::from_utf8(path).is_err() {
+        object.insert(format!("{key}_escaped"), percent::encode(path).into());
+    }
+}
+
+/// An object that starts with a path, and goes on with those of `rest`'s fields that are not null.
+fn with_path(key: &str, path: &[u8], rest: Value) -> Value {
+    let mut object = Map::new();
+    put_path(&mut object, key, path);
+    if let Value::Object(rest) = rest {
+        object.extend(rest.into_iter().filter(|(_, value)| !value.is_null()));
+    }
+    object.into()
+}
+
+fn omissions<'a>(omissions: impl IntoIterator<Item = &'a Omission>) -> Value {
+    omissions
+        .into_iter()
+        .map(|it| {
+            with_path("path", &it.path, json!({"reason": it.reason, "failed": it.is_failure}))
+        })
+        .collect()
+}
+
+/// serde_json leaves DEL and the C1 controls raw, and JSON is often read on a terminal.
+fn write_json(out: &mut impl Write, value: &Value) -> io::Result<()> {
+    let text = value.to_string();
+    let mut start = 0;
+    for (at, control) in text.match_indices(char::is_control) {
+        write!(out, "{}\\u{:04x}", &text[start..at], control.chars().next().map_or(0, u32::from))?;
+        start = at + control.len();
+    }
+    out.write_all(&text.as_bytes()[start..])
+}
+
+pub fn json_line(out: &mut impl Write, value: &Value) -> io::Result<()> {
+    write_json(out, value)?;
+    writeln!(out)
+}
+
+/// Rows in columns. `right` has a flag for each column that is aligned to the right.
+fn table(out: &mut impl Write, right: &[bool], rows: &[Vec<String>]) -> io::Result<()> {
+    let width = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..right.len()).map(width).collect();
+    for row in rows {
+        let cells = row.iter().zip(&widths).zip(right).map(|((cell, width), &right)| {
+            let padding = " ".repeat(width - cell.width());
+            if right { padding + cell } else { format!("{cell}{padding}") }
+        });
+        writeln!(out, "{}", cells.collect::<Vec<_>>().join("  ").trim_end())?;
+    }
+    Ok(())
+}
+
+fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
+    cells.map(String::from).to_vec()
+}

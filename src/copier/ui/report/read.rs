@@ -1,0 +1,120 @@
+//! The results of verify and restore.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::{omissions, with_path};
+use crate::{
+    copier::{plan::Amount, restore, verify},
+    sys::bytes_of,
+    text::{counted, printable, ranges, size},
+};
+
+fn volumes(numbers: &[u32]) -> String {
+    let names = numbers
+        .iter()
+        .take(8)
+        .map(|&number| crate::copier::volume::FolderName::sealed(number).to_string());
+    let more = if numbers.len() > 8 { ", ..." } else { "" };
+    format!(
+        "volume{} {} ({}{more})",
+        if numbers.len() > 1 { "s" } else { "" },
+        ranges(numbers),
+        names.collect::<Vec<_>>().join(", ")
+    )
+}
+
+pub fn verify_text(out: &mut impl Write, report: &verify::Report) -> io::Result<()> {
+    let amount: Amount = report.volumes.iter().map(|volume| volume.info.amount).sum();
+    let damaged: Vec<u32> = report
+        .volumes
+        .iter()
+        .filter(|it| !it.problems.is_empty())
+        .map(|it| it.info.number)
+        .collect();
+    let (count, files) =
+        (counted(report.volumes.len() as u64, "volume"), counted(amount.files, "file"));
+    let verdict = if damaged.is_empty() {
+        "all whole".into()
+    } else {
+        format!("DAMAGE in {}", volumes(&damaged))
+    };
+    writeln!(out, "Checked {count}, {files}, {}: {verdict}.", size::human(amount.bytes))?;
+    if !report.unseen.is_empty() {
+        let word = if report.is_lacking { "Missing" } else { "Not here, so not checked" };
+        writeln!(out, "{word}: {}.", volumes(&report.unseen))?;
+    }
+    Ok(())
+}
+
+pub fn verify_json(report: &verify::Report) -> Value {
+    let volumes = report.volumes.iter().map(|it| {
+        let (amount, problems) = (it.info.amount, omissions(&it.problems));
+        let fields = json!({"set": it.set, "number": it.info.number, "files": amount.files, "bytes": amount.bytes, "problems": problems});
+        with_path("path", bytes_of(&it.path), fields)
+    });
+    json!({
+        "ok": report.error.is_none() && !report.is_lacking && report.volumes.iter().all(|it| it.problems.is_empty()),
+        "error": report.error.as_ref().map(ToString::to_string),
+        "unseen": report.unseen,
+        "volumes": volumes.collect::<Value>(),
+    })
+}
+
+/// What a restore still needs, if anything.
+pub fn still_needed(report: &restore::Report) -> Option<String> {
+    let missing = (!report.missing.is_empty())
+        .then(|| format!("still missing: {}", volumes(&report.missing)));
+    let later = report.goes_on_after.map(|last| {
+        format!("the set goes on after volume {last}: volume {} is missing, or the copy was never finished", last + 1)
+    });
+    let needs: Vec<String> = missing.into_iter().chain(later).collect();
+    (!needs.is_empty()).then(|| needs.join("; ") + ". Restore the rest into the same folder")
+}
+
+pub fn restore_text(out: &mut impl Write, report: &restore::Report) -> io::Result<()> {
+    let read: Vec<u32> = report.volumes.iter().copied().collect();
+    let (files, bytes) =
+        (counted(report.restored.files, "file"), size::human(report.restored.bytes));
+    let from = if read.is_empty() { String::new() } else { format!(", volume {}", ranges(&read)) };
+    writeln!(out, "Restored {files}, {bytes}, from set \"{}\"{from}.", report.set)?;
+    if report.unchanged > 0 {
+        writeln!(out, "Already in place: {}.", counted(report.unchanged, "file"))?;
+    }
+    if report.removed > 0 {
+        writeln!(
+            out,
+            "Removed, since a later volume deletes them: {} of an earlier restore.",
+            counted(report.removed, "file")
+        )?;
+    }
+    report
+        .waiting
+        .iter()
+        .try_for_each(|it| writeln!(out, "{}: {}", printable(&it.path), it.reason))?;
+    match report.problems.iter().filter(|problem| problem.is_failure).count() {
+        0 => Ok(()),
+        count => writeln!(
+            out,
+            "NOT WHOLE: {}, each named with its reason.",
+            counted(count as u64, "problem")
+        ),
+    }
+}
+
+pub fn restore_json(report: &restore::Report) -> Value {
+    json!({
+        "set": report.set,
+        "volumes": report.volumes,
+        "files": report.restored.files,
+        "bytes": report.restored.bytes,
+        "unchanged": report.unchanged,
+        "removed": report.removed,
+        "missing": report.missing,
+        "goes_on_after": report.goes_on_after,
+        "waiting": omissions(&report.waiting),
+        "problems": omissions(&report.problems),
+        "error": report.error.as_ref().map(ToString::to_string),
+    })
+}

@@ -1,0 +1,126 @@
+//! The screens on ratatui's test backend.
+
+use std::{path::Path, time::Duration};
+
+use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::{Frame, Terminal, backend::TestBackend};
+
+use super::{
+    console::drive_picker,
+    entry::{Entry, Leave},
+    running,
+    status::Status,
+};
+use crate::copier::{DriveRequest, Event, Stage, VolumeInfo, plan::Amount, scan::Omission};
+
+fn screen(width: u16, height: u16, draw: impl FnOnce(&mut Frame)) -> String {
+    let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
+    terminal.draw(draw).unwrap();
+    terminal.backend().to_string()
+}
+
+fn in_every_window(draw: impl Fn(&mut Frame)) {
+    for width in [1, 20, 43, 44, 45, 60, 200] {
+        for height in [0, 1, 5, 11, 12, 13, 50] {
+            assert!(!screen(width, height, &draw).contains('\u{1b}'));
+        }
+    }
+}
+
+fn half_way() -> Status {
+    let volume = |number, used| VolumeInfo {
+        number,
+        capacity: 4_700_000_000,
+        used,
+        amount: Amount { files: 1200, bytes: used },
+    };
+    let volumes =
+        vec![volume(1, 4_700_000_000), volume(2, 4_699_000_000), volume(3, 1_000_000_000)];
+    let (folder, mut status) = (Path::new("/media/stick/vol-002.partial"), Status::default());
+    status.apply(&Event::Planned { set: "photos", volumes: volumes.clone(), beyond: 0 });
+    status.apply(&Event::Finished { volume: volumes[0], folder, outcome: "sealed" });
+    status.apply(&Event::Opened { volume: volumes[1], folder });
+    status.apply(&Event::Stage(Stage::Copying));
+    status.apply(&Event::Problem(&Omission::failure(b"photos/\x1b[2J.jpg", "cannot read")));
+    (status.bytes, status.file) = (2_000_000_000, "photos/2019/写真.jpg".into());
+    status.sample(Duration::from_secs(60), 0);
+    status.sample(Duration::from_secs(65), 200_000_000);
+    status
+}
+
+#[test]
+fn the_running_screen_shows_volumes_progress_speed_and_problems() {
+    insta::assert_snapshot!(screen(80, 24, |frame| running::draw(frame, &half_way(), None)));
+}
+
+#[test]
+fn flushing_is_a_stage_and_no_bar_sits_at_its_end() {
+    let mut status = half_way();
+    status.volumes.truncate(2);
+    status.bytes = 4_699_000_000;
+    status.apply(&Event::Stage(Stage::Flushing));
+    let text = screen(80, 24, |frame| running::draw(frame, &status, None));
+    assert!(text.contains("Flushing to the drive; do not unplug it"));
+    assert!(
+        text.lines().filter(|line| line.contains("100.0%")).all(|line| line.contains("sealed"))
+    );
+}
+
+#[test]
+fn the_running_screen_fits_any_window() {
+    let request = DriveRequest {
+        message: "Insert".repeat(40),
+        complaint: Some("no".into()),
+        path: "/a\x1b".into(),
+        drives: Vec::new(),
+    };
+    for question in [None, Some(&drive_picker(&request))] {
+        in_every_window(|frame| running::draw(frame, &half_way(), question));
+    }
+}
+
+fn press(entry: &mut Entry, keys: &str) -> Option<Leave> {
+    let mut leave = None;
+    for key in keys.chars() {
+        leave = entry.press(KeyEvent::from(if key == '\n' {
+            KeyCode::Enter
+        } else {
+            KeyCode::Char(key)
+        }));
+        while entry.catch_up() {
+            std::thread::yield_now();
+        }
+    }
+    in_every_window(|frame| entry.draw(frame));
+    leave
+}
+
+#[test]
+fn the_entry_screen_plans_as_choices_change_and_gives_the_command_line() {
+    let demo = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/demo").canonicalize().unwrap();
+    let mut entry = Entry::new(demo.clone(), Vec::new);
+    let shows = |entry: &Entry, text: &str| {
+        assert!(screen(80, 24, |frame| entry.draw(frame)).contains(text), "{text}")
+    };
+    press(&mut entry, "");
+    shows(&entry, "recipes/");
+    press(&mut entry, "\ns4,7GB\n");
+    shows(&entry, "could be a list");
+    press(&mut entry, "30kB\n");
+    shows(&entry, "Plan: 3 volumes");
+    // Untick trip, then tick its second day again.
+    press(&mut entry, "jj ljj ");
+    shows(&entry, "[-] ▾ trip");
+    shows(&entry, "Plan: 2 volumes");
+    let words = [
+        "copy",
+        demo.to_str().unwrap(),
+        "--to",
+        "/new",
+        "--size",
+        "30kB",
+        "--exclude-path=demo/trip/day-1.txt",
+        "--exclude-path=demo/trip/day-3.txt",
+    ];
+    assert_eq!(press(&mut entry, "\n/new\n\n"), Some(Leave::Start(words.map(Into::into).to_vec())));
+}

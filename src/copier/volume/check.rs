@@ -1,0 +1,140 @@
+//! Reading a volume's files back and comparing them with their records.
+
+use std::io;
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    Body, CHECKSUMS_PATH, Content, MANIFEST_PATH, RECORDS, Record,
+    pump::{Fault, Pump, Span},
+};
+use crate::{
+    copier::{Error, Watch, error::Context, scan::Omission, workers},
+    sys::{self, FileKind, Folder, Missing, Trail, parents},
+    text::grouped,
+};
+
+/// Reads every stored entry from the drive. Problems are named by stored path.
+pub fn check_records(
+    volume: &Folder,
+    records: &[Record],
+    jobs: usize,
+    watch: Watch,
+) -> Result<Vec<Omission>, Error> {
+    let mut records: Vec<&Record> = records.iter().collect();
+    let tasks = workers::by_folder(&mut records, |record| (&record.path, record.length()));
+    let found = workers::share(tasks, jobs, |tasks| {
+        let mut trail = Trail::new(volume.reopen().or_fail("open", volume.path())?, Missing::Fail);
+        let (mut pump, mut problems) = (Pump::new(), Vec::new());
+        for record in tasks.flatten() {
+            watch.go_on()?;
+            watch.meter.show(&record.path);
+            let mut first = None;
+            for path in record.stored_paths() {
+                let checked = match &record.body {
+                    Body::File(_)
+                        if first.is_some() && trail.stat(path).ok().map(|it| it.id) == first =>
+                    {
+                        Ok(())
+                    }
+                    Body::File(content) => check_file(&mut trail, path, content, &mut pump, watch)
+                        .map(|id| first = Some(id)),
+                    Body::Symlink(target) => {
+                        match trail.beside(path).and_then(|(folder, name)| folder.read_link(name)) {
+                            Err(error) if !sys::is_unsupported(&error) => Err(describe(&error)),
+                            read if read.as_ref().ok() == Some(target) => Ok(()),
+                            _ => Err("changed: not the link that was stored".into()),
+                        }
+                    }
+                    _ => trail.go(path).map(drop).map_err(|error| describe(&error)),
+                };
+                problems.extend(checked.err().map(|reason| Omission::failure(path, reason)));
+            }
+        }
+        watch.go_on().map(|()| problems)
+    });
+    Ok(found.into_iter().collect::<Result<Vec<_>, Error>>()?.concat())
+}
+
+fn check_file(
+    trail: &mut Trail,
+    path: &[u8],
+    content: &Content,
+    pump: &mut Pump,
+    watch: Watch,
+) -> Result<sys::FileId, String> {
+    let (file, stat) = open_stored(trail, path, content)?;
+    sys::forget_cached(&file).map_err(|error| describe(&error))?;
+    let step = |bytes| {
+        watch.meter.advance(bytes);
+        !watch.is_stopped()
+    };
+    match pump.hash(Span { file: &file, offset: 0 }, None, content.length(), step) {
+        Ok(hash) if hash == content.hash => Ok(stat.id),
+        Err(Fault::Read(error)) => Err(describe(&error)),
+        _ => Err(CHECKSUM_DIFFERS.into()),
+    }
+}
+
+pub const CHECKSUM_DIFFERS: &str = "changed: its checksum differs";
+
+/// Opens a stored file, if it has the length that was recorded.
+pub fn open_stored(
+    trail: &mut Trail,
+    path: &[u8],
+    content: &Content,
+) -> Result<(std::fs::File, sys::Stat), String> {
+    let (file, stat) = trail.read(path).map_err(|error| describe(&error))?;
+    match stat.len == content.length() {
+        true => Ok((file, stat)),
+        false => Err(format!(
+            "changed: it has {} bytes, not {}",
+            grouped(stat.len),
+            grouped(content.length())
+        )),
+    }
+}
+
+pub fn describe(error: &io::Error) -> String {
+    if sys::is_absent(error) { "missing".into() } else { format!("cannot read: {error}") }
+}
+
+/// What lies in the volume's folder that the manifest does not tell of.
+pub fn extras(volume: &Folder, records: &[Record]) -> io::Result<Vec<Omission>> {
+    let mut expected: FxHashSet<&[u8]> = FxHashSet::default();
+    for path in records.iter().flat_map(Record::stored_paths).chain([MANIFEST_PATH, CHECKSUMS_PATH])
+    {
+        std::iter::once(path)
+            .chain(parents(path))
+            .take_while(|path| expected.insert(path))
+            .for_each(drop);
+    }
+    let mut problems = Vec::new();
+    volume.walk(|path, kind| {
+        match kind {
+            Err(error) => problems.push(Omission::failure(path, format!("cannot list: {error}"))),
+            Ok(_) if expected.contains(path) => {}
+            Ok(FileKind::Folder) => problems
+                .push(Omission::failure(path, "extra: a folder that is not in the manifest")),
+            Ok(_) => problems.push(Omission::failure(path, "extra: not in the manifest")),
+        }
+        true
+    })?;
+    Ok(problems)
+}
+
+/// A second opinion from code that shares nothing with ours. It goes by full paths, and so has
+/// none on a very deep tree.
+pub fn check_total(volume: &Folder, records: &[Record]) -> Option<Omission> {
+    let own = fs_extra::dir::get_size(volume.path_to(RECORDS)).ok()?;
+    // It would not follow a link, and `volume` may have been reached by one.
+    let counted = fs_extra::dir::get_size(volume.path().join(".")).ok()?;
+    let lengths = records.iter().map(|record| match &record.body {
+        Body::Symlink(target) => target.len() as u64,
+        _ => record.length(),
+    } * record.stored_paths().count() as u64);
+    let expected = own + lengths.sum::<u64>();
+    let reason =
+        || format!("its files add up to {} bytes, not {}", grouped(counted), grouped(expected));
+    (counted != expected).then(|| Omission::failure(b"", reason()))
+}

@@ -1,0 +1,295 @@
+//! A volume being written: `vol-001.partial`, from its first byte to its seal.
+
+mod journal;
+mod seal;
+mod store;
+
+use std::{io, path::Path, sync::Mutex};
+
+use rustc_hash::FxHashSet;
+
+pub use journal::Checkpoint;
+use journal::Journal;
+pub use seal::{Seal, SealError};
+
+use super::{
+    CHECKSUMS, CHECKSUMS_PATH, FolderName, Header, MANIFEST, MANIFEST_PATH, Midstate, RECORDS,
+    Record, Stage, line::Line,
+};
+use crate::{
+    copier::{
+        Watch,
+        drive::Drive,
+        scan::{Source, SourceReader},
+        workers::{Pace, lock},
+    },
+    sys::{self, FileKind, Folder, Missing, Trail, parents},
+};
+
+/// An entry on its way to the volume.
+pub struct Item {
+    pub record: Record,
+    /// What the source's ctime must be, if it is known.
+    pub ctime: Option<i64>,
+    pub state: State,
+}
+
+#[derive(Debug)]
+pub enum State {
+    Waiting,
+    /// Stored and flushed this far.
+    Begun(Midstate),
+    Stored,
+    /// A part that the drive cut short; its record tells the new length.
+    Shortened,
+    /// The source is not what the record says.
+    Changed,
+    Unreadable(io::Error),
+    /// The drive would not take this one name or file.
+    Rejected(io::Error),
+}
+
+impl Item {
+    pub fn new(record: Record, ctime: Option<i64>) -> Self {
+        Self { record, ctime, state: State::Waiting }
+    }
+
+    pub fn is_stored(&self) -> bool {
+        matches!(self.state, State::Stored | State::Shortened)
+    }
+
+    /// The bytes that need no more copying.
+    pub fn done(&self) -> u64 {
+        match &self.state {
+            State::Begun(partial) => partial.len(),
+            _ if self.is_stored() => self.record.length(),
+            _ => 0,
+        }
+    }
+
+    fn checkpoint(&self, partial: Option<&Midstate>) -> Checkpoint<&Record> {
+        Checkpoint { record: &self.record, ctime: self.ctime, partial: partial.cloned() }
+    }
+}
+
+/// Where the files come from, and how they are read.
+#[derive(Clone, Copy)]
+pub struct Reading<'a> {
+    pub sources: &'a [Source],
+    pub follow_links: bool,
+    pub jobs: usize,
+    pub watch: Watch<'a>,
+}
+
+impl<'a> Reading<'a> {
+    pub fn reader(&self) -> SourceReader<'a> {
+        SourceReader::new(self.sources, self.follow_links)
+    }
+}
+
+pub struct Draft {
+    parent: Folder,
+    folder: Folder,
+    header: Header,
+    drive: Drive,
+    journal: Mutex<Journal>,
+    pace: Pace,
+    /// The mode that a new folder gets here.
+    default_mode: u16,
+    /// Bytes of sparse files that take no room here but are charged all the same.
+    pub holes: u64,
+}
+
+impl Draft {
+    /// Opens the volume's folder, making it if need be. [`Self::keep_only`] must follow.
+    pub fn open(parent: &Folder, header: Header, drive: &Drive) -> io::Result<Self> {
+        let folder = parent.ensure_child(&Self::name(header.volume).bytes())?;
+        if !folder.lock(false) {
+            return Err(io::Error::other("another copyplus is writing this volume"));
+        }
+        let records = folder.ensure_child(RECORDS)?;
+        let open = |name| match records.create(name, 0o666) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => records.edit(name),
+            created => created,
+        };
+        let journal = Mutex::new(Journal::new(open(MANIFEST)?)?);
+        open(CHECKSUMS)?.set_len(0)?;
+        let default_mode = records.own_stat()?.mode;
+        let pace = Pace::new(drive.prefers_one_writer);
+        let draft = Self {
+            parent: parent.reopen()?,
+            folder,
+            header,
+            drive: drive.clone(),
+            journal,
+            pace,
+            default_mode,
+            holes: 0,
+        };
+        // Folders get their own modes at the seal; until then nobody else may look in.
+        draft
+            .folder
+            .as_file()
+            .and_then(|folder| draft.set_mode(&folder, 0o700))
+            .or_else(tolerate)?;
+        Ok(draft)
+    }
+
+    pub fn name(number: u32) -> FolderName {
+        FolderName { number, stage: Stage::Partial }
+    }
+
+    pub fn path(&self) -> &Path {
+        self.folder.path()
+    }
+
+    /// The files that an interrupted run has flushed here and that still have their length.
+    /// `current_ctime` gives the source's ctime, if the source still matches the record.
+    pub fn recover(
+        &self,
+        mut current_ctime: impl FnMut(&Record) -> Option<i64>,
+    ) -> io::Result<Vec<Item>> {
+        let same_volume =
+            |header: &Header| (header.id, header.volume) == (self.header.id, self.header.volume);
+        let Some((header, checkpoints)) =
+            lock(&self.journal).read().filter(|it| same_volume(&it.0))
+        else {
+            return Ok(Vec::new());
+        };
+        let mut trail = Trail::new(self.folder.reopen()?, Missing::Fail);
+        let mut seen = FxHashSet::default();
+        let recover = |Checkpoint { mut record, ctime, partial }: Checkpoint<Record>| {
+            record
+                .content_mut()?
+                .links
+                .iter_mut()
+                .for_each(|link| link.stored = crate::copier::volume::Stored::Nowhere);
+            let now = current_ctime(&record)?;
+            let stat = trail
+                .stat(record.stored_path()?)
+                .ok()
+                .filter(|stat| stat.kind == FileKind::File)?;
+            let is_there =
+                partial.as_ref().map_or(stat.len == record.length(), |it| stat.len >= it.len());
+            let is_untouched = ctime.map_or(!header.may_have_missed(now), |then| then == now);
+            (is_there && is_untouched && seen.insert(record.stored_path()?.to_vec())).then(|| {
+                Item {
+                    record,
+                    ctime: Some(now),
+                    state: partial.map_or(State::Stored, State::Begun),
+                }
+            })
+        };
+        Ok(checkpoints.into_iter().filter_map(recover).collect())
+    }
+
+    /// Makes the folder and the journal hold these items and nothing else. Those that are stored
+    /// must have been flushed.
+    pub fn keep_only(&self, items: &[Item]) -> io::Result<()> {
+        let (mut lines, mut unfinished) = (Vec::new(), Vec::new());
+        self.header.write(&mut lines);
+
+        let mut kept: FxHashSet<&[u8]> =
+            FxHashSet::from_iter([RECORDS, MANIFEST_PATH, CHECKSUMS_PATH]);
+        for item in items {
+            match &item.state {
+                State::Begun(partial) => item.checkpoint(Some(partial)).write(&mut unfinished),
+                _ if !item.is_stored() => continue,
+                _ if item.record.content().is_some() => item.checkpoint(None).write(&mut lines),
+                _ => {}
+            }
+            for path in item
+                .record
+                .stored_path()
+                .into_iter()
+                .flat_map(|path| std::iter::once(path).chain(parents(path)))
+            {
+                if !kept.insert(path) {
+                    break;
+                }
+            }
+        }
+        // The journal goes first: it must never vouch for a file that is being written again.
+        let prune = || self.folder.prune(|path| kept.contains(path));
+        self.rewrite_journal(&lines, &unfinished, prune).and_then(|()| prune())
+    }
+
+    /// A file system that never overwrites in place needs new room even for this. Then the old
+    /// lines go first, and whatever else `make_room` can free.
+    fn rewrite_journal(
+        &self,
+        lines: &[u8],
+        unfinished: &[u8],
+        make_room: impl FnOnce() -> io::Result<()>,
+    ) -> io::Result<()> {
+        let mut journal = lock(&self.journal);
+        match journal.rewrite(lines, unfinished) {
+            Err(error) if sys::is_full(&error) => journal.cut_to(self.header.line_len())?,
+            rewritten => return rewritten,
+        }
+        make_room()?;
+        self.folder.flush_drive()?;
+        journal.rewrite(lines, unfinished)
+    }
+
+    /// Takes the room that records of these lengths will need, before files can take it.
+    pub fn hold_room(&self, (manifest, checksums): (u64, u64), rounded: bool) -> io::Result<()> {
+        let round =
+            |len: u64| if rounded { len.next_multiple_of(self.drive.rules.cluster) } else { len };
+        let can_reserve = !self.drive.rules.file_system.is_from_windows();
+        lock(&self.journal).hold(round(manifest) + round(checksums), can_reserve)
+    }
+
+    pub fn held_room(&self) -> u64 {
+        lock(&self.journal).held()
+    }
+
+    /// Makes everything written so far durable.
+    pub fn flush(&self) -> io::Result<()> {
+        self.folder.flush_drive()?;
+        // FUSE hands a drive's flush no further than its daemon; a file's flush reaches the disk.
+        lock(&self.journal).file.sync_all()
+    }
+
+    /// Measures the drive again.
+    pub fn measure(&self) -> io::Result<Drive> {
+        Ok(Drive { space: self.folder.space()?, ..self.drive.clone() })
+    }
+
+    /// Removes the folder, for a volume on which nothing could be stored.
+    pub fn discard(self) -> io::Result<()> {
+        let Self { parent, header, folder, journal, .. } = self;
+        drop((journal, folder));
+        remove(&parent, header.volume)
+    }
+
+    fn set_mode(&self, file: &std::fs::File, mode: u16) -> io::Result<()> {
+        if self.drive.rules.file_system.is_fat() { Ok(()) } else { sys::set_mode(file, mode) }
+    }
+
+    /// Sets a time, as nearly as the drive can.
+    fn set_mtime(&self, file: &std::fs::File, mut time: sys::Time) -> io::Result<()> {
+        if self.drive.rules.file_system.is_fat() {
+            // From 1980 to 2107, less a day at each end for time zones.
+            time.seconds = time.seconds.clamp(315_619_200, 4_354_732_800);
+        }
+        sys::set_mtime(file, time)
+    }
+}
+
+/// Removes an unsealed volume. Its manifest goes last, so that it stays recognisably ours.
+pub fn remove(parent: &Folder, number: u32) -> io::Result<()> {
+    let name = Draft::name(number).bytes();
+    if let Ok(folder) = parent.child(&name) {
+        folder.prune(|path| path.split(|&byte| byte == b'/').next() == Some(RECORDS))?;
+    }
+    parent.remove_tree(&name)
+}
+
+/// A drive that cannot keep a mode or a time is no error: the manifest has them.
+fn tolerate(error: io::Error) -> io::Result<()> {
+    match sys::is_unsupported(&error) || error.kind() == io::ErrorKind::PermissionDenied {
+        true => Ok(()),
+        false => Err(error),
+    }
+}

@@ -1,0 +1,288 @@
+//! Copying files into an open volume.
+
+use std::{
+    fs::File,
+    io::{self, ErrorKind},
+    sync::{
+        Mutex,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
+};
+
+use rustc_hash::FxHashMap;
+
+use super::{Draft, Item, Reading, State, tolerate};
+use crate::{
+    copier::{
+        Error,
+        error::Context,
+        scan::SourceReader,
+        volume::{
+            Body, Digest, Midstate,
+            line::Line,
+            pump::{Fault, Outlet, Pump, Span},
+        },
+        workers::{self, lock},
+    },
+    sys::{self, FileKind, Missing, Stat, Trail},
+};
+
+/// What a small file adds to the unflushed data beyond its length.
+const FILE_OVERHEAD: u64 = 2048;
+
+const SMALL: u64 = 32 << 10;
+
+/// Journal lines that wait for the next flush.
+#[derive(Default)]
+struct Pending {
+    whole: Vec<u8>,
+    /// By stored path.
+    unfinished: FxHashMap<Vec<u8>, Vec<u8>>,
+}
+
+struct Round<'a> {
+    draft: &'a Draft,
+    reading: Reading<'a>,
+    pending: Mutex<Pending>,
+    is_full: AtomicBool,
+    has_failed: AtomicBool,
+}
+
+impl Draft {
+    /// Stores the waiting items, in their order, and leaves each one's fate in its state. True if
+    /// the drive ran out of room; the items that were not reached still wait.
+    pub fn store(&mut self, items: &mut [Item], reading: Reading) -> Result<bool, Error> {
+        let mut pending = Pending::default();
+        for item in &*items {
+            if let State::Begun(partial) = &item.state {
+                pending.note(item, partial);
+            }
+        }
+        let (is_full, has_failed) = Default::default();
+        let round =
+            Round { draft: self, reading, pending: Mutex::new(pending), is_full, has_failed };
+        let tasks = workers::by_folder(items, |item| (&item.record.path, item.record.length()));
+        let work = || workers::share(tasks, reading.jobs, |tasks| round.work(tasks));
+        let (holes, flushed) = self.pace.during(|| round.checkpoint(), work);
+        let is_full = round.is_full.load(Relaxed);
+        let holes = holes.into_iter().sum::<Result<u64, Error>>()?;
+        flushed.or_fail("flush", self.path())?;
+        if reading.watch.is_stopped() {
+            reading.watch.stage(crate::copier::Stage::Flushing);
+            round.checkpoint().and_then(|()| self.flush()).or_fail("flush", self.path())?;
+            return Err(Error::Stopped);
+        }
+        self.holes += holes;
+        Ok(is_full)
+    }
+}
+
+impl Pending {
+    fn note(&mut self, item: &Item, partial: &Midstate) {
+        let mut line = Vec::new();
+        item.checkpoint(Some(partial)).write(&mut line);
+        self.unfinished.insert(item.record.stored_path().unwrap_or_default().to_vec(), line);
+    }
+}
+
+impl Round<'_> {
+    fn checkpoint(&self) -> io::Result<()> {
+        let (whole, unfinished) = {
+            let mut pending = lock(&self.pending);
+            let unfinished: Vec<u8> = pending.unfinished.values().flatten().copied().collect();
+            (std::mem::take(&mut pending.whole), unfinished)
+        };
+        self.draft.flush()?;
+        match lock(&self.draft.journal).append(whole, &unfinished) {
+            // Without the checkpoint, a resumed run only repeats more.
+            Err(error) if sys::is_full(&error) => Ok(()),
+            appended => appended,
+        }
+    }
+
+    fn must_stop(&self) -> bool {
+        self.reading.watch.is_stopped()
+            || self.has_failed.load(Relaxed)
+            || self.draft.pace.has_failed()
+    }
+
+    /// Gives the bytes that were left as holes.
+    fn work(&self, tasks: &mut dyn Iterator<Item = &mut [Item]>) -> Result<u64, Error> {
+        let path = self.draft.path();
+        let mut worker = Worker {
+            round: self,
+            source: self.reading.reader(),
+            trail: Trail::new(self.draft.folder.reopen().or_fail("open", path)?, Missing::Make),
+            pump: Pump::new(),
+        };
+        for item in
+            tasks.flatten().filter(|item| matches!(item.state, State::Waiting | State::Begun(_)))
+        {
+            if self.must_stop() || self.is_full.load(Relaxed) {
+                break;
+            }
+            self.reading.watch.meter.show(&item.record.path);
+            item.state = match worker.store(item) {
+                Ok(state) => state,
+                Err(Fault::Stopped) => break,
+                Err(Fault::Read(error)) if error.kind() == ErrorKind::UnexpectedEof => {
+                    State::Changed
+                }
+                Err(Fault::Read(error)) => State::Unreadable(error),
+                Err(Fault::Write(error)) if sys::is_full(&error) => {
+                    self.is_full.store(true, Relaxed);
+                    State::Waiting
+                }
+                Err(Fault::Write(error)) if concerns_one_file(&error) => State::Rejected(error),
+                Err(Fault::Write(error)) => {
+                    self.has_failed.store(true, Relaxed);
+                    let stored = item.record.stored_path().unwrap_or_default();
+                    return Err(error).or_fail("write", &self.draft.folder.path_to(stored));
+                }
+            };
+            if item.record.content().is_some() {
+                let mut pending = lock(&self.pending);
+                pending.unfinished.remove(item.record.stored_path().unwrap_or_default());
+                if item.is_stored() {
+                    item.checkpoint(None).write(&mut pending.whole);
+                }
+            }
+            self.draft.pace.wrote(FILE_OVERHEAD);
+        }
+        Ok(worker.pump.holes)
+    }
+}
+
+fn concerns_one_file(error: &io::Error) -> bool {
+    use ErrorKind::*;
+    matches!(
+        error.kind(),
+        InvalidInput
+            | InvalidFilename
+            | AlreadyExists
+            | NotADirectory
+            | FileTooLarge
+            | TooManyLinks
+    )
+}
+
+struct Worker<'a> {
+    round: &'a Round<'a>,
+    source: SourceReader<'a>,
+    trail: Trail,
+    pump: Pump,
+}
+
+impl Worker<'_> {
+    fn store(&mut self, item: &mut Item) -> Result<State, Fault> {
+        let record = &item.record;
+        let stored = match (&record.body, record.stored_path()) {
+            (Body::File(_), Some(_)) => return self.store_file(item),
+            (Body::Folder, Some(path)) => self.trail.go(path).map(drop),
+            (Body::Symlink(target), Some(path)) => {
+                self.trail.beside(path).and_then(|(folder, name)| {
+                    folder.symlink(name, target)?;
+                    folder.set_link_mtime(name, record.meta.mtime).or_else(tolerate)
+                })
+            }
+            _ => Ok(()),
+        };
+        stored.map(|()| State::Stored).map_err(Fault::Write)
+    }
+
+    fn store_file(&mut self, item: &mut Item) -> Result<State, Fault> {
+        let (draft, record) = (self.round.draft, &item.record);
+        let (size, offset) =
+            record.content().map_or((0, 0), |content| (content.size, content.offset()));
+        let source = self.source.open(&record.path).map_err(Fault::Read)?;
+        // The look after the copy is the one that counts. For a small file it is the only one.
+        let before = (size > SMALL || item.ctime.is_none())
+            .then(|| Stat::of_file(&source))
+            .transpose()
+            .map_err(Fault::Read)?;
+        item.ctime = item.ctime.or(before.map(|stat| stat.ctime));
+        let expected = (FileKind::File, size, record.meta.mtime, item.ctime);
+        let is_as_recorded =
+            |now: &Stat| (now.kind, now.len, now.mtime, Some(now.ctime)) == expected;
+        if before.is_some_and(|stat| !is_as_recorded(&stat)) {
+            return Ok(State::Changed);
+        }
+
+        // The owner here is whoever runs the copy: so no set-id bits, and the owner can read.
+        let mode = record.meta.mode & 0o777 | 0o400;
+        let partial = if let State::Begun(partial) = &item.state {
+            partial.clone()
+        } else {
+            Midstate::default()
+        };
+        let copy = self.open_copy(item, mode, partial.len()).map_err(Fault::Write)?;
+        let keeps_holes = !draft.drive.rules.file_system.is_from_windows();
+        let outlet = Outlet {
+            to: Span { file: &copy, offset: 0 },
+            holes: before.is_some_and(|stat| stat.sparse) && keeps_holes,
+        };
+        let (round, mut noted) = (self.round, partial.len());
+        let mut digest = Digest::resume(partial);
+        let pumped = self.pump.run(
+            Span { file: &source, offset },
+            Some(outlet),
+            record.length(),
+            &mut digest,
+            |bytes, digest| {
+                round.reading.watch.meter.advance(bytes);
+                if digest.midstate().len() > noted && !draft.drive.flush_each_file {
+                    noted = digest.midstate().len();
+                    lock(&round.pending).note(item, digest.midstate());
+                }
+                draft.pace.wrote(bytes);
+                !round.must_stop()
+            },
+        );
+        let (state, hash) = match (pumped, digest.finish()) {
+            (Ok(()), Some(hash)) => (State::Stored, hash),
+            // A part may end anywhere, so what the drive took is kept.
+            (Err(Fault::Write(error)), Some(hash))
+                if sys::is_full(&error) && record.part().is_some() && digest.len() > 0 =>
+            {
+                round.is_full.store(true, Relaxed);
+                copy.set_len(digest.len()).map_err(Fault::Write)?;
+                (State::Shortened, hash)
+            }
+            (pumped, _) => return Err(pumped.err().unwrap_or(Fault::Stopped)),
+        };
+        if !is_as_recorded(&Stat::of_file(&source).map_err(Fault::Read)?) {
+            return Ok(State::Changed);
+        }
+        self.finish_copy(&copy, mode, record.meta.mtime).map_err(Fault::Write)?;
+        if let Some(content) = item.record.content_mut() {
+            content.hash = hash;
+            content.part.iter_mut().for_each(|part| part.length = digest.len());
+        }
+        Ok(state)
+    }
+
+    /// Opens the stored file with its first `keep` bytes, which only a resumed file has.
+    fn open_copy(&mut self, item: &Item, mode: u16, keep: u64) -> io::Result<File> {
+        let (folder, name) = self.trail.beside(item.record.stored_path().unwrap_or_default())?;
+        if keep == 0 {
+            // A file that may be resumed must be writable until it is whole.
+            return folder.create(name, mode | 0o200);
+        }
+        let copy = folder.edit(name).or_else(|_| {
+            sys::set_mode(&folder.read(name, false)?, 0o600)?;
+            folder.edit(name)
+        })?;
+        copy.set_len(keep)?;
+        Ok(copy)
+    }
+
+    fn finish_copy(&self, copy: &File, mode: u16, mtime: sys::Time) -> io::Result<()> {
+        let draft = self.round.draft;
+        // Creating gave it the mode already, unless the umask took something away.
+        if mode & 0o200 == 0 || mode & !draft.default_mode & 0o777 != 0 {
+            draft.set_mode(copy, mode).or_else(tolerate)?;
+        }
+        draft.set_mtime(copy, mtime).or_else(tolerate)?;
+        if draft.drive.flush_each_file { copy.sync_all() } else { Ok(()) }
+    }
+}

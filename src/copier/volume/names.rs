@@ -1,0 +1,213 @@
+//! Stored names: readable stand-ins for the names that a drive cannot hold.
+//!
+//! The manifest maps them back, so they need only be distinct. They are chosen among all of a
+//! folder's children, not only those on one volume, so volumes can be merged by hand.
+
+use rustc_hash::FxHashSet;
+use unicode_normalization::UnicodeNormalization;
+
+use super::RECORDS;
+use crate::{
+    copier::drive::{Abilities, Naming},
+    text::percent,
+};
+
+const PART: &[u8] = b".part";
+/// The longest that [`part_name`] adds.
+const PART_SUFFIX: usize = PART.len() + 12;
+
+/// The children of a folder that need another name, by position, each with that name.
+pub fn rename_among<'a>(
+    names: impl Iterator<Item = &'a [u8]> + Clone,
+    abilities: Abilities,
+    at_top: bool,
+) -> Vec<(usize, Vec<u8>)> {
+    let Abilities { naming, max_name, .. } = abilities;
+    let is_ours = |name: &[u8]| at_top && name.eq_ignore_ascii_case(RECORDS);
+    if naming == Naming::Any && !names.clone().any(|name| name.len() > max_name || is_ours(name)) {
+        return Vec::new();
+    }
+    // Names that can stay go first, so that no stand-in takes one of theirs.
+    let mut taken = FxHashSet::default();
+    let mut wanted = Vec::new();
+    for (position, name) in names.enumerate() {
+        let escaped =
+            if is_ours(name) { [b"%2E", &name[1..]].concat() } else { escape(name, naming) };
+        if escaped != name || name.len() > max_name || !taken.insert(fold(name, naming)) {
+            wanted.push((position, name, escaped));
+        }
+    }
+    let settle = |(position, name, escaped): (usize, &[u8], Vec<u8>)| {
+        let fits = escaped.len() <= max_name && taken.insert(fold(&escaped, naming));
+        let free = |candidate: &[u8]| taken.insert(fold(candidate, naming));
+        (position, if fits { escaped } else { tagged(&escaped, name, max_name, free) })
+    };
+    wanted.into_iter().map(settle).collect()
+}
+
+/// The name with `%XX` for whatever the drive, or Windows, would refuse or alter.
+fn escape(name: &[u8], naming: Naming) -> Vec<u8> {
+    if naming == Naming::Any {
+        return name.to_vec();
+    }
+    let stem = name.split(|&byte| byte == b'.').next().unwrap_or(name);
+    // `LONGFI~1.TXT` may be the short alias that the drive gives to another file.
+    let like_alias =
+        stem.len() <= 8 && stem.windows(2).any(|pair| pair[0] == b'~' && pair[1].is_ascii_digit());
+    let mut escaped = Vec::with_capacity(name.len());
+    let mut at = 0;
+    for chunk in name.utf8_chunks() {
+        for (offset, c) in chunk.valid().char_indices() {
+            let bytes = &chunk.valid().as_bytes()[offset..offset + c.len_utf8()];
+            let (is_first, is_last) = (at == 0, at + bytes.len() == name.len());
+            let refused = match c {
+                ':' | '?' | '*' | '"' | '<' | '>' | '|' | '\\' | '\u{FFFD}'..='\u{FFFF}' => true,
+                '.' | ' ' => is_last,
+                '~' => like_alias,
+                _ => {
+                    c.is_control()
+                        || (naming == Naming::Ascii && !c.is_ascii())
+                        || (is_first && is_device(stem))
+                }
+            };
+            match refused {
+                true => escaped.extend(bytes.iter().flat_map(|&byte| percent::escape(byte))),
+                false => escaped.extend(bytes),
+            }
+            at += bytes.len();
+        }
+        escaped.extend(chunk.invalid().iter().flat_map(|&byte| percent::escape(byte)));
+        at += chunk.invalid().len();
+    }
+    escaped
+}
+
+/// Whether Windows takes a name with this stem for a device.
+fn is_device(stem: &[u8]) -> bool {
+    let Ok(stem) = str::from_utf8(&stem.trim_ascii_end().to_ascii_uppercase()).map(str::to_owned)
+    else {
+        return false;
+    };
+    match stem.strip_prefix("COM").or(stem.strip_prefix("LPT")) {
+        Some(digit) => digit.chars().count() == 1 && "0123456789¹²³".contains(digit),
+        None => matches!(&*stem, "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$"),
+    }
+}
+
+/// The same for names that some drive takes for the same. It errs toward merging, which costs
+/// only a needless stand-in.
+pub fn fold(name: &[u8], naming: Naming) -> Vec<u8> {
+    match str::from_utf8(name) {
+        _ if naming == Naming::Any => name.to_vec(),
+        Ok(text) if !text.is_ascii() => {
+            let cases = text.nfd().flat_map(char::to_lowercase).flat_map(char::to_uppercase);
+            cases.flat_map(char::to_lowercase).nfd().collect::<String>().into_bytes()
+        }
+        _ => name.to_ascii_lowercase(),
+    }
+}
+
+/// `name~1a2b3c4d.ext`, cut to `max` bytes. The tag comes from the true name, so it is the same in
+/// every run.
+fn tagged(
+    name: &[u8],
+    true_name: &[u8],
+    max: usize,
+    mut is_free: impl FnMut(&[u8]) -> bool,
+) -> Vec<u8> {
+    let dot = name
+        .iter()
+        .rposition(|&byte| byte == b'.')
+        .filter(|&dot| dot > 0 && name.len() - dot <= 12);
+    let (stem, extension) = name.split_at(dot.unwrap_or(name.len()));
+    let mut keep = stem.len().min(max.saturating_sub(9 + extension.len()));
+    while keep > 0 && stem.get(keep).is_some_and(|byte| byte & 0xC0 == 0x80) {
+        keep -= 1;
+    }
+    let mut hash = blake3::hash(true_name);
+    loop {
+        let candidate = [&stem[..keep], b"~", &hash.to_hex().as_bytes()[..8], extension].concat();
+        if is_free(&candidate) {
+            return candidate;
+        }
+        hash = blake3::hash(hash.as_bytes());
+    }
+}
+
+/// The folded stems whose parts could collide with this stored name.
+pub fn stems_blocked_by(stored: &[u8], naming: Naming) -> Option<Vec<u8>> {
+    let digits = stored.iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
+    let (stem, suffix) = stored.split_at((stored.len() - digits).checked_sub(PART.len())?);
+    (digits >= 3 && suffix[..PART.len()].eq_ignore_ascii_case(PART)).then(|| fold(stem, naming))
+}
+
+/// What the parts of a file are named after: its stored name, if that leaves them distinct and
+/// short enough.
+pub fn part_stem(
+    stored: &[u8],
+    abilities: Abilities,
+    is_blocked: impl Fn(&[u8]) -> bool,
+) -> Vec<u8> {
+    let max = abilities.max_name.saturating_sub(PART_SUFFIX);
+    let is_free = |stem: &[u8]| !is_blocked(&fold(stem, abilities.naming));
+    if stored.len() <= max && is_free(stored) {
+        stored.to_vec()
+    } else {
+        tagged(stored, stored, max, is_free)
+    }
+}
+
+/// `stem.part001`. How many parts there will be is not known when the first is written, so from
+/// part 900 on leading nines widen the number; the names still sort in order for `cat`.
+pub fn part_name(stem: &[u8], number: u32) -> Vec<u8> {
+    let digits = match number {
+        0..900 => format!("{number:03}"),
+        900..90_000 => format!("9{number:05}"),
+        _ => format!("99{number:010}"),
+    };
+    [stem, PART, digits.as_bytes()].concat()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::copier::drive::FileSystem;
+
+    fn stored(names: &[&[u8]], file_system: FileSystem) -> Vec<String> {
+        let mut stored: Vec<Vec<u8>> = names.iter().map(|name| name.to_vec()).collect();
+        for (position, name) in rename_among(names.iter().copied(), file_system.abilities(), true) {
+            stored[position] = name;
+        }
+        stored.iter().map(|name| String::from_utf8_lossy(name).into_owned()).collect()
+    }
+
+    #[test]
+    fn windows_gets_readable_names_that_it_can_open() {
+        let names: [&[u8]; 7] =
+            [b"a:b?", b"dot.", b"aux.c", b"caf\xe9", b"LONG~1.TXT", b".copyplus", b"50%"];
+        let expected =
+            ["a%3Ab%3F", "dot%2E", "%61ux.c", "caf%E9", "LONG%7E1.TXT", "%2Ecopyplus", "50%"];
+        assert_eq!(stored(&names, FileSystem::Exfat), expected);
+    }
+
+    #[test]
+    fn no_two_stored_names_collide_and_none_is_too_long() {
+        let (colons, more) = (":".repeat(200), ":".repeat(201));
+        let names =
+            ["a%3A", "a:", "README", "Readme", "É.txt", "é.txt", "e\u{301}.txt", &colons, &more];
+        let stored = stored(&names.map(str::as_bytes), FileSystem::Fat32);
+        let folded: FxHashSet<_> =
+            stored.iter().map(|name| fold(name.as_bytes(), Naming::Windows)).collect();
+        assert_eq!(folded.len(), names.len());
+        assert!(stored.iter().all(|name| name.len() <= 255));
+        assert_eq!((&*stored[0], &*stored[2]), ("a%3A", "README"));
+        assert!(stored[5].starts_with("é~") && stored[5].ends_with(".txt"));
+    }
+
+    #[test]
+    fn parts_sort_in_their_order() {
+        let names =
+            [1, 2, 899, 900, 1000, 89_999, 90_000, u32::MAX].map(|number| part_name(b"f", number));
+        assert!(names.is_sorted() && names.iter().all(|name| name.len() <= 1 + PART_SUFFIX));
+    }
+}

@@ -1,0 +1,112 @@
+//! One of the thesis's tables, computed afresh, beside its published figures.
+
+use std::io::{self, Write};
+
+use super::sheet::{Sheet, Value};
+use crate::lab::svg::{Chart, Series, XAxis};
+
+pub struct Comparison {
+    /// With its chapter, as in `IV.3`: the thesis uses some numbers twice.
+    pub id: &'static str,
+    pub title: String,
+    /// What tells the rows apart: `items`, `dom`.
+    pub row_label: &'static str,
+    pub rows: Vec<String>,
+    /// Whether the rows are points on a scale, to be joined by lines in a chart.
+    pub is_curve: bool,
+    pub measures: Vec<Measure>,
+    /// Shown under the table.
+    pub notes: Vec<String>,
+}
+
+/// One quantity, for every row and algorithm.
+pub struct Measure {
+    pub name: &'static str,
+    /// Charts of a measure with three or more decimals start from 1, as suits a ratio.
+    pub decimals: usize,
+    pub columns: Vec<Column>,
+}
+
+/// One algorithm's figures, a pair for each row.
+pub struct Column {
+    pub algorithm: String,
+    pub ours: Vec<Option<f64>>,
+    pub published: Vec<Option<f64>>,
+}
+
+fn at(figures: &[Option<f64>], row: usize) -> Option<f64> {
+    figures.get(row).copied().flatten()
+}
+
+impl Comparison {
+    pub fn write_text(&self, out: &mut impl Write) -> io::Result<()> {
+        writeln!(out, "Table {}: {}", self.id, self.title)?;
+        for measure in &self.measures {
+            writeln!(out, "{}: ours (published)", measure.name)?;
+            let decimals = measure.decimals;
+            let show = |figure: Option<f64>| {
+                figure.map_or("-".into(), |figure| format!("{figure:.decimals$}"))
+            };
+            let row = |(row, label): (usize, &String)| {
+                let cells = measure.columns.iter().map(|column| {
+                    let width =
+                        column.ours.iter().map(|&figure| show(figure).len()).max().unwrap_or(0);
+                    let published = at(&column.published, row)
+                        .map_or(String::new(), |figure| format!(" ({})", show(Some(figure))));
+                    (
+                        column.algorithm.as_str(),
+                        Value::Text(format!("{:>width$}{published}", show(at(&column.ours, row)))),
+                    )
+                });
+                [(self.row_label, label.as_str().into())].into_iter().chain(cells).collect()
+            };
+            Sheet::of(self.rows.iter().enumerate().map(row)).write_text(out)?;
+        }
+        self.notes.iter().try_for_each(|note| writeln!(out, "{note}"))
+    }
+
+    /// A row for each figure.
+    pub fn figures(&self) -> Vec<Vec<(&'static str, Value)>> {
+        let mut figures = Vec::new();
+        for measure in &self.measures {
+            let value = |figure: Option<f64>| {
+                figure.map_or(Value::Missing, |figure| Value::Real(figure, measure.decimals))
+            };
+            for (row, label) in self.rows.iter().enumerate() {
+                figures.extend(measure.columns.iter().map(|column| {
+                    vec![
+                        ("table", self.id.into()),
+                        ("measure", measure.name.into()),
+                        ("row", label.as_str().into()),
+                        ("algorithm", column.algorithm.as_str().into()),
+                        ("ours", value(at(&column.ours, row))),
+                        ("published", value(at(&column.published, row))),
+                    ]
+                }));
+            }
+        }
+        figures
+    }
+
+    /// A chart for each measure.
+    pub fn charts(&self) -> impl Iterator<Item = Chart> {
+        self.measures.iter().map(|measure| {
+            let numbers: Option<Vec<f64>> = self.rows.iter().map(|row| row.parse().ok()).collect();
+            let series = |column: &Column| Series {
+                name: column.algorithm.clone(),
+                values: column.ours.clone(),
+                published: column.published.clone(),
+            };
+            Chart {
+                title: format!("Table {}: {}", self.id, self.title),
+                x_label: self.row_label.into(),
+                y_label: measure.name.into(),
+                x: numbers
+                    .filter(|_| self.is_curve)
+                    .map_or_else(|| XAxis::Names(self.rows.clone()), XAxis::Numbers),
+                baseline: if measure.decimals >= 3 { 1.0 } else { 0.0 },
+                series: measure.columns.iter().map(series).collect(),
+            }
+        })
+    }
+}

@@ -1,0 +1,227 @@
+//! Chapter V of the thesis, computed afresh.
+
+use super::published;
+use crate::{
+    binpack::{
+        Budget, Error,
+        generate::Rng,
+        spatial::{
+            self, Rect, Rotation, generate,
+            sheets::{self, Closing, Sheets},
+            strip::{self, Strip},
+        },
+    },
+    lab::experiment::{
+        comparison::{Column, Comparison, Measure},
+        thesis::{Recipe, Setup},
+    },
+};
+
+pub const TABLES: &[Recipe] = &[
+    ("V.14", |id, _| table_14(id).map_err(invalid)),
+    ("V.15", |id, _| table_15(id).map_err(invalid)),
+    ("V.16", |id, setup| table_16(id, setup).map_err(invalid)),
+    ("V.17", |id, setup| table_17(id, setup).map_err(invalid)),
+    ("V.rivals", |id, _| rivals(id).map_err(invalid)),
+];
+
+type Table = Result<Comparison, spatial::Error>;
+
+const ROTATIONS: [Rotation; 2] = [Rotation::Fixed, Rotation::Allowed];
+const STRIP_COLUMNS: [&str; 2] = ["bi-mmd", "bi-mmd --rotate"];
+/// GERADOR's sides count hundredths, since Table V.17's lengths have two decimals.
+const SQUARE: Rect = Rect::new(10_000, 10_000);
+/// This gives five pieces a square on average, which is what the thesis has.
+const DOMAIN: usize = 7;
+const TRIALS: usize = 20;
+
+fn invalid(error: spatial::Error) -> Error {
+    Error::Invalid(error.to_string())
+}
+
+fn rectangles() -> Vec<Rect> {
+    published::TABLE_13.iter().map(|&(along, across)| Rect::new(across, along)).collect()
+}
+
+/// A figure for each row and column, of ours and of the thesis's.
+fn measure(
+    name: &'static str,
+    decimals: usize,
+    columns: &[&str],
+    rows: usize,
+    figures: impl Fn(usize, usize) -> (f64, Option<f64>),
+) -> Measure {
+    let column = |(column, algorithm): (usize, &&str)| {
+        let (ours, published) =
+            (0..rows).map(|row| figures(row, column)).map(|(a, b)| (Some(a), b)).unzip();
+        Column { algorithm: (*algorithm).into(), ours, published }
+    };
+    Measure { name, decimals, columns: columns.iter().enumerate().map(column).collect() }
+}
+
+/// BI-MMD's length without and with rotation.
+fn lengths(width: u64, pieces: &[Rect]) -> Result<Vec<f64>, spatial::Error> {
+    let length =
+        |rotation| Ok(strip::bi_mmd(&Strip::new(width, pieces, rotation)?).length() as f64);
+    ROTATIONS.into_iter().map(length).collect()
+}
+
+/// Lengths and yields on (width, number of rectangles) from Table V.13.
+fn on_the_list(
+    cases: &[(u64, usize)],
+    published: &[[f64; 2]],
+) -> Result<Vec<Measure>, spatial::Error> {
+    let pieces = rectangles();
+    let ours = cases
+        .iter()
+        .map(|&(width, count)| lengths(width, &pieces[..count]))
+        .collect::<Result<Vec<_>, _>>()?;
+    let used = |row: usize, length: f64| {
+        let (width, count) = cases[row];
+        100.0 * pieces[..count].iter().map(|piece| piece.area()).sum::<u128>() as f64
+            / (width as f64 * length)
+    };
+    Ok(vec![
+        measure("length", 0, &STRIP_COLUMNS, cases.len(), |row, column| {
+            (ours[row][column], Some(published[row][column]))
+        }),
+        measure("percent used", 2, &STRIP_COLUMNS, cases.len(), |row, column| {
+            (used(row, ours[row][column]), Some(used(row, published[row][column])))
+        }),
+    ])
+}
+
+fn curve(
+    id: &'static str,
+    title: String,
+    row_label: &'static str,
+    rows: impl Iterator<Item = usize>,
+    measures: Vec<Measure>,
+    note: &str,
+) -> Comparison {
+    let rows = rows.map(|row| row.to_string()).collect();
+    Comparison { id, title, row_label, rows, is_curve: true, measures, notes: vec![note.into()] }
+}
+
+const TIES: &str = "The thesis does not say in which order it takes rectangles of equal length.";
+
+fn table_14(id: &'static str) -> Table {
+    let counts = (10..=100).step_by(10);
+    let cases: Vec<_> = counts.clone().map(|count| (100, count)).collect();
+    let title = "BI-MMD on the first rectangles of Table V.13, strip width 100".into();
+    Ok(curve(id, title, "pieces", counts, on_the_list(&cases, &published::TABLE_14)?, TIES))
+}
+
+fn table_15(id: &'static str) -> Table {
+    let widths = (60..=140).step_by(20);
+    let cases: Vec<_> = widths.clone().map(|width| (width as u64, 100)).collect();
+    let title = "BI-MMD on the 100 rectangles of Table V.13".into();
+    Ok(curve(id, title, "width", widths, on_the_list(&cases, &published::TABLE_15)?, TIES))
+}
+
+/// For each of `rows` rows, the means over the trials of `figures` on the pieces of 10, 20, ...
+/// squares. One seed gives both tables the same pieces, as the thesis does.
+fn means(
+    setup: &Setup<'_>,
+    rows: usize,
+    figures: impl Fn(&[Rect]) -> Result<Vec<f64>, spatial::Error> + Sync,
+) -> Result<Vec<Vec<f64>>, spatial::Error> {
+    let trials = setup.trials.unwrap_or(TRIALS);
+    let trial = |index: usize| {
+        let squares = 10 * (index / trials + 1);
+        let mut rng = Rng::new(setup.seed).fork(squares as u64).fork((index % trials) as u64);
+        figures(&generate::gerador(&mut rng, squares, DOMAIN, SQUARE)?)
+    };
+    let all = setup.runner.map(rows * trials, trial).into_iter().collect::<Result<Vec<_>, _>>()?;
+    let mean = |row: &[Vec<f64>]| {
+        (0..row[0].len())
+            .map(|at| row.iter().map(|trial| trial[at]).sum::<f64>() / trials as f64)
+            .collect()
+    };
+    Ok(all.chunks(trials).map(mean).collect())
+}
+
+fn table_16(id: &'static str, setup: &Setup<'_>) -> Table {
+    let ours = means(setup, 10, |pieces| {
+        let mut figures = Vec::new();
+        for sheet in [SQUARE, Rect { width: 2 * SQUARE.width, ..SQUARE }] {
+            for rotation in ROTATIONS {
+                let sheets = Sheets::new(sheet, pieces, rotation)?;
+                let count = |closing| sheets::bi_mmd(&sheets, closing).count() as f64;
+                figures.extend([Closing::AtOnce, Closing::AfterStack].map(count));
+            }
+        }
+        figures.push(pieces.len() as f64);
+        Ok(figures)
+    })?;
+    let columns = ["bi-mmd", "bi-mmd-pec", "bi-mmd --rotate", "bi-mmd-pec --rotate"];
+    let sheets = |name, first: usize| {
+        measure(name, 1, &columns, 10, |row, column| {
+            (ours[row][first + column], Some(published::TABLE_16[row][first + column]))
+        })
+    };
+    let measures = vec![
+        sheets("sheets of 100 x 100", 0),
+        sheets("sheets of 200 x 100", 4),
+        measure("pieces", 0, &["gerador"], 10, |row, _| {
+            (ours[row][8], Some(published::PIECES[row]))
+        }),
+    ];
+    let title = format!(
+        "BI-MMD on squares of 100 x 100 cut up by GERADOR, mean of {}",
+        setup.trials.unwrap_or(TRIALS)
+    );
+    let note = "The optimum is the number of squares, or half of it. The thesis has one draw, from a generator that it does not describe.";
+    Ok(curve(id, title, "squares", (10..=100).step_by(10), measures, note))
+}
+
+fn table_17(id: &'static str, setup: &Setup<'_>) -> Table {
+    let ours = means(setup, 5, |pieces| lengths(2 * SQUARE.width, pieces))?;
+    let figures = |row: usize, column: usize, unit: f64| {
+        (ours[row][column] / 100.0 / unit, Some(published::TABLE_17[row][column] / unit))
+    };
+    let measures = vec![
+        measure("length", 2, &STRIP_COLUMNS, 5, |row, column| figures(row, column, 1.0)),
+        measure("ratio", 3, &STRIP_COLUMNS, 5, |row, column| {
+            figures(row, column, 500.0 * (row + 1) as f64)
+        }),
+    ];
+    let title = format!(
+        "BI-MMD on a strip, with the pieces of Table V.16, mean of {}",
+        setup.trials.unwrap_or(TRIALS)
+    );
+    let note = "The strip is 200 wide, the only width at which those pieces have these optima. The printed 529.69 is read as 592.69.";
+    Ok(curve(id, title, "optimum", (500..=2500).step_by(500), measures, note))
+}
+
+/// Not a table of the thesis: every one-pass strip algorithm on its list.
+fn rivals(id: &'static str) -> Table {
+    let algorithms: Vec<_> =
+        strip::Algorithm::all().filter(|&algorithm| algorithm != strip::Algorithm::Best).collect();
+    let mut ours = Vec::new();
+    for rotation in ROTATIONS {
+        let strip = Strip::new(100, &rectangles(), rotation)?;
+        let length = |algorithm: &strip::Algorithm| {
+            Ok(algorithm.pack(&strip, &Budget::default())?.length() as f64)
+        };
+        ours.push(algorithms.iter().map(length).collect::<Result<Vec<_>, spatial::Error>>()?);
+    }
+    let published = |row: usize, column: usize| {
+        (algorithms[row] == strip::Algorithm::BiMmd).then_some(published::TABLE_14[9][column])
+    };
+    Ok(Comparison {
+        id,
+        title: "BI-MMD and its rivals on the 100 rectangles of Table V.13, strip width 100".into(),
+        row_label: "method",
+        rows: algorithms.iter().map(ToString::to_string).collect(),
+        is_curve: false,
+        measures: vec![measure(
+            "length",
+            0,
+            &["fixed", "--rotate"],
+            algorithms.len(),
+            |row, column| (ours[column][row], published(row, column)),
+        )],
+        notes: vec!["The thesis describes the rivals but does not run them.".into()],
+    })
+}

@@ -1,0 +1,233 @@
+//! Many trials, by group and algorithm.
+
+use std::collections::HashMap;
+
+use super::{
+    sheet::{Sheet, Value},
+    trial::{Attempt, Trial},
+};
+use crate::lab::svg::{Chart, Series, XAxis};
+
+/// The trials of an experiment, and the words that describe them.
+pub struct Study {
+    pub title: String,
+    /// The heading of the first column: `family`, `items`, `size`.
+    pub group_key: &'static str,
+    /// The heading of the total of the results: `bins`, `sheets`, `length`.
+    pub result_key: &'static str,
+    pub algorithms: Vec<String>,
+    pub trials: Vec<Trial>,
+    /// Add rows for all the groups together, and the columns that audit bounds and claims.
+    pub audit: bool,
+}
+
+/// One algorithm's attempts within a group.
+struct Tally<'a> {
+    runs: Vec<(&'a Trial, Attempt)>,
+}
+
+fn ratio(trial: &Trial, attempt: Attempt) -> f64 {
+    attempt.result.max(1) as f64 / trial.reference().max(1) as f64
+}
+
+fn excess(trial: &Trial, attempt: Attempt) -> i64 {
+    attempt.result as i64 - trial.reference() as i64
+}
+
+fn is_false_bound(trial: &Trial, attempt: Attempt) -> bool {
+    attempt.bound > trial.ceiling()
+}
+
+fn is_false_claim(trial: &Trial, attempt: Attempt) -> bool {
+    attempt.result == attempt.bound && attempt.result > trial.ceiling()
+}
+
+impl Tally<'_> {
+    fn count(&self, test: impl Fn(&Trial, Attempt) -> bool) -> Value {
+        self.runs.iter().filter(|&&(trial, attempt)| test(trial, attempt)).count().into()
+    }
+
+    fn ratios(&self) -> impl Iterator<Item = f64> {
+        self.runs.iter().map(|&(trial, attempt)| ratio(trial, attempt))
+    }
+
+    fn mean_ratio(&self) -> f64 {
+        self.ratios().sum::<f64>() / self.runs.len() as f64
+    }
+
+    fn worst_ratio(&self) -> f64 {
+        self.ratios().fold(0.0, f64::max)
+    }
+
+    fn seconds(&self) -> impl Iterator<Item = f64> {
+        self.runs.iter().map(|(_, attempt)| attempt.seconds)
+    }
+}
+
+impl Study {
+    /// A study of bins, with no trials yet.
+    pub fn new(title: String, group_key: &'static str) -> Self {
+        let (algorithms, trials) = Default::default();
+        Self { title, group_key, result_key: "bins", algorithms, trials, audit: false }
+    }
+
+    /// The groups in order of first appearance.
+    fn groups(&self) -> Vec<(&str, Vec<&Trial>)> {
+        let mut places = HashMap::new();
+        let mut groups: Vec<(&str, Vec<&Trial>)> = Vec::new();
+        for trial in &self.trials {
+            let place = *places.entry(&trial.group).or_insert(groups.len());
+            if place == groups.len() {
+                groups.push((&trial.group, Vec::new()));
+            }
+            groups[place].1.push(trial);
+        }
+        groups
+    }
+
+    fn tally<'a>(trials: &[&'a Trial], algorithm: usize) -> Tally<'a> {
+        Tally { runs: trials.iter().map(|&trial| (trial, trial.attempts[algorithm])).collect() }
+    }
+
+    fn group_value(&self, group: &str) -> Value {
+        group.parse().ok().filter(|_| !self.audit).map_or_else(|| group.into(), Value::Whole)
+    }
+
+    /// A row for each group and algorithm.
+    pub fn summary(&self) -> Sheet {
+        let mut groups = self.groups();
+        if self.audit && groups.len() > 1 {
+            groups.push(("all", self.trials.iter().collect()));
+        }
+        let row = |group: &str, name: &str, tally: Tally<'_>| {
+            let excesses = || tally.runs.iter().map(|&(trial, attempt)| excess(trial, attempt));
+            let mut row = vec![
+                (self.group_key, self.group_value(group)),
+                ("algorithm", name.into()),
+                ("instances", tally.runs.len().into()),
+                (
+                    self.result_key,
+                    Value::Whole(tally.runs.iter().map(|(_, attempt)| attempt.result as i64).sum()),
+                ),
+                ("mean_ratio", Value::Real(tally.mean_ratio(), 4)),
+                ("worst_ratio", Value::Real(tally.worst_ratio(), 4)),
+                (
+                    "mean_excess",
+                    Value::Real(excesses().sum::<i64>() as f64 / tally.runs.len() as f64, 2),
+                ),
+                ("worst_excess", Value::Whole(excesses().max().unwrap_or(0))),
+                ("optimal", tally.count(|trial, attempt| attempt.result <= trial.reference())),
+            ];
+            if self.audit {
+                row.extend([
+                    ("proved", tally.count(|_, attempt| attempt.result == attempt.bound)),
+                    ("false_bounds", tally.count(is_false_bound)),
+                    ("false_claims", tally.count(is_false_claim)),
+                ]);
+            }
+            row.push(("total_seconds", Value::Real(tally.seconds().sum(), 4)));
+            row.push(("slowest_seconds", Value::Real(tally.seconds().fold(0.0, f64::max), 4)));
+            row
+        };
+        let algorithms = || self.algorithms.iter().enumerate();
+        Sheet::of(groups.iter().flat_map(|(group, trials)| {
+            algorithms().map(move |(index, name)| row(group, name, Self::tally(trials, index)))
+        }))
+    }
+
+    fn attempts(&self) -> impl Iterator<Item = (&Trial, &str, Attempt)> {
+        self.trials.iter().flat_map(|trial| {
+            self.algorithms
+                .iter()
+                .zip(&trial.attempts)
+                .map(move |(name, &attempt)| (trial, name.as_str(), attempt))
+        })
+    }
+
+    /// A row for each instance and algorithm.
+    pub fn each(&self) -> Sheet {
+        Sheet::of(self.attempts().map(|(trial, algorithm, attempt)| {
+            vec![
+                (self.group_key, self.group_value(&trial.group)),
+                ("instance", trial.name.as_str().into()),
+                ("algorithm", algorithm.into()),
+                (self.result_key, Value::Whole(attempt.result as i64)),
+                ("lower_bound", Value::Whole(attempt.bound as i64)),
+                (
+                    "optimum",
+                    trial.optimum.map_or(Value::Missing, |optimum| Value::Whole(optimum as i64)),
+                ),
+                ("ratio", Value::Real(ratio(trial, attempt), 4)),
+                ("excess", Value::Whole(excess(trial, attempt))),
+                ("seconds", Value::Real(attempt.seconds, 4)),
+            ]
+        }))
+    }
+
+    /// Everything that contradicts the checker or a known optimum, with the instance's name.
+    pub fn faults(&self) -> impl Iterator<Item = (&str, String)> {
+        self.attempts().filter_map(|(trial, algorithm, attempt)| {
+            let Attempt { result, bound, .. } = attempt;
+            let fault = match trial.optimum {
+                _ if !attempt.is_valid => format!("{algorithm}'s packing fails the checker"),
+                Some(optimum) if result < optimum => {
+                    format!("{algorithm} reaches {result}, under the stated optimum {optimum}")
+                }
+                Some(optimum) if bound > optimum => format!(
+                    "{algorithm}'s lower bound {bound} is above the stated optimum {optimum}"
+                ),
+                _ if is_false_bound(trial, attempt) => format!(
+                    "{algorithm}'s lower bound {bound} is above a packing of {}",
+                    trial.ceiling()
+                ),
+                _ => return None,
+            };
+            Some((trial.name.as_str(), fault))
+        })
+    }
+
+    /// The mean and the worst ratio, by group.
+    pub fn charts(&self) -> Vec<Chart> {
+        let groups = self.groups();
+        let known = self.trials.iter().filter(|trial| trial.optimum.is_some()).count();
+        let reference = match known {
+            0 => "the lower bound",
+            _ if known == self.trials.len() => "the optimum",
+            _ => "the optimum or a bound",
+        };
+        let chart = |measure: &str, value: fn(&Tally<'_>) -> f64| {
+            let numbers: Option<Vec<f64>> =
+                groups.iter().map(|(group, _)| group.parse().ok()).collect();
+            let series = |(index, name): (usize, &String)| Series {
+                name: name.clone(),
+                values: groups
+                    .iter()
+                    .map(|(_, trials)| Some(value(&Self::tally(trials, index))))
+                    .collect(),
+                published: Vec::new(),
+            };
+            Chart {
+                title: self.title.clone(),
+                x_label: self.group_key.replace('_', " "),
+                y_label: format!("{measure} to {reference}"),
+                x: match numbers {
+                    Some(numbers)
+                        if numbers.len() > 1 && !self.audit && self.trials.len() > groups.len() =>
+                    {
+                        XAxis::Numbers(numbers)
+                    }
+                    _ => XAxis::Names(groups.iter().map(|&(group, _)| group.into()).collect()),
+                },
+                baseline: 1.0,
+                series: self.algorithms.iter().enumerate().map(series).collect(),
+            }
+        };
+        if self.trials.len() == groups.len() {
+            return vec![chart("ratio", |tally| tally.mean_ratio())];
+        }
+        vec![
+            chart("mean ratio", |tally| tally.mean_ratio()),
+            chart("worst ratio", |tally| tally.worst_ratio()),
+        ]
+    }
+}

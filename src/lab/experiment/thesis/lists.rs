@@ -1,0 +1,78 @@
+//! The tables on fixed lists.
+
+use super::{SEVEN, Setup, measure, published};
+use crate::{
+    binpack::{Algorithm, Budget, Error},
+    lab::experiment::comparison::Comparison,
+};
+
+pub fn table_11(id: &'static str, _: &Setup<'_>) -> Result<Comparison, Error> {
+    let lists = published::TABLE_10.map(|sizes| (100, sizes.to_vec()));
+    let columns: [&str; 8] =
+        std::array::from_fn(|column| SEVEN.get(column).copied().unwrap_or(OPTIMUM));
+    let note = "List 7 is read with 12 as its seventh item. Our reading of mmd-mf does not give the printed column.";
+    compare(
+        id,
+        "the lists of Table 10, capacity 100",
+        "list",
+        &lists,
+        columns,
+        &published::TABLE_11,
+        note,
+    )
+}
+
+pub fn problems(id: &'static str, _: &Setup<'_>) -> Result<Comparison, Error> {
+    let expand = |demands: &[(u64, usize)]| {
+        demands.iter().flat_map(|&(size, count)| vec![size; count]).collect()
+    };
+    let lists = published::PROBLEMS.map(|(capacity, demands)| (capacity, expand(demands)));
+    let note = "Problem 4's printed optimum is impossible: its sizes add up to 11.8 bins.";
+    compare(
+        id,
+        "four problems from the literature",
+        "problem",
+        &lists,
+        ["ffd", "mmd", OPTIMUM],
+        &published::PROBLEM_RESULTS,
+        note,
+    )
+}
+
+const OPTIMUM: &str = "optimum";
+
+/// The bins that an algorithm uses. An optimum is given only if it is proved.
+fn bins(name: &str, sizes: &[u64], capacity: u64) -> Result<Option<f64>, Error> {
+    let pack = |algorithm: Algorithm| algorithm.pack(sizes, capacity, &Budget::default());
+    if name != OPTIMUM {
+        return Ok(Some(pack(name.parse()?)?.packing().len() as f64));
+    }
+    let proved = Algorithm::all()
+        .filter_map(|algorithm| pack(algorithm).ok())
+        .find(|solution| solution.is_optimal());
+    Ok(proved.map(|solution| solution.packing().len() as f64))
+}
+
+fn compare<const N: usize>(
+    id: &'static str,
+    title: &str,
+    row_label: &'static str,
+    lists: &[(u64, Vec<u64>)],
+    columns: [&str; N],
+    published: &[[u16; N]],
+    note: &str,
+) -> Result<Comparison, Error> {
+    let row = |(capacity, sizes): &(u64, Vec<u64>)| {
+        columns.iter().map(|name| bins(name, sizes, *capacity)).collect()
+    };
+    let ours: Vec<Vec<Option<f64>>> = lists.iter().map(row).collect::<Result<_, Error>>()?;
+    Ok(Comparison {
+        id,
+        title: title.into(),
+        row_label,
+        rows: (1..=lists.len()).map(|number| number.to_string()).collect(),
+        is_curve: false,
+        measures: vec![measure("bins", 0, columns, published, |row, column| ours[row][column])],
+        notes: vec![note.into()],
+    })
+}

@@ -1,0 +1,127 @@
+//! Works out a file's layout, and reads it.
+
+use super::{
+    benchmark, columns, list,
+    measures::whole_number,
+    model::{Draft, Format, Instance, Options},
+    number::looks_like_number,
+    source::{Cell, ReadError, Source},
+    table::Table,
+};
+
+/// The one-dimensional instances in a file.
+pub fn read(source: &Source, options: &Options<'_>) -> Result<Vec<Instance>, ReadError> {
+    let instances = match options.format {
+        None => guess(source, options)?,
+        Some(Format::Csv) => {
+            let table = columns::find(source, options)?
+                .map_or_else(|| Table::without_header(source), |table| Ok(Some(table)))?;
+            let table = table.ok_or_else(|| {
+                ReadError::new("no header has a column called size; name yours with --size-column")
+            })?;
+            vec![columns::read(&source.name, table, options)?]
+        }
+        Some(Format::List) => finish(vec![list::read(source, options)?], options)?,
+        Some(format) => finish(benchmark::read(source, format)?, options)?,
+    };
+    if options.stays
+        && instances.iter().any(|instance| instance.stays.len() != instance.sizes.len())
+    {
+        return Err(ReadError::new(
+            "this problem needs a CSV with the columns size, arrival and departure",
+        ));
+    }
+    if instances.is_empty() {
+        return Err(no_sizes());
+    }
+    Ok(instances)
+}
+
+fn guess(source: &Source, options: &Options<'_>) -> Result<Vec<Instance>, ReadError> {
+    if let Some(table) = columns::find(source, options)? {
+        return Ok(vec![columns::read(&source.name, table, options)?]);
+    }
+    if has_rectangles(source) {
+        let hint = format!("{}, and for a plain list --format list", columns::RECTANGLES);
+        return Err(ReadError::new("this looks like widths and heights").with_hint(&hint));
+    }
+    let format = benchmark::guess(source);
+    let stated = match benchmark::read(source, format) {
+        Ok(drafts) if format != Format::Bpp || options.capacities.is_empty() => {
+            if format == Format::Bpp && options.mark.is_none() {
+                refuse_comma_pairs(source)?;
+            }
+            return finish(drafts, options);
+        }
+        Err(error) if format == Format::Csp && !options.capacities.is_empty() => {
+            return Err(error.with_hint("if this is a plain list of sizes, add --format list"));
+        }
+        Err(error) if format != Format::Bpp => return Err(error),
+        stated => stated,
+    };
+    if let Some(table) = Table::without_header(source)? {
+        return Ok(vec![columns::read(&source.name, table, options)?]);
+    }
+    let first = benchmark::below_title(source).next().ok_or_else(no_sizes)?;
+    if let (Err(error), []) = (&stated, &options.capacities[..]) {
+        let has_pairs =
+            benchmark::below_title(source).skip(4).take(1).any(|line| line.words().count() > 1);
+        let hint = "if this is a plain list of sizes, give --capacity";
+        return Err(error.with_hint(if has_pairs { columns::RECTANGLES } else { hint }));
+    }
+    let as_list = list::read(source, options).map(|draft| finish(vec![draft], options));
+    // A benchmark file has no sizes on the line of its count.
+    if first.words().count() > 2 || !is_whole_benchmark(stated, options) {
+        return as_list?;
+    }
+    if let Ok(Err(_)) = as_list {
+        return finish(benchmark::read(source, format)?, options);
+    }
+    let cause = "the first two numbers could be a count and a capacity, or sizes; add --format bpp or --format list";
+    Err(ReadError::at(first.line, cause))
+}
+
+/// Whether the file has sizes, and all of them fit the capacity that it states.
+fn is_whole_benchmark(stated: Result<Vec<Draft<'_>>, ReadError>, options: &Options<'_>) -> bool {
+    stated
+        .and_then(|drafts| finish(drafts, &Options { mark: options.mark, ..Options::default() }))
+        .is_ok_and(|instances| instances.iter().all(|instance| !instance.sizes.is_empty()))
+}
+
+/// Whether the file is in a layout that only rectangles have: `WxH`, `2bp` or `hopper`.
+fn has_rectangles(source: &Source) -> bool {
+    let mut lines = benchmark::below_title(source);
+    let Some(first) = lines.next() else { return false };
+    let is_sides = |word: Cell<'_>| {
+        let sides = word.text.split_once(['x', 'X', '×']);
+        sides.is_some_and(|(width, height)| looks_like_number(width) && looks_like_number(height))
+    };
+    let is_pair = |line: Cell<'_>| {
+        line.words().take(3).count() == 2 && line.words().all(|word| whole_number(word).is_ok())
+    };
+    // Under the count come the strip's sides, and then that many pieces.
+    let is_hopper =
+        |count| lines.clone().all(is_pair) && lines.clone().skip(1).count() as u64 == count;
+    whole_number(first).is_ok_and(|count| count > 1 && is_hopper(count))
+        || benchmark::below_title(source).all(|line| line.words().next().is_some_and(is_sides))
+        || first.text.ends_with("PROBLEM CLASS")
+}
+
+/// Under a count and a capacity, lines such as `6,2` may be sizes or sizes with demands.
+fn refuse_comma_pairs(source: &Source) -> Result<(), ReadError> {
+    let mut lines = benchmark::below_title(source).skip(2).peekable();
+    match lines.peek().copied() {
+        Some(first) if lines.all(|line| line.text.matches(',').count() == 1) => Err(first
+            .error("could be a size or a size and a demand; add --decimal comma or --format csp")),
+        _ => Ok(()),
+    }
+}
+
+fn finish(drafts: Vec<Draft<'_>>, options: &Options<'_>) -> Result<Vec<Instance>, ReadError> {
+    let mut total = 0;
+    drafts.into_iter().map(|draft| draft.finish(options, &mut total)).collect()
+}
+
+fn no_sizes() -> ReadError {
+    ReadError::new("found no sizes; a table needs a header with a column called size")
+}

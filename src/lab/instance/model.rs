@@ -1,0 +1,167 @@
+//! A one-dimensional instance, and what the user says about reading one.
+
+use std::ops::Range;
+
+use super::{
+    measures::{Given, Measures, Scale},
+    number::Mark,
+    source::{Cell, ReadError},
+};
+use crate::text::grouped;
+
+/// The most items in one file, once demands are expanded.
+pub const MAX_ITEMS: u64 = 20_000_000;
+
+/// The layouts of one-dimensional files.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// Count, capacity, then the sizes (BPPLIB, Scholl)
+    Bpp,
+    /// Count, capacity, then "size demand" lines (BPPLIB)
+    Csp,
+    /// Many problems, each a quoted name and then as csp (Waescher and Gau)
+    Waescher,
+    /// Many problems, each a name, "capacity count best" and the sizes (OR-Library)
+    Orlib,
+    /// Dimensions, capacity, count, then "size demand" lines (VPSolver)
+    Vbp,
+    /// Only sizes; needs --capacity
+    List,
+    /// A size column, and perhaps names and counts; needs --capacity
+    Csv,
+}
+
+/// What the user says about reading a file.
+#[derive(Debug, Clone, Default)]
+pub struct Options<'a> {
+    pub format: Option<Format>,
+    pub mark: Option<Mark>,
+    pub size_column: Option<&'a str>,
+    /// They replace the file's capacity, and the largest bounds the items.
+    pub capacities: Vec<Given<'a>>,
+    /// Other numbers to put on the same scale as the sizes.
+    pub others: Vec<Given<'a>>,
+    /// Items may be above the capacity, as in covering.
+    pub oversize: bool,
+    /// Read the columns of arrivals and departures.
+    pub stays: bool,
+    /// Read the column of predecessors.
+    pub precedence: bool,
+}
+
+/// A one-dimensional instance.
+#[derive(Debug, Clone, Default)]
+pub struct Instance {
+    pub name: String,
+    /// The largest of `capacities`.
+    pub capacity: u64,
+    /// Those of [`Options::capacities`], or else the file's.
+    pub capacities: Vec<u64>,
+    /// Those of [`Options::others`].
+    pub others: Vec<u64>,
+    /// In input order, with demands expanded.
+    pub sizes: Vec<u64>,
+    pub scale: Scale,
+    /// The name of each row; empty if the file has none.
+    pub names: Vec<String>,
+    /// For each row, one past its last item.
+    pub(super) row_ends: Vec<u32>,
+    pub stays: Vec<Range<u64>>,
+    pub time_scale: Scale,
+    pub pairs: Vec<(usize, usize)>,
+    /// Problems whose columns the file has, but which were not asked for.
+    pub unused: Vec<&'static str>,
+}
+
+impl Instance {
+    /// The item's name, if it has one.
+    pub fn item_name(&self, item: usize) -> Option<&str> {
+        let row = self.row_ends.partition_point(|&end| end as usize <= item);
+        self.names.get(row).map(String::as_str).filter(|name| !name.is_empty())
+    }
+
+    pub(super) fn row_items(&self, row: usize) -> Range<usize> {
+        row.checked_sub(1).map_or(0, |before| self.row_ends[before] as usize)
+            ..self.row_ends[row] as usize
+    }
+}
+
+/// An instance as the cells of its file.
+#[derive(Default)]
+pub(super) struct Draft<'a> {
+    pub(super) name: String,
+    pub(super) capacity: Option<Cell<'a>>,
+    pub(super) sizes: Vec<Cell<'a>>,
+    /// One for each size, or none at all.
+    pub(super) demands: Vec<u64>,
+    pub(super) notation: super::measures::Notation<'a>,
+}
+
+impl Draft<'_> {
+    /// Reads the numbers and expands the demands. `total` counts the items of the whole file.
+    pub(super) fn finish(
+        self,
+        options: &Options<'_>,
+        total: &mut u64,
+    ) -> Result<Instance, ReadError> {
+        let Self { name, capacity: own, sizes: mut cells, demands, mut notation } = self;
+        let own = own.filter(|_| options.capacities.is_empty());
+        let rows = cells.len();
+        cells.extend(own);
+        notation.mark = options.mark;
+        let given = [&options.capacities[..], &options.others].concat();
+        let Measures { mut values, given: mut capacities, scale } =
+            Measures::read(&cells, &given, notation)?;
+        let others = capacities.split_off(options.capacities.len());
+        capacities.extend(values.drain(rows..));
+        let Some(&capacity) = capacities.iter().max() else {
+            return Err(ReadError::new("this file names no capacity; give one with --capacity"));
+        };
+        if capacities.contains(&0) {
+            let cause = "the capacity must be above zero";
+            return Err(
+                own.map_or_else(|| ReadError::new(cause), |cell| ReadError::at(cell.line, cause))
+            );
+        }
+        let demand = |row: usize| demands.get(row).copied().unwrap_or(1);
+        let before = *total;
+        let mut row_ends = Vec::with_capacity(rows);
+        for (row, (&size, cell)) in values.iter().zip(&cells).enumerate() {
+            if size > capacity && demand(row) > 0 && !options.oversize {
+                let (size, capacity) = (scale.full(size), scale.full(capacity));
+                return Err(ReadError::at(
+                    cell.line,
+                    format!("the size {size} is above the capacity {capacity}"),
+                ));
+            }
+            *total = total.saturating_add(demand(row));
+            if *total > MAX_ITEMS {
+                return Err(too_many(cell.line));
+            }
+            row_ends.push((*total - before) as u32);
+        }
+        let copies = |(row, &size): (usize, &u64)| std::iter::repeat_n(size, demand(row) as usize);
+        let sizes = if demands.is_empty() {
+            values
+        } else {
+            values.iter().enumerate().flat_map(copies).collect()
+        };
+        Ok(Instance {
+            name,
+            capacity,
+            capacities,
+            others,
+            sizes,
+            scale,
+            row_ends,
+            ..Instance::default()
+        })
+    }
+}
+
+pub(super) fn too_many(line: usize) -> ReadError {
+    ReadError::at(
+        line,
+        format!("this takes the file past the limit of {} items", grouped(MAX_ITEMS)),
+    )
+}

@@ -1,0 +1,208 @@
+//! Vectors, from a `.vbp` file or a table.
+
+use super::{
+    Options, Rows,
+    columns::{self, PART},
+    lines::Lines,
+    units::Column,
+    wrong_format,
+};
+use crate::{
+    binpack::spatial::MAX_PIECES,
+    lab::instance::{
+        Given, MAX_ITEMS, Measures, ReadError, Scale, Source,
+        columns::{COUNT, NAME},
+        measures::whole_number,
+        number::starts_as_number,
+        quoted,
+        source::Cell,
+        table::Table,
+    },
+    text::grouped,
+};
+
+const MAX_DIMENSIONS: usize = 1_000;
+
+/// One resource. Each has its own scale, since bytes and counts may stand side by side.
+#[derive(Debug, Clone)]
+pub struct Dimension {
+    pub name: String,
+    pub scale: Scale,
+}
+
+#[derive(Debug, Clone)]
+pub struct Vectors {
+    pub name: String,
+    pub dimensions: Vec<Dimension>,
+    pub capacity: Vec<u64>,
+    pub row_of: Vec<usize>,
+    pub rows: Rows,
+    /// One for each row.
+    vectors: Vec<Vec<u64>>,
+}
+
+impl Vectors {
+    pub fn read(source: &Source, options: &Options<'_>) -> Result<Self, ReadError> {
+        let (names, given) = capacities(options.container)?;
+        let headings = match options.format {
+            Some("vbp") => Vec::new(),
+            None | Some("csv") if names.is_empty() => headings(source),
+            None | Some("csv") => names.clone(),
+            Some(other) => return Err(wrong_format(other, "vbp, csv")),
+        };
+        let keys: Vec<&str> = headings.iter().map(String::as_str).collect();
+        let table = if keys.is_empty() { None } else { Table::find(source, &keys)? };
+        if let Some(table) = &table {
+            let measures = keys
+                .iter()
+                .map(|key| table.required_column(&[key]))
+                .collect::<Result<Vec<_>, _>>()?;
+            let (rows, columns) = columns::read(table, &measures, options.mark)?;
+            return Self::finish(source, headings, rows, columns, &[], &given);
+        }
+        if !names.is_empty() || options.format == Some("csv") {
+            return Err(ReadError::new(
+                "no header has the columns that --capacity COLUMN=SIZE,... names",
+            ));
+        }
+        let mut lines = Lines::of(source);
+        if lines.rest().is_empty() {
+            return Err(ReadError::new(
+                "found no vectors; write a .vbp file, or a table with a column for each dimension",
+            ));
+        }
+        let cell = lines.take(1, 1, "the number of dimensions")?[0];
+        let count = whole_number(cell)?;
+        if !(1..=MAX_DIMENSIONS as u64).contains(&count) {
+            return Err(
+                cell.error(format!("is not a number of dimensions from 1 to {MAX_DIMENSIONS}"))
+            );
+        }
+        let count = count as usize;
+        let own = lines.take(count, count, &format!("{count} capacities"))?;
+        let rows = lines.count(0, false)?;
+        let (rows, columns) = lines.rows(rows, count, &format!("{count} sizes"), options.mark)?;
+        let names = (1..=count).map(|number| format!("dimension {number}")).collect();
+        Self::finish(source, names, rows, columns, &own, &given)
+    }
+
+    fn finish(
+        source: &Source,
+        names: Vec<String>,
+        rows: Rows,
+        columns: Vec<Column<'_>>,
+        own: &[Cell<'_>],
+        given: &[Given<'_>],
+    ) -> Result<Self, ReadError> {
+        if given.len() != names.len() && (own.is_empty() || !given.is_empty()) {
+            let example: Vec<String> = names
+                .iter()
+                .take(4)
+                .map(|name| format!("{}=SIZE", quoted(name).trim_matches('"')))
+                .collect();
+            let hint = if own.is_empty() {
+                format!(", as in --capacity {}", example.join(","))
+            } else {
+                String::new()
+            };
+            return Err(ReadError::new(format!(
+                "--capacity needs a size for each of the {} dimensions{hint}",
+                names.len()
+            )));
+        }
+        let row_of = rows.expand(&mut { MAX_PIECES })?;
+        if row_of.len() as u64 * names.len() as u64 > MAX_ITEMS {
+            return Err(ReadError::new(format!(
+                "items times dimensions is past the limit of {}",
+                grouped(MAX_ITEMS)
+            )));
+        }
+        let (mut dimensions, mut capacity) = (Vec::new(), Vec::new());
+        let mut vectors = vec![Vec::new(); rows.lines.len()];
+        for (at, (name, Column { mut cells, notation })) in
+            names.into_iter().zip(columns).enumerate()
+        {
+            cells.extend(own.get(at).filter(|_| given.is_empty()));
+            let Measures { mut values, given, scale } =
+                Measures::read(&cells, given.get(at..=at).unwrap_or(&[]), notation)?;
+            values.extend(given);
+            let most = values
+                .pop()
+                .filter(|&most| most > 0)
+                .ok_or_else(|| ReadError::new("every capacity must be above zero"))?;
+            if let Some(row) =
+                (0..values.len()).find(|&row| values[row] > most && rows.demands[row] > 0)
+            {
+                let size = format!("with {} of {}", scale.full(values[row]), quoted(&name));
+                return Err(rows.error(
+                    row,
+                    "item",
+                    &size,
+                    &format!("is above the capacity {}", scale.full(most)),
+                ));
+            }
+            vectors.iter_mut().zip(values).for_each(|(vector, value)| vector.push(value));
+            capacity.push(most);
+            dimensions.push(Dimension { name, scale });
+        }
+        Ok(Self { name: source.name.clone(), dimensions, capacity, row_of, rows, vectors })
+    }
+
+    /// In input order, with demands expanded.
+    pub fn items(&self) -> Vec<&[u64]> {
+        self.row_of.iter().map(|&row| self.vectors[row].as_slice()).collect()
+    }
+}
+
+/// Splits `16,64GB` or `cpu=16,memory=64GB` into names, if it has them, and sizes.
+fn capacities(flag: Option<Given<'_>>) -> Result<(Vec<String>, Vec<Given<'_>>), ReadError> {
+    let Some(flag) = flag else { return Ok(Default::default()) };
+    let (mut names, mut sizes) = (Vec::new(), Vec::new());
+    let separators: &[char] = if flag.text.contains('=') { &[','] } else { &[',', 'x', '×'] };
+    for part in flag.text.split(separators) {
+        let (name, text) =
+            part.split_once('=').map_or((None, part), |(name, size)| (Some(name), size));
+        names.extend(name.map(|name| name.trim().to_lowercase()));
+        sizes.push(Given { text, ..flag });
+    }
+    if !names.is_empty() && names.len() != sizes.len() {
+        return Err(ReadError::new("--capacity must name every column, or none"));
+    }
+    Ok((names, sizes))
+}
+
+/// The headings of the columns that hold numbers, but for names and counts. The header is the
+/// first of the widest lines above the numbers.
+fn headings(source: &Source) -> Vec<String> {
+    let head: Vec<&str> = source.lines().take(100).map(|line| line.text).collect();
+    let is_numeric = |row: &[String]| row.iter().any(|cell| starts_as_number(cell));
+    let mut widest: Option<(Vec<String>, Vec<Vec<String>>)> = None;
+    for separator in ['\t', ';', ',', '|'] {
+        let rows: Vec<Vec<String>> = head.iter().map(|line| cells(line, separator)).collect();
+        let first = rows.iter().position(|row| row.len() > 1 && is_numeric(row)).unwrap_or(0);
+        for header in rows[..first].iter().filter(|row| row.len() > 1) {
+            if widest.as_ref().is_none_or(|(other, _)| header.len() > other.len()) {
+                widest = Some((header.clone(), rows[first..].to_vec()));
+            }
+        }
+    }
+    let (header, rows) = widest.unwrap_or_default();
+    let is_measure = |(at, heading): &(usize, String)| {
+        let has_numbers =
+            rows.iter().any(|row| row.get(*at).is_some_and(|cell| starts_as_number(cell)));
+        has_numbers
+            && !heading.is_empty()
+            && ![NAME, PART, COUNT].concat().contains(&heading.as_str())
+    };
+    header.into_iter().enumerate().filter(is_measure).map(|(_, heading)| heading).collect()
+}
+
+fn cells(line: &str, separator: char) -> Vec<String> {
+    // A separator inside quotes belongs to the cell.
+    let mut is_quoted = false;
+    let cells = line.split(|c| {
+        is_quoted ^= c == '"';
+        c == separator && !is_quoted
+    });
+    cells.map(|cell| cell.trim().trim_matches('"').trim().to_lowercase()).collect()
+}

@@ -1,0 +1,5 @@
+//! `pack` and `experiment`: readers, runs, reports and pictures.
+
+pub mod experiment;
+pub mod instance;
+pub mod svg;

@@ -1,0 +1,182 @@
+//! One-dimensional packings: a bar for each bin, to scale.
+
+use std::ops::Range;
+
+use super::canvas::{CENTRED, Canvas, HEADING, PALE, RIGHT, shortened, text_width};
+use crate::{binpack::Packing, lab::instance::Instance, text::counted};
+
+/// The most bins in one picture; viewers give up on much taller ones.
+const MAX_BINS: usize = 1200;
+const LEFT: f64 = 50.0;
+const BAR: f64 = 760.0;
+const WIDTH: f64 = 980.0;
+const ROW: f64 = 24.0;
+const BAR_HEIGHT: f64 = 20.0;
+/// Narrower items are drawn together, as one grey stretch.
+const NARROWEST: f64 = 1.5;
+const FRAME: &str = r##"fill="#f4f4f4" stroke="#999""##;
+
+/// One packing to draw.
+pub struct BinsPanel {
+    pub heading: String,
+    pub instance: Instance,
+    pub packing: Packing,
+    /// Each bin's capacity; empty if all have the instance's.
+    pub capacities: Vec<u64>,
+}
+
+/// Draws the packings one under another.
+pub fn bins(panels: &[BinsPanel]) -> String {
+    let mut canvas = Canvas::default();
+    let mut y = 0.0;
+    for panel in panels.iter().take(MAX_BINS / 4) {
+        canvas.text(12.0, y + 26.0, HEADING, &shortened(&panel.heading, (WIDTH - 24.0) / 1.2));
+        y += 40.0;
+        let share = (MAX_BINS / panels.len()).saturating_sub(2).max(2);
+        let shown = panel.packing.len().min(share);
+        y = if panel.instance.stays.is_empty() {
+            bars(&mut canvas, panel, shown, y)
+        } else {
+            timelines(&mut canvas, panel, shown.min(MAX_BINS / 4), y)
+        };
+    }
+    if let Some(more @ 1..) = panels.len().checked_sub(MAX_BINS / 4) {
+        y = left_out(&mut canvas, more, "more instance", y);
+    }
+    canvas.finish(WIDTH, y + 12.0)
+}
+
+fn left_out(canvas: &mut Canvas, count: usize, noun: &str, y: f64) -> f64 {
+    if count == 0 {
+        return y;
+    }
+    canvas.text(LEFT, y + 14.0, "", &format!("{} not drawn", counted(count as u64, noun)));
+    y + ROW
+}
+
+/// Draws an item with as much of its label as fits.
+fn item_box(canvas: &mut Canvas, instance: &Instance, item: usize, area: [f64; 4]) {
+    let [x, y, width, height] = area;
+    let size = instance.scale.brief(instance.sizes[item]);
+    let name = instance.item_name(item);
+    let tooltip = format!("{}: {size}", name.map_or_else(|| format!("item {item}"), str::to_owned));
+    canvas.rect(
+        area,
+        &format!(r##"fill="{}" stroke="#555" stroke-width="0.5""##, PALE[item % PALE.len()]),
+        &tooltip,
+    );
+    let room = width - 4.0;
+    let labels = match name {
+        Some(name) if room > 40.0 => vec![format!("{name} ({size})"), shortened(name, room)],
+        Some(name) => vec![name.to_owned()],
+        None => vec![size],
+    };
+    if let Some(label) = labels.iter().find(|label| height >= 11.0 && text_width(label) <= room) {
+        canvas.text(x + width / 2.0, y + height / 2.0 + 4.0, CENTRED, label);
+    }
+}
+
+fn bars(canvas: &mut Canvas, panel: &BinsPanel, shown: usize, mut y: f64) -> f64 {
+    let instance = &panel.instance;
+    let loads = panel.packing.loads(&instance.sizes);
+    let longest = loads.iter().copied().fold(instance.capacity, u64::max);
+    let pixels = |size: u64| size as f64 / longest as f64 * BAR;
+    for (bin, items) in panel.packing.bins().take(shown).enumerate() {
+        let capacity = panel.capacities.get(bin).copied().unwrap_or(instance.capacity);
+        canvas.text(LEFT - 8.0, y + 14.0, RIGHT, &(bin + 1).to_string());
+        canvas.rect([LEFT, y, pixels(capacity), BAR_HEIGHT], FRAME, "");
+        let (wide, narrow): (Vec<usize>, Vec<usize>) =
+            items.iter().partition(|&&item| pixels(instance.sizes[item]) >= NARROWEST);
+        let mut x = LEFT;
+        for item in wide {
+            let width = pixels(instance.sizes[item]);
+            item_box(canvas, instance, item, [x, y, width, BAR_HEIGHT]);
+            x += width;
+        }
+        if !narrow.is_empty() {
+            let (width, label) =
+                (LEFT + pixels(loads[bin]) - x, counted(narrow.len() as u64, "small item"));
+            canvas.rect([x, y, width.max(0.0), BAR_HEIGHT], r##"fill="#bbb""##, &label);
+            if text_width(&label) < width {
+                canvas.text(x + width / 2.0, y + 14.0, CENTRED, &label);
+            }
+        }
+        if loads[bin] > capacity {
+            let x = LEFT + pixels(capacity);
+            canvas
+                .line(&[(x, y - 2.0), (x, y + ROW - 2.0)], r##"stroke="#c00" stroke-width="1.5""##);
+        }
+        let fill =
+            format!("{} / {}", instance.scale.brief(loads[bin]), instance.scale.brief(capacity));
+        canvas.text(LEFT + BAR + 10.0, y + 14.0, "", &shortened(&fill, WIDTH - LEFT - BAR - 10.0));
+        y += ROW;
+    }
+    left_out(canvas, panel.packing.len() - shown, "more bin", y)
+}
+
+/// A dynamic packing: each bin's load, upward, against time.
+fn timelines(canvas: &mut Canvas, panel: &BinsPanel, shown: usize, mut y: f64) -> f64 {
+    const HEIGHT: f64 = 3.0 * ROW;
+    let instance = &panel.instance;
+    let first = instance.stays.iter().map(|stay| stay.start).min().unwrap_or(0);
+    let last = instance.stays.iter().map(|stay| stay.end).max().unwrap_or(1);
+    let x_of = |time: u64| LEFT + (time - first) as f64 / (last - first) as f64 * BAR;
+    for (bin, items) in panel.packing.bins().take(shown).enumerate() {
+        canvas.text(LEFT - 8.0, y + HEIGHT / 2.0 + 4.0, RIGHT, &(bin + 1).to_string());
+        canvas.rect([LEFT, y, BAR, HEIGHT], FRAME, "");
+        for (item, span, floor) in layers(instance, items, &x_of) {
+            let height = |size: u64| size as f64 / instance.capacity as f64 * HEIGHT;
+            let size = instance.sizes[item];
+            item_box(
+                canvas,
+                instance,
+                item,
+                [
+                    span.start,
+                    y + HEIGHT - height(floor + size),
+                    span.end - span.start,
+                    height(size),
+                ],
+            );
+        }
+        y += HEIGHT + 6.0;
+    }
+    let time = |value: u64| instance.time_scale.exact(value);
+    canvas.text(LEFT, y + 10.0, "", &time(first));
+    canvas.text(LEFT + BAR / 2.0, y + 10.0, CENTRED, "time (each bin's height is its capacity)");
+    canvas.text(LEFT + BAR, y + 10.0, RIGHT, &time(last));
+    left_out(canvas, panel.packing.len() - shown, "more bin", y + 16.0)
+}
+
+/// Stacks a bin's items in order of arrival. An item drops when one under it departs, so it may
+/// become several boxes, each a span of pixels and the load beneath it.
+fn layers(
+    instance: &Instance,
+    items: &[usize],
+    x_of: &impl Fn(u64) -> f64,
+) -> Vec<(usize, Range<f64>, u64)> {
+    let is_visible = |item: usize| {
+        let stay = &instance.stays[item];
+        x_of(stay.end) - x_of(stay.start) >= NARROWEST
+            && instance.sizes[item] > instance.capacity / 200
+    };
+    let mut boxes = Vec::new();
+    let mut below: Vec<usize> = Vec::new();
+    for &item in items.iter().filter(|&&item| is_visible(item)) {
+        let stay = &instance.stays[item];
+        below.retain(|&other| instance.stays[other].end > stay.start);
+        below.sort_by_key(|&other| instance.stays[other].end);
+        let mut floor: u64 = below.iter().map(|&other| instance.sizes[other]).sum();
+        let mut from = stay.start;
+        for &other in below.iter().filter(|&&other| instance.stays[other].end < stay.end) {
+            let until = instance.stays[other].end;
+            if until > from {
+                boxes.push((item, x_of(from)..x_of(until), floor));
+            }
+            (from, floor) = (until, floor - instance.sizes[other]);
+        }
+        boxes.push((item, x_of(from)..x_of(stay.end), floor));
+        below.push(item);
+    }
+    boxes
+}
