@@ -15,7 +15,7 @@ use crate::{
             Body, Content, Header, MANIFEST, Manifest, ManifestError, Record,
             draft::Reading,
             open_record_file,
-            pump::{Pump, Span},
+            stream::{Pump, Span},
         },
         workers,
     },

@@ -1,22 +1,22 @@
 //! The main job: take a volume, ask how much room it has, choose its files, copy them, seal it.
 
 mod changes;
+mod choose_set;
 mod destination;
+mod destinations;
 mod fill;
-mod fixed;
 mod hook;
 mod lists;
 mod preview;
+mod replay;
 mod report;
 mod run;
-mod set;
 mod start;
-mod supply;
 
 use std::{ffi::OsString, path::PathBuf};
 
-pub use fixed::{from_plan, redo};
 pub use lists::{ListFormat, Lists};
+pub use replay::{from_plan, redo};
 pub use report::{Ending, Report, VolumeReport};
 pub use start::copy;
 

@@ -7,10 +7,11 @@ use rustc_hash::FxHashSet;
 use super::{
     Ending, Report, Settings, VolumeReport,
     changes::History,
+    choose_set,
     destination::Destination,
+    destinations::Supply,
     fill::{self, Outcome},
-    hook, preview, set,
-    supply::Supply,
+    hook, preview,
 };
 use crate::{
     copier::{
@@ -88,7 +89,7 @@ impl<'a> Run<'a> {
     ) -> Result<Report, Error> {
         let shelf = match shelf {
             Some(shelf) => shelf,
-            None => set::claim(self.settings, self.header.id, &self.header.set, false)?,
+            None => choose_set::claim(self.settings, self.header.id, &self.header.set, false)?,
         };
         self.header.set.clone_from(&shelf.name);
         report.set.clone_from(&shelf.name);

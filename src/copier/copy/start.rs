@@ -3,11 +3,11 @@
 use super::{
     Ending, Report, Settings,
     changes::{self, History},
+    choose_set::{self, Chosen},
     destination::Destination,
+    destinations::Supply,
     hook, preview,
     run::Run,
-    set::{self, Chosen},
-    supply::Supply,
 };
 use crate::{
     copier::{
@@ -26,7 +26,7 @@ use crate::{
 /// Copies, or plans to. An error means that no volume was begun; later ones end up in the report.
 pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
     let destinations = open_destinations(settings)?;
-    let set = set::choose(settings, &destinations, watch)?;
+    let set = choose_set::choose(settings, &destinations, watch)?;
     destinations
         .iter()
         .try_for_each(|destination| destination.check_against(&set.sources, settings))?;
@@ -126,7 +126,7 @@ fn catch_up(
     destinations: &[Destination],
     watch: Watch,
 ) -> Result<Shelf, Error> {
-    let shelf = set::claim(settings, set.id, &set.name, false)?;
+    let shelf = choose_set::claim(settings, set.id, &set.name, false)?;
     for destination in destinations {
         for volume in destination.sealed().filter(|volume| !shelf.has(volume.number)) {
             // Its rename may be the last thing that happened.

@@ -5,8 +5,8 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 use super::{
     Backlog, Beyond, Job, Ledger, Outlook, Oversize, Planned,
     bin::place,
+    candidates::{Joining, Stock, Weight},
     planner::{self, Attempt, Cutting, Strategy},
-    stock::{Joining, Stock, Weight},
 };
 
 /// `None` if no way is found to fit everything on `count` volumes.

@@ -2,7 +2,7 @@
 
 use super::{
     Backlog, Job, Ledger,
-    stock::{Stock, Weight, whole},
+    candidates::{Stock, Weight, whole},
 };
 use crate::{binpack::OpenBin, copier::scan::Node};
 

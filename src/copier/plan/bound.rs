@@ -2,7 +2,7 @@
 
 use super::{
     Backlog, Beyond, Job, Ledger, Outlook, Oversize,
-    stock::{Joining, Stock, Weight},
+    candidates::{Joining, Stock, Weight},
 };
 use crate::{
     binpack::l2,

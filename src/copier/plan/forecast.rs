@@ -6,9 +6,9 @@ use super::{
     Amount, Backlog, Beyond, Job, Ledger, Order, Outlook, Planned, balance,
     bound::lower_bound,
     bundles,
+    candidates::Joining,
+    offline_packing::{Folders, Method},
     planner::{self, Attempt, Cutting, Strategy},
-    script::{Folders, Method},
-    stock::Joining,
 };
 use crate::{
     binpack::Algorithm,

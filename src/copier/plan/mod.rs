@@ -9,22 +9,22 @@ mod balance;
 mod bin;
 mod bound;
 mod bundles;
+mod candidates;
 mod forecast;
 mod groups;
 mod job;
 mod layout;
 mod ledger;
-mod outlook;
+mod offline_packing;
 mod planner;
-mod script;
-mod stock;
+mod upcoming_volumes;
 
 pub use backlog::{Amount, Backlog};
 pub use forecast::{Comparison, Forecast, compare, forecast};
 pub use job::{Job, Keep, Order, Oversize, Policy};
 pub use layout::Layout;
 pub use ledger::{Choice, Ledger, Piece};
-pub use outlook::{Beyond, Outlook, Planned};
+pub use upcoming_volumes::{Beyond, Outlook, Planned};
 
 #[cfg(test)]
 mod tests;

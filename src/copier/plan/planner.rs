@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use super::{
     Amount, Backlog, Beyond, Job, Ledger, Order, Outlook, Oversize, Piece, Planned,
     bin::{Bin, key, place},
-    script::{self, Method},
-    stock::{Joining, Stock},
+    candidates::{Joining, Stock},
+    offline_packing::{self, Method},
 };
 use crate::{
     binpack::{Algorithm, OpenBin, Proposer},
@@ -230,8 +230,12 @@ impl Planner<'_> {
             Chooser::Script(_) if stage.whole_left == 0 => true,
             Chooser::Script(bins) => {
                 let bins = bins.get_or_insert_with(|| {
-                    let script =
-                        script::write(job, &stage.stock, bin.ledger, &self.strategy.method);
+                    let script = offline_packing::write(
+                        job,
+                        &stage.stock,
+                        bin.ledger,
+                        &self.strategy.method,
+                    );
                     if self.attempt.volumes.is_empty() && bin.ledger.is_empty() {
                         self.attempt.proved =
                             script.as_ref().map_or(0, |script| script.lower_bound);

@@ -11,7 +11,7 @@ use crate::{
         Watch,
         volume::{
             Body,
-            pump::{Pump, Span},
+            stream::{Pump, Span},
         },
     },
     sys::{self, FileId, FileKind, Folder, Stat},

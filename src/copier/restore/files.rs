@@ -5,7 +5,7 @@ use std::{fs::File, io};
 
 use super::{
     existing::{Judge, KEPT, Verdict},
-    gathering::{Gathered, Gathering, hidden_name},
+    partial_file::{Gathered, Gathering, hidden_name},
     state::{Known, Version, covers},
 };
 use crate::{
@@ -13,7 +13,7 @@ use crate::{
         volume::{
             Body, Content,
             check::{CHECKSUM_DIFFERS, describe, open_stored},
-            pump::{Fault, Outlet, Pump, Span},
+            stream::{Fault, Outlet, Pump, Span},
         },
         workers::Pace,
     },

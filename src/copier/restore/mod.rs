@@ -5,8 +5,8 @@
 
 mod existing;
 mod files;
-mod gathering;
 mod metadata;
+mod partial_file;
 mod pass;
 mod state;
 mod survey;

@@ -11,8 +11,8 @@ use super::{
     Report, Settings,
     existing::{Judge, KEPT},
     files::{Job, Trouble, Writer},
-    gathering::Gathering,
     metadata::Stamper,
+    partial_file::Gathering,
     state::{self, Known, State},
     survey::{Survey, Surveyor},
 };
@@ -24,7 +24,7 @@ use crate::{
         plan::Amount,
         scan::Omission,
         set::Restored,
-        volume::{Body, pump::Pump},
+        volume::{Body, stream::Pump},
         workers::{self, Pace},
     },
     sys::{self, FileKind, Folder, Missing, Trail, split_path},

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{
     Settings,
     files::Job,
-    gathering::Gathering,
+    partial_file::Gathering,
     state::{Known, State, Version, covers},
 };
 use crate::{

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::{
     Body, CHECKSUMS_PATH, Content, MANIFEST_PATH, RECORDS, Record,
-    pump::{Fault, Pump, Span},
+    stream::{Fault, Pump, Span},
 };
 use crate::{
     copier::{Error, Watch, error::Context, scan::Omission, workers},

@@ -10,8 +10,8 @@ mod locate;
 mod manifest;
 pub mod names;
 pub mod plan_file;
-pub mod pump;
 mod record;
+pub mod stream;
 
 pub use adapt::adapt;
 pub use digest::{Digest, Hash, Midstate};

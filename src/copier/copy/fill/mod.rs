@@ -1,11 +1,11 @@
 //! One volume: choose, copy, put back what went wrong, top up, seal.
 
 mod resume;
-mod setbacks;
+mod retry;
 
 use std::{fs::File, io, path::PathBuf, sync::Arc};
 
-use super::{destination::Destination, run::Run, supply::Supply};
+use super::{destination::Destination, destinations::Supply, run::Run};
 use crate::{
     copier::{
         Error, Stage, VolumeInfo,

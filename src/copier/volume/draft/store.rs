@@ -20,7 +20,7 @@ use crate::{
         volume::{
             Body, Digest, Midstate,
             line::Line,
-            pump::{Fault, Outlet, Pump, Span},
+            stream::{Fault, Outlet, Pump, Span},
         },
         workers::{self, lock},
     },

@@ -2,7 +2,7 @@
 
 use super::{
     Job, Ledger,
-    stock::{Stock, Weight},
+    candidates::{Stock, Weight},
 };
 use crate::{
     binpack::{Algorithm, exact::best_in_steps},

@@ -11,7 +11,7 @@ use super::state::Version;
 use crate::{
     copier::volume::{
         Content, Hash,
-        pump::{Pump, Span},
+        stream::{Pump, Span},
     },
     sys::Folder,
 };

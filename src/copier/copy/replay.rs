@@ -8,7 +8,7 @@ use std::{
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Ending, Report, Settings, VolumeReport, destination::Destination, hook, set};
+use super::{Ending, Report, Settings, VolumeReport, choose_set, destination::Destination, hook};
 use crate::{
     copier::{
         Error, Event, Stage, VolumeInfo, Watch,
@@ -134,7 +134,7 @@ fn write(settings: &Settings, mut fixed: Fixed, watch: Watch) -> Result<Report, 
     let mut destination = Destination::open(to, settings, !is_redo)?;
     destination.check_apart_from(&sources, settings)?;
     destination.check_holds_only(Some(id), is_redo)?;
-    let shelf = set::claim(settings, id, &fixed.header.set, !is_redo)?;
+    let shelf = choose_set::claim(settings, id, &fixed.header.set, !is_redo)?;
     let mut report = Report {
         set: shelf.name.clone(),
         algorithm: if is_redo { "redo" } else { "plan" }.into(),
