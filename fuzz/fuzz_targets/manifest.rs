@@ -1,7 +1,7 @@
 //! No manifest panics the reader, and every record that it yields is safe and reads back the same.
 #![no_main]
 
-use copyplus_fuzz::volume::{Manifest, Record, checksums, line::Line, plan_file};
+use copyplus_fuzz::copier::volume::{Manifest, Record, checksums, line::Line, plan_file};
 
 /// The input with a right CRC on every line, or the fuzzer would never get past them.
 fn signed(input: &[u8]) -> Vec<u8> {

@@ -1,7 +1,10 @@
 //! No text panics the size parsers, and what they accept is in range and reads back the same.
 #![no_main]
 
-use copyplus_fuzz::media::{Reserve, parse_sizes, size};
+use copyplus_fuzz::{
+    copier::drive::{Reserve, parse_sizes},
+    text::size,
+};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     match parse_sizes(text) {

@@ -43,7 +43,8 @@ impl From<copier::Error> for Failure {
     fn from(error: copier::Error) -> Self {
         let exit = match error {
             copier::Error::Refused(_) => Exit::Refused,
-            copier::Error::Failed(_) => Exit::Failed,
+            copier::Error::Failed(_) | copier::Error::Problems => Exit::Failed,
+            copier::Error::MoreVolumes(_) => Exit::MoreVolumes,
             copier::Error::Stopped => Exit::Interrupted,
         };
         Self { exit, message: error.to_string() }

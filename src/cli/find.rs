@@ -4,7 +4,6 @@ use std::ffi::OsString;
 
 use super::{
     Exit, Failure, Global, Outcome,
-    sets::read_sets,
     shared::{CatalogFlag, print},
 };
 use crate::{
@@ -13,7 +12,6 @@ use crate::{
         ui::{self, Style, report},
     },
     sys::bytes_of,
-    text::printable,
 };
 
 /// Name the volume and drive that hold a file, with no drive plugged in
@@ -33,34 +31,16 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Outcome {
-    let pattern = bytes_of(&args.pattern);
-    let query = Query::new(pattern).map_err(Failure::refused)?;
-    let mut sets = read_sets(&args.catalog.resolve()?)?;
-    sets.retain(|set| args.set.as_ref().is_none_or(|name| *name == set.name));
-    let (mut hits, mut problems) = (Vec::new(), Vec::new());
-    ui::watch(
-        if global.quiet { Style::Quiet } else { Style::Lines },
-        Default::default(),
-        |watch| {
-            sets.iter().try_for_each(|set| {
-                let (found, damage) = find(set, &query)?;
-                hits.extend(found);
-                damage.into_iter().for_each(|problem| watch.problem(&mut problems, problem));
-                Ok::<(), Failure>(())
-            })
-        },
+    let query = Query::new(bytes_of(&args.pattern)).map_err(Failure::refused)?;
+    let catalog = args.catalog.resolve()?;
+    let found = ui::watch(Style::lines(global.quiet), Default::default(), |watch| {
+        find(&catalog, args.set.as_deref(), &query, watch)
+    })?;
+    print(
+        global,
+        |out| report::json_line(out, &report::catalog::hits_json(&found.hits)),
+        |out| report::catalog::hits_text(out, &found.hits),
     )?;
-    let text =
-        |out: &mut _| if hits.is_empty() { Ok(()) } else { report::catalog::hits_text(out, &hits) };
-    print(global, |out| report::json_line(out, &report::catalog::hits_json(&hits)), text)?;
-    match (sets.is_empty(), hits.is_empty()) {
-        (true, _) => Err(Failure::failed(
-            "the catalog has no such set; `copyplus sets --rebuild DIR` reads sets from their volumes",
-        )),
-        (_, true) => Err(Failure::failed(format!(
-            "nothing in the catalog matches \"{}\"",
-            printable(pattern)
-        ))),
-        _ => Ok(if problems.is_empty() { Exit::Done } else { Exit::Failed }),
-    }
+    found.verdict?;
+    Ok(Exit::Done)
 }

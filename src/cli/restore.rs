@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::{
-    Exit, Failure, Global, Outcome,
+    Exit, Global, Outcome,
     copy::volume_number,
-    shared::{CatalogFlag, Reading, print},
+    shared::{CatalogFlag, JobFlags, print},
 };
 use crate::{
     copier::{
@@ -47,7 +47,7 @@ pub struct Args {
     #[arg(long)]
     swap: bool,
     #[command(flatten)]
-    reading: Reading,
+    reading: JobFlags,
     #[command(flatten)]
     catalog: CatalogFlag,
 }
@@ -72,13 +72,6 @@ pub fn run(args: Args, global: &Global) -> Outcome {
         |out| report::json_line(out, &report::read::restore_json(&report)),
         |out| report::read::restore_text(out, &report),
     )?;
-    let has_failed = report.problems.iter().any(|problem| problem.is_failure);
-    match (report::read::still_needed(&report), report.error) {
-        (_, Some(error)) => Err(error.into()),
-        (Some(message), _) => Err(Failure {
-            exit: if has_failed { Exit::Failed } else { Exit::MoreVolumes },
-            message,
-        }),
-        _ => Ok(if has_failed { Exit::Failed } else { Exit::Done }),
-    }
+    report.verdict()?;
+    Ok(Exit::Done)
 }

@@ -3,15 +3,12 @@
 use std::path::PathBuf;
 
 use super::{
-    Exit, Failure, Global, Outcome,
+    Exit, Global, Outcome,
     shared::{CatalogFlag, print},
 };
-use crate::{
-    copier::{
-        set::{Catalog, CatalogSet, rebuild_catalog},
-        ui::{self, Style, report},
-    },
-    text::{counted, shown},
+use crate::copier::{
+    set::overview::overview,
+    ui::{self, Style, report},
 };
 
 /// List the sets in the catalog, their volumes, and whether each is complete
@@ -28,32 +25,16 @@ pub struct Args {
     catalog: CatalogFlag,
 }
 
-pub fn read_sets(catalog: &Catalog) -> Result<Vec<CatalogSet>, Failure> {
-    catalog.sets().map_err(|error| {
-        Failure::failed(format!("cannot read the catalog {}: {error}", shown(catalog.path())))
-    })
-}
-
 pub fn run(args: Args, global: &Global) -> Outcome {
     let catalog = args.catalog.resolve()?;
-    let mut is_whole = true;
-    if !args.rebuild.is_empty() {
-        ui::watch(
-            if global.quiet { Style::Quiet } else { Style::Lines },
-            Default::default(),
-            |watch| {
-                let (filed, problems) = rebuild_catalog(&catalog, &args.rebuild, watch)?;
-                watch.notice(format!("added {} to the catalog", counted(filed as u64, "manifest")));
-                is_whole = problems.is_empty();
-                Ok::<(), Failure>(())
-            },
-        )?;
-    }
-    let sets = read_sets(&catalog)?;
+    let overview = ui::watch(Style::lines(global.quiet), Default::default(), |watch| {
+        overview(&catalog, &args.rebuild, watch)
+    })?;
     print(
         global,
-        |out| report::json_line(out, &report::catalog::sets_json(&sets)),
-        |out| report::catalog::sets_text(out, &sets),
+        |out| report::json_line(out, &report::catalog::sets_json(&overview.sets)),
+        |out| report::catalog::sets_text(out, &overview.sets),
     )?;
-    Ok(if is_whole { Exit::Done } else { Exit::Failed })
+    overview.verdict?;
+    Ok(Exit::Done)
 }

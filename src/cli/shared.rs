@@ -32,7 +32,7 @@ impl CatalogFlag {
 }
 
 #[derive(clap::Args)]
-pub struct Reading {
+pub struct JobFlags {
     /// How many files to work on at once [default: 1 for sticks, spinning disks and FAT]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=32))]
     jobs: Option<u8>,
@@ -41,7 +41,7 @@ pub struct Reading {
     pub plain: bool,
 }
 
-impl Reading {
+impl JobFlags {
     pub fn jobs(&self) -> Option<usize> {
         self.jobs.map(usize::from)
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::{
     Exit, Global, Outcome,
-    shared::{CatalogFlag, Reading, print},
+    shared::{CatalogFlag, JobFlags, print},
 };
 use crate::{
     copier::{
@@ -29,7 +29,7 @@ pub struct Args {
     #[arg(long)]
     swap: bool,
     #[command(flatten)]
-    reading: Reading,
+    reading: JobFlags,
     #[command(flatten)]
     catalog: CatalogFlag,
 }
@@ -48,13 +48,6 @@ pub fn run(args: Args, global: &Global) -> Outcome {
         |out| report::json_line(out, &report::read::verify_json(&report)),
         |out| report::read::verify_text(out, &report),
     )?;
-    match report.error {
-        Some(error) => Err(error.into()),
-        None if report.volumes.iter().any(|volume| !volume.problems.is_empty()) => Ok(Exit::Failed),
-        None if report.is_lacking => Err(super::Failure {
-            exit: Exit::MoreVolumes,
-            message: "some volumes of the set were not seen".into(),
-        }),
-        None => Ok(Exit::Done),
-    }
+    report.verdict()?;
+    Ok(Exit::Done)
 }

@@ -1,4 +1,4 @@
-//! What ends a run early.
+//! How a job falls short.
 
 use std::{fmt::Display, path::Path};
 
@@ -11,6 +11,11 @@ pub enum Error {
     Refused(String),
     #[error("{0}")]
     Failed(String),
+    /// Problems that were named as they came up.
+    #[error("")]
+    Problems,
+    #[error("{0}")]
+    MoreVolumes(String),
     #[error("interrupted")]
     Stopped,
 }

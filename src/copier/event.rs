@@ -8,7 +8,7 @@ use std::{
     },
 };
 
-use crate::copier::{Error, drive::Drive, plan::Amount, scan::Omission};
+use crate::copier::{Amount, Error, drive::Drive, scan::Omission};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Stage {

@@ -1,5 +1,6 @@
 //! The copier. Its jobs report through events and know no terminal; `ui` draws them.
 
+mod amount;
 pub mod copy;
 pub mod drive;
 mod error;
@@ -14,5 +15,6 @@ pub mod verify;
 pub mod volume;
 mod workers;
 
+pub use amount::Amount;
 pub use error::Error;
 pub use event::{Answer, DriveRequest, Event, Meter, Observer, Stage, VolumeInfo, Watch};

@@ -18,12 +18,12 @@ const PLUG_IN_FOLDERS: [&str; 4] = ["/media", "/run/media", "/mnt", "/Volumes"];
 
 /// Where the last drive was.
 #[derive(Clone)]
-pub struct Seat {
+pub struct DriveSlot {
     pub path: PathBuf,
     pub mount: PathBuf,
 }
 
-impl Seat {
+impl DriveSlot {
     pub fn of(path: &Path) -> Self {
         Self { path: path.to_owned(), mount: mount_point(path) }
     }
@@ -52,7 +52,7 @@ pub fn next_drive<T>(
     watch: Watch,
     message: String,
     mut complaint: Option<String>,
-    seat: &Seat,
+    slot: &DriveSlot,
     mut accept: impl FnMut(&Path) -> Result<T, Error>,
 ) -> Result<Option<T>, Error> {
     let notices = watch.observer.notices_drives();
@@ -65,7 +65,7 @@ pub fn next_drive<T>(
         let request = DriveRequest {
             message: message.clone(),
             complaint: complaint.clone(),
-            path: seat.path.clone(),
+            path: slot.path.clone(),
             drives: drives.clone(),
         };
         watch.observer.request(Some(request));
@@ -75,18 +75,18 @@ pub fn next_drive<T>(
             }
             match watch.observer.answer() {
                 Some(Answer::NoMore) => break 'asking Ok(None),
-                Some(Answer::SamePath) => break (vec![seat.path.clone()], true),
+                Some(Answer::SamePath) => break (vec![slot.path.clone()], true),
                 Some(Answer::Path(path)) => break (vec![path], true),
-                Some(Answer::Drive(mount)) => break (vec![seat.on(&mount)], true),
+                Some(Answer::Drive(mount)) => break (vec![slot.on(&mount)], true),
                 None if notices && mounts.changed() => {
                     let before = std::mem::replace(&mut drives, list());
                     // A quick swap at the same place leaves the list as it was.
                     let is_new = |it: &&Drive| {
-                        it.mount == seat.mount || before.iter().all(|old| old.mount != it.mount)
+                        it.mount == slot.mount || before.iter().all(|old| old.mount != it.mount)
                     };
                     let new =
-                        drives.iter().filter(is_new).filter(|drive| seat.is_near(&drive.mount));
-                    break (new.map(|drive| seat.on(&drive.mount)).collect(), false);
+                        drives.iter().filter(is_new).filter(|drive| slot.is_near(&drive.mount));
+                    break (new.map(|drive| slot.on(&drive.mount)).collect(), false);
                 }
                 None => {}
             }
@@ -108,7 +108,7 @@ pub fn next_volumes(
     watch: Watch,
     missing: &[u32],
     top: u32,
-    seat: &mut Seat,
+    slot: &mut DriveSlot,
     wanted: impl Fn(&Sealed) -> bool,
 ) -> Result<Option<Vec<Sealed>>, Error> {
     let which = match missing {
@@ -123,18 +123,18 @@ pub fn next_volumes(
                 "{} holds no volume of this set that is still needed",
                 shown(path)
             ))),
-            false => Ok((Seat::of(&path.canonicalize().or_refuse("open", path)?), found)),
+            false => Ok((DriveSlot::of(&path.canonicalize().or_refuse("open", path)?), found)),
         }
     };
     let next = next_drive(
         watch,
         format!("This drive is safe to remove. Insert {which}."),
         None,
-        seat,
+        slot,
         accept,
     )?;
     Ok(next.map(|(next, volumes)| {
-        *seat = next;
+        *slot = next;
         volumes
     }))
 }

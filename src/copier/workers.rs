@@ -65,7 +65,7 @@ pub fn by_folder<T>(items: &mut [T], describe: impl Fn(&T) -> (&[u8], u64)) -> V
 
 /// Keeps the data that waits in memory to about a second's worth for the drive, so that progress
 /// is the drive's progress and not the page cache's.
-pub struct Pace {
+pub struct Flusher {
     unflushed: AtomicU64,
     window: AtomicU64,
     failed: AtomicBool,
@@ -73,7 +73,7 @@ pub struct Pace {
     changed: Condvar,
 }
 
-impl Pace {
+impl Flusher {
     pub fn new(slow_drive: bool) -> Self {
         Self {
             unflushed: AtomicU64::new(0),
@@ -114,12 +114,12 @@ impl Pace {
     ) -> (R, io::Result<()>) {
         *lock(&self.finished) = false;
         std::thread::scope(|scope| {
-            let flusher = scope.spawn(|| self.keep_flushing(flush));
+            let thread = scope.spawn(|| self.keep_flushing(flush));
             let result = {
                 let _finish = Finish(self);
                 body()
             };
-            (result, flusher.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            (result, thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })
     }
 
@@ -156,7 +156,7 @@ impl Pace {
 }
 
 /// Releases the flushing thread however the body ends.
-struct Finish<'a>(&'a Pace);
+struct Finish<'a>(&'a Flusher);
 
 impl Drop for Finish<'_> {
     fn drop(&mut self) {

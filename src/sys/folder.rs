@@ -127,7 +127,9 @@ impl Folder {
             let listed = trail.go(&parent).and_then(|folder| {
                 let mut listing = folder.dir.open_dir(".")?.read_dir(ReadDirBuffer::new())?;
                 let mut path = parent.clone();
-                path.extend((!parent.is_empty()).then_some(b'/'));
+                if !parent.is_empty() {
+                    path.push(b'/');
+                }
                 let prefix = path.len();
                 while let Some(entry) = listing.next() {
                     let entry = entry?;

@@ -32,7 +32,11 @@ pub fn user_id() -> u32 {
     u32::MAX
 }
 
-pub fn keep_descriptors_private() {}
+/// # Safety
+///
+/// As on Linux, where it does something.
+#[allow(unsafe_code)]
+pub unsafe fn keep_descriptors_private() {}
 
 pub fn open_source(path: &Path) -> io::Result<File> {
     File::open(path)

@@ -11,7 +11,7 @@ use crate::{
     binpack::Algorithm,
     cli::{
         pack::parse_time_limit,
-        shared::{CatalogFlag, Reading},
+        shared::{CatalogFlag, JobFlags},
     },
     copier::{
         copy::ListFormat,
@@ -192,7 +192,7 @@ pub struct Running {
     #[arg(long, value_name = "N", requires = "plan", value_parser = volume_number())]
     pub volume: Option<u32>,
     #[command(flatten)]
-    pub reading: Reading,
+    pub reading: JobFlags,
 }
 
 /// A flag whose values are names for these.

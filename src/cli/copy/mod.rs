@@ -8,11 +8,10 @@ pub use flags::{Args, volume_number};
 use super::{Exit, Failure, Global, Outcome, shared::print};
 use crate::{
     copier::{
-        copy::{self, Ending, Report},
+        copy::{self, Report},
         ui::{self, Style, report},
     },
     sys,
-    text::{counted, size},
 };
 
 pub fn run(args: Args, global: &Global) -> Outcome {
@@ -43,17 +42,6 @@ pub fn conclude(report: &Report, manner: report::copy::Manner, global: &Global) 
         |out| report::copy_json::json(out, report, manner.dry_run),
         |out| report::copy::text(out, report, manner),
     )?;
-    match &report.ending {
-        Ending::Cut(error) => Err(error.clone().into()),
-        Ending::MoreVolumes(left) => Err(Failure {
-            exit: Exit::MoreVolumes,
-            message: format!(
-                "more volumes are needed: {}, {} left",
-                counted(left.files, "file"),
-                size::exact(left.bytes)
-            ),
-        }),
-        _ if report.failures() > 0 => Ok(Exit::Failed),
-        _ => Ok(Exit::Done),
-    }
+    report.verdict()?;
+    Ok(Exit::Done)
 }

@@ -10,12 +10,12 @@ use crate::{
         error::Context,
         plan::{Backlog, Piece},
         scan::{Kind, Node, Table},
-        set::{Shelf, sealed::Sealed},
+        set::{SetFolder, sealed::Sealed},
         volume::{
             Body, Content, Header, MANIFEST, Manifest, ManifestError, Record,
             draft::Reading,
             open_record_file,
-            stream::{Pump, Span},
+            stream::{Span, Streamer},
         },
         workers,
     },
@@ -70,12 +70,12 @@ struct Changes<'a> {
 /// comes from the catalog, or else from a volume at hand.
 pub fn compare(
     table: &mut Table,
-    shelf: Option<(&Shelf, &[u32])>,
+    set_folder: Option<(&SetFolder, &[u32])>,
     at_hand: &[&Sealed],
     reading: Reading,
 ) -> Result<(Backlog, History), Error> {
     let mut volumes: BTreeMap<u32, Option<&Sealed>> =
-        shelf.iter().flat_map(|it| it.1).map(|&it| (it, None)).collect();
+        set_folder.iter().flat_map(|it| it.1).map(|&it| (it, None)).collect();
     volumes.extend(at_hand.iter().map(|&volume| (volume.number, Some(volume))));
     let everything = Backlog::everything(table);
     let Some(&newest) = volumes.keys().last() else { return Ok((everything, History::default())) };
@@ -97,7 +97,9 @@ pub fn compare(
     let mut unread: Vec<u32> = (1..newest).filter(|number| !volumes.contains_key(number)).collect();
     for (&number, volume) in &volumes {
         reading.watch.go_on()?;
-        let copy = shelf.map(|(shelf, _)| changes.read(shelf.manifest(number))).transpose()?;
+        let copy = set_folder
+            .map(|(set_folder, _)| changes.read(set_folder.manifest(number)))
+            .transpose()?;
         let manifest = match (copy.filter(|it| it.damage.is_empty()), volume) {
             (None, Some(volume)) => changes.read(open_record_file(&volume.open()?, MANIFEST))?,
             (copy, _) => copy.unwrap_or_default(),
@@ -220,12 +222,13 @@ impl Changes<'_> {
             (path, pieces.iter().map(Content::length).sum())
         });
         let changed = workers::share(tasks, reading.jobs, |tasks| {
-            let (mut source, mut pump) = (reading.reader(), Pump::new());
+            let (mut source, mut streamer) = (reading.reader(), Streamer::new());
             let mut is_same = |path: &[u8], pieces: &[Content]| {
                 let Ok(file) = source.open(path) else { return false };
                 pieces.iter().all(|piece| {
                     let from = Span { file: &file, offset: piece.offset() };
-                    pump.hash(from, None, piece.length(), |_| !reading.watch.is_stopped())
+                    streamer
+                        .hash(from, None, piece.length(), |_| !reading.watch.is_stopped())
                         .is_ok_and(|it| it == piece.hash)
                 })
             };

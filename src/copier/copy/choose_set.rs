@@ -6,13 +6,13 @@ use crate::{
         Error, Watch,
         error::Context,
         scan::Source,
-        set::{Catalog, CatalogSet, Shelf},
+        set::{Catalog, CatalogSet, SetFolder},
         volume::{Header, SetId, set_name_from},
     },
     text::{counted, shown},
 };
 
-pub struct Chosen {
+pub struct ChosenSet {
     pub id: SetId,
     pub name: String,
     pub sources: Vec<Source>,
@@ -25,7 +25,7 @@ pub fn choose(
     settings: &Settings,
     destinations: &[Destination],
     watch: Watch,
-) -> Result<Chosen, Error> {
+) -> Result<ChosenSet, Error> {
     let sets = match settings.lists {
         Some(_) => Vec::new(),
         None => settings.catalog.sets().or_refuse("read the catalog", settings.catalog.path())?,
@@ -87,7 +87,7 @@ pub fn choose(
             listed(&header.sources)
         )));
     }
-    Ok(Chosen { id: header.id, name, sources, follow_links, is_new: false, known })
+    Ok(ChosenSet { id: header.id, name, sources, follow_links, is_new: false, known })
 }
 
 fn listed(sources: &[Source]) -> String {
@@ -120,8 +120,8 @@ fn carried_away<'a>(
         let is_here = |folder: std::path::PathBuf| {
             destinations.iter().any(|it| Some(&*it.path) == folder.parent())
         };
-        set.open().is_ok_and(|shelf| {
-            set.volumes.iter().any(|&number| is_here(shelf.place(number).folder()))
+        set.open().is_ok_and(|set_folder| {
+            set.volumes.iter().any(|&number| is_here(set_folder.place(number).folder()))
         })
     };
     let candidates =
@@ -145,7 +145,7 @@ fn carried_away<'a>(
     }
 }
 
-fn start(settings: &Settings, sets: &[CatalogSet]) -> Result<Chosen, Error> {
+fn start(settings: &Settings, sets: &[CatalogSet]) -> Result<ChosenSet, Error> {
     let Some(first) = settings.sources.first() else {
         return Err(Error::Refused(
             "there is no such set to continue; name a SOURCE, or see `copyplus sets`".into(),
@@ -160,11 +160,11 @@ fn start(settings: &Settings, sets: &[CatalogSet]) -> Result<Chosen, Error> {
         .find(|name| sets.iter().all(|set| set.name != *name))
         .unwrap_or_default();
     let (sources, follow_links) = (settings.sources.clone(), settings.scan.follow_links);
-    Ok(Chosen { id: SetId::random(), name, sources, follow_links, is_new: true, known: None })
+    Ok(ChosenSet { id: SetId::random(), name, sources, follow_links, is_new: true, known: None })
 }
 
 /// Locks the set's folder in the catalog.
-pub fn claim(settings: &Settings, id: SetId, name: &str, shared: bool) -> Result<Shelf, Error> {
+pub fn claim(settings: &Settings, id: SetId, name: &str, shared: bool) -> Result<SetFolder, Error> {
     let claimed = settings
         .catalog
         .claim(id, name, shared)

@@ -13,18 +13,25 @@ use crate::{
         error::Context,
         scan::Source,
         set::sealed::{Sealed, read_ends},
-        volume::{FolderName, RECORDS, SetId, Stage, draft},
+        volume::{FolderKind, FolderName, RECORDS, SetId, draft},
     },
     sys::{self, FileId, Folder, Stat},
     text::shown,
 };
 
 /// A folder named like a volume.
-pub struct Found {
-    pub stage: Stage,
+pub struct VolumeFolder {
+    pub kind: FolderKind,
     pub volume: Sealed,
     /// Whether it holds nothing but records, as after a kill in its first moment.
     pub is_bare: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Readiness {
+    Ready,
+    /// The drive has no room even for the folder.
+    DriveFull,
 }
 
 pub struct Destination {
@@ -34,7 +41,7 @@ pub struct Destination {
     folder: Folder,
     missing: Vec<Vec<u8>>,
     pub drive: Drive,
-    pub found: Vec<Found>,
+    pub found: Vec<VolumeFolder>,
     /// Machines that follow one plan may write side by side.
     shared: bool,
     is_prepared: bool,
@@ -71,11 +78,11 @@ impl Destination {
         }
     }
 
-    fn look(&self) -> Result<Vec<Found>, Error> {
+    fn look(&self) -> Result<Vec<VolumeFolder>, Error> {
         let mut found = Vec::new();
         for name in self.folder.names().or_refuse("read", &self.path)? {
-            let Some(FolderName { number, stage }) =
-                FolderName::parse(&name).filter(|it| it.stage != Stage::Replaced)
+            let Some(FolderName { number, kind }) =
+                FolderName::parse(&name).filter(|it| it.kind != FolderKind::Replaced)
             else {
                 continue;
             };
@@ -83,14 +90,14 @@ impl Destination {
             let ends = folder.as_ref().map(read_ends).transpose()?.unwrap_or_default();
             let id =
                 ends.identity().filter(|identity| identity.1 == number).map(|identity| identity.0);
-            let is_bare = stage == Stage::Partial
+            let is_bare = kind == FolderKind::Partial
                 && match folder.map(|folder| folder.names()) {
                     Some(Ok(names)) => names.iter().all(|name| name == RECORDS),
                     // Another machine has just sealed it.
                     _ => self.folder.stat(&name).is_err(),
                 };
-            found.push(Found {
-                stage,
+            found.push(VolumeFolder {
+                kind,
                 is_bare,
                 volume: Sealed { path: self.folder.path_to(&name), id, number, ends },
             });
@@ -140,11 +147,13 @@ impl Destination {
     /// Refuses any volume here that is not of the set. `allow_damaged` lets a sealed one pass that
     /// cannot say whose it is.
     pub fn check_holds_only(&self, id: Option<SetId>, allow_damaged: bool) -> Result<(), Error> {
-        let is_foreign = |found: &&Found| match found.volume.id {
-            None => !(found.is_bare || (allow_damaged && found.stage == Stage::Sealed)),
+        let is_foreign = |found: &&VolumeFolder| match found.volume.id {
+            None => !(found.is_bare || (allow_damaged && found.kind == FolderKind::Sealed)),
             other => other != id,
         };
-        let Some(Found { volume, .. }) = self.found.iter().find(is_foreign) else { return Ok(()) };
+        let Some(VolumeFolder { volume, .. }) = self.found.iter().find(is_foreign) else {
+            return Ok(());
+        };
         let whose = match volume.set_name().filter(|_| volume.id.is_some()) {
             Some(name) => format!("belongs to another set, \"{name}\""),
             None => {
@@ -158,13 +167,16 @@ impl Destination {
     }
 
     pub fn sealed(&self) -> impl Iterator<Item = &Sealed> {
-        self.found.iter().filter(|found| found.stage == Stage::Sealed).map(|found| &found.volume)
+        self.found
+            .iter()
+            .filter(|found| found.kind == FolderKind::Sealed)
+            .map(|found| &found.volume)
     }
 
     pub fn has_partial(&self, number: u32) -> bool {
         self.found
             .iter()
-            .any(|found| found.stage == Stage::Partial && found.volume.number == number)
+            .any(|found| found.kind == FolderKind::Partial && found.volume.number == number)
     }
 
     pub fn id(&self) -> Option<FileId> {
@@ -182,12 +194,12 @@ impl Destination {
         Shape { capacity: shape.capacity.saturating_sub(folders), ..shape }
     }
 
-    /// Makes the folder if need be, tries what the drive can do, and measures it. `Ok(false)` if
-    /// it is too full for that. Unsealed volumes other than `number` are cleared away.
-    pub fn prepare(&mut self, number: u32) -> Result<bool, Error> {
+    /// Makes the folder if need be, tries what the drive can do, and measures it.
+    /// Unsealed volumes other than `number` are cleared away.
+    pub fn prepare(&mut self, number: u32) -> Result<Readiness, Error> {
         if !self.missing.is_empty() {
             self.folder = match self.folder.make_chain(&self.missing) {
-                Err(error) if sys::is_full(&error) => return Ok(false),
+                Err(error) if sys::is_full(&error) => return Ok(Readiness::DriveFull),
                 made => made.or_refuse("make", &self.path)?,
             };
             self.missing.clear();
@@ -202,7 +214,7 @@ impl Destination {
             }
         }
         self.drive.space = self.folder.space().or_fail("measure", &self.path)?;
-        Ok(true)
+        Ok(Readiness::Ready)
     }
 
     fn clear_leftovers(&self, number: u32) -> io::Result<()> {
@@ -212,12 +224,25 @@ impl Destination {
         let stale = self
             .found
             .iter()
-            .filter(|found| found.stage == Stage::Partial && found.volume.number != number);
+            .filter(|found| found.kind == FolderKind::Partial && found.volume.number != number);
         stale.into_iter().try_for_each(|found| draft::remove(&self.folder, found.volume.number))?;
         let names = self.folder.names()?;
         names
             .iter()
             .filter(|name| name.starts_with(PROBE_FOLDER.as_bytes()))
             .try_for_each(|it| self.folder.remove_tree(it))
+    }
+}
+
+/// Resolves a path that is to be written, and refuses one inside a source.
+pub fn outside_sources(typed: &Path, sources: &[Source]) -> Result<PathBuf, Error> {
+    let path = sys::resolve(typed).or_refuse("write", typed)?;
+    match sources.iter().find(|source| path.starts_with(&source.path)) {
+        Some(source) => Err(Error::Refused(format!(
+            "{} is inside the source {}, which is never written to",
+            shown(typed),
+            shown(&source.path)
+        ))),
+        None => Ok(path),
     }
 }

@@ -7,27 +7,27 @@ use crate::{
     copier::{
         Error, Watch,
         drive::Shape,
-        plan::{Beyond, Outlook},
-        swap::{Seat, next_drive},
+        plan::{Beyond, Upcoming},
+        swap::{DriveSlot, next_drive},
         volume::{FolderName, Header},
     },
     text::shown,
 };
 
-pub struct Supply<'a> {
+pub struct Destinations<'a> {
     settings: &'a Settings,
     /// The destinations not yet begun.
     waiting: VecDeque<Destination>,
     /// Where the drives used so far were, the latest last.
-    seats: Vec<Seat>,
+    slots: Vec<DriveSlot>,
     /// Where the latest volume was sealed, and its number.
-    latest: Option<(Seat, u32)>,
+    latest: Option<(DriveSlot, u32)>,
     /// The volumes of this run and of the interrupted runs that it continues, and so the position
     /// in the list of sizes.
     sealed: usize,
 }
 
-impl<'a> Supply<'a> {
+impl<'a> Destinations<'a> {
     pub fn new(
         settings: &'a Settings,
         mut destinations: Vec<Destination>,
@@ -54,22 +54,22 @@ impl<'a> Supply<'a> {
                 None => waiting.push_back(destination),
             }
         }
-        Self { settings, waiting, seats: Vec::new(), latest: None, sealed: history.unfinished }
+        Self { settings, waiting, slots: Vec::new(), latest: None, sealed: history.unfinished }
     }
 
     /// The first volume and those after it, before any drive is begun.
-    pub fn first(&self) -> Option<(Shape, Outlook)> {
+    pub fn first(&self) -> Option<(Shape, Upcoming)> {
         let Some(first) = self.waiting.front() else {
             return Some((
                 self.size_at(self.sealed)?,
                 self.outlook_of(self.later_sizes().collect()),
             ));
         };
-        let mut outlook = self.outlook(first);
+        let mut upcoming = self.upcoming(first);
         if self.settings.sizes.is_empty() {
-            outlook.shapes.remove(0);
+            upcoming.shapes.remove(0);
         }
-        Some((self.shape(first), outlook))
+        Some((self.shape(first), upcoming))
     }
 
     /// The free space of all the destinations, if it is all that there will be.
@@ -96,7 +96,7 @@ impl<'a> Supply<'a> {
     }
 
     /// What follows a volume on `destination`.
-    pub fn outlook(&self, destination: &Destination) -> Outlook {
+    pub fn upcoming(&self, destination: &Destination) -> Upcoming {
         let (reserve, drive) = (self.settings.reserve, destination.shape(self.settings.reserve));
         self.outlook_of(match self.settings.sizes.is_empty() {
             true => self.waiting.iter().map(|later| later.shape(reserve)).collect(),
@@ -104,17 +104,17 @@ impl<'a> Supply<'a> {
         })
     }
 
-    fn outlook_of(&self, shapes: Vec<Shape>) -> Outlook {
+    fn outlook_of(&self, shapes: Vec<Shape>) -> Upcoming {
         let beyond = match self.settings {
             Settings { sizes, .. } if !sizes.is_empty() => Beyond::Same,
             Settings { swap: true, .. } => Beyond::Unknown,
             _ => Beyond::Nothing,
         };
-        Outlook { shapes, beyond, sealed: self.sealed }
+        Upcoming { shapes, beyond, sealed: self.sealed }
     }
 
     pub fn note_sealed(&mut self, destination: &Destination, number: u32) {
-        self.latest = Some((Seat::of(&destination.path), number));
+        self.latest = Some((DriveSlot::of(&destination.path), number));
 
         self.sealed += 1;
     }
@@ -126,8 +126,8 @@ impl<'a> Supply<'a> {
         complaint: Option<String>,
         watch: Watch,
     ) -> Result<Option<Destination>, Error> {
-        let next = match (self.waiting.pop_front(), self.seats.last()) {
-            (None, Some(seat)) if self.settings.swap => {
+        let next = match (self.waiting.pop_front(), self.slots.last()) {
+            (None, Some(slot)) if self.settings.swap => {
                 let sealed = self.latest.as_ref().map(|&(_, number)| {
                     let name = FolderName::sealed(number);
                     format!("Volume {number} is sealed, and its drive is safe to remove. Write on its label: {} {name}\n", header.set)
@@ -137,29 +137,29 @@ impl<'a> Supply<'a> {
                     sealed.unwrap_or_default(),
                     header.volume
                 );
-                next_drive(watch, message, complaint, seat, |path| self.accept(path, header))?
+                next_drive(watch, message, complaint, slot, |path| self.accept(path, header))?
             }
             (next, _) => {
                 complaint.into_iter().for_each(|complaint| watch.notice(complaint));
                 next
             }
         };
-        self.seats.extend(next.as_ref().map(|destination| Seat::of(&destination.path)));
+        self.slots.extend(next.as_ref().map(|destination| DriveSlot::of(&destination.path)));
         Ok(next)
     }
 
     fn accept(&self, path: &Path, header: &Header) -> Result<Destination, Error> {
         let destination = Destination::open(path, self.settings, false)?;
         let refuse = |why: &str| Err(Error::Refused(format!("{} {why}", shown(&destination.path))));
-        if self.seats.iter().any(|seat| seat.is_bare(&destination.path)) {
+        if self.slots.iter().any(|slot| slot.is_bare(&destination.path)) {
             return refuse("has no drive on it: is the drive mounted?");
         }
         destination.check_against(&header.sources, self.settings)?;
         destination.check_holds_only(Some(header.id), false)?;
-        if let Some((seat, number)) = &self.latest {
+        if let Some((slot, number)) = &self.latest {
             // With --size, several folders of one staging disk may stand in for drives.
             let beside =
-                seat.on(&destination.drive.mount).join(FolderName::sealed(*number).to_string());
+                slot.on(&destination.drive.mount).join(FolderName::sealed(*number).to_string());
             let is_beside = self.settings.sizes.is_empty() && holds(&beside, header);
             if is_beside || destination.sealed().any(|volume| volume.number == *number) {
                 return refuse("is the drive that was just sealed");

@@ -7,7 +7,7 @@ use crate::{
     copier::{
         Error, Stage, Watch,
         error::Context,
-        set::{Place, Shelf},
+        set::{Place, SetFolder},
     },
     sys::{self, Folder},
     text::shown,
@@ -16,7 +16,7 @@ use crate::{
 /// Runs the command for a sealed volume, and notes in the catalog that it succeeded.
 pub fn run(
     command: &OsStr,
-    shelf: &Shelf,
+    set_folder: &SetFolder,
     number: u32,
     volume: &Path,
     watch: Watch,
@@ -28,7 +28,7 @@ pub fn run(
         .env("COPYPLUS_VOLUME", volume)
         .env("COPYPLUS_NUMBER", number.to_string())
         .env("COPYPLUS_BYTES", bytes.to_string())
-        .env("COPYPLUS_SET", &shelf.name)
+        .env("COPYPLUS_SET", &set_folder.name)
         // Standard output is kept for the report.
         .stdout(io::stderr())
         .status();
@@ -41,20 +41,20 @@ pub fn run(
             shown(volume)
         )));
     }
-    shelf
-        .set_place(number, &Place::new(volume, &shelf.place(number).drive, false))
-        .or_fail("write the catalog", shelf.path())
+    set_folder
+        .set_place(number, &Place::new(volume, &set_folder.place(number).drive, false))
+        .or_fail("write the catalog", set_folder.path())
 }
 
 /// Runs the command again for the volumes where it failed or never ran.
 pub fn run_due(
     settings: &Settings,
-    shelf: &Shelf,
+    set_folder: &SetFolder,
     destinations: &[Destination],
     watch: Watch,
 ) -> Result<(), Error> {
-    for number in shelf.describe().map(|set| set.volumes).unwrap_or_default() {
-        if !shelf.place(number).hook_due {
+    for number in set_folder.describe().map(|set| set.volumes).unwrap_or_default() {
+        if !set_folder.place(number).hook_due {
             continue;
         }
         let here = destinations
@@ -62,7 +62,7 @@ pub fn run_due(
             .flat_map(Destination::sealed)
             .find(|volume| volume.number == number);
         match (&settings.hook, here) {
-            (Some(command), Some(volume)) => run(command, shelf, number, &volume.path, watch)?,
+            (Some(command), Some(volume)) => run(command, set_folder, number, &volume.path, watch)?,
             (None, Some(_)) => watch.notice(format!("--on-sealed never succeeded for volume {number}")),
             (_, None) => watch.notice(format!(
                 "--on-sealed never succeeded for volume {number}, which is no longer here; if it is lost, --redo {number} writes it again"

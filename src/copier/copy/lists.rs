@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{Report, preview::outside_sources};
+use super::{Report, destination::outside_sources};
 use crate::{
     copier::{
         Error, Watch,
@@ -94,8 +94,8 @@ impl ListFormat {
 
 /// Writes every list, or none if a name cannot be held.
 pub fn write(lists: &Lists, report: &mut Report, dry_run: bool, watch: Watch) -> Result<(), Error> {
-    let path = outside_sources(&lists.folder, report)?;
     let Some(job) = &report.job else { return Ok(()) };
+    let path = outside_sources(&lists.folder, &job.sources)?;
     let base = base_of(job);
     let planned = report.volumes.iter().filter_map(|volume| volume.planned());
     let mut passed_over = Vec::new();

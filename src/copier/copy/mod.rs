@@ -12,6 +12,7 @@ mod replay;
 mod report;
 mod run;
 mod start;
+mod volume_loop;
 
 use std::{ffi::OsString, path::PathBuf};
 

@@ -2,7 +2,7 @@
 
 use std::{io::Write, path::Path};
 
-use super::{Ending, Report, Settings, VolumeReport, lists};
+use super::{Ending, Report, Settings, VolumeReport, destination::outside_sources, lists};
 use crate::{
     copier::{
         Error, Watch,
@@ -63,26 +63,8 @@ pub fn finish(
     Ok(report)
 }
 
-/// Resolves a path that is to be written, and refuses one inside a source.
-pub fn outside_sources(typed: &Path, report: &Report) -> Result<std::path::PathBuf, Error> {
-    let path = sys::resolve(typed).or_refuse("write", typed)?;
-    match report
-        .job
-        .iter()
-        .flat_map(|job| &job.sources)
-        .find(|source| path.starts_with(&source.path))
-    {
-        Some(source) => Err(Error::Refused(format!(
-            "{} is inside the source {}, which is never written to",
-            shown(typed),
-            shown(&source.path)
-        ))),
-        None => Ok(path),
-    }
-}
-
 fn save(report: &Report, header: &Header, typed: &Path) -> Result<(), Error> {
-    let path = outside_sources(typed, report)?;
+    let path = outside_sources(typed, &header.sources)?;
     let (Some(parent), Some(name)) = (path.parent(), path.file_name()) else {
         return Err(Error::Refused(format!("{} is not a name for a file", shown(typed))));
     };

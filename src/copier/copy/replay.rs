@@ -8,19 +8,23 @@ use std::{
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Ending, Report, Settings, VolumeReport, choose_set, destination::Destination, hook};
+use super::{
+    Ending, Report, Settings, VolumeReport, choose_set,
+    destination::{Destination, Readiness},
+    hook,
+};
 use crate::{
     copier::{
         Error, Event, Stage, VolumeInfo, Watch,
         error::Context,
         scan::{Omission, Source, SourceReader},
         set::{
-            Place, Shelf,
+            Place, SetFolder,
             sealed::{self, Loaded},
         },
         volume::{
             self, Body, FolderName, Header, Manifest, Meta, Record, Stored, Trailer, adapt,
-            draft::{Draft, Item, Reading, Seal, SealError, State},
+            draft::{Item, ItemState, OpenVolume, Reading, RoundEnd, Seal, SealError},
             plan_file,
         },
         workers,
@@ -59,7 +63,7 @@ impl Basis {
                 if record.part().is_some()
                     && source.stat(&record.path).is_ok_and(|now| now.ctime > saved) =>
             {
-                item.state = State::Changed;
+                item.state = ItemState::Changed;
             }
             _ => {}
         }
@@ -104,8 +108,8 @@ pub fn redo(settings: &Settings, number: u32, watch: Watch) -> Result<Report, Er
     let set = set.ok_or_else(|| {
         Error::Refused(format!("the catalog has no set \"{name}\"; `copyplus sets` lists them"))
     })?;
-    let shelf = set.open().or_refuse("read the catalog", settings.catalog.path())?;
-    let parts = shelf
+    let set_folder = set.open().or_refuse("read the catalog", settings.catalog.path())?;
+    let parts = set_folder
         .original(number)
         .ok()
         .and_then(|file| Loaded::from_copy(&file))
@@ -134,14 +138,14 @@ fn write(settings: &Settings, mut fixed: Fixed, watch: Watch) -> Result<Report, 
     let mut destination = Destination::open(to, settings, !is_redo)?;
     destination.check_apart_from(&sources, settings)?;
     destination.check_holds_only(Some(id), is_redo)?;
-    let shelf = choose_set::claim(settings, id, &fixed.header.set, !is_redo)?;
+    let set_folder = choose_set::claim(settings, id, &fixed.header.set, !is_redo)?;
     let mut report = Report {
-        set: shelf.name.clone(),
+        set: set_folder.name.clone(),
         algorithm: if is_redo { "redo" } else { "plan" }.into(),
         ..Report::default()
     };
     let filed =
-        shelf.manifest(number).ok().and_then(|file| Manifest::read_ends(&file).ok()?.header);
+        set_folder.manifest(number).ok().and_then(|file| Manifest::read_ends(&file).ok()?.header);
     let present = destination.sealed().find(|volume| volume.number == number).cloned();
     let here = present.iter().filter_map(|volume| volume.ends.header.as_ref());
     if !is_redo && here.chain(&filed).any(|written| written.scanned != fixed.header.scanned) {
@@ -151,28 +155,29 @@ fn write(settings: &Settings, mut fixed: Fixed, watch: Watch) -> Result<Report, 
     }
     if let Some(volume) = present.as_ref().filter(|_| !is_redo) {
         volume
-            .file_in(&shelf, settings.hook.is_some())
-            .or_fail("write the catalog", shelf.path())?;
-        if let Some(command) = settings.hook.as_ref().filter(|_| shelf.place(number).hook_due) {
-            hook::run(command, &shelf, number, &volume.path, watch)?;
+            .file_in(&set_folder, settings.hook.is_some())
+            .or_fail("write the catalog", set_folder.path())?;
+        if let Some(command) = settings.hook.as_ref().filter(|_| set_folder.place(number).hook_due)
+        {
+            hook::run(command, &set_folder, number, &volume.path, watch)?;
         }
         return Ok(Report { ending: Ending::Unchanged, earlier: number, ..report });
     }
-    let aside = FolderName::sealed(number).at(volume::Stage::Replaced).bytes();
+    let aside = FolderName::sealed(number).at(volume::FolderKind::Replaced).bytes();
     if present.is_some() && destination.folder().stat(&aside).is_ok() {
         let aside = shown(&destination.folder().path_to(&aside));
         return Err(Error::Refused(format!(
             "{aside} is left from an earlier --redo; move or delete it first"
         )));
     }
-    if !destination.prepare(number)? {
+    if destination.prepare(number)? == Readiness::DriveFull {
         return Err(no_room(&destination, number));
     }
     adapt(&mut fixed.records, destination.drive.abilities);
     let jobs = workers::jobs_for(settings.jobs, destination.drive.prefers_one_writer);
     let reading =
         Reading { sources: &sources, follow_links: fixed.header.follow_links, jobs, watch };
-    if let Err(error) = store(settings, fixed, destination, &shelf, reading, &mut report) {
+    if let Err(error) = store(settings, fixed, destination, &set_folder, reading, &mut report) {
         report.ending = Ending::Cut(error);
     } else if let Some(old) = present {
         watch.notice(format!(
@@ -211,13 +216,13 @@ fn store(
     settings: &Settings,
     fixed: Fixed,
     destination: Destination,
-    shelf: &Shelf,
+    set_folder: &SetFolder,
     reading: Reading,
     report: &mut Report,
 ) -> Result<(), Error> {
     let (watch, number, is_redo) =
         (reading.watch, fixed.header.volume, fixed.basis == Basis::Checksum);
-    let mut draft = Draft::open(destination.folder(), fixed.header, &destination.drive)
+    let mut draft = OpenVolume::open(destination.folder(), fixed.header, &destination.drive)
         .or_fail("write to", &destination.path)?;
     let amount = sealed::amount_of(&fixed.records);
     let info = VolumeInfo {
@@ -226,7 +231,7 @@ fn store(
         used: amount.bytes,
         amount,
     };
-    watch.observer.event(Event::Planned { set: &shelf.name, volumes: vec![info], beyond: 0 });
+    watch.observer.event(Event::Planned { set: &set_folder.name, volumes: vec![info], beyond: 0 });
 
     let mut source = reading.reader();
     let wanted: FxHashSet<_> = fixed
@@ -249,14 +254,14 @@ fn store(
             .unwrap_or_else(|| Item::new(record.clone(), None))
     };
     let mut items: Vec<Item> = fixed.records.iter().map(resume).collect();
-    for item in items.iter_mut().filter(|item| matches!(item.state, State::Waiting)) {
+    for item in items.iter_mut().filter(|item| matches!(item.state, ItemState::Waiting)) {
         fixed.basis.prepare(item, &mut source);
     }
     draft.keep_only(&items).or_fail("write", draft.path())?;
 
     watch.opened(info, draft.path(), items.iter().map(Item::done).sum());
     watch.stage(Stage::Copying);
-    if draft.store(&mut items, reading)? {
+    if draft.store(&mut items, reading)? == RoundEnd::DriveFull {
         draft.discard().or_fail("clear", &destination.path)?;
         return Err(no_room(&destination, number));
     }
@@ -264,15 +269,15 @@ fn store(
     for (item, mut record) in items.iter_mut().zip(fixed.records) {
         let hash = item.record.content().map(|content| content.hash);
         if is_redo && item.is_stored() && hash != record.content().map(|content| content.hash) {
-            item.state = State::Changed;
+            item.state = ItemState::Changed;
         }
         let since = if is_redo { "the volume was first written" } else { "the plan was made" };
         let reason = match &item.state {
-            State::Unreadable(error) if sys::is_absent(error) => {
+            ItemState::Unreadable(error) if sys::is_absent(error) => {
                 format!("it has vanished since {since}")
             }
-            State::Unreadable(error) => format!("cannot read: {error}"),
-            State::Rejected(error) => format!("the drive would not take it: {error}"),
+            ItemState::Unreadable(error) => format!("cannot read: {error}"),
+            ItemState::Rejected(error) => format!("the drive would not take it: {error}"),
             _ if !item.is_stored() => format!(
                 "it has changed since {since}, and is left out; an update of the set copies it"
             ),
@@ -295,7 +300,9 @@ fn store(
                 meta: Meta::default(),
                 body: Body::Omitted,
             };
-            records.extend(record.part().is_none().then_some(note));
+            if record.part().is_none() {
+                records.push(note);
+            }
         }
     }
     if !report.skipped.is_empty() {
@@ -331,11 +338,17 @@ fn store(
     watch.observer.event(Event::Finished { volume: info, folder: &path, outcome: "sealed" });
     report.volumes.push(VolumeReport::listed(info, path.clone(), records));
     let place = Place::new(&path, &destination.drive.label, settings.hook.is_some());
-    let keep_original =
-        if is_redo && !report.skipped.is_empty() { shelf.keep_original(number) } else { Ok(()) };
+    let keep_original = if is_redo && !report.skipped.is_empty() {
+        set_folder.keep_original(number)
+    } else {
+        Ok(())
+    };
     keep_original
-        .and_then(|()| shelf.store(number, &manifest, &place))
-        .or_fail("write the catalog", shelf.path())?;
+        .and_then(|()| set_folder.store(number, &manifest, &place))
+        .or_fail("write the catalog", set_folder.path())?;
     drop((draft, manifest, destination));
-    settings.hook.iter().try_for_each(|command| hook::run(command, shelf, number, &path, watch))
+    settings
+        .hook
+        .iter()
+        .try_for_each(|command| hook::run(command, set_folder, number, &path, watch))
 }

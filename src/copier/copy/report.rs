@@ -4,13 +4,13 @@ use std::{borrow::Cow, path::PathBuf};
 
 use crate::{
     copier::{
-        Error, VolumeInfo,
+        Amount, Error, VolumeInfo,
         drive::Rules,
-        plan::{Amount, Comparison, Job, Planned},
+        plan::{Comparison, Job, Planned},
         scan::Omission,
         volume::Record,
     },
-    text::size,
+    text::{counted, size},
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -91,6 +91,19 @@ pub struct Report {
 }
 
 impl Report {
+    pub fn verdict(&self) -> Result<(), Error> {
+        match &self.ending {
+            Ending::Cut(error) => Err(error.clone()),
+            Ending::MoreVolumes(left) => Err(Error::MoreVolumes(format!(
+                "more volumes are needed: {}, {} left",
+                counted(left.files, "file"),
+                size::exact(left.bytes)
+            ))),
+            _ if self.failures() > 0 => Err(Error::Problems),
+            _ => Ok(()),
+        }
+    }
+
     /// Whether no plan has fewer volumes.
     pub fn is_optimal(&self) -> bool {
         matches!(self.ending, Ending::Done | Ending::Unchanged)

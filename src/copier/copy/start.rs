@@ -1,11 +1,11 @@
-//! From the command to the first plan. Every refusal is made here, before anything is written.
+//! From the command to the first plan: choose the set, scan, compare, forecast.
 
 use super::{
     Ending, Report, Settings,
     changes::{self, History},
-    choose_set::{self, Chosen},
+    choose_set::{self, ChosenSet},
     destination::Destination,
-    destinations::Supply,
+    destinations::Destinations,
     hook, preview,
     run::Run,
 };
@@ -15,7 +15,7 @@ use crate::{
         error::Context,
         plan::{self, Backlog, Forecast, Job, Ledger, Oversize, Planned},
         scan::{self, Kind, Scan, ScanError},
-        set::Shelf,
+        set::SetFolder,
         volume::{Header, draft::Reading},
         workers,
     },
@@ -25,14 +25,12 @@ use crate::{
 
 /// Copies, or plans to. An error means that no volume was begun; later ones end up in the report.
 pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
-    let destinations = open_destinations(settings)?;
-    let set = choose_set::choose(settings, &destinations, watch)?;
-    destinations
-        .iter()
-        .try_for_each(|destination| destination.check_against(&set.sources, settings))?;
-    let shelf = match &set.known {
+    let opened = open_destinations(settings)?;
+    let set = choose_set::choose(settings, &opened, watch)?;
+    opened.iter().try_for_each(|destination| destination.check_against(&set.sources, settings))?;
+    let set_folder = match &set.known {
         _ if settings.writes_volumes() && !set.is_new => {
-            Some(catch_up(settings, &set, &destinations, watch)?)
+            Some(catch_up(settings, &set, &opened, watch)?)
         }
         Some(known) => Some(known.open().or_refuse("read the catalog", settings.catalog.path())?),
         None => None,
@@ -40,7 +38,7 @@ pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
 
     watch.stage(Stage::Scanning);
     let scanned = Time::now().seconds;
-    let Scan { mut table, omissions } = scan_sources(settings, &set, &destinations, watch)?;
+    let Scan { mut table, omissions } = scan_sources(settings, &set, &opened, watch)?;
     let source_prefers_one = set
         .sources
         .iter()
@@ -48,10 +46,18 @@ pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
         .any(|it| Folder::open(&it.path).is_ok_and(|it| it.prefers_one_writer()));
     let jobs = workers::jobs_for(settings.jobs, source_prefers_one);
     let reading = Reading { sources: &set.sources, follow_links: set.follow_links, jobs, watch };
-    let at_hand: Vec<_> = destinations.iter().flat_map(Destination::sealed).collect();
-    let filed = shelf.as_ref().and_then(Shelf::describe).map(|set| set.volumes).unwrap_or_default();
-    let (backlog, history) =
-        changes::compare(&mut table, shelf.as_ref().map(|it| (it, &filed[..])), &at_hand, reading)?;
+    let at_hand: Vec<_> = opened.iter().flat_map(Destination::sealed).collect();
+    let filed = set_folder
+        .as_ref()
+        .and_then(SetFolder::describe)
+        .map(|set| set.volumes)
+        .unwrap_or_default();
+    let (backlog, history) = changes::compare(
+        &mut table,
+        set_folder.as_ref().map(|it| (it, &filed[..])),
+        &at_hand,
+        reading,
+    )?;
     let away: Vec<u32> =
         filed.iter().copied().filter(|&it| at_hand.iter().all(|here| here.number != it)).collect();
 
@@ -86,10 +92,10 @@ pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
     }
 
     watch.stage(Stage::Planning);
-    let supply = Supply::new(settings, destinations, history, watch);
+    let destinations = Destinations::new(settings, opened, history, watch);
     let (forecast, room) =
-        first_plan(settings, &job, &backlog, &supply, history, &mut report, watch)?;
-    let Chosen { id, name, sources, follow_links, .. } = set;
+        first_plan(settings, &job, &backlog, &destinations, history, &mut report, watch)?;
+    let ChosenSet { id, name, sources, follow_links, .. } = set;
     let header = Header {
         set: name,
         id,
@@ -100,8 +106,12 @@ pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
         follow_links,
     };
     let mut report = match settings.writes_volumes() {
-        true => Run::new(settings, watch, job, backlog, header, history, jobs)
-            .run(shelf, supply, forecast, report)?,
+        true => Run::new(settings, watch, job, backlog, header, history, jobs).run(
+            set_folder,
+            destinations,
+            forecast,
+            report,
+        )?,
         false => preview::finish(settings, job, forecast, &header, room, report, watch)?,
     };
     report.settle_capacities();
@@ -109,47 +119,47 @@ pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
 }
 
 fn open_destinations(settings: &Settings) -> Result<Vec<Destination>, Error> {
-    let mut destinations: Vec<Destination> = Vec::new();
+    let mut opened: Vec<Destination> = Vec::new();
     for typed in &settings.to {
         let path = crate::sys::resolve(typed).ok();
-        if destinations.iter().all(|earlier| Some(&earlier.path) != path.as_ref()) {
-            destinations.push(Destination::open(typed, settings, false)?);
+        if opened.iter().all(|earlier| Some(&earlier.path) != path.as_ref()) {
+            opened.push(Destination::open(typed, settings, false)?);
         }
     }
-    Ok(destinations)
+    Ok(opened)
 }
 
 /// Locks the set, and finishes what an interrupted run left undone after a seal.
 fn catch_up(
     settings: &Settings,
-    set: &Chosen,
-    destinations: &[Destination],
+    set: &ChosenSet,
+    opened: &[Destination],
     watch: Watch,
-) -> Result<Shelf, Error> {
-    let shelf = choose_set::claim(settings, set.id, &set.name, false)?;
-    for destination in destinations {
-        for volume in destination.sealed().filter(|volume| !shelf.has(volume.number)) {
+) -> Result<SetFolder, Error> {
+    let set_folder = choose_set::claim(settings, set.id, &set.name, false)?;
+    for destination in opened {
+        for volume in destination.sealed().filter(|volume| !set_folder.has(volume.number)) {
             // Its rename may be the last thing that happened.
             destination.folder().flush().or_fail("flush", &destination.path)?;
             volume
-                .file_in(&shelf, settings.hook.is_some())
-                .or_fail("write the catalog", shelf.path())?;
+                .file_in(&set_folder, settings.hook.is_some())
+                .or_fail("write the catalog", set_folder.path())?;
         }
     }
-    hook::run_due(settings, &shelf, destinations, watch)?;
-    Ok(shelf)
+    hook::run_due(settings, &set_folder, opened, watch)?;
+    Ok(set_folder)
 }
 
 fn scan_sources(
     settings: &Settings,
-    set: &Chosen,
-    destinations: &[Destination],
+    set: &ChosenSet,
+    opened: &[Destination],
     watch: Watch,
 ) -> Result<Scan, Error> {
     let mut options = scan::Options { follow_links: set.follow_links, ..settings.scan.clone() };
-    options.avoid.extend(
-        destinations.iter().filter_map(|it| Some((it.id()?, "a destination of this copy"))),
-    );
+    options
+        .avoid
+        .extend(opened.iter().filter_map(|it| Some((it.id()?, "a destination of this copy"))));
     options.avoid.extend(
         Stat::of_path(settings.catalog.path()).ok().map(|stat| (stat.id, "copyplus's own catalog")),
     );
@@ -161,18 +171,19 @@ fn scan_sources(
     )
 }
 
-/// Also gives the destinations' free space, when volumes of a given size are to go there.
+/// Also gives the opened' free space, when volumes of a given size are to go there.
 fn first_plan(
     settings: &Settings,
     job: &Job,
     backlog: &Backlog,
-    supply: &Supply,
+    destinations: &Destinations,
     history: History,
     report: &mut Report,
     watch: Watch,
 ) -> Result<(Forecast, Option<u64>), Error> {
-    let (shape, outlook) =
-        supply.first().ok_or_else(|| Error::Refused("give --size, or a drive with --to".into()))?;
+    let (shape, upcoming) = destinations
+        .first()
+        .ok_or_else(|| Error::Refused("give --size, or a drive with --to".into()))?;
     let open = Ledger::new(job, history.newest + 1, shape);
     let too_small = |what: String| {
         Error::Refused(format!(
@@ -187,9 +198,9 @@ fn first_plan(
         )));
     }
     let planned = match settings.writes_volumes() {
-        true => plan::forecast(job, backlog, &open, &outlook)
+        true => plan::forecast(job, backlog, &open, &upcoming)
             .map(|forecast| (forecast, Default::default())),
-        false => plan::compare(job, backlog, &open, &outlook),
+        false => plan::compare(job, backlog, &open, &upcoming),
     };
     watch.go_on()?;
     let (mut forecast, comparison) = planned.map_err(|error| Error::Refused(error.to_string()))?;
@@ -238,5 +249,5 @@ fn first_plan(
     report.lower_bound = forecast.lower_bound;
     report.comparison = comparison;
     report.broken = forecast.broken.iter().map(|&folder| table.path(folder)).collect();
-    Ok((forecast, supply.room().filter(|_| !shape.measured)))
+    Ok((forecast, destinations.room().filter(|_| !shape.measured)))
 }

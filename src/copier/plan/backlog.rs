@@ -4,42 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::{Ledger, Piece};
 use crate::copier::{
+    Amount,
     scan::{Kind, Node, Table},
     volume::Part,
 };
-
-/// So many files, links and parts, with so many bytes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Amount {
-    pub files: u64,
-    pub bytes: u64,
-}
-
-impl Amount {
-    pub fn of(table: &Table, piece: Piece) -> Self {
-        match table[piece.node].kind() {
-            Kind::File => {
-                Self { files: 1 + table.links(piece.node).len() as u64, bytes: piece.length(table) }
-            }
-            Kind::Symlink => Self { files: 1, bytes: 0 },
-            _ => Self::default(),
-        }
-    }
-}
-
-impl std::ops::Add for Amount {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self { files: self.files + other.files, bytes: self.bytes.saturating_add(other.bytes) }
-    }
-}
-
-impl std::iter::Sum for Amount {
-    fn sum<I: Iterator<Item = Self>>(amounts: I) -> Self {
-        amounts.fold(Self::default(), std::ops::Add::add)
-    }
-}
 
 #[derive(Clone)]
 pub struct Backlog {
@@ -115,7 +83,6 @@ impl Backlog {
 
     pub fn amount(&self, table: &Table) -> Amount {
         let due = table.order().iter().filter(|&&node| self.is_due(node));
-        due.map(|&node| Amount::of(table, Piece { node, part: Some(self.rest(table, node, 0)) }))
-            .sum()
+        due.map(|&node| Piece { node, part: Some(self.rest(table, node, 0)) }.amount(table)).sum()
     }
 }

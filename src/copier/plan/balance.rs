@@ -3,9 +3,9 @@
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use super::{
-    Backlog, Beyond, Job, Ledger, Outlook, Oversize, Planned,
+    Backlog, Beyond, Job, Ledger, Oversize, Planned, Upcoming,
     bin::place,
-    candidates::{Joining, Stock, Weight},
+    candidates::{Candidates, Joining, Weight},
     planner::{self, Attempt, Cutting, Strategy},
 };
 
@@ -14,32 +14,38 @@ pub fn spread(
     job: &Job,
     backlog: &Backlog,
     open: &Ledger,
-    outlook: &Outlook,
+    upcoming: &Upcoming,
     strategy: &Strategy,
     count: usize,
 ) -> Option<Attempt> {
-    let shapes = (1..count).map_while(|slot| outlook.shape(open, slot)).collect();
-    let outlook = Outlook { shapes, beyond: Beyond::Nothing, sealed: outlook.sealed };
+    let shapes = (1..count).map_while(|slot| upcoming.shape(open, slot)).collect();
+    let upcoming = Upcoming { shapes, beyond: Beyond::Nothing, sealed: upcoming.sealed };
     let dealt =
-        strategy.order.is_none().then(|| deal(job, backlog.clone(), open, &outlook)).flatten();
-    dealt.or_else(|| level(job, backlog, open, &outlook, strategy))
+        strategy.order.is_none().then(|| deal(job, backlog.clone(), open, &upcoming)).flatten();
+    dealt.or_else(|| level(job, backlog, open, &upcoming, strategy))
 }
 
 /// The largest unit first, each to the emptiest volume that takes it. Splits nothing.
-pub fn deal(job: &Job, mut backlog: Backlog, open: &Ledger, outlook: &Outlook) -> Option<Attempt> {
+pub fn deal(
+    job: &Job,
+    mut backlog: Backlog,
+    open: &Ledger,
+    upcoming: &Upcoming,
+) -> Option<Attempt> {
     let may_split = job.policy.oversize == Oversize::Split;
-    let stock = Stock::new(job, &backlog, &outlook.remaining(open, 0), may_split, Joining::Groups);
-    if !stock.too_large.is_empty() || (may_split && !stock.refused.is_empty()) {
+    let candidates =
+        Candidates::new(job, &backlog, &upcoming.remaining(open, 0), may_split, Joining::Groups);
+    if !candidates.too_large.is_empty() || (may_split && !candidates.refused.is_empty()) {
         return None;
     }
-    let later = outlook.shapes.iter().map(|&shape| Ledger::new(job, 0, shape));
+    let later = upcoming.shapes.iter().map(|&shape| Ledger::new(job, 0, shape));
     let mut ledgers: Vec<Ledger> = std::iter::once(open.clone()).chain(later).collect();
     let fullness = |ledger: &Ledger| {
         (u128::from(ledger.used()) << 64) / u128::from(ledger.shape().capacity.max(1))
     };
     let mut emptiest: BinaryHeap<_> =
         ledgers.iter().enumerate().map(|(slot, it)| Reverse((fullness(it), slot))).collect();
-    let mut units: Vec<_> = stock.units.iter().collect();
+    let mut units: Vec<_> = candidates.units.iter().collect();
     units.sort_by_cached_key(|unit| {
         Reverse(Weight::of(job, &open.layout, open.shape().rules, unit).data)
     });
@@ -65,11 +71,11 @@ pub fn deal(job: &Job, mut backlog: Backlog, open: &Ledger, outlook: &Outlook) -
     });
     let attempt = Attempt {
         volumes: volumes.collect(),
-        refused: stock.refused,
-        broken: stock.broken,
+        refused: candidates.refused,
+        broken: candidates.broken,
         ..Attempt::default()
     };
-    attempt.passed_over_size(open, outlook).is_none().then_some(attempt)
+    attempt.passed_over_size(open, upcoming).is_none().then_some(attempt)
 }
 
 /// Finds the lowest share of each volume with which the ordinary planner places everything.
@@ -77,13 +83,13 @@ fn level(
     job: &Job,
     backlog: &Backlog,
     open: &Ledger,
-    outlook: &Outlook,
+    upcoming: &Upcoming,
     strategy: &Strategy,
 ) -> Option<Attempt> {
     let try_with = |share| {
         let strategy = Strategy { share, cutting: Cutting::Gaps, ..strategy.clone() };
-        Some(planner::attempt(job, backlog.clone(), open, outlook, strategy))
-            .filter(|it| it.left.is_none() && it.passed_over_size(open, outlook).is_none())
+        Some(planner::attempt(job, backlog.clone(), open, upcoming, strategy))
+            .filter(|it| it.left.is_none() && it.passed_over_size(open, upcoming).is_none())
     };
     let mut best = try_with(None)?;
     let fullest =

@@ -2,7 +2,7 @@
 
 use super::{
     Backlog, Job, Ledger,
-    candidates::{Stock, Weight, whole},
+    candidates::{Candidates, Weight, whole},
 };
 use crate::{binpack::OpenBin, copier::scan::Node};
 
@@ -16,21 +16,21 @@ pub fn place(job: &Job, backlog: &mut Backlog, ledger: &mut Ledger, unit: &[Node
 }
 
 /// The size that a packer sees. A file that goes in parts is larger than any room.
-pub fn key(job: &Job, stock: &Stock, ledger: &Ledger, unit: usize) -> u64 {
+pub fn key(job: &Job, candidates: &Candidates, ledger: &Ledger, unit: usize) -> u64 {
     let rules = ledger.shape().rules;
-    match stock.to_split(unit) {
+    match candidates.to_split(unit) {
         Some(_) => u64::MAX,
-        None => Weight::of(job, &ledger.layout, rules, stock.units.get(unit)).key(rules),
+        None => Weight::of(job, &ledger.layout, rules, candidates.units.get(unit)).key(rules),
     }
 }
 
 /// A ledger as a packer sees it.
 pub struct Bin<'a> {
     job: &'a Job,
-    stock: &'a Stock,
+    candidates: &'a Candidates,
     backlog: &'a mut Backlog,
     pub ledger: &'a mut Ledger,
-    /// In entries.
+    /// How many table entries it has taken; a unit may hold several.
     pub accepted: usize,
     refused: usize,
     ceiling: Option<u64>,
@@ -39,11 +39,11 @@ pub struct Bin<'a> {
 impl<'a> Bin<'a> {
     pub fn new(
         job: &'a Job,
-        stock: &'a Stock,
+        candidates: &'a Candidates,
         backlog: &'a mut Backlog,
         ledger: &'a mut Ledger,
     ) -> Self {
-        Self { job, stock, backlog, ledger, accepted: 0, refused: 0, ceiling: Some(u64::MAX) }
+        Self { job, candidates, backlog, ledger, accepted: 0, refused: 0, ceiling: Some(u64::MAX) }
     }
 }
 
@@ -53,14 +53,14 @@ impl OpenBin for Bin<'_> {
     }
 
     fn offer(&mut self, unit: usize) -> bool {
-        if self.take(self.stock.units.get(unit)) {
+        if self.take(self.candidates.units.get(unit)) {
             return true;
         }
         // The last gap may suit only a file whose folder is here already, so it is worth looking;
         // but refusals must stay in proportion to acceptances, or planning turns quadratic.
         self.refused += 1;
-        if self.refused > 16 + self.accepted / 2 + self.patience() {
-            let size = key(self.job, self.stock, self.ledger, unit);
+        if self.refused > 16 + self.accepted / 2 + self.extra_tries() {
+            let size = key(self.job, self.candidates, self.ledger, unit);
             self.ceiling = self.ceiling.filter(|_| size > 0).map(|ceiling| ceiling.min(size / 2));
         }
         false
@@ -77,14 +77,14 @@ impl Bin<'_> {
 
     /// Takes files out of their bundles, from unit `from` on, while the gap can hold any.
     pub fn fill_gap(&mut self, from: &mut usize) {
-        let (units, table) = (&self.stock.units, &self.job.table);
+        let (units, table) = (&self.candidates.units, &self.job.table);
         let is_spent = |backlog: &Backlog, unit: &[Node]| {
             unit.len() == 1 || unit.iter().all(|&node| !backlog.is_due(node))
         };
         *from += (*from..units.len())
             .take_while(|&unit| is_spent(self.backlog, units.get(unit)))
             .count();
-        let looks = 256 + self.accepted / 4 + self.patience();
+        let looks = 256 + self.accepted / 4 + self.extra_tries();
         let mut room = self.ledger.room();
         for unit in (*from..units.len()).map(|unit| units.get(unit)).scan(0, |seen, unit| {
             *seen += unit.len();
@@ -98,8 +98,9 @@ impl Bin<'_> {
         }
     }
 
-    /// Real drives are few, so each can afford a look at every file.
-    fn patience(&self) -> usize {
+    /// How many more refusals to put up with. A run has few real drives, so for one of them every
+    /// file is tried.
+    fn extra_tries(&self) -> usize {
         if self.ledger.shape().measured { self.job.table.len() } else { 0 }
     }
 }

@@ -1,8 +1,8 @@
 //! A number of volumes that no plan can beat, however it cuts the files that must be split.
 
 use super::{
-    Backlog, Beyond, Job, Ledger, Outlook, Oversize,
-    candidates::{Joining, Stock, Weight},
+    Backlog, Beyond, Job, Ledger, Oversize, Upcoming,
+    candidates::{Candidates, Joining, Weight},
 };
 use crate::{
     binpack::l2,
@@ -15,9 +15,9 @@ use crate::{
 
 /// Every cost here is one that any plan must pay: each folder once, no rounding of records, and
 /// no record at all for a split file.
-pub fn lower_bound(job: &Job, backlog: &Backlog, open: &Ledger, outlook: &Outlook) -> usize {
+pub fn lower_bound(job: &Job, backlog: &Backlog, open: &Ledger, upcoming: &Upcoming) -> usize {
     let table = &job.table;
-    let shapes = outlook.remaining(open, 0);
+    let shapes = upcoming.remaining(open, 0);
     let first = open.shape();
     let alike = first.rules.is_exact()
         && shapes
@@ -30,7 +30,7 @@ pub fn lower_bound(job: &Job, backlog: &Backlog, open: &Ledger, outlook: &Outloo
         false => shape.capacity,
     };
     let may_split = job.policy.oversize == Oversize::Split;
-    let stock = Stock::new(
+    let candidates = Candidates::new(
         job,
         backlog,
         &shapes,
@@ -38,12 +38,12 @@ pub fn lower_bound(job: &Job, backlog: &Backlog, open: &Ledger, outlook: &Outloo
         if shapes.len() == 1 { Joining::Groups } else { Joining::None },
     );
 
-    let mut sizes = Vec::with_capacity(stock.units.len());
+    let mut sizes = Vec::with_capacity(candidates.units.len());
     let mut needed = vec![false; table.folder_count()];
     let mut total = u128::from(open.amount().bytes);
     let mut files = open.amount().files;
-    for (unit, nodes) in stock.units.iter().enumerate() {
-        let size = match stock.to_split(unit) {
+    for (unit, nodes) in candidates.units.iter().enumerate() {
+        let size = match candidates.to_split(unit) {
             Some(node) => backlog.rest(table, node, 0).length,
             None if alike => *sizes.push_mut(Weight::of(job, &open.layout, rules, nodes).total()),
             None => *sizes.push_mut(nodes.iter().map(|&node| table[node].size()).sum()),
@@ -67,9 +67,10 @@ pub fn lower_bound(job: &Job, backlog: &Backlog, open: &Ledger, outlook: &Outloo
 
     let mut by_bytes = 0;
     while total > 0 && by_bytes <= MAX_VOLUMES as usize {
-        let Some(shape) = outlook.shape(open, by_bytes) else { break };
+        let Some(shape) = upcoming.shape(open, by_bytes) else { break };
         let each = u128::from(room(shape));
-        let repeats = if by_bytes > outlook.shapes.len() { total.div_ceil(each.max(1)) } else { 1 };
+        let repeats =
+            if by_bytes > upcoming.shapes.len() { total.div_ceil(each.max(1)) } else { 1 };
         total = total.saturating_sub(each.max(1).saturating_mul(repeats));
         by_bytes += repeats.min(MAX_VOLUMES.into()) as usize;
     }
@@ -78,6 +79,6 @@ pub fn lower_bound(job: &Job, backlog: &Backlog, open: &Ledger, outlook: &Outloo
     let by_count = job.policy.max_files.map_or(0, |most| files.div_ceil(most) as usize);
     // A drive that is not yet seen may hold everything that the known ones cannot.
     let most =
-        if outlook.beyond == Beyond::Unknown { outlook.shapes.len() + 2 } else { usize::MAX };
-    by_bytes.max(by_items).min(most).max(by_count).max(usize::from(stock.units.len() > 0))
+        if upcoming.beyond == Beyond::Unknown { upcoming.shapes.len() + 2 } else { usize::MAX };
+    by_bytes.max(by_items).min(most).max(by_count).max(usize::from(candidates.units.len() > 0))
 }

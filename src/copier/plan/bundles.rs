@@ -34,7 +34,7 @@ pub fn bundle(job: &Job, nodes: &[Node], shape: Shape, is_loose: impl Fn(Node) -
             units.push(&[node]);
             continue;
         }
-        // Any folder has room for this many names.
+        // A bundle stops at 1,000 files, which a folder can hold on any file system.
         let is_full = weight + own > most || bundle.len() == 1000;
         if bundle.last().is_some_and(|&last| is_full || table[last].parent != entry.parent) {
             units.push(&std::mem::take(&mut bundle));

@@ -63,7 +63,7 @@ pub enum Joining {
     Bundles,
 }
 
-pub struct Stock {
+pub struct Candidates {
     /// In the table's order. Each of `too_large` is a unit by itself, unless it was refused.
     pub units: Units,
     /// Files that none of the volumes can hold whole, and files that are partly stored.
@@ -74,7 +74,7 @@ pub struct Stock {
     pub broken: Vec<Node>,
 }
 
-impl Stock {
+impl Candidates {
     /// Sorts the backlog by whether one of `shapes` can hold each entry.
     pub fn new(
         job: &Job,
@@ -84,7 +84,7 @@ impl Stock {
         joining: Joining,
     ) -> Self {
         let table = &job.table;
-        let mut trial = Trial::new(job, shapes);
+        let mut empty = EmptyVolumes::new(job, shapes);
         let (mut nodes, mut too_large, mut refused) =
             (Vec::new(), FxHashSet::default(), Vec::new());
         // A folder needs no item if something inside it will bring it along.
@@ -97,8 +97,8 @@ impl Stock {
                     continue;
                 }
                 let is_begun = backlog.is_begun(node);
-                if is_begun || !trial.fits_alone(node) {
-                    if !((is_begun || may_split) && trial.fits_in_parts(backlog, node)) {
+                if is_begun || !empty.fits_alone(node) {
+                    if !((is_begun || may_split) && empty.fits_in_parts(backlog, node)) {
                         refused.push(node);
                         continue;
                     }
@@ -114,7 +114,7 @@ impl Stock {
         let (units, broken) = match (joining, shapes.iter().min_by_key(|shape| shape.capacity)) {
             (Joining::Groups, _) if !job.policy.keep_together.is_empty() => {
                 groups::group(job, &nodes, |unit| {
-                    !unit.iter().copied().any(is_loose) && trial.fits(unit)
+                    !unit.iter().copied().any(is_loose) && empty.fits(unit)
                 })
             }
             (Joining::Bundles, Some(&smallest)) => {
@@ -136,7 +136,7 @@ pub fn whole(unit: &[Node]) -> impl Iterator<Item = Piece> + Clone {
 }
 
 /// Empty volumes to try things in.
-struct Trial<'a> {
+struct EmptyVolumes<'a> {
     job: &'a Job,
     /// The largest first.
     ledgers: Vec<Ledger>,
@@ -144,7 +144,7 @@ struct Trial<'a> {
     last: Option<(Node, u64)>,
 }
 
-impl<'a> Trial<'a> {
+impl<'a> EmptyVolumes<'a> {
     fn new(job: &'a Job, shapes: &[Shape]) -> Self {
         let mut ledgers: Vec<Ledger> =
             shapes.iter().map(|&shape| Ledger::new(job, 1, shape)).collect();

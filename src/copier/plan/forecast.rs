@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{
-    Amount, Backlog, Beyond, Job, Ledger, Order, Outlook, Planned, balance,
+    Backlog, Beyond, Job, Ledger, Order, Planned, Upcoming, balance,
     bound::lower_bound,
     bundles,
     candidates::Joining,
@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     binpack::Algorithm,
-    copier::{scan::Node, volume::MAX_VOLUMES},
+    copier::{Amount, scan::Node, volume::MAX_VOLUMES},
     text::size,
 };
 
@@ -27,7 +27,7 @@ pub struct Forecast {
     pub refused: Vec<Node>,
     /// Folders that could not be kept together.
     pub broken: Vec<Node>,
-    /// What the drives run out before.
+    /// What is still unplaced when the known drives run out.
     pub left: Option<Amount>,
     pub lower_bound: usize,
 }
@@ -55,11 +55,11 @@ pub struct Comparison {
     pub best: Option<usize>,
 }
 
-struct Question<'a> {
+struct Problem<'a> {
     job: &'a Job,
     backlog: Backlog,
     open: &'a Ledger,
-    outlook: &'a Outlook,
+    upcoming: &'a Upcoming,
 }
 
 /// Plans the backlog onto `open`, which may hold something already, and the volumes after it.
@@ -67,39 +67,39 @@ pub fn forecast(
     job: &Job,
     backlog: &Backlog,
     open: &Ledger,
-    outlook: &Outlook,
+    upcoming: &Upcoming,
 ) -> Result<Forecast, PlanError> {
-    let question = Question::new(job, backlog, open, outlook);
-    let mut bound = lower_bound(job, &question.backlog, open, outlook);
+    let problem = Problem::new(job, backlog, open, upcoming);
+    let mut bound = lower_bound(job, &problem.backlog, open, upcoming);
     if open.number as usize + bound > MAX_VOLUMES as usize + 1 {
         return Err(PlanError::TooManyVolumes);
     }
-    let strategy = question.strategy(job.policy.algorithm.clone(), job.policy.time_limit());
-    let mut attempt = question.fewest(&strategy, &mut bound);
+    let strategy = problem.strategy(job.policy.algorithm.clone(), job.policy.time_limit());
+    let mut attempt = problem.fewest(&strategy, &mut bound);
     if attempt.volumes.last().is_some_and(|volume| volume.number == MAX_VOLUMES)
         && attempt.left.is_some()
     {
         return Err(PlanError::TooManyVolumes);
     }
-    if let Some(shape) = attempt.passed_over_size(open, outlook) {
+    if let Some(shape) = attempt.passed_over_size(open, upcoming) {
         return Err(PlanError::UselessSize(shape.capacity));
     }
     if job.policy.balance && attempt.left.is_none() {
         let needed = attempt.volumes.len();
-        let count = match (job.policy.volumes, outlook.beyond) {
-            (Some(asked), _) if outlook.sealed > 0 || !open.is_empty() => {
-                asked.saturating_sub(outlook.sealed).max(needed)
+        let count = match (job.policy.volumes, upcoming.beyond) {
+            (Some(asked), _) if upcoming.sealed > 0 || !open.is_empty() => {
+                asked.saturating_sub(upcoming.sealed).max(needed)
             }
             (Some(asked), _) => asked,
-            (None, Beyond::Nothing) => outlook.shapes.len() + 1,
+            (None, Beyond::Nothing) => upcoming.shapes.len() + 1,
             (None, _) => needed,
         };
         match balance::spread(
             job,
-            &question.backlog,
+            &problem.backlog,
             open,
-            outlook,
-            &question.strategy(Algorithm::default(), Duration::ZERO),
+            upcoming,
+            &problem.strategy(Algorithm::default(), Duration::ZERO),
             count,
         ) {
             Some(spread) => attempt = spread,
@@ -128,13 +128,13 @@ pub fn compare(
     job: &Job,
     backlog: &Backlog,
     open: &Ledger,
-    outlook: &Outlook,
+    upcoming: &Upcoming,
 ) -> Result<(Forecast, Comparison), PlanError> {
-    let question = Question::new(job, backlog, open, outlook);
+    let problem = Problem::new(job, backlog, open, upcoming);
     let plain = Strategy {
         joining: Joining::None,
         order: None,
-        ..question.strategy(Algorithm::default(), Duration::ZERO)
+        ..problem.strategy(Algorithm::default(), Duration::ZERO)
     };
     let count = |attempt: Attempt| attempt.left.is_none().then_some(attempt.volumes.len());
     let (forecast, in_order) = std::thread::scope(|scope| {
@@ -142,60 +142,60 @@ pub fn compare(
             let is_hopeless =
                 backlog.amount(&job.table).bytes / u64::from(MAX_VOLUMES) > open.shape().capacity;
             (!is_hopeless).then(|| {
-                count(question.attempt(Strategy { order: Some(Order::Name), ..plain.clone() }))
+                count(problem.attempt(Strategy { order: Some(Order::Name), ..plain.clone() }))
             })?
         });
-        (forecast(job, backlog, open, outlook), in_order.join().ok().flatten())
+        (forecast(job, backlog, open, upcoming), in_order.join().ok().flatten())
     });
     let (forecast, policy) = (forecast?, &job.policy);
     let mut comparison = Comparison { in_order, ..Comparison::default() };
     if policy.order.is_some() || !policy.keep_together.is_empty() {
-        comparison.packed = count(question.fewest(&plain, &mut 0));
+        comparison.packed = count(problem.fewest(&plain, &mut 0));
     }
     let volumes = &forecast.volumes;
     let could_save = volumes.len() > forecast.lower_bound && wastes_a_volume(volumes);
     let is_free = policy.order.is_none()
         && !policy.balance
         && !policy.algorithm.is_search()
-        && outlook.beyond != Beyond::Unknown;
+        && upcoming.beyond != Beyond::Unknown;
     if could_save
         && is_free
         && let Ok(best) = "best".parse()
     {
         let found = count(
-            question.fewest(&question.strategy(best, BRIEF_TRY), &mut { forecast.lower_bound }),
+            problem.fewest(&problem.strategy(best, BRIEF_TRY), &mut { forecast.lower_bound }),
         );
         comparison.best = found.filter(|&found| found < volumes.len());
     }
     Ok((forecast, comparison))
 }
 
-/// Otherwise, packing tighter cannot save one.
+/// Whether the unused room adds up to a whole volume. If not, packing tighter cannot save one.
 fn wastes_a_volume(volumes: &[Planned]) -> bool {
     let waste =
         volumes.iter().map(|volume| u128::from(volume.shape.capacity.saturating_sub(volume.used)));
     volumes.last().is_some_and(|last| waste.sum::<u128>() >= last.shape.capacity.into())
 }
 
-impl<'a> Question<'a> {
-    fn new(job: &'a Job, backlog: &Backlog, open: &'a Ledger, outlook: &'a Outlook) -> Self {
+impl<'a> Problem<'a> {
+    fn new(job: &'a Job, backlog: &Backlog, open: &'a Ledger, upcoming: &'a Upcoming) -> Self {
         let mut backlog = backlog.clone();
         backlog.take_all(&job.table, open);
-        Self { job, backlog, open, outlook }
+        Self { job, backlog, open, upcoming }
     }
 
     fn is_uniform(&self) -> bool {
-        self.outlook.remaining(self.open, 0).len() == 1
+        self.upcoming.remaining(self.open, 0).len() == 1
     }
 
     fn strategy(&self, algorithm: Algorithm, time_limit: Duration) -> Strategy {
-        let cutting = match self.outlook.beyond {
+        let cutting = match self.upcoming.beyond {
             Beyond::Unknown => Cutting::Last,
             _ if self.is_uniform() => Cutting::First,
             _ => Cutting::Gaps,
         };
         // A search runs up to twice for each kind of volume.
-        let searches = 2 * self.outlook.remaining(self.open, 0).len() as u32;
+        let searches = 2 * self.upcoming.remaining(self.open, 0).len() as u32;
         let method =
             Method { algorithm, folders: Folders::Charged, time_limit: time_limit / searches };
         Strategy {
@@ -208,7 +208,7 @@ impl<'a> Question<'a> {
     }
 
     fn attempt(&self, strategy: Strategy) -> Attempt {
-        planner::attempt(self.job, self.backlog.clone(), self.open, self.outlook, strategy)
+        planner::attempt(self.job, self.backlog.clone(), self.open, self.upcoming, strategy)
     }
 
     /// Tries variations on `strategy` until one meets `bound`, which a search may raise.
@@ -227,7 +227,7 @@ impl<'a> Question<'a> {
         }
         let mut best = self.attempt(plain.clone());
         let splits = best.volumes.iter().any(|volume| volume.choice.parts().next().is_some());
-        if best.left.is_some() && self.outlook.beyond == Beyond::Nothing {
+        if best.left.is_some() && self.upcoming.beyond == Beyond::Nothing {
             // More drives must follow, and one of them may hold what these cannot.
             let packed = self.attempt(Strategy { cutting: Cutting::Gaps, ..plain.clone() });
             best = if packed.left.is_none() {
@@ -241,7 +241,7 @@ impl<'a> Question<'a> {
         let consider = |best: &mut Attempt, other: Attempt| {
             let rank = |it: &Attempt| (it.refused.len(), it.left.is_some(), it.volumes.len());
             if other.left.is_none()
-                && other.passed_over_size(self.open, self.outlook).is_none()
+                && other.passed_over_size(self.open, self.upcoming).is_none()
                 && rank(&other) < rank(best)
             {
                 *best = other;
@@ -279,7 +279,7 @@ impl<'a> Question<'a> {
         }
         if self.job.policy.max_files.is_some()
             && strategy.order.is_none()
-            && self.outlook.beyond == Beyond::Same
+            && self.upcoming.beyond == Beyond::Same
         {
             self.deal_fewer(&mut best, *bound);
         }
@@ -292,9 +292,10 @@ impl<'a> Question<'a> {
         let mut high = best.volumes.len();
         while low < high {
             let count = (low + high) / 2;
-            let shapes = (1..count).map_while(|slot| self.outlook.shape(self.open, slot)).collect();
-            let outlook = Outlook { shapes, beyond: Beyond::Nothing, sealed: 0 };
-            match balance::deal(self.job, self.backlog.clone(), self.open, &outlook) {
+            let shapes =
+                (1..count).map_while(|slot| self.upcoming.shape(self.open, slot)).collect();
+            let upcoming = Upcoming { shapes, beyond: Beyond::Nothing, sealed: 0 };
+            match balance::deal(self.job, self.backlog.clone(), self.open, &upcoming) {
                 Some(dealt) => (*best, high) = (dealt, count),
                 None => low = count + 1,
             }

@@ -81,7 +81,7 @@ impl Layout {
         layout
     }
 
-    /// Every plan asks for every entry's several times over.
+    /// Works out every entry's [`RecordBytes`] once, since a plan asks for each many times.
     fn note_all(&self, table: &Table) -> Vec<[u16; 2]> {
         let mut noted = vec![[0; 2]; table.len()];
         let threads = std::thread::available_parallelism().map_or(1, usize::from);

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::{
-    Amount, Job, Layout,
+    Job, Layout,
     account::{Account, Data},
     layout::RecordBytes,
 };
 use crate::copier::{
+    Amount,
     drive::Shape,
     scan::{Kind, Node, Table},
     volume::{Part, Record, Stored, line::MAX_LINE},
@@ -27,6 +28,16 @@ impl Piece {
 
     pub fn length(self, table: &Table) -> u64 {
         self.part.map_or(table[self.node].size(), |part| part.length)
+    }
+
+    pub fn amount(self, table: &Table) -> Amount {
+        match table[self.node].kind() {
+            Kind::File => {
+                Amount { files: 1 + table.links(self.node).len() as u64, bytes: self.length(table) }
+            }
+            Kind::Symlink => Amount { files: 1, bytes: 0 },
+            _ => Amount::default(),
+        }
     }
 }
 
@@ -298,7 +309,9 @@ impl Ledger {
             }
             let fits = self.is_sound();
             self.settle(fits);
-            self.choice.shown_links.extend(fits.then_some(link));
+            if fits {
+                self.choice.shown_links.push(link);
+            }
         }
         self.choice.shown_links.sort_unstable();
     }
@@ -311,7 +324,7 @@ impl Ledger {
     fn charge_all(&mut self, job: &Job, mut pieces: impl Iterator<Item = Piece>) -> Option<Amount> {
         let most = job.policy.max_files.unwrap_or(u64::MAX);
         pieces.try_fold(self.amount, |amount, piece| {
-            let amount = amount + Amount::of(&job.table, piece);
+            let amount = amount + piece.amount(&job.table);
             (amount.files <= most && self.charge(job, piece)).then_some(amount)
         })
     }

@@ -19,12 +19,12 @@ mod offline_packing;
 mod planner;
 mod upcoming_volumes;
 
-pub use backlog::{Amount, Backlog};
+pub use backlog::Backlog;
 pub use forecast::{Comparison, Forecast, compare, forecast};
 pub use job::{Job, Keep, Order, Oversize, Policy};
 pub use layout::Layout;
 pub use ledger::{Choice, Ledger, Piece};
-pub use upcoming_volumes::{Beyond, Outlook, Planned};
+pub use upcoming_volumes::{Beyond, Planned, Upcoming};
 
 #[cfg(test)]
 mod tests;

@@ -2,7 +2,7 @@
 
 use super::{
     Job, Ledger,
-    candidates::{Stock, Weight},
+    candidates::{Candidates, Weight},
 };
 use crate::{
     binpack::{Algorithm, exact::best_in_steps},
@@ -18,20 +18,25 @@ pub enum Folders {
     Charged,
 }
 
-pub struct Script {
+pub struct OfflinePacking {
     /// Units, the last volume first.
     pub bins: Vec<Vec<usize>>,
     pub lower_bound: usize,
 }
 
-/// Packs the stock's whole units into volumes like `open`, starting with `open` itself.
-pub fn write(job: &Job, stock: &Stock, open: &Ledger, method: &Method) -> Option<Script> {
+/// Packs the units that need no splitting into volumes like `open`, starting with `open` itself.
+pub fn pack(
+    job: &Job,
+    candidates: &Candidates,
+    open: &Ledger,
+    method: &Method,
+) -> Option<OfflinePacking> {
     let (table, layout, shape) = (&job.table, &*open.layout, open.shape());
     let (rules, empty) = (shape.rules, Ledger::new(job, open.number, shape));
-    let weigh = |unit| Weight::of(job, layout, rules, stock.units.get(unit)).total();
+    let weigh = |unit| Weight::of(job, layout, rules, candidates.units.get(unit)).total();
     let mut capacity = shape.capacity.checked_sub(empty.least_used())?;
-    let units: Vec<usize> = (0..stock.units.len())
-        .filter(|&it| stock.to_split(it).is_none() && weigh(it) <= capacity)
+    let units: Vec<usize> = (0..candidates.units.len())
+        .filter(|&it| candidates.to_split(it).is_none() && weigh(it) <= capacity)
         .collect();
     let mut sizes: Vec<u64> = units.iter().map(|&unit| weigh(unit)).collect();
     if method.folders == Folders::Charged {
@@ -40,7 +45,7 @@ pub fn write(job: &Job, stock: &Stock, open: &Ledger, method: &Method) -> Option
             rules.folder(0) + entry(it) + job.allowance.map_or(0, |_| layout.folder_line(table, it))
         };
         let chain =
-            |unit: usize| table.ancestors(stock.units.get(unit)[0]).map(folder).sum::<u64>();
+            |unit: usize| table.ancestors(candidates.units.get(unit)[0]).map(folder).sum::<u64>();
         let all: u64 = table
             .order()
             .iter()
@@ -52,13 +57,15 @@ pub fn write(job: &Job, stock: &Stock, open: &Ledger, method: &Method) -> Option
         let rounding = 2 * (rules.cluster - 1);
         capacity = capacity.checked_sub(rounding + if by_volume { all } else { 0 })?;
         for (size, &unit) in sizes.iter_mut().zip(&units) {
-            *size += stock.units.get(unit).iter().map(|&node| entry(node)).sum::<u64>();
+            *size += candidates.units.get(unit).iter().map(|&node| entry(node)).sum::<u64>();
             *size = capacity.min(*size + if by_volume { 0 } else { chain(unit) });
         }
     }
     // What the open volume holds already is one more item, and its bin goes first.
     let held = empty.room().saturating_sub(open.room()).min(capacity);
-    sizes.extend((held > 0).then_some(held));
+    if held > 0 {
+        sizes.push(held);
+    }
     let solution = method.solve(job, &sizes, capacity)?;
     let mut bins = solution.packing().to_vecs();
     bins.sort_by_cached_key(|bin| {
@@ -69,7 +76,7 @@ pub fn write(job: &Job, stock: &Stock, open: &Ledger, method: &Method) -> Option
     });
     let to_units =
         |bin: Vec<usize>| bin.into_iter().filter_map(|item| units.get(item).copied()).collect();
-    Some(Script {
+    Some(OfflinePacking {
         bins: bins.into_iter().rev().map(to_units).collect(),
         lower_bound: solution.lower_bound(),
     })

@@ -3,14 +3,15 @@
 use std::collections::VecDeque;
 
 use super::{
-    Amount, Backlog, Beyond, Job, Ledger, Order, Outlook, Oversize, Piece, Planned,
+    Backlog, Beyond, Job, Ledger, Order, Oversize, Piece, Planned, Upcoming,
     bin::{Bin, key, place},
-    candidates::{Joining, Stock},
+    candidates::{Candidates, Joining},
     offline_packing::{self, Method},
 };
 use crate::{
     binpack::{Algorithm, OpenBin, Proposer},
     copier::{
+        Amount,
         drive::Shape,
         scan::Node,
         volume::{MAX_VOLUMES, Part},
@@ -47,7 +48,7 @@ pub struct Attempt {
     /// Entries that no volume can hold, in the table's order.
     pub refused: Vec<Node>,
     pub broken: Vec<Node>,
-    /// What the volumes ran out before.
+    /// What was still unplaced when the volumes ran out.
     pub left: Option<Amount>,
     /// What a search proved of the whole files; 0 if nothing.
     pub proved: usize,
@@ -55,29 +56,29 @@ pub struct Attempt {
 
 impl Attempt {
     /// A drive may go unused, but the nth volume must have the nth of the sizes that were given.
-    pub fn passed_over_size(&self, open: &Ledger, outlook: &Outlook) -> Option<Shape> {
+    pub fn passed_over_size(&self, open: &Ledger, upcoming: &Upcoming) -> Option<Shape> {
         // The open volume may be empty only because its drive is full.
         let first = usize::from(
             open.is_bound_by_drive() && self.volumes.first().is_some_and(|it| it.slot > 0),
         );
         let (gap, _) = (first..).zip(&self.volumes).find(|(slot, volume)| *slot != volume.slot)?;
-        outlook.shape(open, gap).filter(|shape| !shape.measured)
+        upcoming.shape(open, gap).filter(|shape| !shape.measured)
     }
 }
 
-enum Chooser {
+enum Selector {
     Lazy(Box<dyn Proposer>),
-    /// Not written until the files that go before it are placed.
-    Script(Option<Vec<Vec<usize>>>),
+    /// Bins of units, the last first; `None` until the files that must be split are placed.
+    Offline(Option<Vec<Vec<usize>>>),
     /// Units, the last first.
     InOrder(Vec<u32>),
 }
 
-/// The stock for one run of like volumes.
-struct Stage {
+/// What is left to choose from, for as long as the volumes to come keep the same shapes.
+struct Pool {
     shapes: Vec<Shape>,
-    stock: Stock,
-    chooser: Chooser,
+    candidates: Candidates,
+    selector: Selector,
     to_split: VecDeque<Node>,
     /// How many entries of the units that are not split are still due.
     whole_left: usize,
@@ -97,14 +98,14 @@ pub fn attempt(
     job: &Job,
     backlog: Backlog,
     open: &Ledger,
-    outlook: &Outlook,
+    upcoming: &Upcoming,
     strategy: Strategy,
 ) -> Attempt {
     let mut planner = Planner { job, strategy, backlog, attempt: Attempt::default() };
-    let mut stage: Option<Stage> = None;
+    let mut pool: Option<Pool> = None;
     let mut number = open.number;
     for slot in 0.. {
-        let Some(shape) = outlook.shape(open, slot) else { break };
+        let Some(shape) = upcoming.shape(open, slot) else { break };
         if (planner.backlog.is_empty() && slot > 0)
             || number > MAX_VOLUMES
             || job.policy.budget.is_stopped()
@@ -113,17 +114,17 @@ pub fn attempt(
         }
         let mut ledger = if slot == 0 { open.clone() } else { Ledger::new(job, number, shape) };
         planner.strategy.share.into_iter().for_each(|share| ledger.hold_below(share));
-        let shapes = outlook.remaining(open, slot);
-        let mut current = match stage.take().filter(|stage| stage.shapes == shapes) {
-            Some(stage) => stage,
-            None => planner.stage(shapes, &ledger, outlook.beyond),
+        let shapes = upcoming.remaining(open, slot);
+        let mut current = match pool.take().filter(|pool| pool.shapes == shapes) {
+            Some(pool) => pool,
+            None => planner.pool(shapes, &ledger, upcoming.beyond),
         };
-        let repeats = slot > outlook.shapes.len();
+        let repeats = slot > upcoming.shapes.len();
         planner.fill(&mut current, &mut ledger);
         if ledger.is_empty() && !shape.measured && !repeats && !ledger.is_bound_by_drive() {
             planner.split_to_use(&current, &mut ledger);
         }
-        stage = Some(current);
+        pool = Some(current);
         if !ledger.is_empty() {
             ledger.folders().for_each(|folder| planner.backlog.remove(folder));
             planner.attempt.volumes.push(Planned::close(job, slot, ledger));
@@ -137,28 +138,28 @@ pub fn attempt(
 }
 
 impl Planner<'_> {
-    fn stage(&mut self, shapes: Vec<Shape>, ledger: &Ledger, beyond: Beyond) -> Stage {
+    fn pool(&mut self, shapes: Vec<Shape>, ledger: &Ledger, beyond: Beyond) -> Pool {
         let (job, strategy) = (self.job, &self.strategy);
         let may_split = job.policy.oversize == Oversize::Split;
         // In order, a file cannot wait for a larger volume.
         let judges = if strategy.order.is_some() && may_split { &shapes[..1] } else { &shapes };
-        let stock = Stock::new(job, &self.backlog, judges, may_split, strategy.joining);
+        let candidates = Candidates::new(job, &self.backlog, judges, may_split, strategy.joining);
         if beyond == Beyond::Same || (beyond == Beyond::Nothing && !may_split && ledger.is_sound())
         {
-            stock.refused.iter().for_each(|&node| self.backlog.remove(node));
-            self.attempt.refused.extend(&stock.refused);
+            candidates.refused.iter().for_each(|&node| self.backlog.remove(node));
+            self.attempt.refused.extend(&candidates.refused);
         }
-        self.attempt.broken.extend(&stock.broken);
-        let units = 0..stock.units.len();
+        self.attempt.broken.extend(&candidates.broken);
+        let units = 0..candidates.units.len();
         let mut to_split: VecDeque<Node> =
-            units.clone().filter_map(|unit| stock.to_split(unit)).collect();
+            units.clone().filter_map(|unit| candidates.to_split(unit)).collect();
         to_split.make_contiguous().sort_by_key(|&node| !self.backlog.is_begun(node));
-        let chooser = match strategy.order {
+        let selector = match strategy.order {
             Some(order) => {
                 let mut units: Vec<u32> = units.map(|unit| unit as u32).collect();
                 if order == Order::Date {
                     units.sort_by_cached_key(|&it| {
-                        stock
+                        candidates
                             .units
                             .get(it as usize)
                             .iter()
@@ -167,32 +168,33 @@ impl Planner<'_> {
                     });
                 }
                 units.reverse();
-                Chooser::InOrder(units)
+                Selector::InOrder(units)
             }
             None if strategy.method.algorithm.is_lazy() => {
-                let keys: Vec<u64> = units.map(|unit| key(job, &stock, ledger, unit)).collect();
+                let keys: Vec<u64> =
+                    units.map(|unit| key(job, &candidates, ledger, unit)).collect();
                 strategy
                     .method
                     .algorithm
                     .proposer(&keys)
-                    .map_or(Chooser::Script(None), Chooser::Lazy)
+                    .map_or(Selector::Offline(None), Selector::Lazy)
             }
-            None => Chooser::Script(None),
+            None => Selector::Offline(None),
         };
-        let whole_left = stock.units.iter().map(<[Node]>::len).sum::<usize>() - to_split.len();
-        Stage { shapes, whole_left, loose_from: 0, stock, chooser, to_split }
+        let whole_left = candidates.units.iter().map(<[Node]>::len).sum::<usize>() - to_split.len();
+        Pool { shapes, whole_left, loose_from: 0, candidates, selector, to_split }
     }
 
-    fn fill(&mut self, stage: &mut Stage, ledger: &mut Ledger) {
-        if let Chooser::InOrder(units) = &mut stage.chooser {
+    fn fill(&mut self, pool: &mut Pool, ledger: &mut Ledger) {
+        if let Selector::InOrder(units) = &mut pool.selector {
             while let Some(&unit) = units.last() {
-                let placed = match stage.stock.to_split(unit as usize) {
+                let placed = match pool.candidates.to_split(unit as usize) {
                     Some(node) => self.split(node, ledger),
                     None => place(
                         self.job,
                         &mut self.backlog,
                         ledger,
-                        stage.stock.units.get(unit as usize),
+                        pool.candidates.units.get(unit as usize),
                     ),
                 };
                 if !placed {
@@ -203,72 +205,72 @@ impl Planner<'_> {
             return;
         }
         let cutting = self.strategy.cutting;
-        self.split_while(stage, ledger, |backlog, node| {
+        self.split_while(pool, ledger, |backlog, node| {
             cutting == Cutting::First || (cutting == Cutting::Last && backlog.is_begun(node))
         });
-        self.choose(stage, ledger);
-        let is_time = cutting != Cutting::Last || stage.whole_left == 0;
-        self.split_while(stage, ledger, |_, _| is_time);
+        self.choose(pool, ledger);
+        let is_time = cutting != Cutting::Last || pool.whole_left == 0;
+        self.split_while(pool, ledger, |_, _| is_time);
     }
 
-    fn choose(&mut self, stage: &mut Stage, ledger: &mut Ledger) {
+    fn choose(&mut self, pool: &mut Pool, ledger: &mut Ledger) {
         let job = self.job;
-        let mut bin = Bin::new(job, &stage.stock, &mut self.backlog, ledger);
-        let followed = match &mut stage.chooser {
-            Chooser::Lazy(proposer) => {
+        let mut bin = Bin::new(job, &pool.candidates, &mut self.backlog, ledger);
+        let followed = match &mut pool.selector {
+            Selector::Lazy(proposer) => {
                 proposer.fill(&mut bin);
                 if self.strategy.joining == Joining::Bundles {
-                    bin.fill_gap(&mut stage.loose_from);
+                    bin.fill_gap(&mut pool.loose_from);
                 }
                 true
             }
-            Chooser::Script(_)
-                if self.strategy.cutting == Cutting::First && !stage.to_split.is_empty() =>
+            Selector::Offline(_)
+                if self.strategy.cutting == Cutting::First && !pool.to_split.is_empty() =>
             {
                 true
             }
-            Chooser::Script(_) if stage.whole_left == 0 => true,
-            Chooser::Script(bins) => {
+            Selector::Offline(_) if pool.whole_left == 0 => true,
+            Selector::Offline(bins) => {
                 let bins = bins.get_or_insert_with(|| {
-                    let script = offline_packing::write(
+                    let packing = offline_packing::pack(
                         job,
-                        &stage.stock,
+                        &pool.candidates,
                         bin.ledger,
                         &self.strategy.method,
                     );
                     if self.attempt.volumes.is_empty() && bin.ledger.is_empty() {
                         self.attempt.proved =
-                            script.as_ref().map_or(0, |script| script.lower_bound);
+                            packing.as_ref().map_or(0, |packing| packing.lower_bound);
                     }
-                    script.map(|script| script.bins).unwrap_or_default()
+                    packing.map(|packing| packing.bins).unwrap_or_default()
                 });
                 let units = bins.pop();
                 let refused = units.iter().flatten().filter(|&&unit| !bin.offer(unit)).count();
                 units.is_some() && refused == 0
             }
-            Chooser::InOrder(_) => true,
+            Selector::InOrder(_) => true,
         };
-        stage.whole_left -= bin.accepted;
+        pool.whole_left -= bin.accepted;
         if !followed {
-            // The real costs overturned the script. PD takes over, from this volume on.
+            // The real costs overturned the offline packing. PD takes over, from this volume on.
             self.strategy.method.algorithm = Algorithm::default();
-            *stage = self.stage(stage.shapes.clone(), ledger, Beyond::Unknown);
-            self.choose(stage, ledger);
+            *pool = self.pool(pool.shapes.clone(), ledger, Beyond::Unknown);
+            self.choose(pool, ledger);
         }
     }
 
     fn split_while(
         &mut self,
-        stage: &mut Stage,
+        pool: &mut Pool,
         ledger: &mut Ledger,
         go: impl Fn(&Backlog, Node) -> bool,
     ) {
-        while stage
+        while pool
             .to_split
             .front()
             .is_some_and(|&node| go(&self.backlog, node) && self.split(node, ledger))
         {
-            stage.to_split.pop_front();
+            pool.to_split.pop_front();
         }
     }
 
@@ -296,13 +298,13 @@ impl Planner<'_> {
     }
 
     /// A size in a list cannot be passed over, so if nothing fits it whole, something is cut.
-    fn split_to_use(&mut self, stage: &Stage, ledger: &mut Ledger) {
+    fn split_to_use(&mut self, pool: &Pool, ledger: &mut Ledger) {
         let mut singles =
-            stage.stock.units.iter().filter(|unit| unit.len() == 1).map(|unit| unit[0]);
+            pool.candidates.units.iter().filter(|unit| unit.len() == 1).map(|unit| unit[0]);
         let is_file = |&node: &Node| self.backlog.is_due(node) && self.job.table[node].size() > 0;
         if self.job.policy.oversize == Oversize::Split
             && self.strategy.share.is_none()
-            && stage.shapes.len() > 1
+            && pool.shapes.len() > 1
             && let Some(node) = singles.find(is_file)
         {
             self.split(node, ledger);

@@ -10,14 +10,14 @@ use crate::{
     binpack,
     copier::{
         drive::{FileSystem, Rules, Shape},
-        scan::{Kind, Table},
+        scan::{Kind, Node, Table},
         volume::{checksums, line::Line},
     },
 };
 
 fn plan(job: &Job, shapes: &[Shape]) -> Forecast {
-    let outlook = Outlook { shapes: shapes[1..].to_vec(), beyond: Beyond::Same, sealed: 0 };
-    forecast(job, &Backlog::everything(&job.table), &Ledger::new(job, 1, shapes[0]), &outlook)
+    let upcoming = Upcoming { shapes: shapes[1..].to_vec(), beyond: Beyond::Same, sealed: 0 };
+    forecast(job, &Backlog::everything(&job.table), &Ledger::new(job, 1, shapes[0]), &upcoming)
         .unwrap()
 }
 
@@ -94,4 +94,63 @@ fn small_files_stay_with_their_folders() {
         volumes.len()
     );
     assert!(volumes[..4].iter().all(|volume| volume.used > 1_999_000));
+}
+
+/// The fewest volumes for `nodes` beside those `open`, by trying every way to deal them out.
+fn fewest_by_brute_force(job: &Job, shape: Shape, nodes: &[Node], open: &[Ledger]) -> usize {
+    let Some((&node, rest)) = nodes.split_first() else { return open.len() };
+    let mut fewest = usize::MAX;
+    for at in 0..=open.len() {
+        let mut ledgers = open.to_vec();
+        if at == open.len() {
+            ledgers.push(Ledger::new(job, 1, shape));
+        }
+        if ledgers[at].accept(job, std::iter::once(Piece::whole(node))) {
+            fewest = fewest.min(fewest_by_brute_force(job, shape, rest, &ledgers));
+        }
+    }
+    fewest
+}
+
+#[test]
+fn no_way_of_dealing_a_small_tree_beats_the_lower_bound() {
+    let rng = &mut fastrand::Rng::with_seed(12);
+    let (mut proved, mut beaten) = (0, 0);
+    for case in 0..600 {
+        let (file_system, cluster) = [
+            (FileSystem::Lengths, 1),
+            (FileSystem::Fat32, 512),
+            (FileSystem::Exfat, 1024),
+            (FileSystem::Ext4, 1024),
+        ][case % 4];
+        let shape = Shape::new(rng.u64(30_000..40_000), Rules { file_system, cluster });
+        let mut folders = vec![Vec::new(); rng.usize(1..4)];
+        for _ in 0..rng.usize(3..8) {
+            let folder = rng.usize(..folders.len());
+            folders[folder].push(rng.u64(4_000..17_000));
+        }
+        let policy = Policy {
+            algorithm: rng.choice(["pd", "nf", "mmd", "best", "exact"]).unwrap().parse().unwrap(),
+            max_files: (case % 5 == 0).then_some(2),
+            budget: binpack::Budget::default().with_time_limit(std::time::Duration::from_secs(2)),
+            ..Policy::default()
+        };
+        let job = job(&folders, policy, Some(400));
+        let leaves: Vec<Node> = job
+            .table
+            .order()
+            .iter()
+            .copied()
+            .filter(|&node| job.table.children(node).is_empty())
+            .collect();
+        let (forecast, fewest) =
+            (plan(&job, &[shape]), fewest_by_brute_force(&job, shape, &leaves, &[]));
+        assert!(
+            forecast.lower_bound <= fewest && fewest <= forecast.volumes.len(),
+            "case {case}: {folders:?}"
+        );
+        proved += usize::from(forecast.volumes.len() == forecast.lower_bound);
+        beaten += usize::from(fewest < forecast.volumes.len());
+    }
+    assert!(proved > 300 && beaten > 10, "{proved} proved, {beaten} beaten");
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Amount, Choice, Job, Layout, Ledger};
-use crate::copier::drive::Shape;
+use super::{Choice, Job, Layout, Ledger};
+use crate::copier::{Amount, drive::Shape};
 
 /// What follows the last volume that is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,14 +17,14 @@ pub enum Beyond {
 
 /// The volumes that follow the open one.
 #[derive(Clone, Debug)]
-pub struct Outlook {
+pub struct Upcoming {
     pub shapes: Vec<Shape>,
     pub beyond: Beyond,
     /// How many volumes this run, and the interrupted runs it continues, have sealed.
     pub sealed: usize,
 }
 
-impl Outlook {
+impl Upcoming {
     /// The shape at a position, where the open volume is at 0.
     pub(super) fn shape(&self, open: &Ledger, slot: usize) -> Option<Shape> {
         match slot.checked_sub(1) {
@@ -47,7 +47,7 @@ impl Outlook {
 /// A volume whose contents are chosen.
 #[derive(Clone)]
 pub struct Planned {
-    /// Its position in the [`Outlook`]; a drive on which nothing fits gets no volume.
+    /// Its position in the [`Upcoming`]; a drive on which nothing fits gets no volume.
     pub slot: usize,
     pub number: u32,
     pub shape: Shape,

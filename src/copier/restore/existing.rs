@@ -11,7 +11,7 @@ use crate::{
         Watch,
         volume::{
             Body,
-            stream::{Pump, Span},
+            stream::{Span, Streamer},
         },
     },
     sys::{self, FileId, FileKind, Folder, Stat},
@@ -45,7 +45,7 @@ impl Judge<'_> {
         folder: &Folder,
         path: &[u8],
         wanted: &Version,
-        pump: &mut Pump,
+        streamer: &mut Streamer,
     ) -> io::Result<Verdict> {
         let name = sys::split_path(path).1;
         let stat = match folder.stat(name) {
@@ -55,11 +55,13 @@ impl Judge<'_> {
         let meta = &wanted.record().meta;
         // With some parts unknown, the time stands in for their checksums.
         let is_known = wanted.is_whole_on(|_| true) || stat.kind != FileKind::File;
-        if (is_known || stat.mtime == meta.mtime) && self.holds(folder, name, &stat, wanted, pump) {
+        if (is_known || stat.mtime == meta.mtime)
+            && self.holds(folder, name, &stat, wanted, streamer)
+        {
             let is_same = !is_known || self.stamper.is_stamped(folder, name, &stat, meta);
             return Ok(if is_same { Verdict::Same(stat.id) } else { Verdict::Replace });
         }
-        Ok(if self.overwrite || self.is_left_by_us(folder, path, &stat, pump) {
+        Ok(if self.overwrite || self.is_left_by_us(folder, path, &stat, streamer) {
             Verdict::Replace
         } else {
             Verdict::Keep
@@ -72,7 +74,7 @@ impl Judge<'_> {
         folder: &Folder,
         path: &[u8],
         stat: &Stat,
-        pump: &mut Pump,
+        streamer: &mut Streamer,
     ) -> bool {
         let name = sys::split_path(path).1;
         let was_restored = |version: &Version| match version.record().body {
@@ -82,7 +84,7 @@ impl Judge<'_> {
         self.state
             .versions(path)
             .filter(was_restored)
-            .any(|version| self.holds(folder, name, stat, &version, pump))
+            .any(|version| self.holds(folder, name, stat, &version, streamer))
     }
 
     fn holds(
@@ -91,7 +93,7 @@ impl Judge<'_> {
         name: &[u8],
         stat: &Stat,
         version: &Version,
-        pump: &mut Pump,
+        streamer: &mut Streamer,
     ) -> bool {
         match (&version.record().body, stat.kind) {
             (Body::Folder, FileKind::Folder) => true,
@@ -102,7 +104,8 @@ impl Judge<'_> {
                 folder.read(name, false).is_ok_and(|file| {
                     version.contents().all(|(_, piece)| {
                         let from = Span { file: &file, offset: piece.offset() };
-                        pump.hash(from, None, piece.length(), |_| !self.watch.is_stopped())
+                        streamer
+                            .hash(from, None, piece.length(), |_| !self.watch.is_stopped())
                             .is_ok_and(|hash| hash == piece.hash)
                     })
                 })

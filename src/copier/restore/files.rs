@@ -5,7 +5,7 @@ use std::{fs::File, io};
 
 use super::{
     existing::{Judge, KEPT, Verdict},
-    partial_file::{Gathered, Gathering, hidden_name},
+    partial_file::{Gathered, PartialFile, hidden_name},
     state::{Known, Version, covers},
 };
 use crate::{
@@ -13,9 +13,9 @@ use crate::{
         volume::{
             Body, Content,
             check::{CHECKSUM_DIFFERS, describe, open_stored},
-            stream::{Fault, Outlet, Pump, Span},
+            stream::{Span, StreamError, Streamer, WriteTo},
         },
-        workers::Pace,
+        workers::Flusher,
     },
     sys::{self, FileKind, Folder, Missing, Trail, split_path},
     text::shown,
@@ -67,20 +67,20 @@ pub fn temporary(path: &[u8]) -> Vec<u8> {
 pub struct Writer<'a> {
     known: &'a [Known],
     judge: &'a Judge<'a>,
-    pace: &'a Pace,
+    flusher: &'a Flusher,
     flush_each_file: bool,
     target: Trail,
     /// A second way into the target, for the other end of a hard link.
     other: Trail,
     volume: Option<(usize, Trail)>,
-    pump: Pump,
+    streamer: Streamer,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(
         known: &'a [Known],
         judge: &'a Judge<'a>,
-        pace: &'a Pace,
+        flusher: &'a Flusher,
         target: &Folder,
         flush_each_file: bool,
     ) -> io::Result<Self> {
@@ -88,12 +88,12 @@ impl<'a> Writer<'a> {
         Ok(Self {
             known,
             judge,
-            pace,
+            flusher,
             flush_each_file,
             target: trail()?,
             other: trail()?,
             volume: None,
-            pump: Pump::new(),
+            streamer: Streamer::new(),
         })
     }
 
@@ -104,10 +104,9 @@ impl<'a> Writer<'a> {
         for &path in &job.paths {
             let verdict = match job.is_fresh {
                 true => Ok(Verdict::Absent),
-                false => self
-                    .target
-                    .beside(path)
-                    .and_then(|(it, _)| self.judge.judge(it, path, &job.version, &mut self.pump)),
+                false => self.target.beside(path).and_then(|(it, _)| {
+                    self.judge.judge(it, path, &job.version, &mut self.streamer)
+                }),
             };
             match verdict {
                 Ok(Verdict::Same(id)) if in_place.get_or_insert((path, id)).1 == id => {
@@ -190,7 +189,7 @@ impl<'a> Writer<'a> {
     /// Adds the parts at hand to those of earlier runs. Once it is whole it becomes `name`.
     fn join(&mut self, path: &[u8], name: &[u8], job: &mut Job) -> Result<Option<File>, Trouble> {
         let folder = self.target.beside(path)?.0.reopen()?;
-        let gathering = Gathering::new(path, &job.version);
+        let gathering = PartialFile::new(path, &job.version);
         let mut parts = gathering.noted(&folder);
         let is_new = parts.is_empty();
         let file =
@@ -205,7 +204,7 @@ impl<'a> Writer<'a> {
             parts.iter().chain(at_hand.iter().map(|it| &it.1)).map(Gathered::range).collect(),
             size,
         );
-        parts.retain(|part| !may_finish || part.is_intact(&file, &mut self.pump));
+        parts.retain(|part| !may_finish || part.is_intact(&file, &mut self.streamer));
         let mut trouble = None;
         for (piece, part) in at_hand {
             if parts.contains(&part)
@@ -264,23 +263,27 @@ impl<'a> Writer<'a> {
         let trail = &mut self.volume.insert((volume, trail)).1;
         let content: &Content = record.content().ok_or_else(|| lost("not a file".into()))?;
         let (from, stat) = open_stored(trail, stored, content).map_err(lost)?;
-        let outlet = Outlet {
+        let write_to = WriteTo {
             to: Span { file: to, offset: content.offset() },
             holes: stat.sparse && may_skip,
         };
-        let (watch, pace) = (self.judge.watch, self.pace);
+        let (watch, flusher) = (self.judge.watch, self.flusher);
         let step = |bytes| {
             watch.meter.advance(bytes);
-            pace.wrote(bytes);
-            !watch.is_stopped() && !pace.has_failed()
+            flusher.wrote(bytes);
+            !watch.is_stopped() && !flusher.has_failed()
         };
-        match self.pump.hash(Span { file: &from, offset: 0 }, Some(outlet), content.length(), step)
-        {
+        match self.streamer.hash(
+            Span { file: &from, offset: 0 },
+            Some(write_to),
+            content.length(),
+            step,
+        ) {
             Ok(hash) if hash == content.hash => Ok(()),
             Ok(_) => Err(lost(CHECKSUM_DIFFERS.into())),
-            Err(Fault::Read(error)) => Err(lost(describe(&error))),
-            Err(Fault::Write(error)) => Err(error.into()),
-            Err(Fault::Stopped) => Err(Trouble::Stopped),
+            Err(StreamError::Read(error)) => Err(lost(describe(&error))),
+            Err(StreamError::Write(error)) => Err(error.into()),
+            Err(StreamError::Stopped) => Err(Trouble::Stopped),
         }
     }
 

@@ -21,16 +21,15 @@ use state::Known;
 
 use crate::{
     copier::{
-        Error, Watch,
+        Amount, Error, Watch,
         error::Context,
-        plan::Amount,
         scan::Omission,
         set::{
-            Catalog, Restored, Shelf,
+            Catalog, Restored, SetFolder,
             sealed::{self, Loaded, Sealed},
         },
-        swap::{Seat, next_volumes},
-        volume::{Manifest, SetId},
+        swap::{DriveSlot, next_volumes},
+        volume::{Manifest, SetId, named_volumes},
     },
     sys::{self, Folder, bytes_of},
     text::{Pattern, counted, shown},
@@ -68,6 +67,27 @@ pub struct Report {
 }
 
 impl Report {
+    pub fn verdict(&self) -> Result<(), Error> {
+        let has_failed = self.problems.iter().any(|problem| problem.is_failure);
+        match (&self.error, self.still_needed()) {
+            (Some(error), _) => Err(error.clone()),
+            (_, Some(message)) if has_failed => Err(Error::Failed(message)),
+            (_, Some(message)) => Err(Error::MoreVolumes(message)),
+            _ if has_failed => Err(Error::Problems),
+            _ => Ok(()),
+        }
+    }
+
+    fn still_needed(&self) -> Option<String> {
+        let missing = (!self.missing.is_empty())
+            .then(|| format!("still missing: {}", named_volumes(&self.missing)));
+        let later = self.goes_on_after.map(|last| {
+            format!("the set goes on after volume {last}: volume {} is missing, or the copy was never finished", last + 1)
+        });
+        let needs: Vec<String> = missing.into_iter().chain(later).collect();
+        (!needs.is_empty()).then(|| needs.join("; ") + ". Restore the rest into the same folder")
+    }
+
     pub fn wants_more(&self) -> bool {
         !self.missing.is_empty() || self.goes_on_after.is_some()
     }
@@ -95,17 +115,20 @@ pub fn restore(settings: &Settings, watch: Watch) -> Result<Report, Error> {
         )));
     }
     let id = volumes.first().and_then(|volume| volume.id);
-    let shelf = sealed::shelf_of(settings.catalog.as_ref(), id);
+    let set_folder = sealed::set_folder_of(settings.catalog.as_ref(), id);
     let own_name = volumes.iter().find_map(Sealed::set_name).unwrap_or_default();
-    report.set = shelf.as_ref().map_or(own_name, |shelf| &shelf.name).to_owned();
+    report.set = set_folder.as_ref().map_or(own_name, |set_folder| &set_folder.name).to_owned();
     // What earlier runs put into a folder that is empty now is gone.
     let is_in_use = path.read_dir().is_ok_and(|mut entries| entries.next().is_some());
-    let earlier =
-        shelf.as_ref().filter(|_| is_in_use).map(|shelf| shelf.restored(&path)).unwrap_or_default();
+    let earlier = set_folder
+        .as_ref()
+        .filter(|_| is_in_use)
+        .map(|set_folder| set_folder.restored(&path))
+        .unwrap_or_default();
     let mut restore = Restore { settings, watch, id, known: Vec::new(), earlier, report };
     restore.load(&volumes)?;
-    if let Some(shelf) = &shelf {
-        restore.recall(shelf);
+    if let Some(set_folder) = &set_folder {
+        restore.recall(set_folder);
     }
     let target = Folder::ensure(&path).or_refuse("make", &settings.to)?;
     if !target.lock(false) {
@@ -165,11 +188,12 @@ impl Restore<'_> {
     }
 
     /// Adds the catalog's manifests of the volumes that are not at hand.
-    fn recall(&mut self, shelf: &Shelf) {
+    fn recall(&mut self, set_folder: &SetFolder) {
         let at_hand: FxHashMap<u32, usize> =
             self.known.iter().enumerate().map(|(at, known)| (known.number, at)).collect();
-        for number in shelf.describe().into_iter().flat_map(|set| set.volumes) {
-            let ends = shelf.manifest(number).ok().and_then(|file| Manifest::read_ends(&file).ok());
+        for number in set_folder.describe().into_iter().flat_map(|set| set.volumes) {
+            let ends =
+                set_folder.manifest(number).ok().and_then(|file| Manifest::read_ends(&file).ok());
             let outline = Known::new(
                 number,
                 Loaded { manifest: ends.unwrap_or_default(), records: Vec::new() },
@@ -179,7 +203,8 @@ impl Restore<'_> {
                 && !at_hand.get(&number).is_some_and(|&at| self.known[at].is_same_volume(&outline))
             {
                 self.known.extend(
-                    Loaded::from_catalog(shelf, number).map(|copy| Known::new(number, copy, None)),
+                    Loaded::from_catalog(set_folder, number)
+                        .map(|copy| Known::new(number, copy, None)),
                 );
             }
         }
@@ -187,11 +212,11 @@ impl Restore<'_> {
 
     /// Makes these the volumes at hand.
     fn load(&mut self, volumes: &[Sealed]) -> Result<(), Error> {
-        let shelf = sealed::shelf_of(self.settings.catalog.as_ref(), self.id);
+        let set_folder = sealed::set_folder_of(self.settings.catalog.as_ref(), self.id);
         self.known.iter_mut().for_each(|known| known.path = None);
         for volume in volumes {
             if self.is_wanted(volume.number) {
-                let (loaded, damage) = volume.load(shelf.as_ref())?;
+                let (loaded, damage) = volume.load(set_folder.as_ref())?;
                 damage
                     .into_iter()
                     .for_each(|problem| self.watch.problem(&mut self.report.problems, problem));
@@ -205,7 +230,7 @@ impl Restore<'_> {
 
     fn run(&mut self, mut volumes: Vec<Sealed>, target: &Folder) -> Result<(), Error> {
         let last = self.settings.folders.last().and_then(|path| path.canonicalize().ok());
-        let mut seat = last.map(|path| Seat::of(&path)).filter(|_| self.settings.swap);
+        let mut slot = last.map(|path| DriveSlot::of(&path)).filter(|_| self.settings.swap);
         loop {
             state::sort(&mut self.known);
             self.report
@@ -221,14 +246,14 @@ impl Restore<'_> {
             );
             self.remember(&volumes, target.path(), passed.is_ok());
             passed?;
-            let Some(seat) = seat.as_mut().filter(|_| self.report.wants_more()) else { break };
+            let Some(slot) = slot.as_mut().filter(|_| self.report.wants_more()) else { break };
             let top = self.known.iter().map(|known| known.number).max().unwrap_or(0);
             let wanted = |volume: &Sealed| {
                 volume.id == self.id
                     && !self.report.volumes.contains(&volume.number)
                     && self.is_wanted(volume.number)
             };
-            let Some(next) = next_volumes(self.watch, &self.report.missing, top, seat, wanted)?
+            let Some(next) = next_volumes(self.watch, &self.report.missing, top, slot, wanted)?
             else {
                 break;
             };
@@ -249,15 +274,14 @@ impl Restore<'_> {
         self.earlier.volumes.extend(&self.report.volumes);
         self.earlier.unfinished = self.report.wants_more() || !has_finished;
         let Some(catalog) = &self.settings.catalog else { return };
-        let noted =
-            sealed::file_all(catalog, volumes, false).and_then(|_| {
-                match sealed::shelf_of(Some(catalog), self.id) {
-                    Some(shelf) => shelf
-                        .set_restored(target, self.earlier.clone())
-                        .or_fail("write the catalog", shelf.path()),
-                    None => Ok(()),
-                }
-            });
+        let noted = sealed::file_all(catalog, volumes, false).and_then(|_| {
+            match sealed::set_folder_of(Some(catalog), self.id) {
+                Some(set_folder) => set_folder
+                    .set_restored(target, self.earlier.clone())
+                    .or_fail("write the catalog", set_folder.path()),
+                None => Ok(()),
+            }
+        });
         if let Err(error) = noted {
             self.watch.notice(format!(
                 "{error}; restore the remaining volumes in one run, or with --swap"

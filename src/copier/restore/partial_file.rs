@@ -11,7 +11,7 @@ use super::state::Version;
 use crate::{
     copier::volume::{
         Content, Hash,
-        stream::{Pump, Span},
+        stream::{Span, Streamer},
     },
     sys::Folder,
 };
@@ -44,19 +44,20 @@ impl Gathered {
     }
 
     /// It may have waited for weeks, where anything could touch it.
-    pub fn is_intact(&self, file: &File, pump: &mut Pump) -> bool {
-        pump.hash(Span { file, offset: self.offset }, None, self.length, |_| true)
+    pub fn is_intact(&self, file: &File, streamer: &mut Streamer) -> bool {
+        streamer
+            .hash(Span { file, offset: self.offset }, None, self.length, |_| true)
             .is_ok_and(|hash| hash == self.hash)
     }
 }
 
 /// Two hidden files beside the path: the data so far, and a note of which parts that is.
-pub struct Gathering {
+pub struct PartialFile {
     pub data: Vec<u8>,
     pub note: Vec<u8>,
 }
 
-impl Gathering {
+impl PartialFile {
     pub fn new(path: &[u8], version: &Version) -> Self {
         let record = version.record();
         let first = record.part().map_or(0, |part| part.first);

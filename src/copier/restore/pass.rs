@@ -12,20 +12,19 @@ use super::{
     existing::{Judge, KEPT},
     files::{Job, Trouble, Writer},
     metadata::Stamper,
-    partial_file::Gathering,
+    partial_file::PartialFile,
     state::{self, Known, State},
     survey::{Survey, Surveyor},
 };
 use crate::{
     copier::{
-        Error, Stage, VolumeInfo, Watch,
+        Amount, Error, Stage, VolumeInfo, Watch,
         drive::Drive,
         error::Context,
-        plan::Amount,
         scan::Omission,
         set::Restored,
-        volume::{Body, stream::Pump},
-        workers::{self, Pace},
+        volume::{Body, stream::Streamer},
+        workers::{self, Flusher},
     },
     sys::{self, FileKind, Folder, Missing, Trail, split_path},
     text::counted,
@@ -42,7 +41,7 @@ struct Pass<'a> {
     trail: Trail,
     drive: Drive,
     jobs: usize,
-    pace: Pace,
+    flusher: Flusher,
     watch: Watch<'a>,
 }
 
@@ -99,9 +98,9 @@ pub fn run(
     };
     let prefers_one = drive.prefers_one_writer
         || at_hand.first().and_then(|it| it.path.as_deref()).is_some_and(is_slow);
-    let (jobs, pace) =
-        (workers::jobs_for(settings.jobs, prefers_one), Pace::new(drive.prefers_one_writer));
-    let mut pass = Pass { known, judge, target, trail: trail()?, drive, jobs, pace, watch };
+    let (jobs, flusher) =
+        (workers::jobs_for(settings.jobs, prefers_one), Flusher::new(drive.prefers_one_writer));
+    let mut pass = Pass { known, judge, target, trail: trail()?, drive, jobs, flusher, watch };
 
     let fresh = pass.prepare(&survey, report).or_fail("write to", target.path())?;
     let mut jobs = std::mem::take(&mut survey.jobs);
@@ -145,10 +144,10 @@ impl<'a> Pass<'a> {
         survey: &Survey<'a>,
         report: &mut Report,
     ) -> io::Result<FxHashSet<&'a [u8]>> {
-        let (mut fresh, mut pump) = (FxHashSet::default(), Pump::new());
+        let (mut fresh, mut streamer) = (FxHashSet::default(), Streamer::new());
         for &path in &survey.folders {
             let made = self
-                .make_folder(path, &mut pump)
+                .make_folder(path, &mut streamer)
                 .map(|is_new| fresh.extend(is_new.then_some(path)));
             match made {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
@@ -159,13 +158,13 @@ impl<'a> Pass<'a> {
         }
         for (path, version) in &survey.outdated {
             if let Ok((folder, _)) = self.trail.beside(path) {
-                let _ = Gathering::new(path, version).remove(folder);
+                let _ = PartialFile::new(path, version).remove(folder);
             }
         }
         for &path in survey.deleted.iter().rev() {
             let Ok((folder, name)) = self.trail.beside(path) else { continue };
             let Ok(stat) = folder.stat(name) else { continue };
-            if self.judge.is_left_by_us(folder, path, &stat, &mut pump) {
+            if self.judge.is_left_by_us(folder, path, &stat, &mut streamer) {
                 let removed = open_up(folder).and_then(|()| match stat.kind {
                     // A folder that holds something of the user's stays.
                     FileKind::Folder => Ok(_ = folder.remove_child(name)),
@@ -178,14 +177,15 @@ impl<'a> Pass<'a> {
     }
 
     /// True if it is new.
-    fn make_folder(&mut self, path: &[u8], pump: &mut Pump) -> io::Result<bool> {
+    fn make_folder(&mut self, path: &[u8], streamer: &mut Streamer) -> io::Result<bool> {
         let (parent, name) = self.trail.beside(path)?;
         match parent.stat(name) {
             Ok(stat) if stat.kind == FileKind::Folder => {
                 return open_up(&parent.child(name)?).map(|()| false);
             }
             Ok(stat)
-                if self.judge.overwrite || self.judge.is_left_by_us(parent, path, &stat, pump) =>
+                if self.judge.overwrite
+                    || self.judge.is_left_by_us(parent, path, &stat, streamer) =>
             {
                 parent.remove_file(name)?
             }
@@ -240,16 +240,18 @@ impl<'a> Pass<'a> {
     fn write_batch(&self, batch: &mut [Job<'a>]) -> io::Result<()> {
         self.watch.stage(Stage::Restoring);
         let has_failed = AtomicBool::new(false);
-        let (staged, flushed) = self.pace.during(
+        let (staged, flushed) = self.flusher.during(
             || self.target.flush_drive(),
             || {
                 self.each_job(batch, |writer, job| {
-                    if self.watch.is_stopped() || self.pace.has_failed() || has_failed.load(Relaxed)
+                    if self.watch.is_stopped()
+                        || self.flusher.has_failed()
+                        || has_failed.load(Relaxed)
                     {
                         return Ok(());
                     }
                     self.watch.meter.show(job.paths[0]);
-                    self.pace.wrote(2048);
+                    self.flusher.wrote(2048);
                     match writer.stage(job) {
                         Err(Trouble::Target(error)) => {
                             has_failed.store(true, Relaxed);
@@ -269,7 +271,7 @@ impl<'a> Pass<'a> {
             })?;
             return Err(error);
         }
-        self.pace.flushed();
+        self.flusher.flushed();
         staged.and(self.each_job(batch, |writer, job| writer.commit(job)))
     }
 
@@ -284,7 +286,7 @@ impl<'a> Pass<'a> {
             let mut writer = Writer::new(
                 self.known,
                 &self.judge,
-                &self.pace,
+                &self.flusher,
                 self.target,
                 self.drive.flush_each_file,
             )?;

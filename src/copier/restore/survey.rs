@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{
     Settings,
     files::Job,
-    partial_file::Gathering,
+    partial_file::PartialFile,
     state::{Known, State, Version, covers},
 };
 use crate::{
@@ -220,7 +220,9 @@ impl<'a> Surveyor<'a> {
         survey: &mut Survey<'a>,
     ) {
         let gathered = |name: &[u8]| {
-            self.target.beside(name).map(|(folder, _)| Gathering::new(name, &wanted).noted(folder))
+            self.target
+                .beside(name)
+                .map(|(folder, _)| PartialFile::new(name, &wanted).noted(folder))
         };
         let mut has: Vec<(u64, u64)> =
             wanted.record().paths().flat_map(gathered).flatten().map(|it| it.range()).collect();

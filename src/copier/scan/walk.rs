@@ -65,7 +65,7 @@ struct Task {
 }
 
 /// A name that is to enter the table.
-struct Found {
+struct Listed {
     name: Range<usize>,
     entry: Entry,
     extra: Option<Box<Extra>>,
@@ -77,12 +77,12 @@ struct Found {
 #[derive(Default)]
 struct Listing {
     names: Vec<u8>,
-    found: Vec<Found>,
+    found: Vec<Listed>,
     omissions: Vec<Omission>,
     last_xattrs: Arc<[Xattr]>,
 }
 
-struct State {
+struct Progress {
     table: Table,
     omissions: Vec<Omission>,
     waiting: Vec<Task>,
@@ -97,7 +97,7 @@ struct State {
 struct Walk<'a> {
     sources: &'a [Source],
     options: &'a Options,
-    state: Mutex<State>,
+    state: Mutex<Progress>,
     changed: Condvar,
     seen: &'a AtomicU64,
     stop: &'a AtomicBool,
@@ -110,7 +110,7 @@ pub fn scan(
     seen: &AtomicU64,
     stop: &AtomicBool,
 ) -> Result<Scan, ScanError> {
-    let state = Mutex::new(State {
+    let state = Mutex::new(Progress {
         table: Table::new(),
         omissions: Vec::new(),
         waiting: Vec::new(),
@@ -123,12 +123,21 @@ pub fn scan(
     let walk = Walk { sources, options, state, changed: Condvar::new(), seen, stop };
     walk.list_sources()?;
     let threads = std::thread::available_parallelism().map_or(2, usize::from).clamp(2, 8);
-    std::thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(|| walk.work())));
+    let work = || {
+        // SAFETY: the thread ends with `work`, which opens and closes its own handles. The state
+        // that it shares with other threads holds none.
+        #[allow(unsafe_code)]
+        unsafe {
+            sys::keep_descriptors_private()
+        };
+        walk.work();
+    };
+    std::thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(work)));
     walk.state.into_inner().unwrap_or_else(PoisonError::into_inner).finish(&options.filter)
 }
 
 impl Walk<'_> {
-    fn lock(&self) -> MutexGuard<'_, State> {
+    fn lock(&self) -> MutexGuard<'_, Progress> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -171,8 +180,6 @@ impl Walk<'_> {
     }
 
     fn work(&self) {
-        // No handle leaves this thread.
-        sys::keep_descriptors_private();
         let mut reader = SourceReader::new(self.sources, self.options.follow_links);
         let mut listing = Listing::default();
         let mut state = self.lock();
@@ -278,7 +285,7 @@ impl Walk<'_> {
             Box::new(Task { path: path(), scope, above, ..*task })
         });
         let shared = (stat.kind == FileKind::File && stat.links > 1).then_some(stat.id);
-        found.push(Found { name, entry: Entry::new(&stat), extra, task, shared });
+        found.push(Listed { name, entry: Entry::new(&stat), extra, task, shared });
     }
 
     /// Also says whether a link was followed. One that dangles or loops stays a link.
@@ -348,7 +355,7 @@ impl Listing {
     }
 }
 
-impl State {
+impl Progress {
     /// Moves a folder's listing into the table.
     fn enter(&mut self, folder: Node, listing: &mut Listing) -> Result<(), ScanError> {
         let first = self.table.len() as Node;
@@ -373,7 +380,9 @@ impl State {
                     return Err(ScanError::Maze(printable(&task.path)));
                 }
             }
-            self.doubtful.extend((!task.scope.is_included()).then_some(node));
+            if !task.scope.is_included() {
+                self.doubtful.push(node);
+            }
             self.waiting.push(Task { node, ..*task });
         }
         self.table.set_children(folder, first..self.table.len() as Node);

@@ -93,7 +93,7 @@ impl Catalog {
             root => root?,
         };
         let describe = |name: Vec<u8>| {
-            Shelf::new(root.child(&name).ok()?, String::from_utf8(name).ok()?).describe()
+            SetFolder::new(root.child(&name).ok()?, String::from_utf8(name).ok()?).describe()
         };
         Ok(root.names()?.into_iter().filter_map(describe).collect())
     }
@@ -105,15 +105,15 @@ impl Catalog {
     }
 
     /// Opens and locks a set's folder, making one if need be. `None` if another run has the set.
-    pub fn claim(&self, id: SetId, name: &str, shared: bool) -> io::Result<Option<Shelf>> {
+    pub fn claim(&self, id: SetId, name: &str, shared: bool) -> io::Result<Option<SetFolder>> {
         let root = Folder::ensure(&self.root)?;
         let known = self.sets()?.into_iter().find(|set| set.header.id == id).map(|set| set.name);
         for name in known.iter().cloned().chain(Self::names_like(name)) {
-            let shelf = Shelf::new(root.ensure_child(name.as_bytes())?, name);
-            let locked = shelf.folder.lock(shared);
-            match shelf.describe() {
-                Some(set) if set.header.id == id => return Ok(locked.then_some(shelf)),
-                None if locked => return root.flush().map(|()| Some(shelf)),
+            let set_folder = SetFolder::new(root.ensure_child(name.as_bytes())?, name);
+            let locked = set_folder.folder.lock(shared);
+            match set_folder.describe() {
+                Some(set) if set.header.id == id => return Ok(locked.then_some(set_folder)),
+                None if locked => return root.flush().map(|()| Some(set_folder)),
                 _ => {}
             }
         }
@@ -123,8 +123,8 @@ impl Catalog {
 
 impl CatalogSet {
     /// Opens it for reading.
-    pub fn open(&self) -> io::Result<Shelf> {
-        Ok(Shelf::new(Folder::open(&self.path)?, self.name.clone()))
+    pub fn open(&self) -> io::Result<SetFolder> {
+        Ok(SetFolder::new(Folder::open(&self.path)?, self.name.clone()))
     }
 
     /// Numbers below the newest that the catalog has no manifest for.
@@ -140,7 +140,7 @@ impl CatalogSet {
 }
 
 /// One set's folder in the catalog.
-pub struct Shelf {
+pub struct SetFolder {
     folder: Folder,
     pub name: String,
 }
@@ -149,7 +149,7 @@ fn file_name(number: u32, extension: &str) -> Vec<u8> {
     format!("{}.{extension}", FolderName::sealed(number)).into_bytes()
 }
 
-impl Shelf {
+impl SetFolder {
     fn new(folder: Folder, name: String) -> Self {
         Self { folder, name }
     }

@@ -1,8 +1,8 @@
 //! A set: its sealed volumes and its catalog.
 
 mod catalog;
+pub mod overview;
 pub mod sealed;
 pub mod search;
 
-pub use catalog::{Catalog, CatalogSet, Place, Restored, Shelf};
-pub use sealed::rebuild_catalog;
+pub use catalog::{Catalog, CatalogSet, Place, Restored, SetFolder};

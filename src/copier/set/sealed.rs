@@ -7,17 +7,16 @@ use std::{
 
 use rustc_hash::FxHashSet;
 
-use super::{Catalog, Place, Shelf};
+use super::{Catalog, Place, SetFolder};
 use crate::{
     copier::{
-        Error, VolumeInfo, Watch,
+        Amount, Error, VolumeInfo, Watch,
         drive::Drive,
         error::Context,
-        plan::Amount,
         scan::Omission,
         volume::{
-            Body, CHECKSUMS, Content, FolderName, MANIFEST, MANIFEST_PATH, Manifest, ManifestError,
-            Meta, Record, SetId, Stage, Stored, checksums, line::Lines, open_record_file,
+            Body, CHECKSUMS, Content, FolderKind, FolderName, MANIFEST, MANIFEST_PATH, Manifest,
+            ManifestError, Meta, Record, SetId, Stored, checksums, line::Lines, open_record_file,
         },
     },
     sys::{Folder, Missing, Trail, bytes_of},
@@ -54,12 +53,12 @@ pub fn find(typed: &Path, watch: Watch) -> Result<Vec<Sealed>, Error> {
     };
     let describe = |folder: &Folder, is_typed: bool| -> Result<Option<Sealed>, Error> {
         let name = name_of(folder);
-        match name.map(|name| name.stage) {
-            Some(Stage::Partial) => {
+        match name.map(|name| name.kind) {
+            Some(FolderKind::Partial) => {
                 watch.notice(format!("{} is not sealed, and is passed over", shown(folder.path())));
                 return Ok(None);
             }
-            Some(Stage::Replaced) if !is_typed => return Ok(None),
+            Some(FolderKind::Replaced) if !is_typed => return Ok(None),
             _ => {}
         }
         let ends = read_ends(folder)?;
@@ -110,7 +109,7 @@ pub fn find_all(folders: &[PathBuf], watch: Watch) -> Result<Vec<Sealed>, Error>
 }
 
 /// The set's folder in the catalog, for reading.
-pub fn shelf_of(catalog: Option<&Catalog>, id: Option<SetId>) -> Option<Shelf> {
+pub fn set_folder_of(catalog: Option<&Catalog>, id: Option<SetId>) -> Option<SetFolder> {
     catalog?.sets().ok()?.into_iter().find(|set| Some(set.header.id) == id)?.open().ok()
 }
 
@@ -129,8 +128,8 @@ pub struct Loaded {
 }
 
 impl Loaded {
-    pub fn from_catalog(shelf: &Shelf, number: u32) -> Option<Self> {
-        Self::from_copy(&shelf.manifest(number).ok()?)
+    pub fn from_catalog(set_folder: &SetFolder, number: u32) -> Option<Self> {
+        Self::from_copy(&set_folder.manifest(number).ok()?)
     }
 
     /// `None` unless it is whole.
@@ -157,7 +156,10 @@ impl Sealed {
 
     /// Reads the manifest. If it is damaged, that is the problem returned, and the records are
     /// the catalog's copy, or else the sound lines and whatever the checksums file adds.
-    pub fn load(&self, shelf: Option<&Shelf>) -> Result<(Loaded, Option<Omission>), Error> {
+    pub fn load(
+        &self,
+        set_folder: Option<&SetFolder>,
+    ) -> Result<(Loaded, Option<Omission>), Error> {
         let folder = self.open()?;
         let mut records = Vec::new();
         let file = open_record_file(&folder, MANIFEST).map_err(ManifestError::from);
@@ -181,8 +183,9 @@ impl Sealed {
         let problem = |remedy| {
             Some(Omission::failure(bytes_of(&path), format!("{}; {remedy}", manifest.complaint())))
         };
-        if let Some(copy) =
-            shelf.and_then(|shelf| Loaded::from_catalog(shelf, self.number)).filter(is_this)
+        if let Some(copy) = set_folder
+            .and_then(|set_folder| Loaded::from_catalog(set_folder, self.number))
+            .filter(is_this)
         {
             return Ok((copy, problem("the catalog's copy stands in for it")));
         }
@@ -195,10 +198,10 @@ impl Sealed {
     }
 
     /// Files the manifest in the catalog, unless it has a whole copy. False if nothing was filed.
-    pub fn file_in(&self, shelf: &Shelf, hook_due: bool) -> io::Result<bool> {
+    pub fn file_in(&self, set_folder: &SetFolder, hook_due: bool) -> io::Result<bool> {
         let is_whole =
             |read: Result<Manifest, ManifestError>| read.is_ok_and(|it| it.damage.is_empty());
-        if is_whole(shelf.read(self.number, drop)) {
+        if is_whole(set_folder.read(self.number, drop)) {
             return Ok(false);
         }
         let folder = Folder::open(&self.path)?;
@@ -206,7 +209,7 @@ impl Sealed {
         if !is_whole(Manifest::read_file(&file, drop)) {
             return Ok(false);
         }
-        shelf.store(
+        set_folder.store(
             self.number,
             &file,
             &Place::new(&self.path, &Drive::measure(&folder)?.label, hook_due),
@@ -258,27 +261,16 @@ pub fn file_all(catalog: &Catalog, volumes: &[Sealed], thorough: bool) -> Result
         let claimed = catalog
             .claim(header.id, &header.set, true)
             .or_fail("write the catalog", catalog.path())?;
-        let shelf = claimed.ok_or_else(|| {
+        let set_folder = claimed.ok_or_else(|| {
             Error::Failed(format!("another copyplus is writing set \"{}\"", header.set))
         })?;
-        for volume in set.iter().filter(|volume| thorough || !shelf.has(volume.number)) {
+        for volume in set.iter().filter(|volume| thorough || !set_folder.has(volume.number)) {
             filed += usize::from(
-                volume.file_in(&shelf, false).or_fail("write the catalog", shelf.path())?,
+                volume
+                    .file_in(&set_folder, false)
+                    .or_fail("write the catalog", set_folder.path())?,
             );
         }
     }
     Ok(filed)
-}
-
-/// Rebuilds the catalog from volumes. Gives how many manifests were filed, and the damaged ones.
-pub fn rebuild_catalog(
-    catalog: &Catalog,
-    folders: &[PathBuf],
-    watch: Watch,
-) -> Result<(usize, Vec<Omission>), Error> {
-    let (volumes, mut problems) = (find_all(folders, watch)?, Vec::new());
-    for volume in &volumes {
-        volume.load(None)?.1.into_iter().for_each(|problem| watch.problem(&mut problems, problem));
-    }
-    Ok((file_all(catalog, &volumes, true)?, problems))
 }

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
+use super::Catalog;
 use super::{CatalogSet, Place};
+use crate::copier::Watch;
 use crate::{
     copier::{
         Error,
@@ -13,33 +15,35 @@ use crate::{
         volume::{Body, Part},
     },
     sys::{Time, bytes_of},
-    text::Pattern,
+    text::{Pattern, printable},
 };
 
 /// A glob; or, with no wildcard in it, any part of a path. Letter case is ignored.
-pub enum Query {
-    Glob(Pattern),
-    Text(String),
+pub struct Query {
+    /// Safe to show.
+    typed: String,
+    glob: Option<Pattern>,
+    /// In lower case; `None` if it can only be a glob.
+    text: Option<String>,
 }
 
 impl Query {
     pub fn new(typed: &[u8]) -> Result<Self, String> {
         let text = String::from_utf8_lossy(typed);
-        match text.contains(['*', '?', '[', '{']) {
-            true => Pattern::new(&text, true).map(Self::Glob),
-            false => Ok(Self::Text(text.to_lowercase())),
-        }
+        let glob =
+            text.contains(['*', '?', '[', '{']).then(|| Pattern::new(&text, true)).transpose()?;
+        let text = glob.as_ref().map_or(&*text, Pattern::text);
+        Ok(Self {
+            typed: printable(typed),
+            text: (!text.contains('*')).then(|| text.to_lowercase()),
+            glob,
+        })
     }
 
     fn matches(&self, path: &[u8]) -> bool {
-        let holds = |text: &str| String::from_utf8_lossy(path).to_lowercase().contains(text);
-        match self {
-            Self::Glob(pattern) => {
-                pattern.covers(path)
-                    || (!pattern.text().contains('*') && holds(&pattern.text().to_lowercase()))
-            }
-            Self::Text(text) => holds(text),
-        }
+        let holds = |text: &String| String::from_utf8_lossy(path).to_lowercase().contains(text);
+        self.glob.as_ref().is_some_and(|glob| glob.covers(path))
+            || self.text.as_ref().is_some_and(holds)
     }
 }
 
@@ -66,14 +70,43 @@ pub struct Hit {
     pub standing: Standing,
 }
 
+pub struct Matches {
+    pub hits: Vec<Hit>,
+    pub verdict: Result<(), Error>,
+}
+
+/// Looks in every set of the catalog, or in the one named.
+pub fn find(
+    catalog: &Catalog,
+    name: Option<&str>,
+    query: &Query,
+    watch: Watch,
+) -> Result<Matches, Error> {
+    let mut sets = catalog.sets().or_fail("read the catalog", catalog.path())?;
+    sets.retain(|set| name.is_none_or(|name| name == set.name));
+    let (mut hits, mut problems) = (Vec::new(), Vec::new());
+    for set in &sets {
+        let (found, damage) = find_in(set, query)?;
+        hits.extend(found);
+        damage.into_iter().for_each(|problem| watch.problem(&mut problems, problem));
+    }
+    let verdict = match (sets.is_empty(), hits.is_empty()) {
+        (true, _) => Err(Error::Failed("the catalog has no such set; `copyplus sets --rebuild DIR` reads sets from their volumes".into())),
+        (_, true) => Err(Error::Failed(format!("nothing in the catalog matches \"{}\"", query.typed))),
+        _ if problems.is_empty() => Ok(()),
+        _ => Err(Error::Problems),
+    };
+    Ok(Matches { hits, verdict })
+}
+
 /// The files and links of a set that match, by path and volume, and the manifests that are damaged.
-pub fn find(set: &CatalogSet, query: &Query) -> Result<(Vec<Hit>, Vec<Omission>), Error> {
-    let shelf = set.open().or_fail("read the catalog for", set.name.as_ref())?;
+fn find_in(set: &CatalogSet, query: &Query) -> Result<(Vec<Hit>, Vec<Omission>), Error> {
+    let set_folder = set.open().or_fail("read the catalog for", set.name.as_ref())?;
     let mut hits: FxHashMap<Vec<u8>, Vec<Hit>> = FxHashMap::default();
     let mut problems = Vec::new();
     for &volume in &set.volumes {
-        let place: Place = shelf.place(volume);
-        let read = shelf.read(volume, |record| {
+        let place: Place = set_folder.place(volume);
+        let read = set_folder.read(volume, |record| {
             for path in record.paths().filter(|path| query.matches(path)) {
                 let earlier = hits.entry(path.to_vec()).or_default();
                 let version = |part: Option<Part>| part.map(|part| part.first);
@@ -110,7 +143,7 @@ pub fn find(set: &CatalogSet, query: &Query) -> Result<(Vec<Hit>, Vec<Omission>)
         let reason = format!(
             "volume {volume}: {complaint}; `copyplus sets --rebuild` reads it again from the volume"
         );
-        problems.push(Omission::failure(bytes_of(shelf.path()), reason));
+        problems.push(Omission::failure(bytes_of(set_folder.path()), reason));
     }
     let mut hits: Vec<Hit> = hits.into_values().flatten().collect();
     hits.sort_by(|a, b| a.path.cmp(&b.path));

@@ -39,6 +39,11 @@ pub enum Style {
 }
 
 impl Style {
+    /// For a command that is too quick for a bar.
+    pub fn lines(quiet: bool) -> Self {
+        if quiet { Self::Quiet } else { Self::Lines }
+    }
+
     /// The richest style that was asked for and that the output can show.
     pub fn choose(wants_screen: bool, quiet: bool, json: bool) -> Self {
         let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");

@@ -11,7 +11,7 @@ use ratatui::{
 use super::{
     look::{self, tint},
     picker::Picker,
-    status::{Row, Standing, Status},
+    status::{Row, RowState, Status},
 };
 use crate::{
     copier::{VolumeInfo, volume::FolderName},
@@ -108,7 +108,7 @@ pub fn volume_line(
 
 fn draw_volumes(frame: &mut Frame, area: Rect, status: &Status) {
     let finished =
-        status.volumes.iter().filter(|row| matches!(row.standing, Standing::Finished(_))).count();
+        status.volumes.iter().filter(|row| matches!(row.state, RowState::Finished(_))).count();
     let block = look::panel(format!(
         "Volumes: {} of {} done",
         grouped(finished as u64),
@@ -116,12 +116,12 @@ fn draw_volumes(frame: &mut Frame, area: Rect, status: &Status) {
     ));
     let inner = block.inner(area);
     let (done, total) = status.volume_progress();
-    let line = |Row { info, standing }: &Row| {
+    let line = |Row { info, state }: &Row| {
         let full = look::share(info.used, info.capacity);
-        let (state, filled, style) = match standing {
-            Standing::Finished(outcome) => (&**outcome, full, tint(Color::Green)),
-            Standing::Open => ("filling", full * unfinished(done, total), tint(Color::Cyan).bold()),
-            Standing::ToCome => ("to come", 0.0, Style::new().dim()),
+        let (state, filled, style) = match state {
+            RowState::Finished(outcome) => (&**outcome, full, tint(Color::Green)),
+            RowState::Open => ("filling", full * unfinished(done, total), tint(Color::Cyan).bold()),
+            RowState::ToCome => ("to come", 0.0, Style::new().dim()),
         };
         volume_line(info, &format!("{state:<9}"), filled, style, inner.width.into())
     };

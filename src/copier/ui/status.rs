@@ -12,7 +12,7 @@ const SPEED_WINDOW: Duration = Duration::from_secs(8);
 const RECENT: usize = 100;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Standing {
+pub enum RowState {
     ToCome,
     Open,
     Finished(String),
@@ -21,7 +21,7 @@ pub enum Standing {
 #[derive(Clone, Debug)]
 pub struct Row {
     pub info: VolumeInfo,
-    pub standing: Standing,
+    pub state: RowState,
 }
 
 #[derive(Clone, Default)]
@@ -56,20 +56,20 @@ impl Status {
             Event::Planned { set, volumes, beyond } => {
                 (self.set, self.beyond) = (set.to_string(), *beyond);
                 let open = self.open().map(|row| row.info.number);
-                let standing = |info: &VolumeInfo| {
-                    if Some(info.number) == open { Standing::Open } else { Standing::ToCome }
+                let state = |info: &VolumeInfo| {
+                    if Some(info.number) == open { RowState::Open } else { RowState::ToCome }
                 };
-                self.volumes.retain(|row| matches!(row.standing, Standing::Finished(_)));
-                self.volumes.extend(
-                    volumes.iter().map(|info| Row { info: *info, standing: standing(info) }),
-                );
+                self.volumes.retain(|row| matches!(row.state, RowState::Finished(_)));
+                self.volumes
+                    .extend(volumes.iter().map(|info| Row { info: *info, state: state(info) }));
             }
             Event::Opened { volume, folder } => {
                 self.folder = shown(folder);
-                self.set_row(Row { info: *volume, standing: Standing::Open });
+                self.set_row(Row { info: *volume, state: RowState::Open });
             }
-            Event::Finished { volume, outcome, .. } => self
-                .set_row(Row { info: *volume, standing: Standing::Finished(outcome.to_string()) }),
+            Event::Finished { volume, outcome, .. } => {
+                self.set_row(Row { info: *volume, state: RowState::Finished(outcome.to_string()) })
+            }
             Event::Problem(problem) => {
                 self.problems += usize::from(problem.is_failure);
                 self.recent.push_back((problem.is_failure, describe(problem)));
@@ -81,7 +81,7 @@ impl Status {
 
     fn set_row(&mut self, new: Row) {
         match self.volumes.iter_mut().find(|row| {
-            row.info.number == new.info.number && !matches!(row.standing, Standing::Finished(_))
+            row.info.number == new.info.number && !matches!(row.state, RowState::Finished(_))
         }) {
             Some(row) => *row = new,
             None => self.volumes.push(new),
@@ -102,7 +102,7 @@ impl Status {
     }
 
     pub fn open(&self) -> Option<&Row> {
-        self.volumes.iter().find(|row| row.standing == Standing::Open)
+        self.volumes.iter().find(|row| row.state == RowState::Open)
     }
 
     /// The open volume's bytes: done, and in all.
@@ -116,7 +116,7 @@ impl Status {
             rows.fold(0u64, |sum, row| sum.saturating_add(row.info.amount.bytes))
         };
         let finished = bytes(
-            &mut self.volumes.iter().filter(|row| matches!(row.standing, Standing::Finished(_))),
+            &mut self.volumes.iter().filter(|row| matches!(row.state, RowState::Finished(_))),
         );
         (
             finished.saturating_add(self.volume_progress().0),

@@ -7,11 +7,11 @@ use ratatui::{Frame, Terminal, backend::TestBackend};
 
 use super::{
     console::drive_picker,
-    entry::{Entry, Leave},
+    entry::{EntryScreen, Leave},
     running,
     status::Status,
 };
-use crate::copier::{DriveRequest, Event, Stage, VolumeInfo, plan::Amount, scan::Omission};
+use crate::copier::{Amount, DriveRequest, Event, Stage, VolumeInfo, scan::Omission};
 
 fn screen(width: u16, height: u16, draw: impl FnOnce(&mut Frame)) -> String {
     let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
@@ -79,7 +79,7 @@ fn the_running_screen_fits_any_window() {
     }
 }
 
-fn press(entry: &mut Entry, keys: &str) -> Option<Leave> {
+fn press(entry: &mut EntryScreen, keys: &str) -> Option<Leave> {
     let mut leave = None;
     for key in keys.chars() {
         leave = entry.press(KeyEvent::from(if key == '\n' {
@@ -98,8 +98,8 @@ fn press(entry: &mut Entry, keys: &str) -> Option<Leave> {
 #[test]
 fn the_entry_screen_plans_as_choices_change_and_gives_the_command_line() {
     let demo = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/demo").canonicalize().unwrap();
-    let mut entry = Entry::new(demo.clone(), Vec::new);
-    let shows = |entry: &Entry, text: &str| {
+    let mut entry = EntryScreen::new(demo.clone(), Vec::new);
+    let shows = |entry: &EntryScreen, text: &str| {
         assert!(screen(80, 24, |frame| entry.draw(frame)).contains(text), "{text}")
     };
     press(&mut entry, "");

@@ -12,7 +12,7 @@ use crate::{
             Catalog,
             sealed::{self, Loaded, Sealed},
         },
-        swap::{Seat, next_volumes},
+        swap::{DriveSlot, next_volumes},
         volume::{
             CHECKSUMS_PATH, SetId,
             check::{check_records, check_total, describe, extras},
@@ -50,6 +50,21 @@ pub struct Report {
     pub error: Option<Error>,
 }
 
+impl Report {
+    pub fn verdict(&self) -> Result<(), Error> {
+        match &self.error {
+            Some(error) => Err(error.clone()),
+            None if self.volumes.iter().any(|volume| !volume.problems.is_empty()) => {
+                Err(Error::Problems)
+            }
+            None if self.is_lacking => {
+                Err(Error::MoreVolumes("some volumes of the set were not seen".into()))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
 pub fn verify(settings: &Settings, watch: Watch) -> Result<Report, Error> {
     let volumes = sealed::find_all(&settings.folders, watch)?;
     let mut report = Report::default();
@@ -64,18 +79,18 @@ fn verify_drives(
     watch: Watch,
 ) -> Result<(), Error> {
     let (id, catalog) = (volumes.first().and_then(|volume| volume.id), settings.catalog.as_ref());
-    let mut seat = settings
+    let mut slot = settings
         .folders
         .last()
         .and_then(|path| path.canonicalize().ok())
-        .map(|path| Seat::of(&path));
+        .map(|path| DriveSlot::of(&path));
     loop {
         for set in volumes.chunk_by(|a, b| a.id == b.id) {
-            let shelf = sealed::shelf_of(catalog, set[0].id);
+            let set_folder = sealed::set_folder_of(catalog, set[0].id);
             for volume in set {
                 report.volumes.push(check_volume(
                     volume,
-                    volume.load(shelf.as_ref())?,
+                    volume.load(set_folder.as_ref())?,
                     settings.jobs,
                     watch,
                 )?);
@@ -87,7 +102,7 @@ fn verify_drives(
         }
         let seen = || report.volumes.iter().filter(|volume| volume.id == id);
         let newest = seen().max_by_key(|volume| volume.info.number);
-        let known = sealed::shelf_of(catalog, id).and_then(|shelf| shelf.describe());
+        let known = sealed::set_folder_of(catalog, id).and_then(|set_folder| set_folder.describe());
         let top = newest
             .map_or(0, |it| it.info.number)
             .max(known.as_ref().map_or(0, |set| set.header.volume));
@@ -103,7 +118,7 @@ fn verify_drives(
         } else {
             settings.folders.len() == 1 && has_inner_gap(&numbers)
         };
-        let Some(at) = seat.as_mut().filter(|_| settings.swap && wants_more) else { return Ok(()) };
+        let Some(at) = slot.as_mut().filter(|_| settings.swap && wants_more) else { return Ok(()) };
         let wanted = |volume: &Sealed| volume.id == id && !numbers.contains(&volume.number);
         let Some(next) = next_volumes(watch, &report.unseen, top, at, wanted)? else {
             return Ok(());

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::{
     Body, CHECKSUMS_PATH, Content, MANIFEST_PATH, RECORDS, Record,
-    stream::{Fault, Pump, Span},
+    stream::{Span, StreamError, Streamer},
 };
 use crate::{
     copier::{Error, Watch, error::Context, scan::Omission, workers},
@@ -25,7 +25,7 @@ pub fn check_records(
     let tasks = workers::by_folder(&mut records, |record| (&record.path, record.length()));
     let found = workers::share(tasks, jobs, |tasks| {
         let mut trail = Trail::new(volume.reopen().or_fail("open", volume.path())?, Missing::Fail);
-        let (mut pump, mut problems) = (Pump::new(), Vec::new());
+        let (mut streamer, mut problems) = (Streamer::new(), Vec::new());
         for record in tasks.flatten() {
             watch.go_on()?;
             watch.meter.show(&record.path);
@@ -37,8 +37,10 @@ pub fn check_records(
                     {
                         Ok(())
                     }
-                    Body::File(content) => check_file(&mut trail, path, content, &mut pump, watch)
-                        .map(|id| first = Some(id)),
+                    Body::File(content) => {
+                        check_file(&mut trail, path, content, &mut streamer, watch)
+                            .map(|id| first = Some(id))
+                    }
                     Body::Symlink(target) => {
                         match trail.beside(path).and_then(|(folder, name)| folder.read_link(name)) {
                             Err(error) if !sys::is_unsupported(&error) => Err(describe(&error)),
@@ -60,7 +62,7 @@ fn check_file(
     trail: &mut Trail,
     path: &[u8],
     content: &Content,
-    pump: &mut Pump,
+    streamer: &mut Streamer,
     watch: Watch,
 ) -> Result<sys::FileId, String> {
     let (file, stat) = open_stored(trail, path, content)?;
@@ -69,9 +71,9 @@ fn check_file(
         watch.meter.advance(bytes);
         !watch.is_stopped()
     };
-    match pump.hash(Span { file: &file, offset: 0 }, None, content.length(), step) {
+    match streamer.hash(Span { file: &file, offset: 0 }, None, content.length(), step) {
         Ok(hash) if hash == content.hash => Ok(stat.id),
-        Err(Fault::Read(error)) => Err(describe(&error)),
+        Err(StreamError::Read(error)) => Err(describe(&error)),
         _ => Err(CHECKSUM_DIFFERS.into()),
     }
 }

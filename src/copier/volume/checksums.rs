@@ -12,7 +12,9 @@ pub fn write_line(out: &mut Vec<u8>, hash: &Hash, stored: &[u8]) {
         |name: &&str| !name.contains('\u{FFFD}') && !name.ends_with('\r') && *name != "-";
     let Some(name) = str::from_utf8(stored).ok().filter(readable) else { return };
     let needs_escapes = name.contains(['\\', '\n']);
-    out.extend(needs_escapes.then_some(b'\\'));
+    if needs_escapes {
+        out.push(b'\\');
+    }
     out.extend(super::line::hex(hash));
     out.extend(b"  ");
     match needs_escapes {

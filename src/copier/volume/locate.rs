@@ -2,7 +2,10 @@
 
 use std::{fmt, fs::File, io};
 
-use crate::sys::{Folder, Missing, Trail};
+use crate::{
+    sys::{Folder, Missing, Trail},
+    text::ranges,
+};
 
 pub const RECORDS: &[u8] = b".copyplus";
 pub const MANIFEST: &[u8] = b"manifest.jsonl";
@@ -12,7 +15,7 @@ pub const MANIFEST_PATH: &[u8] = b".copyplus/manifest.jsonl";
 pub const CHECKSUMS_PATH: &[u8] = b".copyplus/checksums.b3";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stage {
+pub enum FolderKind {
     /// Being written, or left by an interrupted run.
     Partial,
     Sealed,
@@ -24,24 +27,24 @@ pub enum Stage {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FolderName {
     pub number: u32,
-    pub stage: Stage,
+    pub kind: FolderKind,
 }
 
 impl FolderName {
     pub fn sealed(number: u32) -> Self {
-        Self { number, stage: Stage::Sealed }
+        Self { number, kind: FolderKind::Sealed }
     }
 
-    pub fn at(self, stage: Stage) -> Self {
-        Self { stage, ..self }
+    pub fn at(self, kind: FolderKind) -> Self {
+        Self { kind, ..self }
     }
 
     /// In any letter case, since some drives and discs change it.
     pub fn parse(name: &[u8]) -> Option<Self> {
         let name = str::from_utf8(name).ok()?.to_ascii_lowercase();
         let number = name.strip_prefix("vol-")?.split('.').next()?.parse().ok()?;
-        let stages = [Stage::Sealed, Stage::Partial, Stage::Replaced];
-        stages.map(|stage| Self { number, stage }).into_iter().find(|it| it.to_string() == name)
+        let kinds = [FolderKind::Sealed, FolderKind::Partial, FolderKind::Replaced];
+        kinds.map(|kind| Self { number, kind }).into_iter().find(|it| it.to_string() == name)
     }
 
     pub fn bytes(self) -> Vec<u8> {
@@ -51,10 +54,10 @@ impl FolderName {
 
 impl fmt::Display for FolderName {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let suffix = match self.stage {
-            Stage::Partial => ".partial",
-            Stage::Sealed => "",
-            Stage::Replaced => ".replaced",
+        let suffix = match self.kind {
+            FolderKind::Partial => ".partial",
+            FolderKind::Sealed => "",
+            FolderKind::Replaced => ".replaced",
         };
         write!(f, "vol-{:03}{suffix}", self.number)
     }
@@ -64,4 +67,16 @@ impl fmt::Display for FolderName {
 pub fn open_record_file(volume: &Folder, name: &[u8]) -> io::Result<File> {
     let mut trail = Trail::new(volume.child(RECORDS)?, Missing::Fail);
     Ok(trail.read(name)?.0)
+}
+
+/// `volumes 2-3 (vol-002, vol-003)`.
+pub fn named_volumes(numbers: &[u32]) -> String {
+    let names = numbers.iter().take(8).map(|&number| FolderName::sealed(number).to_string());
+    let more = if numbers.len() > 8 { ", ..." } else { "" };
+    format!(
+        "volume{} {} ({}{more})",
+        if numbers.len() > 1 { "s" } else { "" },
+        ranges(numbers),
+        names.collect::<Vec<_>>().join(", ")
+    )
 }

@@ -16,8 +16,8 @@ pub mod stream;
 pub use adapt::adapt;
 pub use digest::{Digest, Hash, Midstate};
 pub use locate::{
-    CHECKSUMS, CHECKSUMS_PATH, FolderName, MANIFEST, MANIFEST_PATH, RECORDS, Stage,
-    open_record_file,
+    CHECKSUMS, CHECKSUMS_PATH, FolderKind, FolderName, MANIFEST, MANIFEST_PATH, RECORDS,
+    named_volumes, open_record_file,
 };
 pub use manifest::{
     Header, MAX_VOLUMES, Manifest, ManifestError, SetId, Trailer, check_set_name, set_name_from,

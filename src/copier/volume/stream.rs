@@ -11,7 +11,7 @@ const CHUNK: usize = 256 << 10;
 const HOLE: usize = 4096;
 
 #[derive(Debug)]
-pub enum Fault {
+pub enum StreamError {
     Read(io::Error),
     Write(io::Error),
     Stopped,
@@ -25,19 +25,19 @@ pub struct Span<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Outlet<'a> {
+pub struct WriteTo<'a> {
     pub to: Span<'a>,
     /// Leave runs of zeros unwritten. The file must not have data there already.
     pub holes: bool,
 }
 
-pub struct Pump {
+pub struct Streamer {
     buffer: Vec<u8>,
     /// The zeros that were not written, over all calls.
     pub holes: u64,
 }
 
-impl Pump {
+impl Streamer {
     pub fn new() -> Self {
         Self { buffer: vec![0; CHUNK], holes: 0 }
     }
@@ -47,29 +47,29 @@ impl Pump {
     pub fn run(
         &mut self,
         from: Span,
-        outlet: Option<Outlet>,
+        write_to: Option<WriteTo>,
         len: u64,
         digest: &mut Digest,
         mut step: impl FnMut(u64, &Digest) -> bool,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), StreamError> {
         while digest.len() < len {
             let done = digest.len();
             let chunk = &mut self.buffer[..(len - done).min(CHUNK as u64) as usize];
             let end = done + chunk.len() as u64;
-            sys::read_at(from.file, chunk, from.offset + done).map_err(Fault::Read)?;
-            if let Some(Outlet { to, holes }) = outlet {
+            sys::read_at(from.file, chunk, from.offset + done).map_err(StreamError::Read)?;
+            if let Some(WriteTo { to, holes }) = write_to {
                 match holes {
                     true => {
-                        self.holes += write_around_holes(to, chunk, done).map_err(Fault::Write)?
+                        self.holes +=
+                            write_around_holes(to, chunk, done).map_err(StreamError::Write)?
                     }
-                    false => {
-                        sys::write_at(to.file, chunk, to.offset + done).map_err(Fault::Write)?
-                    }
+                    false => sys::write_at(to.file, chunk, to.offset + done)
+                        .map_err(StreamError::Write)?,
                 }
             }
             digest.update(chunk);
             if !step(end - done, digest) && end < len {
-                return Err(Fault::Stopped);
+                return Err(StreamError::Stopped);
             }
         }
         Ok(())
@@ -79,13 +79,13 @@ impl Pump {
     pub fn hash(
         &mut self,
         from: Span,
-        outlet: Option<Outlet>,
+        write_to: Option<WriteTo>,
         len: u64,
         mut step: impl FnMut(u64) -> bool,
-    ) -> Result<Hash, Fault> {
+    ) -> Result<Hash, StreamError> {
         let mut digest = Digest::resume(Midstate::default());
-        self.run(from, outlet, len, &mut digest, |bytes, _| step(bytes))?;
-        digest.finish().ok_or(Fault::Stopped)
+        self.run(from, write_to, len, &mut digest, |bytes, _| step(bytes))?;
+        digest.finish().ok_or(StreamError::Stopped)
     }
 }
 

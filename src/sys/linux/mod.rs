@@ -17,9 +17,13 @@ pub fn user_id() -> u32 {
 }
 
 /// Gives this thread a table of descriptors of its own, which spares every call a shared counter.
-/// From then on, it must not hand a descriptor to another thread or take a new one from it.
+///
+/// # Safety
+///
+/// For the rest of its life, the thread must not hand a descriptor to another thread, use one that
+/// another opens later, or close one that was open before.
 #[allow(unsafe_code)]
-pub fn keep_descriptors_private() {
+pub unsafe fn keep_descriptors_private() {
     // SAFETY: the call takes one integer. Descriptors open now stay valid in the thread's copy.
     unsafe { libc::unshare(libc::CLONE_FILES) };
 }

@@ -5,17 +5,17 @@ mod retry;
 
 use std::{fs::File, io, path::PathBuf, sync::Arc};
 
-use super::{destination::Destination, destinations::Supply, run::Run};
+use super::{destination::Destination, destinations::Destinations, run::Run};
 use crate::{
     copier::{
         Error, Stage, VolumeInfo,
         drive::Shape,
         error::Context,
-        plan::{self, Ledger, Outlook, Piece, Planned},
+        plan::{self, Ledger, Piece, Planned, Upcoming},
         scan::{Kind, Node},
         volume::{
             Record,
-            draft::{Draft, Item, Reading, Seal, SealError},
+            draft::{Item, OpenVolume, Reading, RoundEnd, Seal, SealError},
         },
     },
     sys,
@@ -41,12 +41,12 @@ pub enum Outcome {
 
 struct Filling<'r, 'a> {
     run: &'r mut Run<'a>,
-    draft: Draft,
+    draft: OpenVolume,
 
     jobs: usize,
     shape: Shape,
     drive: Shape,
-    outlook: Outlook,
+    upcoming: Upcoming,
     ledger: Ledger,
     /// The parts of a file are in order.
     items: Vec<Item>,
@@ -59,17 +59,17 @@ struct Filling<'r, 'a> {
 pub fn write_volume(
     run: &mut Run,
     destination: &Destination,
-    supply: &Supply,
+    destinations: &Destinations,
 ) -> Result<Outcome, Error> {
     let number = run.header.volume;
-    let opened = Draft::open(destination.folder(), run.header.clone(), &destination.drive);
-    let partial = destination.folder().path_to(&Draft::name(number).bytes());
+    let opened = OpenVolume::open(destination.folder(), run.header.clone(), &destination.drive);
+    let partial = destination.folder().path_to(&OpenVolume::name(number).bytes());
     let Some(draft) = unless_full(opened).or_fail("make", &partial)? else {
         crate::copier::volume::draft::remove(destination.folder(), number)
             .or_fail("remove", &partial)?;
         return Ok(Outcome::NoRoom);
     };
-    let (shape, drive) = (supply.shape(destination), destination.shape(run.settings.reserve));
+    let (shape, drive) = (destinations.shape(destination), destination.shape(run.settings.reserve));
     let mut filling = Filling {
         jobs: if destination.drive.prefers_one_writer {
             run.settings.jobs.unwrap_or(1)
@@ -77,7 +77,7 @@ pub fn write_volume(
             run.jobs
         },
         ledger: Ledger::on_drive(&run.job, number, shape, drive),
-        outlook: supply.outlook(destination),
+        upcoming: destinations.upcoming(destination),
         run,
         draft,
         shape,
@@ -113,7 +113,7 @@ impl Filling<'_, '_> {
         let mut ledger =
             Ledger::on_drive(&self.run.job, self.ledger.number, self.shape, self.drive);
         ledger.set_drive_room(size::MAX, size::MAX);
-        // They fitted with more beside them.
+        // Cannot be refused: these items were already accepted, along with others.
         ledger.accept(&self.run.job, self.pieces());
         self.ledger = ledger;
     }
@@ -189,7 +189,7 @@ impl Filling<'_, '_> {
     fn plan_again(&mut self, why: Option<&str>) -> Result<bool, Error> {
         let run = &mut *self.run;
         run.watch.stage(Stage::Planning);
-        let forecast = plan::forecast(&run.job, &run.backlog, &self.ledger, &self.outlook);
+        let forecast = plan::forecast(&run.job, &run.backlog, &self.ledger, &self.upcoming);
         run.watch.go_on()?;
         run.adopt(forecast.map_err(|error| Error::Failed(error.to_string()))?, why);
         let Some(this) = run.ahead.pop_front_if(|next| next.slot == 0) else { return Ok(false) };
@@ -235,7 +235,7 @@ impl Filling<'_, '_> {
             watch,
         };
         let ran_out = unless_full(held).or_fail("write", self.draft.path())?.is_none()
-            || self.draft.store(&mut self.items, reading)?;
+            || self.draft.store(&mut self.items, reading)? == RoundEnd::DriveFull;
         if !ran_out && self.items.iter().all(Item::is_stored) {
             return Ok(None);
         }

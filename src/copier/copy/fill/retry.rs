@@ -8,7 +8,7 @@ use super::Filling;
 use crate::{
     copier::{
         scan::{Kind, Node, Omission, SourceReader},
-        volume::draft::{Item, State},
+        volume::draft::{Item, ItemState},
     },
     sys::{self, FileKind},
     text::{printable, size},
@@ -23,12 +23,14 @@ impl Filling<'_, '_> {
         for (&node, item) in self.nodes.iter().zip(&self.items) {
             let path = &item.record.path;
             let (cause, may_retry) = match &item.state {
-                State::Changed => ("it kept changing while it was being copied".into(), true),
-                State::Unreadable(error) => (
+                ItemState::Changed => ("it kept changing while it was being copied".into(), true),
+                ItemState::Unreadable(error) => (
                     format!("cannot read: {error}"),
                     error.kind() != io::ErrorKind::PermissionDenied,
                 ),
-                State::Rejected(error) => (format!("the drive would not take it: {error}"), false),
+                ItemState::Rejected(error) => {
+                    (format!("the drive would not take it: {error}"), false)
+                }
                 _ => continue,
             };
             if !broken.insert(node) {
@@ -66,10 +68,12 @@ impl Filling<'_, '_> {
         let mut ended = FxHashSet::default();
         self.retain(|node, item| {
             let keep = item.is_stored() && !void.contains(&node) && !ended.contains(&node);
-            ended.extend((!matches!(item.state, State::Stored)).then_some(node));
+            if !matches!(item.state, ItemState::Stored) {
+                ended.insert(node);
+            }
             keep
         });
-        self.items.iter_mut().for_each(|item| item.state = State::Stored);
+        self.items.iter_mut().for_each(|item| item.state = ItemState::Stored);
     }
 
     fn retain(&mut self, mut keep: impl FnMut(Node, &Item) -> bool) {

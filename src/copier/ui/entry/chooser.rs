@@ -5,7 +5,7 @@ use std::{ffi::OsString, path::PathBuf, sync::Arc};
 use crossterm::event::{KeyCode, KeyEvent};
 
 use super::{
-    preview::{Preview, Question},
+    preview::{PlanRequest, Preview},
     tree::Tree,
 };
 use crate::{
@@ -200,7 +200,7 @@ impl Chooser {
 
     fn changed(&mut self) {
         self.preview
-            .ask(Question { unticked: self.tree.unticked().collect(), shapes: self.shapes() });
+            .ask(PlanRequest { unticked: self.tree.unticked().collect(), shapes: self.shapes() });
         let words: Vec<String> =
             self.arguments().iter().map(|word| shell_word(bytes_of(word))).collect();
         self.command = format!("copyplus {}", words.join(" "));

@@ -41,13 +41,13 @@ enum Page {
     Choosing(Box<Chooser>),
 }
 
-pub struct Entry {
+pub struct EntryScreen {
     browser: Browser,
     page: Page,
     drives: fn() -> Vec<Drive>,
 }
 
-impl Entry {
+impl EntryScreen {
     pub fn new(folder: PathBuf, drives: fn() -> Vec<Drive>) -> Self {
         Self { browser: Browser::new(folder), page: Page::Browsing, drives }
     }

@@ -6,20 +6,20 @@ use std::sync::{
 };
 
 use crate::copier::{
-    VolumeInfo,
+    Amount, VolumeInfo,
     drive::Shape,
-    plan::{self, Amount, Backlog, Beyond, Job, Ledger, Outlook},
+    plan::{self, Backlog, Beyond, Job, Ledger, Upcoming},
     scan::Node,
 };
 
-pub struct Question {
+pub struct PlanRequest {
     pub unticked: Vec<Node>,
     /// Empty until a drive or a size is chosen.
     pub shapes: Vec<Shape>,
 }
 
 #[derive(Clone, Default)]
-pub struct Answer {
+pub struct PlanSummary {
     pub ticked: Amount,
     pub volumes: Vec<VolumeInfo>,
     pub lower_bound: usize,
@@ -27,11 +27,11 @@ pub struct Answer {
 }
 
 pub struct Preview {
-    questions: Sender<(u64, Question)>,
-    answers: Receiver<(u64, Answer)>,
+    questions: Sender<(u64, PlanRequest)>,
+    answers: Receiver<(u64, PlanSummary)>,
     asked: u64,
     answered: u64,
-    pub latest: Answer,
+    pub latest: PlanSummary,
 }
 
 impl Preview {
@@ -44,10 +44,10 @@ impl Preview {
                 let _ = outbox.send((serial, answer(&job, question)));
             }
         });
-        Self { questions, answers, asked: 0, answered: 0, latest: Answer::default() }
+        Self { questions, answers, asked: 0, answered: 0, latest: PlanSummary::default() }
     }
 
-    pub fn ask(&mut self, question: Question) {
+    pub fn ask(&mut self, question: PlanRequest) {
         self.asked += 1;
         let _ = self.questions.send((self.asked, question));
     }
@@ -63,21 +63,21 @@ impl Preview {
     }
 }
 
-fn answer(job: &Job, Question { unticked, shapes }: Question) -> Answer {
+fn answer(job: &Job, PlanRequest { unticked, shapes }: PlanRequest) -> PlanSummary {
     let table = &job.table;
     let mut backlog = Backlog::everything(table);
     unticked
         .into_iter()
         .flat_map(|top| table.below(top).chain([top]))
         .for_each(|node| backlog.remove(node));
-    let mut answer = Answer { ticked: backlog.amount(table), ..Answer::default() };
+    let mut answer = PlanSummary { ticked: backlog.amount(table), ..PlanSummary::default() };
     let Some((&first, later)) = shapes.split_first() else { return answer };
-    let outlook = Outlook {
+    let upcoming = Upcoming {
         shapes: later.to_vec(),
         beyond: if first.measured { Beyond::Unknown } else { Beyond::Same },
         sealed: 0,
     };
-    match plan::forecast(job, &backlog, &Ledger::new(job, 1, first), &outlook) {
+    match plan::forecast(job, &backlog, &Ledger::new(job, 1, first), &upcoming) {
         Ok(forecast) if forecast.refused.is_empty() && forecast.left.is_none() => {
             (answer.volumes, answer.lower_bound) =
                 (forecast.volumes.iter().map(Into::into).collect(), forecast.lower_bound);

@@ -19,10 +19,10 @@ use crate::{
 };
 
 fn places(set: &CatalogSet) -> Vec<(u32, Place)> {
-    let shelf = set.open().ok();
+    let set_folder = set.open().ok();
     set.volumes
         .iter()
-        .map(|&number| (number, shelf.as_ref().map(|it| it.place(number)).unwrap_or_default()))
+        .map(|&number| (number, set_folder.as_ref().map(|it| it.place(number)).unwrap_or_default()))
         .collect()
 }
 
@@ -138,6 +138,9 @@ fn standing(hit: &Hit) -> &'static str {
 }
 
 pub fn hits_text(out: &mut impl Write, hits: &[Hit]) -> io::Result<()> {
+    if hits.is_empty() {
+        return Ok(());
+    }
     let mut rows = vec![row(["Set", "Volume", "Drive", "Size", "Path"])];
     rows.extend(hits.iter().map(|hit| {
         let part = hit.part.map(|part| format!(" (part {})", part.number)).unwrap_or_default();

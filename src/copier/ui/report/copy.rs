@@ -291,3 +291,19 @@ fn ending(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<(
         },
     }
 }
+
+/// The title and the text of the closing screen.
+pub fn summary(report: &Report, manner: Manner) -> io::Result<(&'static str, String)> {
+    let mut text = Vec::new();
+    self::text(&mut text, report, manner)?;
+    for omission in &report.skipped {
+        writeln!(text, "  {}: {}", printable(&omission.path), omission.reason)?;
+    }
+    let title = match &report.ending {
+        Ending::Cut(error) => writeln!(text, "{error}").map(|()| "Not finished")?,
+        Ending::MoreVolumes(_) => "More volumes are needed",
+        _ if report.failures() > 0 => "Finished, but some files were left out",
+        _ => "Finished",
+    };
+    Ok((title, String::from_utf8_lossy(&text).into_owned()))
+}

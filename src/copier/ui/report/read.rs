@@ -6,24 +6,10 @@ use serde_json::{Value, json};
 
 use super::{omissions, with_path};
 use crate::{
-    copier::{plan::Amount, restore, verify},
+    copier::{Amount, restore, verify, volume::named_volumes},
     sys::bytes_of,
     text::{counted, printable, ranges, size},
 };
-
-fn volumes(numbers: &[u32]) -> String {
-    let names = numbers
-        .iter()
-        .take(8)
-        .map(|&number| crate::copier::volume::FolderName::sealed(number).to_string());
-    let more = if numbers.len() > 8 { ", ..." } else { "" };
-    format!(
-        "volume{} {} ({}{more})",
-        if numbers.len() > 1 { "s" } else { "" },
-        ranges(numbers),
-        names.collect::<Vec<_>>().join(", ")
-    )
-}
 
 pub fn verify_text(out: &mut impl Write, report: &verify::Report) -> io::Result<()> {
     let amount: Amount = report.volumes.iter().map(|volume| volume.info.amount).sum();
@@ -38,12 +24,12 @@ pub fn verify_text(out: &mut impl Write, report: &verify::Report) -> io::Result<
     let verdict = if damaged.is_empty() {
         "all whole".into()
     } else {
-        format!("DAMAGE in {}", volumes(&damaged))
+        format!("DAMAGE in {}", named_volumes(&damaged))
     };
     writeln!(out, "Checked {count}, {files}, {}: {verdict}.", size::human(amount.bytes))?;
     if !report.unseen.is_empty() {
         let word = if report.is_lacking { "Missing" } else { "Not here, so not checked" };
-        writeln!(out, "{word}: {}.", volumes(&report.unseen))?;
+        writeln!(out, "{word}: {}.", named_volumes(&report.unseen))?;
     }
     Ok(())
 }
@@ -55,22 +41,11 @@ pub fn verify_json(report: &verify::Report) -> Value {
         with_path("path", bytes_of(&it.path), fields)
     });
     json!({
-        "ok": report.error.is_none() && !report.is_lacking && report.volumes.iter().all(|it| it.problems.is_empty()),
+        "ok": report.verdict().is_ok(),
         "error": report.error.as_ref().map(ToString::to_string),
         "unseen": report.unseen,
         "volumes": volumes.collect::<Value>(),
     })
-}
-
-/// What a restore still needs, if anything.
-pub fn still_needed(report: &restore::Report) -> Option<String> {
-    let missing = (!report.missing.is_empty())
-        .then(|| format!("still missing: {}", volumes(&report.missing)));
-    let later = report.goes_on_after.map(|last| {
-        format!("the set goes on after volume {last}: volume {} is missing, or the copy was never finished", last + 1)
-    });
-    let needs: Vec<String> = missing.into_iter().chain(later).collect();
-    (!needs.is_empty()).then(|| needs.join("; ") + ". Restore the rest into the same folder")
 }
 
 pub fn restore_text(out: &mut impl Write, report: &restore::Report) -> io::Result<()> {

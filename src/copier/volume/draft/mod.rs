@@ -11,17 +11,18 @@ use rustc_hash::FxHashSet;
 pub use journal::Checkpoint;
 use journal::Journal;
 pub use seal::{Seal, SealError};
+pub use store::RoundEnd;
 
 use super::{
-    CHECKSUMS, CHECKSUMS_PATH, FolderName, Header, MANIFEST, MANIFEST_PATH, Midstate, RECORDS,
-    Record, Stage, line::Line,
+    CHECKSUMS, CHECKSUMS_PATH, FolderKind, FolderName, Header, MANIFEST, MANIFEST_PATH, Midstate,
+    RECORDS, Record, line::Line,
 };
 use crate::{
     copier::{
         Watch,
         drive::Drive,
         scan::{Source, SourceReader},
-        workers::{Pace, lock},
+        workers::{Flusher, lock},
     },
     sys::{self, FileKind, Folder, Missing, Trail, parents},
 };
@@ -31,11 +32,11 @@ pub struct Item {
     pub record: Record,
     /// What the source's ctime must be, if it is known.
     pub ctime: Option<i64>,
-    pub state: State,
+    pub state: ItemState,
 }
 
 #[derive(Debug)]
-pub enum State {
+pub enum ItemState {
     Waiting,
     /// Stored and flushed this far.
     Begun(Midstate),
@@ -51,17 +52,17 @@ pub enum State {
 
 impl Item {
     pub fn new(record: Record, ctime: Option<i64>) -> Self {
-        Self { record, ctime, state: State::Waiting }
+        Self { record, ctime, state: ItemState::Waiting }
     }
 
     pub fn is_stored(&self) -> bool {
-        matches!(self.state, State::Stored | State::Shortened)
+        matches!(self.state, ItemState::Stored | ItemState::Shortened)
     }
 
     /// The bytes that need no more copying.
     pub fn done(&self) -> u64 {
         match &self.state {
-            State::Begun(partial) => partial.len(),
+            ItemState::Begun(partial) => partial.len(),
             _ if self.is_stored() => self.record.length(),
             _ => 0,
         }
@@ -87,20 +88,20 @@ impl<'a> Reading<'a> {
     }
 }
 
-pub struct Draft {
+pub struct OpenVolume {
     parent: Folder,
     folder: Folder,
     header: Header,
     drive: Drive,
     journal: Mutex<Journal>,
-    pace: Pace,
+    flusher: Flusher,
     /// The mode that a new folder gets here.
     default_mode: u16,
     /// Bytes of sparse files that take no room here but are charged all the same.
     pub holes: u64,
 }
 
-impl Draft {
+impl OpenVolume {
     /// Opens the volume's folder, making it if need be. [`Self::keep_only`] must follow.
     pub fn open(parent: &Folder, header: Header, drive: &Drive) -> io::Result<Self> {
         let folder = parent.ensure_child(&Self::name(header.volume).bytes())?;
@@ -115,14 +116,14 @@ impl Draft {
         let journal = Mutex::new(Journal::new(open(MANIFEST)?)?);
         open(CHECKSUMS)?.set_len(0)?;
         let default_mode = records.own_stat()?.mode;
-        let pace = Pace::new(drive.prefers_one_writer);
+        let flusher = Flusher::new(drive.prefers_one_writer);
         let draft = Self {
             parent: parent.reopen()?,
             folder,
             header,
             drive: drive.clone(),
             journal,
-            pace,
+            flusher,
             default_mode,
             holes: 0,
         };
@@ -136,7 +137,7 @@ impl Draft {
     }
 
     pub fn name(number: u32) -> FolderName {
-        FolderName { number, stage: Stage::Partial }
+        FolderName { number, kind: FolderKind::Partial }
     }
 
     pub fn path(&self) -> &Path {
@@ -176,7 +177,7 @@ impl Draft {
                 Item {
                     record,
                     ctime: Some(now),
-                    state: partial.map_or(State::Stored, State::Begun),
+                    state: partial.map_or(ItemState::Stored, ItemState::Begun),
                 }
             })
         };
@@ -193,7 +194,7 @@ impl Draft {
             FxHashSet::from_iter([RECORDS, MANIFEST_PATH, CHECKSUMS_PATH]);
         for item in items {
             match &item.state {
-                State::Begun(partial) => item.checkpoint(Some(partial)).write(&mut unfinished),
+                ItemState::Begun(partial) => item.checkpoint(Some(partial)).write(&mut unfinished),
                 _ if !item.is_stored() => continue,
                 _ if item.record.content().is_some() => item.checkpoint(None).write(&mut lines),
                 _ => {}
@@ -279,7 +280,7 @@ impl Draft {
 
 /// Removes an unsealed volume. Its manifest goes last, so that it stays recognisably ours.
 pub fn remove(parent: &Folder, number: u32) -> io::Result<()> {
-    let name = Draft::name(number).bytes();
+    let name = OpenVolume::name(number).bytes();
     if let Ok(folder) = parent.child(&name) {
         folder.prune(|path| path.split(|&byte| byte == b'/').next() == Some(RECORDS))?;
     }

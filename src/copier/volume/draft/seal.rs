@@ -2,7 +2,7 @@
 
 use std::{fs::File, io, path::PathBuf};
 
-use super::{Draft, Reading, tolerate};
+use super::{OpenVolume, Reading, tolerate};
 use crate::{
     copier::{
         Error, Stage,
@@ -41,7 +41,7 @@ impl From<Error> for SealError {
     }
 }
 
-impl Draft {
+impl OpenVolume {
     /// Seals the volume, whose folders and stored files are `records`, sorted by path. Gives its
     /// new path and its manifest.
     ///
@@ -80,7 +80,7 @@ impl Draft {
         if seal.replace && self.parent.stat(&sealed.bytes()).is_ok() {
             step(
                 self.parent
-                    .rename_new(&sealed.bytes(), &sealed.at(volume::Stage::Replaced).bytes()),
+                    .rename_new(&sealed.bytes(), &sealed.at(volume::FolderKind::Replaced).bytes()),
                 "make way for",
             )?;
         }

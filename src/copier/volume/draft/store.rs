@@ -11,7 +11,7 @@ use std::{
 
 use rustc_hash::FxHashMap;
 
-use super::{Draft, Item, Reading, State, tolerate};
+use super::{Item, ItemState, OpenVolume, Reading, tolerate};
 use crate::{
     copier::{
         Error,
@@ -20,7 +20,7 @@ use crate::{
         volume::{
             Body, Digest, Midstate,
             line::Line,
-            stream::{Fault, Outlet, Pump, Span},
+            stream::{Span, StreamError, Streamer, WriteTo},
         },
         workers::{self, lock},
     },
@@ -30,7 +30,16 @@ use crate::{
 /// What a small file adds to the unflushed data beyond its length.
 const FILE_OVERHEAD: u64 = 2048;
 
+/// Up to this length, a file is looked at only after its copy, which saves a call.
 const SMALL: u64 = 32 << 10;
+
+/// How a round of storing ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum RoundEnd {
+    AllTried,
+    /// The items that were not reached still wait.
+    DriveFull,
+}
 
 /// Journal lines that wait for the next flush.
 #[derive(Default)]
@@ -41,20 +50,19 @@ struct Pending {
 }
 
 struct Round<'a> {
-    draft: &'a Draft,
+    draft: &'a OpenVolume,
     reading: Reading<'a>,
     pending: Mutex<Pending>,
     is_full: AtomicBool,
     has_failed: AtomicBool,
 }
 
-impl Draft {
-    /// Stores the waiting items, in their order, and leaves each one's fate in its state. True if
-    /// the drive ran out of room; the items that were not reached still wait.
-    pub fn store(&mut self, items: &mut [Item], reading: Reading) -> Result<bool, Error> {
+impl OpenVolume {
+    /// Stores the waiting items, in their order, and leaves each one's fate in its state.
+    pub fn store(&mut self, items: &mut [Item], reading: Reading) -> Result<RoundEnd, Error> {
         let mut pending = Pending::default();
         for item in &*items {
-            if let State::Begun(partial) = &item.state {
+            if let ItemState::Begun(partial) = &item.state {
                 pending.note(item, partial);
             }
         }
@@ -63,7 +71,7 @@ impl Draft {
             Round { draft: self, reading, pending: Mutex::new(pending), is_full, has_failed };
         let tasks = workers::by_folder(items, |item| (&item.record.path, item.record.length()));
         let work = || workers::share(tasks, reading.jobs, |tasks| round.work(tasks));
-        let (holes, flushed) = self.pace.during(|| round.checkpoint(), work);
+        let (holes, flushed) = self.flusher.during(|| round.checkpoint(), work);
         let is_full = round.is_full.load(Relaxed);
         let holes = holes.into_iter().sum::<Result<u64, Error>>()?;
         flushed.or_fail("flush", self.path())?;
@@ -73,7 +81,7 @@ impl Draft {
             return Err(Error::Stopped);
         }
         self.holes += holes;
-        Ok(is_full)
+        Ok(if is_full { RoundEnd::DriveFull } else { RoundEnd::AllTried })
     }
 }
 
@@ -103,7 +111,7 @@ impl Round<'_> {
     fn must_stop(&self) -> bool {
         self.reading.watch.is_stopped()
             || self.has_failed.load(Relaxed)
-            || self.draft.pace.has_failed()
+            || self.draft.flusher.has_failed()
     }
 
     /// Gives the bytes that were left as holes.
@@ -113,10 +121,11 @@ impl Round<'_> {
             round: self,
             source: self.reading.reader(),
             trail: Trail::new(self.draft.folder.reopen().or_fail("open", path)?, Missing::Make),
-            pump: Pump::new(),
+            streamer: Streamer::new(),
         };
-        for item in
-            tasks.flatten().filter(|item| matches!(item.state, State::Waiting | State::Begun(_)))
+        for item in tasks
+            .flatten()
+            .filter(|item| matches!(item.state, ItemState::Waiting | ItemState::Begun(_)))
         {
             if self.must_stop() || self.is_full.load(Relaxed) {
                 break;
@@ -124,17 +133,19 @@ impl Round<'_> {
             self.reading.watch.meter.show(&item.record.path);
             item.state = match worker.store(item) {
                 Ok(state) => state,
-                Err(Fault::Stopped) => break,
-                Err(Fault::Read(error)) if error.kind() == ErrorKind::UnexpectedEof => {
-                    State::Changed
+                Err(StreamError::Stopped) => break,
+                Err(StreamError::Read(error)) if error.kind() == ErrorKind::UnexpectedEof => {
+                    ItemState::Changed
                 }
-                Err(Fault::Read(error)) => State::Unreadable(error),
-                Err(Fault::Write(error)) if sys::is_full(&error) => {
+                Err(StreamError::Read(error)) => ItemState::Unreadable(error),
+                Err(StreamError::Write(error)) if sys::is_full(&error) => {
                     self.is_full.store(true, Relaxed);
-                    State::Waiting
+                    ItemState::Waiting
                 }
-                Err(Fault::Write(error)) if concerns_one_file(&error) => State::Rejected(error),
-                Err(Fault::Write(error)) => {
+                Err(StreamError::Write(error)) if concerns_one_file(&error) => {
+                    ItemState::Rejected(error)
+                }
+                Err(StreamError::Write(error)) => {
                     self.has_failed.store(true, Relaxed);
                     let stored = item.record.stored_path().unwrap_or_default();
                     return Err(error).or_fail("write", &self.draft.folder.path_to(stored));
@@ -147,9 +158,9 @@ impl Round<'_> {
                     item.checkpoint(None).write(&mut pending.whole);
                 }
             }
-            self.draft.pace.wrote(FILE_OVERHEAD);
+            self.draft.flusher.wrote(FILE_OVERHEAD);
         }
-        Ok(worker.pump.holes)
+        Ok(worker.streamer.holes)
     }
 }
 
@@ -170,11 +181,11 @@ struct Worker<'a> {
     round: &'a Round<'a>,
     source: SourceReader<'a>,
     trail: Trail,
-    pump: Pump,
+    streamer: Streamer,
 }
 
 impl Worker<'_> {
-    fn store(&mut self, item: &mut Item) -> Result<State, Fault> {
+    fn store(&mut self, item: &mut Item) -> Result<ItemState, StreamError> {
         let record = &item.record;
         let stored = match (&record.body, record.stored_path()) {
             (Body::File(_), Some(_)) => return self.store_file(item),
@@ -187,45 +198,45 @@ impl Worker<'_> {
             }
             _ => Ok(()),
         };
-        stored.map(|()| State::Stored).map_err(Fault::Write)
+        stored.map(|()| ItemState::Stored).map_err(StreamError::Write)
     }
 
-    fn store_file(&mut self, item: &mut Item) -> Result<State, Fault> {
+    fn store_file(&mut self, item: &mut Item) -> Result<ItemState, StreamError> {
         let (draft, record) = (self.round.draft, &item.record);
         let (size, offset) =
             record.content().map_or((0, 0), |content| (content.size, content.offset()));
-        let source = self.source.open(&record.path).map_err(Fault::Read)?;
+        let source = self.source.open(&record.path).map_err(StreamError::Read)?;
         // The look after the copy is the one that counts. For a small file it is the only one.
         let before = (size > SMALL || item.ctime.is_none())
             .then(|| Stat::of_file(&source))
             .transpose()
-            .map_err(Fault::Read)?;
+            .map_err(StreamError::Read)?;
         item.ctime = item.ctime.or(before.map(|stat| stat.ctime));
         let expected = (FileKind::File, size, record.meta.mtime, item.ctime);
         let is_as_recorded =
             |now: &Stat| (now.kind, now.len, now.mtime, Some(now.ctime)) == expected;
         if before.is_some_and(|stat| !is_as_recorded(&stat)) {
-            return Ok(State::Changed);
+            return Ok(ItemState::Changed);
         }
 
         // The owner here is whoever runs the copy: so no set-id bits, and the owner can read.
         let mode = record.meta.mode & 0o777 | 0o400;
-        let partial = if let State::Begun(partial) = &item.state {
+        let partial = if let ItemState::Begun(partial) = &item.state {
             partial.clone()
         } else {
             Midstate::default()
         };
-        let copy = self.open_copy(item, mode, partial.len()).map_err(Fault::Write)?;
+        let copy = self.open_copy(item, mode, partial.len()).map_err(StreamError::Write)?;
         let keeps_holes = !draft.drive.rules.file_system.is_from_windows();
-        let outlet = Outlet {
+        let write_to = WriteTo {
             to: Span { file: &copy, offset: 0 },
             holes: before.is_some_and(|stat| stat.sparse) && keeps_holes,
         };
         let (round, mut noted) = (self.round, partial.len());
         let mut digest = Digest::resume(partial);
-        let pumped = self.pump.run(
+        let pumped = self.streamer.run(
             Span { file: &source, offset },
-            Some(outlet),
+            Some(write_to),
             record.length(),
             &mut digest,
             |bytes, digest| {
@@ -234,26 +245,26 @@ impl Worker<'_> {
                     noted = digest.midstate().len();
                     lock(&round.pending).note(item, digest.midstate());
                 }
-                draft.pace.wrote(bytes);
+                draft.flusher.wrote(bytes);
                 !round.must_stop()
             },
         );
         let (state, hash) = match (pumped, digest.finish()) {
-            (Ok(()), Some(hash)) => (State::Stored, hash),
+            (Ok(()), Some(hash)) => (ItemState::Stored, hash),
             // A part may end anywhere, so what the drive took is kept.
-            (Err(Fault::Write(error)), Some(hash))
+            (Err(StreamError::Write(error)), Some(hash))
                 if sys::is_full(&error) && record.part().is_some() && digest.len() > 0 =>
             {
                 round.is_full.store(true, Relaxed);
-                copy.set_len(digest.len()).map_err(Fault::Write)?;
-                (State::Shortened, hash)
+                copy.set_len(digest.len()).map_err(StreamError::Write)?;
+                (ItemState::Shortened, hash)
             }
-            (pumped, _) => return Err(pumped.err().unwrap_or(Fault::Stopped)),
+            (pumped, _) => return Err(pumped.err().unwrap_or(StreamError::Stopped)),
         };
-        if !is_as_recorded(&Stat::of_file(&source).map_err(Fault::Read)?) {
-            return Ok(State::Changed);
+        if !is_as_recorded(&Stat::of_file(&source).map_err(StreamError::Read)?) {
+            return Ok(ItemState::Changed);
         }
-        self.finish_copy(&copy, mode, record.meta.mtime).map_err(Fault::Write)?;
+        self.finish_copy(&copy, mode, record.meta.mtime).map_err(StreamError::Write)?;
         if let Some(content) = item.record.content_mut() {
             content.hash = hash;
             content.part.iter_mut().for_each(|part| part.length = digest.len());
