@@ -6,6 +6,7 @@ mod entry;
 mod exit;
 mod experiment;
 mod find;
+mod forget;
 mod manual;
 mod pack;
 mod restore;
@@ -28,6 +29,7 @@ Examples:
   copyplus                                           in a terminal: choose on a screen
   copyplus copy photos --to out --size 4.7GB         folders out/vol-001, out/vol-002, ...
   copyplus copy photos --to /media/stick --swap      one drive after another
+  copyplus update photos --to /media/new             store what has changed since
   copyplus restore out --to back
 
 Exit codes:
@@ -62,10 +64,12 @@ pub struct Global {
 #[derive(clap::Subcommand)]
 enum Command {
     Copy(Box<copy::Args>),
+    Update(Box<copy::update::Args>),
     Verify(verify::Args),
     Restore(restore::Args),
     Find(find::Args),
     Sets(sets::Args),
+    Forget(forget::Args),
     Drives(drives::Args),
     Pack(Box<pack::Args>),
     Experiment(Box<experiment::Args>),
@@ -76,10 +80,12 @@ enum Command {
 fn dispatch(Cli { command, global }: Cli) -> Outcome {
     match command {
         Some(Command::Copy(args)) => copy::run(*args, &global),
+        Some(Command::Update(args)) => copy::update::run(*args, &global),
         Some(Command::Verify(args)) => verify::run(args, &global),
         Some(Command::Restore(args)) => restore::run(args, &global),
         Some(Command::Find(args)) => find::run(args, &global),
         Some(Command::Sets(args)) => sets::run(args, &global),
+        Some(Command::Forget(args)) => forget::run(args, &global),
         Some(Command::Drives(args)) => drives::run(args, &global),
         Some(Command::Pack(args)) => pack::run(*args, &global),
         Some(Command::Experiment(args)) => experiment::run(*args, &global),

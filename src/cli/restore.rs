@@ -4,16 +4,17 @@ use std::path::PathBuf;
 
 use super::{
     Exit, Global, Outcome,
-    copy::volume_number,
     shared::{CatalogFlag, JobFlags, print},
 };
 use crate::{
     copier::{
         restore::{Settings, restore},
+        set::history::AsOf,
         ui::{self, Style, report},
+        volume::{MAX_VOLUMES, is_volume_number},
     },
     sys,
-    text::Pattern,
+    text::{Pattern, date},
 };
 
 /// Give back the files, from volumes in any order, together or one at a time
@@ -23,7 +24,8 @@ Examples:
   copyplus restore out --to back                   everything
   copyplus restore /media/stick --swap --to back   one drive after another
   copyplus restore out --to back --only '*.jpg'    some files
-  copyplus restore out --to back --as-of 12        as things were at volume 12")]
+  copyplus restore out --to back --as-of 12        as things were at volume 12
+  copyplus restore out --to back --as-of 2026-03-01")]
 pub struct Args {
     /// A volume, or a folder of volumes
     #[arg(value_name = "DIR", required = true)]
@@ -37,9 +39,9 @@ pub struct Args {
     /// Replace files that are there and differ
     #[arg(long)]
     overwrite: bool,
-    /// Ignore the volumes after this one
-    #[arg(long, value_name = "N", value_parser = volume_number())]
-    as_of: Option<u32>,
+    /// The state at the end of this volume, or at a date such as 2026-03-01 or '2026-03-01 18:30'
+    #[arg(long, value_name = "N|DATE", value_parser = parse_as_of)]
+    as_of: Option<AsOf>,
     /// Which set to restore, if the folders hold several
     #[arg(long, value_name = "NAME")]
     set: Option<String>,
@@ -52,6 +54,13 @@ pub struct Args {
     catalog: CatalogFlag,
 }
 
+fn parse_as_of(text: &str) -> Result<AsOf, String> {
+    let volume = text.parse().ok().filter(is_volume_number).map(AsOf::Volume);
+    volume.or_else(|| date::parse(text).map(AsOf::Time)).ok_or_else(|| {
+        format!("give a volume's number, from 1 to {MAX_VOLUMES}, or a date as YYYY-MM-DD, with HH:MM after it if you like")
+    })
+}
+
 pub fn run(args: Args, global: &Global) -> Outcome {
     let Args { folders, to, only, overwrite, as_of, set, swap, reading, catalog } = args;
     let style = Style::choose(swap && !reading.plain, global.quiet, global.json);
@@ -60,7 +69,7 @@ pub fn run(args: Args, global: &Global) -> Outcome {
         to,
         only,
         overwrite,
-        as_of,
+        as_of: as_of.unwrap_or_default(),
         set,
         swap,
         jobs: reading.jobs(),

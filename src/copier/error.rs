@@ -2,6 +2,7 @@
 
 use std::{fmt::Display, path::Path};
 
+use super::scan::ScanError;
 use crate::text::shown;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -18,6 +19,25 @@ pub enum Error {
     MoreVolumes(String),
     #[error("interrupted")]
     Stopped,
+}
+
+impl Error {
+    /// The same error once something may have been written, when it is too late to refuse.
+    pub fn after_writing(self) -> Self {
+        match self {
+            Self::Refused(message) => Self::Failed(message),
+            other => other,
+        }
+    }
+}
+
+impl From<ScanError> for Error {
+    fn from(error: ScanError) -> Self {
+        match error {
+            ScanError::Stopped => Self::Stopped,
+            error => Self::Refused(error.to_string()),
+        }
+    }
 }
 
 pub trait Context<T> {

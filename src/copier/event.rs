@@ -14,6 +14,8 @@ use crate::copier::{Amount, Error, drive::Drive, scan::Omission};
 pub enum Stage {
     #[default]
     Scanning,
+    /// Reading files to learn whether they are what a record says.
+    Comparing,
     Planning,
     Copying,
     Flushing,
@@ -133,6 +135,12 @@ impl Watch<'_> {
         self.stop.load(Relaxed)
     }
 
+    /// Counts a chunk as progress. False once the run is to stop.
+    pub fn read(&self, chunk: &[u8]) -> bool {
+        self.meter.advance(chunk.len() as u64);
+        !self.is_stopped()
+    }
+
     pub fn go_on(&self) -> Result<(), Error> {
         if self.is_stopped() { Err(Error::Stopped) } else { Ok(()) }
     }
@@ -154,5 +162,31 @@ impl Watch<'_> {
     pub fn opened(&self, volume: VolumeInfo, folder: &Path, done: u64) {
         self.meter.bytes.store(done, Relaxed);
         self.observer.event(Event::Opened { volume, folder });
+    }
+}
+
+#[cfg(test)]
+impl Watch<'static> {
+    /// One that shows nothing, and has no answers.
+    pub fn unseen() -> Self {
+        struct Nobody;
+        impl Observer for Nobody {
+            fn event(&self, _: Event) {}
+            fn request(&self, _: Option<DriveRequest>) {}
+            fn answer(&self) -> Option<Answer> {
+                Some(Answer::NoMore)
+            }
+            fn notices_drives(&self) -> bool {
+                false
+            }
+            fn confirm(&self, _: &str) -> Option<bool> {
+                None
+            }
+        }
+        Self {
+            observer: &Nobody,
+            meter: Box::leak(Box::default()),
+            stop: Box::leak(Box::default()),
+        }
     }
 }

@@ -7,7 +7,7 @@ use crate::{
         Answer, DriveRequest, Error, Watch,
         drive::{Drive, mount_point, mounted_drives},
         error::Context,
-        set::sealed::{self, Sealed},
+        volume::reader::{self, Sealed},
     },
     sys::MountWatch,
     text::{ranges, shown},
@@ -15,6 +15,10 @@ use crate::{
 
 /// Where desktops mount what is plugged in.
 const PLUG_IN_FOLDERS: [&str; 4] = ["/media", "/run/media", "/mnt", "/Volumes"];
+
+pub fn is_plugged_in(path: &Path) -> bool {
+    PLUG_IN_FOLDERS.iter().any(|folder| path.starts_with(folder))
+}
 
 /// Where the last drive was.
 #[derive(Clone)]
@@ -41,8 +45,7 @@ impl DriveSlot {
     }
 
     fn is_near(&self, mount: &Path) -> bool {
-        mount.parent() == self.mount.parent()
-            || PLUG_IN_FOLDERS.iter().any(|folder| mount.starts_with(folder))
+        mount.parent() == self.mount.parent() || is_plugged_in(mount)
     }
 }
 
@@ -112,12 +115,13 @@ pub fn next_volumes(
     wanted: impl Fn(&Sealed) -> bool,
 ) -> Result<Option<Vec<Sealed>>, Error> {
     let which = match missing {
-        [] => format!("volume {}, if the set has one", top + 1),
+        [] => format!("volume {}, if the set has a later drive", top + 1),
         [one] => format!("volume {one}"),
         _ => format!("any of volumes {}", ranges(missing)),
     };
     let accept = |path: &Path| {
-        let found: Vec<Sealed> = sealed::find(path, watch)?.into_iter().filter(&wanted).collect();
+        let found: Vec<Sealed> =
+            reader::find_all(&[path.to_owned()], watch)?.into_iter().filter(&wanted).collect();
         match found.is_empty() {
             true => Err(Error::Refused(format!(
                 "{} holds no volume of this set that is still needed",

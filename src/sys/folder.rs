@@ -206,7 +206,12 @@ impl Folder {
 
     /// Renames, replacing whatever is at `to`.
     pub fn rename(&self, from: &[u8], to: &[u8]) -> io::Result<()> {
-        self.dir.rename(path_of(from), &self.dir, path_of(to))
+        self.move_to(from, self, to)
+    }
+
+    /// [`Self::rename`] into another folder of the same drive.
+    pub fn move_to(&self, from: &[u8], other: &Self, to: &[u8]) -> io::Result<()> {
+        self.dir.rename(path_of(from), &other.dir, path_of(to))
     }
 
     /// [`Self::rename_new`] in two steps, for systems that cannot do it in one.

@@ -25,15 +25,23 @@ use std::{
 
 pub use folder::Folder;
 pub use os::{
-    MountWatch, forget_cached, keep_descriptors_private, open_source, read_at, reserve, set_mode,
-    set_mtime, set_owner, set_xattr, user_id, write_at,
+    MountWatch, forget_cached, keep_descriptors_private, mounts, open_source, punch_hole, read_at,
+    remove_xattr, reserve, set_mode, set_mtime, set_owner, set_xattr, user_id, write_at,
+    xattr_names,
 };
 pub use signals::interrupt_flag;
-pub use stat::{FileId, FileKind, Stat, Time};
-pub use trail::{Missing, Trail, parents, split_path};
+pub use stat::{FileId, FileKind, Stamp, Stat, Time};
+pub use trail::{Missing, Trail, join_path, parents, split_path};
 
 /// An extended attribute's name and value.
 pub type Xattr = (Vec<u8>, Vec<u8>);
+
+pub struct Mount {
+    pub device: u64,
+    pub path: PathBuf,
+    /// Whether an inode number names one file, from one mounting to the next.
+    pub has_true_inodes: bool,
+}
 
 /// What a mounted file system says of its room.
 #[derive(Clone, Copy, Debug)]
@@ -99,6 +107,37 @@ pub fn common_path(paths: impl Iterator<Item = PathBuf>) -> Option<PathBuf> {
 /// Whether the error means that the drive, or the user's share of it, is full.
 pub fn is_full(error: &io::Error) -> bool {
     matches!(error.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded)
+}
+
+/// Whether an error in writing is about that one name or file, and not about the whole drive.
+pub fn concerns_one_name(error: &io::Error) -> bool {
+    use io::ErrorKind::*;
+    // A name in the wrong encoding, and a link in the way, have no kind of their own.
+    cfg!(unix) && matches!(error.raw_os_error(), Some(libc::EILSEQ | libc::ELOOP))
+        || matches!(
+            error.kind(),
+            NotFound
+                | PermissionDenied
+                | AlreadyExists
+                | NotADirectory
+                | IsADirectory
+                | DirectoryNotEmpty
+                | InvalidInput
+                | InvalidFilename
+                | FileTooLarge
+                | TooManyLinks
+                | Unsupported
+                | ResourceBusy
+                | ExecutableFileBusy
+        )
+}
+
+/// Turns the error of a full drive into `None`.
+pub fn unless_full<T>(result: io::Result<T>) -> io::Result<Option<T>> {
+    match result {
+        Err(error) if is_full(&error) => Ok(None),
+        result => result.map(Some),
+    }
 }
 
 /// Whether the error means that there is nothing at the path.

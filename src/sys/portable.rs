@@ -56,6 +56,22 @@ pub fn reserve(_: &File, _: u64) -> io::Result<()> {
     unsupported()
 }
 
+pub fn punch_hole(_: &File, _: u64, _: u64) -> io::Result<()> {
+    unsupported()
+}
+
+pub fn mounts() -> &'static [super::Mount] {
+    &[]
+}
+
+pub fn remove_xattr(_: &File, _: &[u8]) -> io::Result<()> {
+    unsupported()
+}
+
+pub fn xattr_names(_: &File) -> io::Result<Vec<Vec<u8>>> {
+    Ok(Vec::new())
+}
+
 pub fn forget_cached(_: &File) -> io::Result<()> {
     Ok(())
 }
@@ -142,6 +158,15 @@ impl Folder {
 
     pub fn hard_link(&self, name: &[u8], other: &Self, other_name: &[u8]) -> io::Result<()> {
         fs::hard_link(self.path_to(name), other.path_to(other_name))
+    }
+
+    pub fn set_child_mode(&self, name: &[u8], mode: u16) -> io::Result<()> {
+        set_mode(&File::open(self.path_to(name))?, mode)
+    }
+
+    /// std cannot tell without writing.
+    pub fn check_writable(&self) -> io::Result<()> {
+        Ok(())
     }
 
     pub fn set_link_mtime(&self, _: &[u8], _: Time) -> io::Result<()> {

@@ -4,6 +4,7 @@ use std::{
     fs::File,
     io,
     path::Path,
+    sync::LazyLock,
     time::{SystemTime, UNIX_EPOCH},
 };
 
@@ -69,6 +70,18 @@ pub struct Stat {
     pub sparse: bool,
 }
 
+/// A digest of a file's identity, length and times. While it stays equal, the file is the same one
+/// and has not been written to. Stamps are saved, so the way they are made must never change.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Deserialize)]
+pub struct Stamp(pub u64);
+
+impl Stamp {
+    /// False on file systems whose inode numbers mean nothing. There two files may share a stamp.
+    pub fn has_identity(self) -> bool {
+        self.0 & 1 == 1
+    }
+}
+
 /// walkdir's `Metadata` and std's have the same methods but no trait in common.
 macro_rules! stat_from {
     ($($owner:ident)::+, $($unix:ident)::+) => {
@@ -129,6 +142,32 @@ stat_from!(walkdir, walkdir::os::unix);
 stat_from!(std::fs, std::os::unix::fs);
 
 impl Stat {
+    /// The device is left out, since its number changes from one boot to the next.
+    pub fn stamp(&self) -> Stamp {
+        static WITHOUT_INODES: LazyLock<Vec<u64>> = LazyLock::new(|| {
+            super::mounts().iter().filter(|it| !it.has_true_inodes).map(|it| it.device).collect()
+        });
+        let has_identity = self.id.inode != 0 && !WITHOUT_INODES.contains(&self.id.device);
+        let inode = if has_identity { self.id.inode } else { 0 };
+        let Time { seconds, nanos } = self.mtime;
+        // SplitMix64's finaliser, which never maps two values to one.
+        let mix = |sum: u64, word: u64| {
+            let sum = (sum ^ word).wrapping_add(0x9e37_79b9_7f4a_7c15);
+            let sum = (sum ^ sum >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+            let sum = (sum ^ sum >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+            sum ^ sum >> 31
+        };
+        let words = [inode, self.len, seconds as u64, nanos.into(), self.ctime as u64];
+        Stamp(words.into_iter().fold(0, mix) << 1 | u64::from(has_identity))
+    }
+
+    /// The time, in nanoseconds, after which a write is sure to change the stamp. File systems
+    /// take their times from a clock that ticks every 10 ms at worst; some keep only even seconds.
+    pub fn settles_at(&self) -> i64 {
+        let tick = if self.ctime % 1_000_000_000 == 0 { 2_000_000_000 } else { 0 };
+        self.ctime.saturating_add(tick + 20_000_000)
+    }
+
     pub fn of_file(file: &File) -> io::Result<Self> {
         file.metadata().map(Self::from)
     }

@@ -92,3 +92,8 @@ pub fn split_path(path: &[u8]) -> (&[u8], &[u8]) {
         None => (&[], path),
     }
 }
+
+/// The reverse of [`split_path`].
+pub fn join_path(folder: &[u8], name: &[u8]) -> Vec<u8> {
+    if folder.is_empty() { name.to_vec() } else { [folder, name].join(&b'/') }
+}

@@ -1,5 +1,6 @@
 //! Bytes to text and back: files that people save, and names that are shown or recorded.
 
+pub mod date;
 mod decode;
 mod pattern;
 pub mod percent;
@@ -7,5 +8,5 @@ mod show;
 pub mod size;
 
 pub use decode::decode;
-pub use pattern::Pattern;
+pub use pattern::{Pattern, composed};
 pub use show::{counted, grouped, printable, ranges, shell_word, shown};

@@ -1,14 +1,16 @@
 //! A glob over the paths of a set.
 
-use std::str::FromStr;
+use std::{borrow::Cow, str::FromStr};
 
 use globset::{GlobBuilder, GlobMatcher};
+use unicode_normalization::UnicodeNormalization;
 
 use super::printable;
 use crate::sys::{parents, path_of, split_path};
 
 /// With a `/` in it, it is matched against a whole path; without, against a last name. `*` stays
 /// within one name and `**` crosses folders. Text that looks like a glob also matches itself.
+/// Names match whatever their Unicode form.
 #[derive(Clone, Debug)]
 pub struct Pattern {
     text: String,
@@ -18,6 +20,7 @@ pub struct Pattern {
 
 impl Pattern {
     pub fn new(text: &str, ignore_case: bool) -> Result<Self, String> {
+        let text: String = text.nfc().collect();
         let text = text.trim_end_matches('/');
         let whole_path = text.contains('/');
         let text = text.trim_start_matches("./").trim_start_matches('/');
@@ -37,14 +40,25 @@ impl Pattern {
     }
 
     pub fn matches(&self, path: &[u8]) -> bool {
-        let subject = if self.whole_path { path } else { split_path(path).1 };
-        subject == self.text.as_bytes() || self.glob.is_match(path_of(subject))
+        let subject = composed(if self.whole_path { path } else { split_path(path).1 });
+        *subject == *self.text.as_bytes() || self.glob.is_match(path_of(&subject))
     }
 
     /// Whether it matches the path or a folder above it.
     pub fn covers(&self, path: &[u8]) -> bool {
         self.matches(path) || parents(path).any(|above| self.matches(above))
     }
+}
+
+/// A name in Unicode's composed form, as a keyboard types it. A Mac stores the decomposed one.
+pub fn composed(name: &[u8]) -> Cow<'_, [u8]> {
+    if name.is_ascii() {
+        return name.into();
+    }
+    let compose = |chunk: std::str::Utf8Chunk| {
+        [chunk.valid().nfc().collect::<String>().as_bytes(), chunk.invalid()].concat()
+    };
+    name.utf8_chunks().flat_map(compose).collect()
 }
 
 impl FromStr for Pattern {

@@ -65,8 +65,8 @@ fn a_saved_plan_is_written_a_volume_at_a_time_and_names_what_changed() {
     sb.exits(2, "copyplus copy --plan plan --volume 5 --to else").says("no volume 5");
     sb.exits(2, "sed s/f01/f09/ plan > edited; copyplus copy --plan edited --volume 3 --to else")
         .says("edited");
-    sb.exits(2, "sed '1s/:1/:2/' plan > newer; copyplus copy --plan newer --volume 1 --to else")
-        .says("format version 2");
+    sb.exits(2, "sed '1s/:2/:3/' plan > newer; copyplus copy --plan newer --volume 1 --to else")
+        .says("format version 3");
     sb.exits(1, "echo >> src/f01; copyplus copy --plan plan --volume 3 --to else")
         .says("src/f01: it has changed since the plan");
 }

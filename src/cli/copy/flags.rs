@@ -7,6 +7,7 @@ use clap::{
     builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
 };
 
+use super::options::Options;
 use crate::{
     binpack::Algorithm,
     cli::{
@@ -35,6 +36,9 @@ The same command again resumes an interrupted copy, or adds what has changed.";
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, group(ArgGroup::new("list").args(["files_from", "lists"]).multiple(true)))]
 pub struct Args {
+    // First, since reading the other fields takes their values away.
+    #[command(flatten)]
+    pub options: Options,
     /// Stored under its own name; SOURCE/. stores its contents
     #[arg(value_name = "SOURCE", required_unless_present_any = ["set", "plan", "files_from"])]
     pub sources: Vec<PathBuf>,
@@ -48,6 +52,8 @@ pub struct Args {
     pub set: Set,
     #[command(flatten)]
     pub running: Running,
+    #[command(flatten)]
+    pub delegating: Delegating,
 }
 
 /// One value of `--size`, which clap must not take for many.
@@ -60,13 +66,20 @@ pub struct Volumes {
     /// Where the volumes go; give it once for each drive
     #[arg(long, value_name = "DIR", required_unless_present_any = ["dry_run", "lists"])]
     pub to: Vec<PathBuf>,
+    /// Ask for the next drive after each volume
+    #[arg(long)]
+    pub swap: bool,
+    #[command(flatten)]
+    pub sizing: Sizing,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Volumes")]
+pub struct Sizing {
     /// The most that a volume holds, records included: 700MB, 4GiB, floppy, cd, dvd, dvd-dl, bd,
     /// bd-dl, bd-xl, or a list whose last repeats [default: the drive's free space]
     #[arg(long, value_name = "SIZE", allow_hyphen_values = true, value_parser = |text: &str| parse_sizes(text).map(Sizes))]
     pub size: Option<Sizes>,
-    /// Ask for the next drive after each volume
-    #[arg(long)]
-    pub swap: bool,
     /// Charge as this file system would, for a drive that is not at hand
     #[arg(long, requires = "size", ignore_case = true, value_parser = named(FILE_SYSTEMS.map(|it| (it.name(), it))))]
     pub fs: Option<FileSystem>,
@@ -139,6 +152,12 @@ pub struct Choosing {
     /// Copy what symbolic links point to; one that dangles or loops stays a link
     #[arg(long, short = 'L')]
     pub follow_links: bool,
+    /// Read every file to see whether it has changed, where times cannot be trusted
+    #[arg(long)]
+    pub checksum: bool,
+    /// Record a source or mount point that is empty now as deleted, in place of refusing
+    #[arg(long)]
+    pub allow_empty: bool,
 }
 
 #[derive(clap::Args)]
@@ -174,6 +193,13 @@ pub struct Running {
     /// COPYPLUS_BYTES and COPYPLUS_SET in its environment
     #[arg(long, value_name = "COMMAND")]
     pub on_sealed: Option<OsString>,
+    #[command(flatten)]
+    pub reading: JobFlags,
+}
+
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Lists and plans")]
+pub struct Delegating {
     /// Write a list of files for each volume into DIR, in place of copying
     #[arg(long, value_name = "DIR", conflicts_with_all = ["to", "swap", "set", "on_sealed", "verify", "save_plan", "follow_links"])]
     pub lists: Option<PathBuf>,
@@ -191,8 +217,6 @@ pub struct Running {
     /// Which volume of --plan to write
     #[arg(long, value_name = "N", requires = "plan", value_parser = volume_number())]
     pub volume: Option<u32>,
-    #[command(flatten)]
-    pub reading: JobFlags,
 }
 
 /// A flag whose values are names for these.

@@ -1,14 +1,16 @@
-//! `copyplus copy`.
+//! `copyplus copy` and `copyplus update`.
 
 mod flags;
+mod options;
 mod settings;
+pub mod update;
 
 pub use flags::{Args, volume_number};
 
 use super::{Exit, Failure, Global, Outcome, shared::print};
 use crate::{
     copier::{
-        copy::{self, Report},
+        copy::{self, Mode, Report},
         ui::{self, Style, report},
     },
     sys,
@@ -20,12 +22,20 @@ pub fn run(args: Args, global: &Global) -> Outcome {
 }
 
 pub fn perform(args: Args, global: &Global) -> Result<(Report, report::copy::Manner), Failure> {
+    perform_as(Mode::Copy, args, global)
+}
+
+fn perform_as(
+    mode: Mode,
+    args: Args,
+    global: &Global,
+) -> Result<(Report, report::copy::Manner), Failure> {
     let running = &args.running;
     let manner = report::copy::Manner { dry_run: running.dry_run, verbose: running.verbose };
     let style = Style::choose(!running.reading.plain, global.quiet, global.json);
-    let (plan, redo) = (running.plan.clone().zip(running.volume), args.set.redo);
+    let (plan, redo) = (args.delegating.plan.clone().zip(args.delegating.volume), args.set.redo);
     // Until a list has been read, and throughout a dry run, Ctrl-C may simply end the process.
-    let mut settings = settings::resolve(args)?;
+    let mut settings = settings::resolve(mode, args)?;
     let stop = if manner.dry_run { Default::default() } else { sys::interrupt_flag() };
     settings.policy.budget = settings.policy.budget.with_stop_flag(stop.clone());
     let report = ui::watch(style, stop, |watch| match (plan, redo) {

@@ -12,10 +12,10 @@ use crate::{
     binpack::Budget,
     cli::Failure,
     copier::{
-        copy::{ListFormat, Lists, Settings},
+        copy::{ListFormat, Lists, Mode, Settings},
         drive::{Reserve, Rules, Shape},
         plan::{Oversize, Policy},
-        scan::{self, Filter, Selection, Source, split_list},
+        scan::{self, Filter, Rule, Source, split_list},
         set::Catalog,
     },
     sys::bytes_of,
@@ -25,17 +25,17 @@ use crate::{
 const MAX_LIST: u64 = 1 << 30;
 const MAX_PATTERNS: u64 = 1 << 20;
 
-pub fn resolve(args: Args) -> Result<Settings, Failure> {
-    let Args { sources, volumes, packing, choosing, set, running } = args;
-    let lists = running.lists.map(|folder| Lists {
+pub fn resolve(mode: Mode, args: Args) -> Result<Settings, Failure> {
+    let Args { options, sources, volumes, packing, choosing, set, running, delegating } = args;
+    let lists = delegating.lists.map(|folder| Lists {
         folder,
-        format: running.list_format.unwrap_or(if choosing.null {
+        format: delegating.list_format.unwrap_or(if choosing.null {
             ListFormat::Nul
         } else {
             ListFormat::Lines
         }),
     });
-    let sizes = sizes(&volumes, &packing)?;
+    let sizes = sizes(mode, &volumes, &packing)?;
     if sizes.is_empty() && volumes.to.is_empty() {
         return Err(Failure::refused("how large is a volume? Give --size, or a drive with --to"));
     }
@@ -45,7 +45,8 @@ pub fn resolve(args: Args) -> Result<Settings, Failure> {
         ));
     }
     let policy = policy(packing, &volumes, sizes.is_empty(), lists.is_some())?;
-    let (sources, scan) = sources_and_filter(&sources, choosing)?;
+    let Choosing { checksum, allow_empty, .. } = choosing;
+    let (sources, scan) = sources_and_filter(mode, &sources, choosing)?;
     let catalog = match (set.catalog.resolve(), &lists) {
         (Err(_), Some(_)) => Catalog::at(Default::default()),
         (catalog, _) => catalog?,
@@ -60,9 +61,13 @@ pub fn resolve(args: Args) -> Result<Settings, Failure> {
         )));
     }
     Ok(Settings {
+        mode,
+        options: options.0,
+        checksum,
+        allow_empty,
         sources,
         scan,
-        reserve: volumes.reserve.filter(|_| sizes.is_empty()).unwrap_or(Reserve::NONE),
+        reserve: volumes.sizing.reserve.filter(|_| sizes.is_empty()).unwrap_or(Reserve::NONE),
         sizes,
         to: volumes.to,
         swap: volumes.swap,
@@ -74,23 +79,24 @@ pub fn resolve(args: Args) -> Result<Settings, Failure> {
         jobs: running.reading.jobs(),
         hook: running.on_sealed,
         dry_run: running.dry_run,
-        save_plan: running.save_plan,
+        save_plan: delegating.save_plan,
         lists,
     })
 }
 
-fn sizes(volumes: &Volumes, packing: &Packing) -> Result<Vec<Shape>, Failure> {
-    let Some(sizes) = &volumes.size else {
+fn sizes(mode: Mode, volumes: &Volumes, packing: &Packing) -> Result<Vec<Shape>, Failure> {
+    let Some(sizes) = &volumes.sizing.size else {
         // So many volumes in one folder, each as large as it turns out.
         let is_unbounded = packing.volumes.is_some() && volumes.to.len() < 2 && !volumes.swap;
-        return Ok(is_unbounded
+        // An update can count its changes with no drive at hand.
+        return Ok((is_unbounded || (mode != Mode::Copy && volumes.to.is_empty()))
             .then(|| Shape::new(size::MAX, Rules::LENGTHS))
             .into_iter()
             .collect());
     };
     let reduce = |shape: Shape| match shape
         .capacity
-        .checked_sub(volumes.reserve.map_or(0, |it| it.of(shape.capacity)))
+        .checked_sub(volumes.sizing.reserve.map_or(0, |it| it.of(shape.capacity)))
     {
         Some(capacity @ 1..) => Ok(Shape { capacity, ..shape }),
         _ => Err(Failure::refused(format!(
@@ -98,7 +104,11 @@ fn sizes(volumes: &Volumes, packing: &Packing) -> Result<Vec<Shape>, Failure> {
             size::exact(shape.capacity)
         ))),
     };
-    sizes.0.iter().map(|size| reduce(size.shape(volumes.fs, volumes.cluster))).collect()
+    sizes
+        .0
+        .iter()
+        .map(|size| reduce(size.shape(volumes.sizing.fs, volumes.sizing.cluster)))
+        .collect()
 }
 
 fn policy(
@@ -134,12 +144,13 @@ fn policy(
         keep_together: packing.keep_together,
         balance,
         volumes: packing.volumes.map(|count| count as usize),
-        max_files: volumes.max_files,
+        max_files: volumes.sizing.max_files,
         budget,
     })
 }
 
 fn sources_and_filter(
+    mode: Mode,
     typed: &[std::path::PathBuf],
     choosing: Choosing,
 ) -> Result<(Vec<Source>, scan::Options), Failure> {
@@ -159,16 +170,20 @@ fn sources_and_filter(
             "two sources have the same name, \"{name}\": {a} and {b}; copy their parent, or rename one"
         )));
     }
-    let mut selection = None;
+    let (mut listed, mut strays) = Default::default();
     if let Some(path) = &choosing.files_from {
         let entries = read_list(path, choosing.null, MAX_LIST)?;
         if entries.is_empty() {
             return Err(Failure::refused(format!("the list {} names nothing", shown(path))));
         }
-        if sources.is_empty() {
-            sources.push(Selection::implied_source(&entries).map_err(Failure::refused)?);
+        if sources.is_empty() && mode != Mode::Copy {
+            return Err(Failure::refused(
+                "name the SOURCE that the entries of --files-from lie in",
+            ));
+        } else if sources.is_empty() {
+            sources.push(scan::implied_source(&entries).map_err(Failure::refused)?);
         }
-        selection = Some(Selection::within(&sources, &entries));
+        (listed, strays) = scan::place_entries(&sources, &entries);
     }
     let mut exclude = Vec::new();
     for path in &choosing.exclude_from {
@@ -186,10 +201,13 @@ fn sources_and_filter(
     let omit = choosing.exclude_path.iter().map(|path| {
         path.iter().map(bytes_of).filter(|&it| it != b".").collect::<Vec<_>>().join(&b'/')
     });
-    let filter =
-        Filter::new(&choosing.include, &exclude, omit, selection).map_err(Failure::refused)?;
-    let Choosing { follow_links, one_file_system, .. } = choosing;
-    Ok((sources, scan::Options { filter, follow_links, one_file_system, avoid: Vec::new() }))
+    let rules = (choosing.include.into_iter().map(Rule::Include))
+        .chain(exclude.into_iter().map(Rule::Exclude))
+        .chain(omit.map(Rule::ExcludePath))
+        .chain(listed.into_iter().map(Rule::Listed))
+        .chain(choosing.one_file_system.then_some(Rule::OneFileSystem));
+    let filter = Filter::new(rules.collect(), strays).map_err(Failure::refused)?;
+    Ok((sources, scan::Options { filter, follow_links: choosing.follow_links, avoid: Vec::new() }))
 }
 
 fn read_list(path: &Path, nul: bool, limit: u64) -> Result<Vec<Vec<u8>>, Failure> {

@@ -1,22 +1,28 @@
 //! Whether a run continues a set or starts one.
 
-use super::{Settings, destination::Destination};
+use std::path::Path;
+
+use super::{Mode, Settings, destination::Destination};
 use crate::{
     copier::{
         Error, Watch,
         error::Context,
         scan::Source,
-        set::{Catalog, CatalogSet, SetFolder},
+        set::{
+            Catalog, CatalogSet,
+            history::{AsOf, History},
+            known::{self, Detail},
+        },
+        swap::is_plugged_in,
         volume::{Header, SetId, set_name_from},
     },
-    text::{counted, shown},
+    sys::bytes_of,
+    text::{counted, shell_word, shown},
 };
 
 pub struct ChosenSet {
     pub id: SetId,
     pub name: String,
-    pub sources: Vec<Source>,
-    pub follow_links: bool,
     pub is_new: bool,
     pub known: Option<CatalogSet>,
 }
@@ -30,13 +36,18 @@ pub fn choose(
         Some(_) => Vec::new(),
         None => settings.catalog.sets().or_refuse("read the catalog", settings.catalog.path())?,
     };
+    let of_catalog = |set: &CatalogSet| ChosenSet {
+        id: set.id,
+        name: set.name.clone(),
+        is_new: false,
+        known: Some(set.clone()),
+    };
     let named = sets.iter().find(|set| Some(&set.name) == settings.set.as_ref());
-    let headers =
+    let found =
         destinations.iter().flat_map(|it| &it.found).filter(|found| found.volume.id.is_some());
-    let here = headers
-        .filter_map(|found| found.volume.ends.header.as_ref())
-        .max_by_key(|header| header.volume);
-    let continued: Option<&Header> = match (named, here) {
+    let here =
+        found.filter_map(|found| found.volume.ends.header.as_ref()).max_by_key(|it| it.volume_id());
+    let continued = match (named, here) {
         (Some(set), _) if settings.new => {
             return Err(Error::Refused(format!(
                 "there is a set named \"{}\" already; --new needs another name",
@@ -44,53 +55,57 @@ pub fn choose(
             )));
         }
         _ if settings.new => None,
-        (Some(set), _) => Some(&set.header),
+        (Some(set), _) => Some(of_catalog(set)),
+        (None, Some(header)) if settings.set.as_ref().is_some_and(|name| *name != header.set) => {
+            None
+        }
         (None, Some(header)) => {
-            let newest = sets.iter().find(|set| set.header.id == header.id).map(|set| &set.header);
-            let is_same = match &settings.set {
-                Some(name) => *name == header.set,
-                None => [Some(header), newest]
-                    .into_iter()
-                    .flatten()
-                    .any(|it| it.sources == settings.sources),
-            };
-            if !is_same && settings.set.is_none() {
+            let known = sets.iter().find(|set| set.id == header.id);
+            let is_same = settings.set.is_some()
+                || are_same(&header.sources, &settings.sources)
+                || known
+                    .map(outline)
+                    .transpose()?
+                    .is_some_and(|it| is_made_from(&it, &settings.sources));
+            if !is_same {
                 return Err(other_sources(header, destinations));
             }
-            is_same.then(|| newest.unwrap_or(header))
+            let unknown = || ChosenSet {
+                id: header.id,
+                name: header.set.clone(),
+                is_new: false,
+                known: None,
+            };
+            Some(known.map_or_else(unknown, of_catalog))
         }
         (None, None) if settings.set.is_some() => None,
-        (None, None) => carried_away(settings, &sets, destinations, watch)?,
+        (None, None) => carried_away(settings, &sets, destinations, watch)?.map(of_catalog),
     };
     destinations
         .iter()
-        .try_for_each(|it| it.check_holds_only(continued.map(|header| header.id), false))?;
-    let Some(header) = continued else { return start(settings, &sets) };
-    let known = sets.iter().find(|set| set.header.id == header.id).cloned();
-    let name = known.as_ref().map_or(&header.set, |set| &set.name).clone();
-    let (sources, follow_links) = match settings.sources.is_empty() {
-        // A set that came from a stranger's drive must not choose which of our files to read.
-        true if known.is_none() => {
-            return Err(Error::Refused(format!(
-                "the catalog does not know set \"{name}\"; name its sources"
-            )));
-        }
-        true => (header.sources.clone(), header.follow_links || settings.scan.follow_links),
-        false => (settings.sources.clone(), settings.scan.follow_links),
-    };
-    if !sources
-        .iter()
-        .any(|source| header.sources.iter().any(|earlier| earlier.name == source.name))
-    {
-        return Err(Error::Refused(format!(
-            "set \"{name}\" was made from other sources ({}); choose another name",
-            listed(&header.sources)
-        )));
-    }
-    Ok(ChosenSet { id: header.id, name, sources, follow_links, is_new: false, known })
+        .try_for_each(|it| it.check_holds_only(continued.as_ref().map(|set| set.id), false))?;
+    continued.map_or_else(|| start(settings, &sets), Ok)
 }
 
-fn listed(sources: &[Source]) -> String {
+fn outline(set: &CatalogSet) -> Result<History, Error> {
+    Ok(known::gather(Some(&set.open()?), &[], Detail::Ends)?.history)
+}
+
+/// A source that was reached by a snapshot's name is stored under another.
+fn are_same(recorded: &[Source], given: &[Source]) -> bool {
+    match (recorded, given) {
+        ([old], [new]) => old.path == new.path && old.name.is_empty() == new.name.is_empty(),
+        _ => recorded == given,
+    }
+}
+
+fn is_made_from(history: &History, sources: &[Source]) -> bool {
+    let lineage = history.lineage(AsOf::Newest);
+    history.sources(&lineage) == sources
+        || history.headers(&lineage).next().is_some_and(|it| are_same(&it.sources, sources))
+}
+
+pub fn listed(sources: &[Source]) -> String {
     let shown: Vec<String> = sources.iter().take(3).map(|source| shown(&source.path)).collect();
     shown.join(", ") + if sources.len() > shown.len() { ", ..." } else { "" }
 }
@@ -108,50 +123,75 @@ fn other_sources(header: &Header, destinations: &[Destination]) -> Error {
     ))
 }
 
-/// The one unclear case: an unfinished set of these sources and this destination, whose sealed
-/// volumes are no longer there.
+/// The one unclear case: an unfinished set of these sources, none of whose volumes is here. The
+/// destination may be the next drive for it, whatever that is mounted as.
 fn carried_away<'a>(
     settings: &Settings,
     sets: &'a [CatalogSet],
     destinations: &[Destination],
     watch: Watch,
-) -> Result<Option<&'a Header>, Error> {
-    let went_here = |set: &CatalogSet| {
-        let is_here = |folder: std::path::PathBuf| {
-            destinations.iter().any(|it| Some(&*it.path) == folder.parent())
+) -> Result<Option<&'a CatalogSet>, Error> {
+    let mut candidates = Vec::new();
+    for set in sets.iter().filter(|_| !destinations.is_empty()) {
+        let history = outline(set)?;
+        // A desktop mounts each stick under its label, and removes that folder with the stick.
+        let follows = |folder: &Path| {
+            !folder.exists()
+                || destinations.iter().any(|it| it.path == folder || is_plugged_in(&it.path))
         };
-        set.open().is_ok_and(|set_folder| {
-            set.volumes.iter().any(|&number| is_here(set_folder.place(number).folder()))
-        })
-    };
-    let candidates =
-        sets.iter().filter(|set| set.header.sources == settings.sources && went_here(set));
+        let is_likely = settings.swap
+            || history.volumes().iter().filter_map(|it| it.place.folder.parent()).any(follows);
+        if is_made_from(&history, &settings.sources) && (is_likely || settings.sizes.is_empty()) {
+            candidates.push((
+                history.lineage(AsOf::Newest),
+                history.volumes().len(),
+                set,
+                is_likely,
+            ));
+        }
+    }
     // A later set of the same job shows that the earlier one was given up.
-    let newest = candidates.max_by_key(|set| (set.header.scanned, set.name.len(), &set.name));
-    let Some(set) = newest.filter(|set| !set.ended) else { return Ok(None) };
+    let newest = candidates.into_iter().max_by_key(|(lineage, _, set, _)| {
+        (lineage.head.map(|it| it.run), set.name.len(), &set.name)
+    });
+    let Some((_, count, set, is_likely)) = newest.filter(|(lineage, ..)| lineage.is_unfinished())
+    else {
+        return Ok(None);
+    };
     let facts = format!(
-        "set \"{}\" is unfinished, and this destination no longer has its {}",
+        "set \"{}\" is unfinished, and this destination does not have its {}",
         set.name,
-        counted(set.volumes.len() as u64, "sealed volume")
+        counted(count as u64, "sealed volume")
     );
     match watch.observer.confirm(&format!(
         "The {facts}.\nContinue that set (y), or start a new one and copy everything (n)?"
     )) {
-        Some(go_on) => Ok(go_on.then_some(&set.header)),
+        Some(go_on) => Ok(go_on.then_some(set)),
+        None if !is_likely => {
+            watch.notice(format!(
+                "{facts}; this starts a new set, and --set {} would go on with that one",
+                shell_word(set.name.as_bytes())
+            ));
+            Ok(None)
+        }
         None => Err(Error::Refused(format!(
             "{facts}; add --set {} to go on with it, or --new to start again and copy everything",
-            crate::text::shell_word(set.name.as_bytes())
+            shell_word(set.name.as_bytes())
         ))),
     }
 }
 
 fn start(settings: &Settings, sets: &[CatalogSet]) -> Result<ChosenSet, Error> {
-    let Some(first) = settings.sources.first() else {
-        return Err(Error::Refused(
-            "there is no such set to continue; name a SOURCE, or see `copyplus sets`".into(),
-        ));
+    let Some(first) = settings.sources.first().filter(|_| settings.mode == Mode::Copy) else {
+        let advice = match settings.mode {
+            Mode::Copy => "name a SOURCE, or see `copyplus sets`",
+            Mode::Update { .. } => {
+                "`copyplus sets` lists them, and `copyplus sets --rebuild DIR` reads one from its volumes"
+            }
+        };
+        return Err(Error::Refused(format!("there is no such set to continue; {advice}")));
     };
-    let own = first.path.file_name().map(crate::sys::bytes_of).unwrap_or_default();
+    let own = first.path.file_name().map(bytes_of).unwrap_or_default();
     let wanted = settings
         .set
         .clone()
@@ -159,17 +199,5 @@ fn start(settings: &Settings, sets: &[CatalogSet]) -> Result<ChosenSet, Error> {
     let name = Catalog::names_like(&wanted)
         .find(|name| sets.iter().all(|set| set.name != *name))
         .unwrap_or_default();
-    let (sources, follow_links) = (settings.sources.clone(), settings.scan.follow_links);
-    Ok(ChosenSet { id: SetId::random(), name, sources, follow_links, is_new: true, known: None })
-}
-
-/// Locks the set's folder in the catalog.
-pub fn claim(settings: &Settings, id: SetId, name: &str, shared: bool) -> Result<SetFolder, Error> {
-    let claimed = settings
-        .catalog
-        .claim(id, name, shared)
-        .or_refuse("write the catalog", settings.catalog.path())?;
-    claimed.ok_or_else(|| {
-        Error::Refused(format!("another copyplus is writing set \"{name}\"; wait for it to end"))
-    })
+    Ok(ChosenSet { id: SetId::random(), name, is_new: true, known: None })
 }

@@ -11,9 +11,12 @@ use crate::{
         Error,
         drive::{Drive, PROBE_FOLDER, Reserve, Shape, probe},
         error::Context,
-        scan::Source,
-        set::sealed::{Sealed, read_ends},
-        volume::{FolderKind, FolderName, RECORDS, SetId, draft},
+        scan::{Filter, Source},
+        volume::{
+            FolderKind, FolderName, RECORDS, SetId,
+            reader::{Sealed, read_ends},
+            writer::{self, Reading},
+        },
     },
     sys::{self, FileId, Folder, Stat},
     text::shown,
@@ -48,6 +51,18 @@ pub struct Destination {
 }
 
 impl Destination {
+    /// Opens each of the settings' folders once.
+    pub fn open_all(settings: &Settings, shared: bool) -> Result<Vec<Self>, Error> {
+        let mut opened: Vec<Self> = Vec::new();
+        for typed in &settings.to {
+            let path = sys::resolve(typed).ok();
+            if opened.iter().all(|earlier| Some(&earlier.path) != path.as_ref()) {
+                opened.push(Self::open(typed, settings, shared)?);
+            }
+        }
+        Ok(opened)
+    }
+
     /// Opens and looks, and locks if volumes are to be written. Writes nothing.
     pub fn open(typed: &Path, settings: &Settings, shared: bool) -> Result<Self, Error> {
         let path = sys::resolve(typed).or_refuse("use the destination", typed)?;
@@ -109,12 +124,24 @@ impl Destination {
         Stat::of_path(&source.path).is_ok_and(|stat| stat.id.device == self.drive.device)
     }
 
+    /// Refuses a folder that this user may not write to.
+    pub fn check_writable(&self) -> Result<(), Error> {
+        self.folder.check_writable().or_refuse("write to", &self.path)
+    }
+
+    /// Reads with one thread if that suits this drive, unless the user has asked for more.
+    pub fn suit<'a>(&self, reading: Reading<'a>, settings: &Settings) -> Reading<'a> {
+        let jobs =
+            if self.drive.prefers_one_writer { settings.jobs.unwrap_or(1) } else { reading.jobs };
+        Reading { jobs, ..reading }
+    }
+
     /// Refuses a place that would copy onto itself.
-    pub fn check_apart_from(&self, sources: &[Source], settings: &Settings) -> Result<(), Error> {
+    pub fn check_apart_from(&self, sources: &[Source], filter: &Filter) -> Result<(), Error> {
         for source in sources {
             let [here, there] = [&self.path, &source.path].map(|path| shown(path));
             let is_passed_over =
-                || settings.scan.one_file_system && !self.shares_drive_with(source);
+                || filter.stays_on_one_file_system() && !self.shares_drive_with(source);
             if self.path.starts_with(&source.path) && !is_passed_over() {
                 return Err(Error::Refused(format!(
                     "the destination {here} is inside the source {there}"
@@ -129,8 +156,13 @@ impl Destination {
     }
 
     /// Also refuses to fill what is probably an empty mount point.
-    pub fn check_against(&self, sources: &[Source], settings: &Settings) -> Result<(), Error> {
-        self.check_apart_from(sources, settings)?;
+    pub fn check_against(
+        &self,
+        sources: &[Source],
+        filter: &Filter,
+        settings: &Settings,
+    ) -> Result<(), Error> {
+        self.check_apart_from(sources, filter)?;
         let what = match settings.sizes.is_empty() {
             true if self.drive.is_root() => "the root file system",
             true if sources.iter().any(|source| self.shares_drive_with(source)) => {
@@ -195,8 +227,9 @@ impl Destination {
     }
 
     /// Makes the folder if need be, tries what the drive can do, and measures it.
-    /// Unsealed volumes other than `number` are cleared away.
-    pub fn prepare(&mut self, number: u32) -> Result<Readiness, Error> {
+    /// A run that goes on with the set says which volume is `next`, and other unsealed ones are then
+    /// cleared away.
+    pub fn prepare(&mut self, next: Option<u32>) -> Result<Readiness, Error> {
         if !self.missing.is_empty() {
             self.folder = match self.folder.make_chain(&self.missing) {
                 Err(error) if sys::is_full(&error) => return Ok(Readiness::DriveFull),
@@ -207,7 +240,8 @@ impl Destination {
             self.found = self.look()?;
         }
         if !std::mem::replace(&mut self.is_prepared, true) {
-            self.clear_leftovers(number).or_fail("clear unsealed volumes from", &self.path)?;
+            next.map_or(Ok(()), |next| self.clear_leftovers(next))
+                .or_fail("clear unsealed volumes from", &self.path)?;
             match probe(&self.folder, self.drive.abilities) {
                 Err(error) if sys::is_full(&error) => {}
                 probed => self.drive.abilities = probed.or_refuse("write to", &self.path)?,
@@ -218,14 +252,13 @@ impl Destination {
     }
 
     fn clear_leftovers(&self, number: u32) -> io::Result<()> {
-        if self.shared {
-            return Ok(());
-        }
         let stale = self
             .found
             .iter()
             .filter(|found| found.kind == FolderKind::Partial && found.volume.number != number);
-        stale.into_iter().try_for_each(|found| draft::remove(&self.folder, found.volume.number))?;
+        stale
+            .into_iter()
+            .try_for_each(|found| writer::remove(&self.folder, found.volume.number))?;
         let names = self.folder.names()?;
         names
             .iter()

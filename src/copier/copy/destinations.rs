@@ -2,15 +2,16 @@
 
 use std::{collections::VecDeque, path::Path};
 
-use super::{Settings, changes::History, destination::Destination};
+use super::{Settings, destination::Destination};
 use crate::{
     copier::{
         Error, Watch,
         drive::Shape,
         plan::{Beyond, Upcoming},
         swap::{DriveSlot, next_drive},
-        volume::{FolderName, Header},
+        volume::{FolderName, Header, reader::read_ends},
     },
+    sys::Folder,
     text::shown,
 };
 
@@ -31,15 +32,16 @@ impl<'a> Destinations<'a> {
     pub fn new(
         settings: &'a Settings,
         mut destinations: Vec<Destination>,
-        history: History,
+        next: u32,
+        sealed: usize,
         watch: Watch,
     ) -> Self {
         // An interrupted run goes on where it was, and comes back to the drives it filled last.
-        let since = history.newest - history.unfinished as u32;
+        let since = next.saturating_sub(1 + sealed as u32);
         let is_filled = |it: &Destination| {
             settings.sizes.is_empty() && it.sealed().any(|volume| volume.number > since)
         };
-        destinations.sort_by_key(|it| (!it.has_partial(history.newest + 1), is_filled(it)));
+        destinations.sort_by_key(|it| (!it.has_partial(next), is_filled(it)));
         let mut waiting: VecDeque<Destination> = VecDeque::new();
         for destination in destinations {
             match waiting.iter().find(|earlier| earlier.drive.device == destination.drive.device) {
@@ -54,14 +56,14 @@ impl<'a> Destinations<'a> {
                 None => waiting.push_back(destination),
             }
         }
-        Self { settings, waiting, slots: Vec::new(), latest: None, sealed: history.unfinished }
+        Self { settings, waiting, slots: Vec::new(), latest: None, sealed }
     }
 
     /// The first volume and those after it, before any drive is begun.
     pub fn first(&self) -> Option<(Shape, Upcoming)> {
         let Some(first) = self.waiting.front() else {
             return Some((
-                self.size_at(self.sealed)?,
+                self.settings.size_at(self.sealed)?,
                 self.outlook_of(self.later_sizes().collect()),
             ));
         };
@@ -81,10 +83,6 @@ impl<'a> Destinations<'a> {
         })
     }
 
-    fn size_at(&self, position: usize) -> Option<Shape> {
-        self.settings.sizes.get(position).or(self.settings.sizes.last()).copied()
-    }
-
     fn later_sizes(&self) -> impl Iterator<Item = Shape> {
         self.settings.sizes.iter().skip(self.sealed + 1).copied()
     }
@@ -92,7 +90,7 @@ impl<'a> Destinations<'a> {
     /// The next volume, if it goes to `destination`.
     pub fn shape(&self, destination: &Destination) -> Shape {
         let drive = destination.shape(self.settings.reserve);
-        self.size_at(self.sealed).map_or(drive, |size| size.on(&drive))
+        self.settings.size_at(self.sealed).map_or(drive, |size| size.on(&drive))
     }
 
     /// What follows a volume on `destination`.
@@ -154,7 +152,8 @@ impl<'a> Destinations<'a> {
         if self.slots.iter().any(|slot| slot.is_bare(&destination.path)) {
             return refuse("has no drive on it: is the drive mounted?");
         }
-        destination.check_against(&header.sources, self.settings)?;
+        destination.check_against(&header.sources, &self.settings.scan.filter, self.settings)?;
+        destination.check_writable()?;
         destination.check_holds_only(Some(header.id), false)?;
         if let Some((slot, number)) = &self.latest {
             // With --size, several folders of one staging disk may stand in for drives.
@@ -176,8 +175,6 @@ impl<'a> Destinations<'a> {
 }
 
 fn holds(volume: &Path, header: &Header) -> bool {
-    let ends = crate::sys::Folder::open(volume)
-        .ok()
-        .and_then(|it| crate::copier::set::sealed::read_ends(&it).ok());
+    let ends = Folder::open(volume).ok().and_then(|it| read_ends(&it).ok());
     ends.and_then(|ends| ends.identity()).is_some_and(|(id, _)| id == header.id)
 }

@@ -141,10 +141,7 @@ fn render(
     passed_over: &mut Vec<Omission>,
 ) -> Result<Vec<u8>, Error> {
     let table = &job.table;
-    let nodes = planned
-        .choice
-        .pieces()
-        .flat_map(|it| std::iter::once(it.node).chain(table.links(it.node).iter().copied()));
+    let nodes = planned.choice.pieces().flat_map(|it| table.names(it.node));
     let mut entries: Vec<(Vec<u8>, Node)> = nodes.map(|node| (table.path(node), node)).collect();
     entries.sort_unstable();
     let (mut reader, mut text) = (SourceReader::new(&job.sources, false), Vec::new());

@@ -10,12 +10,12 @@ use crate::{
         plan::{Forecast, Job, Oversize},
         scan::{Node, Omission},
         volume::{
-            Header, Trailer,
+            Header, Record, Trailer,
             line::Line,
             plan_file::{Divider, Opening},
         },
     },
-    sys::{self, Folder},
+    sys::{self, Folder, Stat},
     text::{shown, size},
 };
 
@@ -69,24 +69,39 @@ fn save(report: &Report, header: &Header, typed: &Path) -> Result<(), Error> {
         return Err(Error::Refused(format!("{} is not a name for a file", shown(typed))));
     };
     let last = report.earlier + report.volumes.len() as u32;
+    let inode = header
+        .sources
+        .first()
+        .and_then(|it| Stat::of_path(&it.path).ok())
+        .map(|stat| stat.id.inode);
+    let stamp_of = |record: &Record| {
+        report.job.as_ref().and_then(|job| Some(job.table[job.table.find(&record.path)?].stamp))
+    };
     let write = |file: &mut std::fs::File| {
         let mut text = Vec::new();
-        Opening::new(report.earlier + 1, last).write(&mut text);
+        Opening::new(report.earlier + 1, last, inode).write(&mut text);
+        let mut next = Header { without: Vec::new(), ..header.clone() };
         for volume in &report.volumes {
             let (info, records) = (volume.info, report.records(volume));
-            Divider { volume: info.number, capacity: info.capacity, used: info.used }
+            let stamps =
+                records.iter().filter(|it| it.part().is_some()).filter_map(stamp_of).collect();
+            Divider { volume: info.number, capacity: info.capacity, used: info.used, stamps }
                 .write(&mut text);
-            Header { volume: info.number, ..header.clone() }.write(&mut text);
-            records.iter().for_each(|record| record.write(&mut text));
             let (last, left_out) =
                 (info.number == last && report.ending == Ending::Done, report.failures() as u32);
+            if last {
+                next.without.clone_from(&header.without);
+            }
+            next.write(&mut text);
+            next = next.next();
+            records.iter().for_each(|record| record.write(&mut text));
             Trailer {
                 records: records.len() as u64,
                 id: header.id,
                 volume: info.number,
                 last,
                 left_out,
-                checksums: 0,
+                ..Trailer::default()
             }
             .write(&mut text);
             file.write_all(&std::mem::take(&mut text))?;

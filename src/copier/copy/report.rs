@@ -2,6 +2,7 @@
 
 use std::{borrow::Cow, path::PathBuf};
 
+use super::Counts;
 use crate::{
     copier::{
         Amount, Error, VolumeInfo,
@@ -76,6 +77,10 @@ pub struct Report {
     pub algorithm: String,
     /// How many volumes the set had before this run.
     pub earlier: u32,
+    /// The volume whose state this run changes.
+    pub built_on: u32,
+    /// `None` for a new set.
+    pub changes: Option<Counts>,
     pub volumes: Vec<VolumeReport>,
     pub lower_bound: usize,
     /// Whether the source or a drive departed from what the bound was worked out for.
@@ -131,9 +136,10 @@ impl Report {
     }
 
     /// Volumes with no size asked for are as large as the fullest of them.
-    pub(super) fn settle_capacities(&mut self) {
+    pub(super) fn with_capacities(mut self) -> Self {
         let fullest = self.volumes.iter().map(|volume| volume.info.used).max().unwrap_or(0);
         let unbounded = self.volumes.iter_mut().filter(|volume| volume.info.capacity == size::MAX);
         unbounded.for_each(|volume| volume.info.capacity = fullest);
+        self
     }
 }

@@ -4,64 +4,67 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::{Settings, changes::History, preview};
+use super::{Settings, position::Position, preview};
 use crate::copier::{
     Event, Watch,
     plan::{Backlog, Forecast, Job, Planned},
     scan::{Node, Omission},
-    volume::Header,
+    volume::{Header, writer::Reading},
 };
 
 pub struct Run<'a> {
     pub settings: &'a Settings,
     pub watch: Watch<'a>,
+    /// With as many threads as the source's drive likes.
+    pub reading: Reading<'a>,
     pub job: Job,
     /// Without what the open volume holds.
     pub backlog: Backlog,
     /// That of the next volume.
     pub header: Header,
-    /// As many as the source's drive likes.
-    pub jobs: usize,
+    pub position: Position,
     /// The plan for the volumes to come, while it holds.
     pub ahead: VecDeque<Planned>,
-    /// How many volumes the plan last had in all.
-    pub planned: Option<u32>,
+    /// The last volume's number, in the latest plan.
+    planned: Option<u32>,
     /// Whether the known drives do not hold everything.
     pub falls_short: bool,
+    /// Files that have had their second try.
     pub retried: FxHashSet<Node>,
     pub problems: Vec<Omission>,
+    /// Whether the source or a drive turned out otherwise than the first plan supposed.
     pub departed: bool,
-    /// Whether the set lacks a volume that says it is the last.
-    pub is_open_ended: bool,
 }
 
 impl<'a> Run<'a> {
     pub fn new(
         settings: &'a Settings,
-        watch: Watch<'a>,
+        reading: Reading<'a>,
         job: Job,
         backlog: Backlog,
         header: Header,
-        history: History,
-        jobs: usize,
+        position: Position,
     ) -> Self {
-        let is_open_ended = history.newest == 0 || history.unfinished > 0;
-        let (ahead, retried, problems) = Default::default();
+        let (ahead, retried, problems, planned, falls_short, departed) = Default::default();
         Self {
             settings,
-            watch,
+            watch: reading.watch,
+            reading,
             job,
             backlog,
             header,
-            jobs,
+            position,
             ahead,
-            planned: None,
-            falls_short: false,
+            planned,
+            falls_short,
             retried,
             problems,
-            departed: false,
-            is_open_ended,
+            departed,
         }
+    }
+
+    pub fn failures(&self) -> usize {
+        self.problems.iter().filter(|problem| problem.is_failure).count()
     }
 
     /// Makes a forecast the plan. `why` is what forced it, if anything did.

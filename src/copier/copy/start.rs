@@ -1,253 +1,270 @@
-//! From the command to the first plan: choose the set, scan, compare, forecast.
+//! From the command to the first plan: choose the set, scan, compare, forecast. Nothing is written
+//! and no hook runs until that has gone well, so a refusal leaves everything as it was.
 
 use super::{
-    Ending, Report, Settings,
-    changes::{self, History},
+    Ending, Mode, Report, Settings,
+    changes::{self, Baseline, Changes},
     choose_set::{self, ChosenSet},
     destination::Destination,
     destinations::Destinations,
-    hook, preview,
+    filing::{EVIDENCE, Filer},
+    first_plan::first_plan,
+    position::Position,
+    preview,
     run::Run,
+    scope::{self, Past, Scope},
 };
 use crate::{
     copier::{
         Error, Stage, Watch,
-        error::Context,
-        plan::{self, Backlog, Forecast, Job, Ledger, Oversize, Planned},
-        scan::{self, Kind, Scan, ScanError},
-        set::SetFolder,
-        volume::{Header, draft::Reading},
+        drive::Drive,
+        plan::Job,
+        scan::{self, Scan, Table},
+        set::{
+            SetFolder,
+            evidence::Evidence,
+            history::{AsOf, History, Lineage},
+            known::{self, Detail, Gathered},
+        },
+        volume::{
+            FORMAT, Header,
+            reader::Sealed,
+            writer::{Prefixes, Reading},
+        },
         workers,
     },
     sys::{Folder, Stat, Time},
-    text::{counted, printable, ranges, size},
+    text::{counted, ranges, shell_word, shown, size},
 };
 
 /// Copies, or plans to. An error means that no volume was begun; later ones end up in the report.
 pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
-    let opened = open_destinations(settings)?;
+    let opened = Destination::open_all(settings, false)?;
     let set = choose_set::choose(settings, &opened, watch)?;
-    opened.iter().try_for_each(|destination| destination.check_against(&set.sources, settings))?;
-    let set_folder = match &set.known {
-        _ if settings.writes_volumes() && !set.is_new => {
-            Some(catch_up(settings, &set, &opened, watch)?)
+    let folder = match &set.known {
+        Some(_) if settings.writes_volumes() => {
+            Some(settings.catalog.claim(set.id, &set.name, false)?)
         }
-        Some(known) => Some(known.open().or_refuse("read the catalog", settings.catalog.path())?),
-        None => None,
+        known => known.as_ref().map(|known| known.open()).transpose()?,
     };
-
-    watch.stage(Stage::Scanning);
-    let scanned = Time::now().seconds;
-    let Scan { mut table, omissions } = scan_sources(settings, &set, &opened, watch)?;
-    let source_prefers_one = set
-        .sources
-        .iter()
-        .take(8)
-        .any(|it| Folder::open(&it.path).is_ok_and(|it| it.prefers_one_writer()));
-    let jobs = workers::jobs_for(settings.jobs, source_prefers_one);
-    let reading = Reading { sources: &set.sources, follow_links: set.follow_links, jobs, watch };
-    let at_hand: Vec<_> = opened.iter().flat_map(Destination::sealed).collect();
-    let filed = set_folder
-        .as_ref()
-        .and_then(SetFolder::describe)
-        .map(|set| set.volumes)
-        .unwrap_or_default();
-    let (backlog, history) = changes::compare(
-        &mut table,
-        set_folder.as_ref().map(|it| (it, &filed[..])),
-        &at_hand,
-        reading,
-    )?;
-    let away: Vec<u32> =
-        filed.iter().copied().filter(|&it| at_hand.iter().all(|here| here.number != it)).collect();
-
-    let allowance =
-        settings.lists.is_none().then(|| Header::allowance(&set.sources, set.follow_links));
-    let job = Job::new(table, set.sources.clone(), settings.policy.clone(), allowance);
     let mut report = Report {
         set: set.name.clone(),
-        algorithm: job.policy.method_name(),
-        earlier: history.newest,
+        algorithm: settings.policy.method_name(),
         ..Report::default()
     };
-    omissions.into_iter().for_each(|omission| watch.problem(&mut report.skipped, omission));
-    if backlog.is_empty() && history.newest > 0 && history.unfinished == 0 {
-        if !away.is_empty() {
-            watch.notice(format!(
-                "not here: volume {}; if one is lost, --redo writes it again",
-                ranges(&away)
-            ));
-        }
-        return Ok(Report { ending: Ending::Unchanged, ..report });
-    }
+    let prefixes = Prefixes::default();
+    let Survey { scope, table, changes, position, header } =
+        survey(settings, &set, folder.as_ref(), &opened, &mut report, watch)?;
+    let Changes { backlog, reused, counts, sightings, replaces_evidence } = changes;
+    report.earlier = header.volume - 1;
+    report.built_on = position.head.map_or(0, |head| head.number);
+    report.changes = (!set.is_new).then_some(counts);
+    let allowance = settings.lists.is_none().then(|| position.allowance(&header));
+    let job =
+        Job::new(table, scope.sources.clone(), settings.policy.clone(), allowance).reusing(reused);
+    let at_hand: Vec<Sealed> = opened.iter().flat_map(Destination::sealed).cloned().collect();
 
-    if !set.is_new && set.known.is_none() && history.newest > 0 {
-        watch.notice(format!(
-            "the catalog did not know set \"{}\"; if it has volumes after {} on other drives, stop and run `copyplus sets --rebuild` on them",
-            set.name, history.newest
+    let is_unchanged = backlog.is_empty() && !position.needs_closing(report.failures());
+    let mut plan = None;
+    if is_unchanged {
+        report.ending = Ending::Unchanged;
+    } else {
+        watch.stage(Stage::Planning);
+        if settings.writes_volumes() && opened.is_empty() {
+            return Err(Error::Refused("there are changes to store, and the set's last folder is not here; give a drive or folder with --to".into()));
+        }
+        opened
+            .iter()
+            .filter(|_| settings.writes_volumes())
+            .try_for_each(Destination::check_writable)?;
+        let destinations =
+            Destinations::new(settings, opened, header.volume, position.sealed_in_run, watch);
+        plan = Some((
+            first_plan(settings, &job, &backlog, &destinations, header.volume, &mut report, watch)?,
+            destinations,
         ));
     }
-    if history.newest == 0 && backlog.amount(&job.table).files == 0 {
+    if !settings.writes_volumes() {
+        let Some(((forecast, room), _)) = plan else { return Ok(report) };
+        let header = position.closing(&header, report.failures());
+        return preview::finish(settings, job, forecast, &header, room, report, watch)
+            .map(Report::with_capacities);
+    }
+
+    let folder = folder.map_or_else(|| settings.catalog.claim(set.id, &set.name, false), Ok)?;
+    let filer = Filer { folder, hook: settings.hook.as_deref(), watch };
+    filer.catch_up(&at_hand)?;
+    filer.keep(&sightings, replaces_evidence, scope.filter.rules())?;
+    let Some(((forecast, _), destinations)) = plan else {
+        filer.note_run(&position, report.failures(), false)?;
+        return Ok(report);
+    };
+    let reading = reading(settings, &scope, &prefixes, watch);
+    let run = Run::new(settings, reading, job, backlog, header, position);
+    Ok(run.run(&filer, destinations, forecast, report).with_capacities())
+}
+
+/// All that a run needs of the set's history, which can then be dropped.
+struct Survey {
+    scope: Scope,
+    table: Table,
+    changes: Changes,
+    position: Position,
+    /// That of the next volume.
+    header: Header,
+}
+
+fn survey(
+    settings: &Settings,
+    set: &ChosenSet,
+    folder: Option<&SetFolder>,
+    opened: &[Destination],
+    report: &mut Report,
+    watch: Watch,
+) -> Result<Survey, Error> {
+    watch.stage(Stage::Scanning);
+    let at_hand: Vec<&Sealed> = opened.iter().flat_map(Destination::sealed).collect();
+    let Gathered { history, unreadable } = known::gather(folder, &at_hand, Detail::Records)?;
+    let mut lineage = history.lineage(AsOf::Newest);
+    let mut position = Position::of(&history, &mut lineage, &unreadable);
+    let state = history.state(&lineage);
+    let scope = scope::decide(
+        settings,
+        Past { set, folder, history: &history, lineage: &lineage, state: &state },
+        watch,
+    )?;
+    for destination in opened {
+        // Volumes that are there already show that the drive is.
+        match settings.mode != Mode::Copy && destination.sealed().next().is_some() {
+            true => destination.check_apart_from(&scope.sources, &scope.filter)?,
+            false => destination.check_against(&scope.sources, &scope.filter, settings)?,
+        }
+    }
+
+    let began = Time::now();
+    let Scan { mut table, omissions } = scan_sources(settings, &scope, opened, watch)?;
+    if settings.writes_volumes() {
+        scan::wait_for_stamps(&table);
+    }
+    let evidence = folder.map(|folder| Evidence::read(folder, EVIDENCE)).unwrap_or_default();
+    let baseline = Baseline { history: &history, state, evidence, left_aside: &scope.left_aside };
+    let changes = changes::compare(
+        &mut table,
+        &baseline,
+        settings,
+        reading(settings, &scope, &Prefixes::default(), watch),
+    )?;
+    omissions.into_iter().for_each(|omission| watch.problem(&mut report.skipped, omission));
+    if !set.is_new {
+        advise(settings, set, &scope, &changes, (&history, &lineage, &position), watch);
+    } else if changes.backlog.amount(&table).files == 0 {
         watch.notice("the sources hold no file, or none that the filters let through");
     }
 
-    watch.stage(Stage::Planning);
-    let destinations = Destinations::new(settings, opened, history, watch);
-    let (forecast, room) =
-        first_plan(settings, &job, &backlog, &destinations, history, &mut report, watch)?;
-    let ChosenSet { id, name, sources, follow_links, .. } = set;
+    position.must_close |= settings.mode != Mode::Copy && scope.has_other_filters;
+    if !scope.is_whole() {
+        position.unknown.clear();
+    }
+    let latest_run = history.volumes().last().map_or(0, |volume| volume.id.run);
     let header = Header {
-        set: name,
-        id,
-        volume: history.newest + 1,
-        scanned,
-        run: scanned.max(history.run),
-        sources,
-        follow_links,
+        format: FORMAT,
+        set: set.name.clone(),
+        id: set.id,
+        volume: history.top_number().max(unreadable.last().copied().unwrap_or(0)) + 1,
+        scanned: began.seconds,
+        run: (began.as_nanos() / 1000).max(latest_run.saturating_add(1)),
+        after: lineage.head,
+        sources: scope.sources.clone(),
+        follow_links: scope.follow_links,
+        remembered: Some(scope.remembered.clone()),
+        ..Header::default()
     };
-    let mut report = match settings.writes_volumes() {
-        true => Run::new(settings, watch, job, backlog, header, history, jobs).run(
-            set_folder,
-            destinations,
-            forecast,
-            report,
-        )?,
-        false => preview::finish(settings, job, forecast, &header, room, report, watch)?,
-    };
-    report.settle_capacities();
-    Ok(report)
+    Ok(Survey { scope, table, changes, position, header })
 }
 
-fn open_destinations(settings: &Settings) -> Result<Vec<Destination>, Error> {
-    let mut opened: Vec<Destination> = Vec::new();
-    for typed in &settings.to {
-        let path = crate::sys::resolve(typed).ok();
-        if opened.iter().all(|earlier| Some(&earlier.path) != path.as_ref()) {
-            opened.push(Destination::open(typed, settings, false)?);
-        }
-    }
-    Ok(opened)
-}
-
-/// Locks the set, and finishes what an interrupted run left undone after a seal.
-fn catch_up(
+fn reading<'a>(
     settings: &Settings,
-    set: &ChosenSet,
-    opened: &[Destination],
-    watch: Watch,
-) -> Result<SetFolder, Error> {
-    let set_folder = choose_set::claim(settings, set.id, &set.name, false)?;
-    for destination in opened {
-        for volume in destination.sealed().filter(|volume| !set_folder.has(volume.number)) {
-            // Its rename may be the last thing that happened.
-            destination.folder().flush().or_fail("flush", &destination.path)?;
-            volume
-                .file_in(&set_folder, settings.hook.is_some())
-                .or_fail("write the catalog", set_folder.path())?;
-        }
-    }
-    hook::run_due(settings, &set_folder, opened, watch)?;
-    Ok(set_folder)
+    scope: &'a Scope,
+    prefixes: &'a Prefixes,
+    watch: Watch<'a>,
+) -> Reading<'a> {
+    let mut folders = scope.sources.iter().take(8).filter_map(|it| Folder::open(&it.path).ok());
+    let jobs = workers::jobs_for(settings.jobs, folders.any(|it| it.prefers_one_writer()));
+    Reading { sources: &scope.sources, follow_links: scope.follow_links, jobs, watch, prefixes }
 }
 
 fn scan_sources(
     settings: &Settings,
-    set: &ChosenSet,
+    scope: &Scope,
     opened: &[Destination],
     watch: Watch,
 ) -> Result<Scan, Error> {
-    let mut options = scan::Options { follow_links: set.follow_links, ..settings.scan.clone() };
-    options
-        .avoid
-        .extend(opened.iter().filter_map(|it| Some((it.id()?, "a destination of this copy"))));
-    options.avoid.extend(
-        Stat::of_path(settings.catalog.path()).ok().map(|stat| (stat.id, "copyplus's own catalog")),
-    );
-    scan::scan(&set.sources, &options, &watch.meter.names, watch.stop).map_err(
-        |error| match error {
-            ScanError::Stopped => Error::Stopped,
-            error => Error::Refused(error.to_string()),
-        },
-    )
+    let destinations =
+        opened.iter().filter_map(|it| Some((it.id()?, "a destination of this copy")));
+    let catalog =
+        Stat::of_path(settings.catalog.path()).ok().map(|stat| (stat.id, "copyplus's own catalog"));
+    let options = scan::Options {
+        filter: scope.filter.clone(),
+        follow_links: scope.follow_links,
+        avoid: destinations.chain(catalog).collect(),
+    };
+    Ok(scan::scan(&scope.sources, &options, &watch.meter.names, watch.stop)?)
 }
 
-/// Also gives the opened' free space, when volumes of a given size are to go there.
-fn first_plan(
+/// What someone who continues a set should know.
+fn advise(
     settings: &Settings,
-    job: &Job,
-    backlog: &Backlog,
-    destinations: &Destinations,
-    history: History,
-    report: &mut Report,
+    set: &ChosenSet,
+    scope: &Scope,
+    changes: &Changes,
+    (history, lineage, position): (&History, &Lineage, &Position),
     watch: Watch,
-) -> Result<(Forecast, Option<u64>), Error> {
-    let (shape, upcoming) = destinations
-        .first()
-        .ok_or_else(|| Error::Refused("give --size, or a drive with --to".into()))?;
-    let open = Ledger::new(job, history.newest + 1, shape);
-    let too_small = |what: String| {
-        Error::Refused(format!(
-            "a volume of {} is too small for {what}",
-            size::exact(shape.capacity)
-        ))
-    };
-    if !shape.measured && !open.is_sound() {
-        return Err(too_small(format!(
-            "anything: an empty one takes {}",
-            size::exact(open.used())
-        )));
+) {
+    let chain = || lineage.chain.iter().map(|&position| &history.volumes()[position]);
+    if !position.unknown.is_empty() {
+        watch.notice(format!(
+            "the manifest of volume {} is lost or damaged, so what it held is copied again; \
+             `copyplus sets --rebuild` with that volume would spare that",
+            ranges(&position.unknown)
+        ));
     }
-    let planned = match settings.writes_volumes() {
-        true => plan::forecast(job, backlog, &open, &upcoming)
-            .map(|forecast| (forecast, Default::default())),
-        false => plan::compare(job, backlog, &open, &upcoming),
-    };
-    watch.go_on()?;
-    let (mut forecast, comparison) = planned.map_err(|error| Error::Refused(error.to_string()))?;
-    let table = &job.table;
-    let is_data = |node| table[node].kind() == Kind::File && table[node].size() > 0;
-    let most = job.policy.max_files.unwrap_or(u64::MAX);
-    if let Some(&node) =
-        forecast.refused.iter().find(|&&node| table.links(node).len() as u64 >= most)
+    let away: Vec<u32> = chain().filter(|it| it.at_hand.is_none()).map(|it| it.id.number).collect();
+    if changes.backlog.is_empty() && !away.is_empty() && settings.mode == Mode::Copy {
+        watch.notice(format!(
+            "not here: volume {}; if one is lost, --redo writes it again",
+            ranges(&away)
+        ));
+    } else if !changes.backlog.is_empty()
+        && lineage.head.is_some()
+        && chain().all(|it| it.place.is_imported)
     {
-        let path = printable(&table.path(node));
-        return Err(Error::Refused(format!(
-            "{path} has more hard links than --max-files allows, and they must share a volume"
-        )));
+        watch.notice(format!(
+            "the catalog did not know set \"{}\"; if it has volumes after {} on other drives, stop and run `copyplus sets --rebuild` on them",
+            set.name,
+            history.top_number()
+        ));
     }
-    let hopeless = forecast
-        .refused
-        .iter()
-        .find(|&&node| job.policy.oversize == Oversize::Split || !is_data(node));
-    if let Some(&node) = hopeless.filter(|_| !shape.measured) {
-        return Err(too_small(format!(
-            "{} with its folders and records",
-            printable(&table.path(node))
-        )));
+    let is_on_fat = |path: &std::path::Path| {
+        let drive = Folder::open(path)
+            .or_else(|error| Folder::open(path.parent().ok_or(error)?))
+            .and_then(|it| Drive::measure(&it));
+        drive.is_ok_and(|drive| drive.rules.file_system.is_fat())
+    };
+    if let Some(source) =
+        scope.sources.iter().filter(|_| !settings.checksum).find(|it| is_on_fat(&it.path))
+    {
+        watch.notice(format!(
+            "{} is on FAT or exFAT, which keep no change time: a file that is rewritten with its old size and time is seen only with --checksum",
+            shown(&source.path)
+        ));
     }
-    if let (Oversize::Fail, [first, rest @ ..]) = (job.policy.oversize, &forecast.refused[..]) {
-        return Err(Error::Refused(format!(
-            "{} has {} and does not fit a volume of {}{}; {}",
-            printable(&table.path(*first)),
-            size::exact(table[*first].size()),
-            size::exact(shape.capacity),
-            if rest.is_empty() {
-                String::new()
-            } else {
-                format!(", nor do {} more", counted(rest.len() as u64, "file"))
-            },
-            match settings.lists {
-                Some(_) => "a list cannot split a file, so use a larger size or --oversize skip",
-                None => "use a larger size, or --oversize split or skip",
-            }
-        )));
+    let stored = changes.counts.look_stored;
+    if stored.files > 0 && settings.mode == Mode::Copy {
+        watch.notice(format!(
+            "the set seems to have the data of {} already; `copyplus update {}` would have saved about {}",
+            counted(stored.files, "file"),
+            shell_word(set.name.as_bytes()),
+            size::human(stored.bytes)
+        ));
     }
-    if backlog.is_empty() && settings.lists.is_none() {
-        // With nothing to hold, a volume still marks the set as finished.
-        (forecast.volumes, forecast.lower_bound) = (vec![Planned::close(job, 0, open)], 1);
-    }
-    report.lower_bound = forecast.lower_bound;
-    report.comparison = comparison;
-    report.broken = forecast.broken.iter().map(|&folder| table.path(folder)).collect();
-    Ok((forecast, destinations.room().filter(|_| !shape.measured)))
 }

@@ -1,20 +1,15 @@
 //! The loop over volumes: take a destination, fill a volume, file it, run the hook.
 
 use super::{
-    Ending, Report, VolumeReport, choose_set,
+    Ending, Report, VolumeReport,
     destination::{Destination, Readiness},
     destinations::Destinations,
-    fill::{self, Outcome},
-    hook,
+    filing::Filer,
+    fresh::Fresh,
     run::Run,
 };
 use crate::{
-    copier::{
-        Error, Event,
-        error::Context,
-        plan::Forecast,
-        set::{Place, SetFolder},
-    },
+    copier::{Error, Event, plan::Forecast, volume::writer::write_volume},
     text::{shown, size},
 };
 
@@ -24,102 +19,94 @@ const SMALLEST_VOLUME: u64 = 16;
 impl Run<'_> {
     pub fn run(
         mut self,
-        set_folder: Option<SetFolder>,
+        filer: &Filer,
         destinations: Destinations,
         forecast: Forecast,
         mut report: Report,
-    ) -> Result<Report, Error> {
-        let set_folder = match set_folder {
-            Some(set_folder) => set_folder,
-            None => choose_set::claim(self.settings, self.header.id, &self.header.set, false)?,
-        };
-        self.header.set.clone_from(&set_folder.name);
-        report.set.clone_from(&set_folder.name);
+    ) -> Report {
+        self.header.set.clone_from(&filer.folder.name);
+        report.set.clone_from(&filer.folder.name);
         self.problems = std::mem::take(&mut report.skipped);
         self.adopt(forecast, None);
-        let ending = self.write_volumes(&set_folder, destinations, &mut report.volumes);
+        let ending = filer
+            .note_run(&self.position, self.failures(), true)
+            .and_then(|()| self.write_volumes(filer, destinations, &mut report.volumes));
         report.ending = match ending {
-            Err(refusal @ Error::Refused(_)) if report.volumes.is_empty() => return Err(refusal),
-            Err(Error::Refused(message)) => Ending::Cut(Error::Failed(message)),
-            Err(error) => Ending::Cut(error),
-            Ok(Ending::Done) if report.volumes.is_empty() => Ending::Unchanged,
+            Ok(Ending::Done) if report.volumes.is_empty() => filer
+                .note_run(&self.position, self.failures(), false)
+                .map_or_else(Ending::Cut, |()| Ending::Unchanged),
             Ok(ending) => ending,
+            Err(error) => Ending::Cut(error.after_writing()),
         };
         if matches!(report.ending, Ending::Done | Ending::Unchanged)
             && report.volumes.len() < report.lower_bound
         {
             (report.lower_bound, self.departed) = (report.volumes.len(), true);
         }
-        Ok(Report {
-            skipped: self.problems,
-            departed: self.departed,
-            job: Some(self.job),
-            ..report
-        })
+        Report { skipped: self.problems, departed: self.departed, job: Some(self.job), ..report }
     }
 
     fn write_volumes(
         &mut self,
-        set_folder: &SetFolder,
+        filer: &Filer,
         mut destinations: Destinations,
         volumes: &mut Vec<VolumeReport>,
     ) -> Result<Ending, Error> {
         let (mut current, mut complaint): (Option<Destination>, _) = (None, None);
-        while !self.backlog.is_empty() || self.is_open_ended {
+        while !self.backlog.is_empty() || self.position.needs_closing(self.failures()) {
             self.watch.go_on()?;
-            let is_fresh = current.is_none();
-            let next = if is_fresh {
-                destinations.next(&self.header, complaint.take(), self.watch)?
-            } else {
-                current.take()
+            let is_new_drive = current.is_none();
+            let next = match current.take() {
+                None => destinations.next(&self.header, complaint.take(), self.watch)?,
+                same => same,
             };
             let Some(mut destination) = next else {
                 return Ok(Ending::MoreVolumes(self.backlog.amount(&self.job.table)));
             };
-            let has_room = destination.prepare(self.header.volume)? == Readiness::Ready;
+            let is_ready = destination.prepare(Some(self.header.volume))? == Readiness::Ready;
             destination.check_holds_only(Some(self.header.id), false)?;
-            let free = destination.drive.space.free;
+            let (free, header) = (destination.drive.space.free, self.header.clone());
             let wanted = self.ahead.front().map_or(0, |next| next.used);
-            let outcome = match has_room && (is_fresh || free >= wanted / SMALLEST_VOLUME) {
-                true => fill::write_volume(self, &destination, &destinations)?,
-                false => Outcome::NoRoom,
+            let reading = destination.suit(self.reading, self.settings);
+            let mut contents = Fresh::new(self, &destination, &destinations);
+            let written = match is_ready && (is_new_drive || free >= wanted / SMALLEST_VOLUME) {
+                true => write_volume(
+                    destination.folder(),
+                    &destination.drive,
+                    &header,
+                    reading,
+                    &mut contents,
+                )?,
+                false => None,
             };
-            match outcome {
-                Outcome::Needless => break,
-
-                Outcome::NoRoom => {
-                    let path = shown(&destination.path);
-                    complaint = Some(format!(
-                        "{path} has no room for any of what is left: {} free",
-                        size::human(free)
-                    ));
-                }
-                Outcome::Sealed { planned, path, manifest, ran_out } => {
-                    let (number, hook) = (planned.number, self.settings.hook.as_ref());
-                    destinations.note_sealed(&destination, number);
-                    self.header.volume += 1;
-                    let volume = VolumeReport::chosen(*planned, Some(path.clone()));
-                    self.watch.observer.event(Event::Finished {
-                        volume: volume.info,
-                        folder: &path,
-                        outcome: "sealed",
-                    });
-                    volumes.push(volume);
-                    let place = Place::new(&path, &destination.drive.label, hook.is_some());
-                    set_folder
-                        .store(number, &manifest, &place)
-                        .or_fail("write the catalog", set_folder.path())?;
-                    drop(manifest);
-                    // A drive that is done with is let go first, so that the hook can eject it.
-                    let stays = !self.settings.sizes.is_empty()
-                        && !self.settings.swap
-                        && (!ran_out || hook.is_some());
-                    current = (stays && !self.backlog.is_empty()).then_some(destination);
-                    if let Some(command) = hook {
-                        hook::run(command, set_folder, number, &path, self.watch)?;
-                    }
-                }
-            }
+            let ran_out = contents.has_run_out();
+            let Some((written, planned)) =
+                written.and_then(|written| Some((written, contents.sealed()?)))
+            else {
+                complaint = Some(format!(
+                    "{} has no room for any of what is left: {} free",
+                    shown(&destination.path),
+                    size::human(free)
+                ));
+                continue;
+            };
+            destinations.note_sealed(&destination, header.volume);
+            let path = written.path.clone();
+            let volume = volumes.push_mut(VolumeReport::chosen(planned, Some(path.clone())));
+            self.watch.observer.event(Event::Finished {
+                volume: volume.info,
+                folder: &path,
+                outcome: "sealed",
+            });
+            filer.file(header.volume_id(), &written, &destination.drive.label)?;
+            filer.keep_evidence(&written.items, header.run)?;
+            // A drive that is done with is let go first, so that the hook can eject it.
+            drop(written);
+            let stays = !self.settings.sizes.is_empty()
+                && !self.settings.swap
+                && (!ran_out || filer.hook.is_some());
+            current = (stays && !self.backlog.is_empty()).then_some(destination);
+            filer.run_hook(header.volume_id(), &path)?;
         }
         Ok(Ending::Done)
     }

@@ -7,5 +7,5 @@ mod rules;
 
 pub use drive::{Drive, Reserve, mount_point, mounted_drives};
 pub use preset::{PRESETS, VolumeSize, parse_sizes};
-pub use probe::{PROBE_FOLDER, probe};
+pub use probe::{PROBE_FOLDER, in_scratch, probe};
 pub use rules::{Abilities, FileSystem, Naming, Rules, Shape};

@@ -13,8 +13,16 @@ pub const PROBE_FOLDER: &str = ".copyplus-probe";
 /// A type's name says little: ext4 may fold case, a share may sit on anything, and FAT may be
 /// mounted with a character set that lacks most of Unicode.
 pub fn probe(folder: &Folder, claimed: Abilities) -> io::Result<Abilities> {
+    in_scratch(folder, |scratch| try_all(scratch, claimed))
+}
+
+/// Runs `work` in an empty folder below `folder`, and removes that afterwards.
+pub fn in_scratch<T>(
+    folder: &Folder,
+    work: impl FnOnce(&Folder) -> io::Result<T>,
+) -> io::Result<T> {
     let name = format!("{PROBE_FOLDER}-{}", std::process::id()).into_bytes();
-    let found = folder.ensure_child(&name).and_then(|scratch| try_all(&scratch, claimed));
+    let found = folder.ensure_child(&name).and_then(|scratch| work(&scratch));
     let removed = folder.remove_tree(&name);
     found.and_then(|found| removed.map(|()| found))
 }

@@ -6,12 +6,12 @@ use super::{Job, Layout, layout::RecordBytes};
 use crate::copier::{
     drive::Shape,
     scan::{Node, ROOT},
-    volume::{CHECKSUMS, MANIFEST, RECORDS},
+    volume::{CHECKSUMS, MANIFEST, MOVES, RECORDS, moves},
 };
 
 /// What an entry puts on the drive besides its name.
 #[derive(Clone, Copy)]
-pub enum Data {
+pub enum Payload {
     File(u64),
     Symlink(u64),
     /// A hard link to a file of this length.
@@ -70,13 +70,14 @@ impl Account {
     }
 
     pub fn used(&self) -> u64 {
-        let Totals { data, records, .. } = self.totals;
-        data + self.shape.rules.file(records.manifest) + self.shape.rules.file(records.checksums)
+        let (Totals { data, records, .. }, rules) = (self.totals, self.shape.rules);
+        let moves = if records.moves > 0 { rules.file(records.moves) } else { 0 };
+        data + rules.file(records.manifest) + rules.file(records.checksums) + moves
     }
 
     /// What [`Self::used`] would be if the record files were not rounded up.
     pub fn least_used(&self) -> u64 {
-        self.totals.data + self.totals.records.manifest + self.totals.records.checksums
+        self.totals.data + self.totals.records.total()
     }
 
     pub fn room(&self) -> u64 {
@@ -102,18 +103,26 @@ impl Account {
     pub fn add_records(&mut self, bytes: RecordBytes) {
         self.totals.records.manifest += bytes.manifest;
         self.totals.records.checksums += bytes.checksums;
+        if bytes.moves > 0 && self.totals.records.moves == 0 {
+            let rules = self.shape.rules;
+            let listing = rules.entry(MANIFEST) + rules.entry(CHECKSUMS);
+            self.totals.data += rules.folder(listing + rules.entry(MOVES)) - rules.folder(listing);
+            self.totals.inodes += 1;
+            self.totals.records.moves = moves::HEADING.len() as u64;
+        }
+        self.totals.records.moves += bytes.moves;
     }
 
-    pub fn add_data(&mut self, data: Data) {
+    pub fn add_data(&mut self, data: Payload) {
         let rules = self.shape.rules;
-        self.totals.past_limit |= matches!(data, Data::File(len) if len > self.shape.max_file);
-        self.totals.inodes += u64::from(!matches!(data, Data::Link(_)));
+        self.totals.past_limit |= matches!(data, Payload::File(len) if len > self.shape.max_file);
+        self.totals.inodes += u64::from(!matches!(data, Payload::Link(_)));
         self.totals.data += match data {
-            Data::File(len) => rules.file(len),
-            Data::Symlink(len) => rules.symlink(len),
-            Data::Link(_) if self.shape.measured => 0,
+            Payload::File(len) => rules.file(len),
+            Payload::Symlink(len) => rules.symlink(len),
+            Payload::Link(_) if self.shape.measured => 0,
             // Whatever burns or uploads the folder will see a second file.
-            Data::Link(len) => rules.file(len),
+            Payload::Link(len) => rules.file(len),
         };
     }
 

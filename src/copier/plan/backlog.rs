@@ -81,8 +81,14 @@ impl Backlog {
         ledger.folders().for_each(|folder| self.remove(folder));
     }
 
+    /// What is due, in the table's order.
+    pub fn nodes<'a>(&'a self, table: &'a Table) -> impl Iterator<Item = Node> + 'a {
+        table.order().iter().copied().filter(|&node| self.is_due(node))
+    }
+
     pub fn amount(&self, table: &Table) -> Amount {
-        let due = table.order().iter().filter(|&&node| self.is_due(node));
-        due.map(|&node| Piece { node, part: Some(self.rest(table, node, 0)) }.amount(table)).sum()
+        self.nodes(table)
+            .map(|node| Piece { node, part: Some(self.rest(table, node, 0)) }.amount(table))
+            .sum()
     }
 }

@@ -37,7 +37,7 @@ impl Weight {
             };
             Self {
                 data: sum.data.saturating_add(data.saturating_mul(copies)),
-                records: sum.records + records.manifest + records.checksums,
+                records: sum.records + records.total(),
             }
         })
     }

@@ -5,7 +5,7 @@ use std::{
     time::Duration,
 };
 
-use super::Layout;
+use super::{Layout, Reused};
 use crate::{
     binpack::{Algorithm, Budget},
     copier::{
@@ -77,25 +77,39 @@ pub struct Job {
     /// What a manifest takes besides its records. `None` when another program will do the
     /// copying: there are no records then, and each hard link is a full copy.
     pub allowance: Option<u64>,
+    reused: Arc<Reused>,
     layouts: Mutex<Vec<Arc<Layout>>>,
 }
 
 impl Job {
     pub fn new(table: Table, sources: Vec<Source>, policy: Policy, allowance: Option<u64>) -> Self {
-        Self { table, sources, policy, allowance, layouts: Mutex::default() }
+        Self {
+            table,
+            sources,
+            policy,
+            allowance,
+            reused: Arc::default(),
+            layouts: Mutex::default(),
+        }
     }
 
-    /// Brings a file that has changed up to date. Ledgers made before this must be made again.
-    pub fn refresh(&mut self, node: Node, stat: &Stat) {
-        self.table.refresh(node, stat);
+    /// Has these files written as records that point to data in the set.
+    pub fn reusing(mut self, reused: Reused) -> Self {
+        reused.keys().for_each(|&file| self.table.set_reused(file));
+        Self { reused: reused.into(), layouts: Mutex::default(), ..self }
+    }
+
+    /// [`Table::refresh`]. Ledgers made before this must be made again.
+    pub fn refresh(&mut self, file: Node, names: &[(Node, Stat)]) -> Vec<Node> {
         self.layouts = Mutex::default();
+        self.table.refresh(file, names)
     }
 
     /// The stored names for a drive of these abilities, worked out once.
     pub fn layout(&self, abilities: Abilities) -> Arc<Layout> {
         let mut layouts = self.layouts.lock().unwrap_or_else(PoisonError::into_inner);
         layouts.iter().find(|layout| layout.abilities == abilities).cloned().unwrap_or_else(|| {
-            let layout = Arc::new(Layout::new(&self.table, abilities));
+            let layout = Arc::new(Layout::new(&self.table, abilities, Arc::clone(&self.reused)));
             layouts.push(Arc::clone(&layout));
             layout
         })

@@ -1,6 +1,6 @@
 //! Each entry's stored name and record on one kind of drive, and the bytes that they take.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -9,7 +9,10 @@ use crate::{
     copier::{
         drive::Abilities,
         scan::{Kind, Node, ROOT, Table},
-        volume::{Body, Content, Link, Meta, Record, Stored, checksums, line::Line, names},
+        volume::{
+            Body, Content, Data, Link, Meta, Record, Stored, UNHASHED, checksums, line::Line,
+            moves, names,
+        },
     },
     text::percent::encoded_len,
 };
@@ -28,12 +31,22 @@ struct Prefix {
     line: u64,
 }
 
-/// The bytes that an entry adds to a volume's two record files.
+/// The bytes that an entry adds to a volume's record files.
 #[derive(Clone, Copy, Default)]
 pub struct RecordBytes {
     pub manifest: u64,
     pub checksums: u64,
+    pub moves: u64,
 }
+
+impl RecordBytes {
+    pub fn total(self) -> u64 {
+        self.manifest + self.checksums + self.moves
+    }
+}
+
+/// For each [`Kind::Reused`] file, its content and where the set has it.
+pub type Reused = FxHashMap<Node, Content>;
 
 pub struct Layout {
     pub abilities: Abilities,
@@ -41,18 +54,20 @@ pub struct Layout {
     /// By folder, the stems whose parts would collide with a real name.
     blocked_stems: FxHashMap<Node, FxHashSet<Vec<u8>>>,
     prefixes: Vec<Prefix>,
-    /// By node, the [`RecordBytes`] of the whole entry; zeros if they are too large to note here.
+    reused: Arc<Reused>,
+    /// By node, the [`RecordBytes`] of the whole entry; zeros if they do not fit here.
     noted: Vec<[u16; 2]>,
 }
 
 impl Layout {
-    pub(super) fn new(table: &Table, abilities: Abilities) -> Self {
+    pub(super) fn new(table: &Table, abilities: Abilities, reused: Arc<Reused>) -> Self {
         let prefixes = vec![Prefix::default(); table.folder_count()];
         let mut layout = Self {
             abilities,
             renamed: FxHashMap::default(),
             blocked_stems: FxHashMap::default(),
             prefixes,
+            reused,
             noted: Vec::new(),
         };
         let folders =
@@ -90,6 +105,8 @@ impl Layout {
             for (node, slot) in (chunk as Node * share as Node..).zip(slots) {
                 let bytes = self.record_bytes(table, Piece::whole(node), self.name(table, node));
                 *slot = u16::try_from(bytes.manifest)
+                    .ok()
+                    .filter(|_| bytes.moves == 0)
                     .map_or([0; 2], |manifest| [manifest, bytes.checksums as u16]);
             }
         };
@@ -130,7 +147,7 @@ impl Layout {
         match kind {
             Kind::File | Kind::Folder => true,
             Kind::Symlink => self.abilities.symlinks,
-            Kind::Link | Kind::Deleted => false,
+            Kind::Link | Kind::Deleted | Kind::Reused => false,
         }
     }
 
@@ -154,12 +171,19 @@ impl Layout {
     fn pathless_record(&self, table: &Table, Piece { node, part }: Piece) -> Record {
         let entry = &table[node];
         let body = match entry.kind() {
-            Kind::File | Kind::Link => {
+            Kind::File | Kind::Link | Kind::Reused => {
                 let links = vec![
                     Link { path: Vec::new(), stored: Stored::Nowhere };
                     table.links(node).len()
                 ];
-                Body::File(Content { size: entry.size(), part, links, ..Content::default() })
+                let size = entry.size();
+                let data = part.map_or(Data::Whole, |part| {
+                    Data::part(part, (part.end() == size).then_some(UNHASHED))
+                });
+                Body::File(match self.reused.get(&node) {
+                    Some(content) => Content { links, ..content.clone() },
+                    None => Content { size, data, hash: UNHASHED, links },
+                })
             }
             Kind::Folder => Body::Folder,
             Kind::Symlink => Body::Symlink(table.target(node).to_vec()),
@@ -172,6 +196,8 @@ impl Layout {
             gid: entry.gid,
             mtime: entry.mtime(),
             xattrs,
+            is_sparse: entry.is_sparse(),
+            is_mount: entry.is_mount(),
         };
         let stored = if self.is_stored(entry.kind()) { Stored::AtPath } else { Stored::Nowhere };
         Record { path: Vec::new(), stored, meta, body }
@@ -196,7 +222,11 @@ impl Layout {
         if let (Some(&[manifest @ 1..=u16::MAX, checksums]), None) =
             (self.noted.get(piece.node as usize), piece.part)
         {
-            return RecordBytes { manifest: manifest.into(), checksums: checksums.into() };
+            return RecordBytes {
+                manifest: manifest.into(),
+                checksums: checksums.into(),
+                moves: 0,
+            };
         }
         let kind = table[piece.node].kind();
         let own = self.extend(table, piece.node, name);
@@ -205,11 +235,10 @@ impl Layout {
             .links(piece.node)
             .iter()
             .map(|&link| self.extend(table, link, table.name(link)).path);
+        let record = self.pathless_record(table, piece);
         RecordBytes {
-            manifest: self.pathless_record(table, piece).line_len()
-                + own.path
-                + stored
-                + links.sum::<u64>(),
+            moves: record.holder().map_or(0, |_| own.path + moves::line_len(&record)),
+            manifest: record.line_len() + own.path + stored + links.sum::<u64>(),
             checksums: if kind == Kind::File { checksums::LINE_OVERHEAD + own.stored } else { 0 },
         }
     }

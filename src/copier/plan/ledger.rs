@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{
     Job, Layout,
-    account::{Account, Data},
+    account::{Account, Payload},
     layout::RecordBytes,
 };
 use crate::copier::{
@@ -86,6 +86,7 @@ impl Choice {
             |node: Node| !layout.abilities.symlinks && table[node].kind() == Kind::Symlink;
         let firsts = self.pieces().filter(|piece| piece.part.is_none_or(|part| part.number == 1));
         firsts
+            .filter(|piece| table[piece.node].kind() != Kind::Reused)
             .map(|it| table.links(it.node).len() + usize::from(is_unplaced(it.node)))
             .sum::<usize>()
             - self.shown_links.len()
@@ -95,10 +96,7 @@ impl Choice {
     pub fn folder_records(&self, table: &Table, layout: &Layout) -> Vec<Record> {
         let mut folders = rustc_hash::FxHashSet::default();
         let mut records = Vec::new();
-        for node in self
-            .pieces()
-            .flat_map(|it| std::iter::once(it.node).chain(table.links(it.node).iter().copied()))
-        {
+        for node in self.pieces().flat_map(|it| table.names(it.node)) {
             let own = (table[node].kind() == Kind::Folder).then_some(node);
             let new =
                 own.into_iter().chain(table.ancestors(node)).take_while(|&it| folders.insert(it));
@@ -205,10 +203,10 @@ impl Ledger {
         account.ceiling = (account.shape.capacity as f64 * share) as u64;
     }
 
-    /// The most that the manifest and the checksums will take.
-    pub fn record_lengths(&self) -> (u64, u64) {
-        let RecordBytes { manifest, checksums } = self.accounts[0].totals.records;
-        (manifest, checksums)
+    /// The most that the manifest, the checksums and the list of moves will take.
+    pub fn record_lengths(&self) -> [u64; 3] {
+        let RecordBytes { manifest, checksums, moves } = self.accounts[0].totals.records;
+        [manifest, checksums, moves]
     }
 
     pub fn choice(&self) -> &Choice {
@@ -294,6 +292,7 @@ impl Ledger {
             .choice
             .whole
             .iter()
+            .filter(|&&file| table[file].kind() == Kind::File)
             .flat_map(|&file| table.links(file).iter().map(move |&it| (file, it)));
         for (file, link) in linked.collect::<Vec<_>>() {
             let manifest = self.layout.link_bytes(table, link);
@@ -304,8 +303,8 @@ impl Ledger {
                     table[link].parent,
                     Some(self.layout.name(table, link)),
                 );
-                account.add_data(Data::Link(table[file].size()));
-                account.add_records(RecordBytes { manifest, checksums: 0 });
+                account.add_data(Payload::Link(table[file].size()));
+                account.add_records(RecordBytes { manifest, ..RecordBytes::default() });
             }
             let fits = self.is_sound();
             self.settle(fits);
@@ -333,9 +332,9 @@ impl Ledger {
         let (table, layout) = (&job.table, &*self.layout);
         let (entry, name) = (&table[piece.node], layout.piece_name(table, piece));
         let data = match entry.kind() {
-            Kind::File => Some(Data::File(piece.length(table))),
+            Kind::File => Some(Payload::File(piece.length(table))),
             Kind::Symlink if layout.is_stored(Kind::Symlink) => {
-                Some(Data::Symlink(table.target(piece.node).len() as u64))
+                Some(Payload::Symlink(table.target(piece.node).len() as u64))
             }
             _ => None,
         };

@@ -22,7 +22,7 @@ mod upcoming_volumes;
 pub use backlog::Backlog;
 pub use forecast::{Comparison, Forecast, compare, forecast};
 pub use job::{Job, Keep, Order, Oversize, Policy};
-pub use layout::Layout;
+pub use layout::{Layout, Reused};
 pub use ledger::{Choice, Ledger, Piece};
 pub use upcoming_volumes::{Beyond, Planned, Upcoming};
 

@@ -3,350 +3,276 @@
 
 use std::{fs::File, io};
 
+use rustc_hash::FxHashMap;
+
 use super::{
-    existing::{Judge, KEPT, Verdict},
-    partial_file::{Gathered, PartialFile, hidden_name},
-    state::{Known, Version, covers},
+    data::{Copier, Holes, Trouble},
+    metadata::{Stamper, open_owned},
+    plan::{Failure, Job, MOST_DUPLICATES, Origin, Step, is_at_hand},
+    survey::Found,
+    target::{StandIns, Target},
 };
 use crate::{
-    copier::{
-        volume::{
-            Body, Content,
-            check::{CHECKSUM_DIFFERS, describe, open_stored},
-            stream::{Span, StreamError, Streamer, WriteTo},
-        },
-        workers::Flusher,
-    },
-    sys::{self, FileKind, Folder, Missing, Trail, split_path},
-    text::shown,
+    copier::{Watch, set::history::Version, volume::Body, workers::Flusher},
+    sys::{self, Folder, Stat, Trail, join_path, split_path},
 };
 
-/// One file or symbolic link, with all the names that it is to have.
-pub struct Job<'a> {
-    pub version: Version<'a>,
-    pub paths: Vec<&'a [u8]>,
-    /// Whether its folders were just made, so that nothing can be in its way.
-    pub is_fresh: bool,
-    pub fate: Fate<'a>,
+/// Data in the target that jobs take.
+pub enum Local {
+    /// A file that keeps its place.
+    Shared(Vec<u8>),
+    /// A partial file that only one job wants, and so can become its file.
+    Own { path: Vec<u8>, is_checked: bool },
+    /// Parts that could not be joined, and why.
+    Spoilt { reason: String, is_damage: bool },
 }
 
-#[derive(Default)]
-pub struct Fate<'a> {
-    /// Paths whose temporary names are ready, and whether each replaces something.
-    pub staged: Vec<(&'a [u8], bool)>,
-    pub unchanged: u64,
-    pub failed: Vec<(&'a [u8], String)>,
-    /// For a split file that is not whole yet, how many parts it has.
-    pub gathered: Option<usize>,
+/// What the threads of a pass share.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub target: &'a Target,
+    pub stand_ins: &'a StandIns<'a>,
+    pub stamper: &'a Stamper,
+    pub flusher: &'a Flusher,
+    pub watch: Watch<'a>,
 }
 
-pub enum Trouble {
-    /// This job only.
-    Lost(String),
-    /// The target is full or failing.
-    Target(io::Error),
-    Stopped,
-}
-
-impl From<io::Error> for Trouble {
-    fn from(error: io::Error) -> Self {
-        use io::ErrorKind::*;
-        match error.kind() {
-            NotFound | PermissionDenied | AlreadyExists | NotADirectory | IsADirectory
-            | DirectoryNotEmpty | InvalidInput | InvalidFilename | FileTooLarge | TooManyLinks
-            | Unsupported => Self::Lost(format!("cannot write: {error}")),
-            _ => Self::Target(error),
-        }
-    }
-}
-
-pub fn temporary(path: &[u8]) -> Vec<u8> {
-    hidden_name(path, "tmp")
-}
-
-pub struct Writer<'a> {
-    known: &'a [Known],
-    judge: &'a Judge<'a>,
-    flusher: &'a Flusher,
-    flush_each_file: bool,
-    target: Trail,
-    /// A second way into the target, for the other end of a hard link.
+/// For one thread.
+pub struct FileWriter<'a> {
+    site: Site<'a>,
+    locals: &'a FxHashMap<String, Local>,
+    copier: Copier<'a>,
+    trail: Trail,
+    /// A second way into the target, for the other end of a link or a copy.
     other: Trail,
-    volume: Option<(usize, Trail)>,
-    streamer: Streamer,
 }
 
-impl<'a> Writer<'a> {
-    pub fn new(
-        known: &'a [Known],
-        judge: &'a Judge<'a>,
-        flusher: &'a Flusher,
-        target: &Folder,
-        flush_each_file: bool,
-    ) -> io::Result<Self> {
-        let trail = || Ok::<_, io::Error>(Trail::new(target.reopen()?, Missing::Fail));
+impl<'a> FileWriter<'a> {
+    pub fn new(site: Site<'a>, locals: &'a FxHashMap<String, Local>) -> io::Result<Self> {
         Ok(Self {
-            known,
-            judge,
-            flusher,
-            flush_each_file,
-            target: trail()?,
-            other: trail()?,
-            volume: None,
-            streamer: Streamer::new(),
+            site,
+            locals,
+            copier: Copier::new(site.watch, site.flusher),
+            trail: site.target.trail()?,
+            other: site.target.trail()?,
         })
     }
 
-    /// Readies the job's temporary names. On an error, those of this job are gone.
-    pub fn stage(&mut self, job: &mut Job) -> Result<(), Trouble> {
-        let mut wanted = Vec::new();
-        let mut in_place = None;
-        for &path in &job.paths {
-            let verdict = match job.is_fresh {
-                true => Ok(Verdict::Absent),
-                false => self.target.beside(path).and_then(|(it, _)| {
-                    self.judge.judge(it, path, &job.version, &mut self.streamer)
-                }),
-            };
-            match verdict {
-                Ok(Verdict::Same(id)) if in_place.get_or_insert((path, id)).1 == id => {
-                    job.fate.unchanged += 1
-                }
-                Ok(Verdict::Keep) => job.fate.failed.push((path, KEPT.into())),
-                Ok(verdict) => wanted.push((path, verdict != Verdict::Absent)),
-                Err(error) => job.fate.failed.push((path, format!("cannot write: {error}"))),
-            }
-        }
-        let mut first = in_place.map(|(path, _)| (path, split_path(path).1.to_vec()));
-        for (at, &(path, replaces)) in wanted.iter().enumerate() {
-            let name = temporary(path);
-            let written = match &first {
-                Some((first, first_name)) => {
-                    self.link(first, first_name, path, &name, job).map(|()| true)
-                }
-                None => self.write(path, &name, job),
-            };
-            match written {
-                Ok(true) => job.fate.staged.push((path, replaces)),
-                Ok(false) => break,
-                Err(trouble) => {
-                    let _ =
-                        self.target.beside(path).and_then(|(folder, _)| folder.remove_file(&name));
-                    let Trouble::Lost(reason) = trouble else { return Err(trouble) };
-                    // With no data to link to, the file's other names fail alike.
-                    let failed = if first.is_some() { &wanted[at..=at] } else { &wanted[at..] };
-                    job.fate.failed.extend(failed.iter().map(|&(path, _)| (path, reason.clone())));
-                    if first.is_some() { continue } else { break }
-                }
-            }
-            first.get_or_insert((path, name));
-        }
-        Ok(())
+    /// The path in the target under which a path of the set is written.
+    fn temporary(&self, path: &[u8]) -> Vec<u8> {
+        join_path(
+            split_path(&self.site.stand_ins.path_of(path)).0,
+            &self.site.target.working_name(path, "tmp"),
+        )
     }
 
-    /// False for a split file that still lacks parts.
-    fn write(&mut self, path: &[u8], name: &[u8], job: &mut Job) -> Result<bool, Trouble> {
-        let record = job.version.record();
-        let folder = self.target.beside(path)?.0;
-        if let Body::Symlink(target) = &record.body {
-            folder.remove_file(name)?;
-            folder.symlink(name, target)?;
-            self.judge.stamper.stamp_link(folder, name, &record.meta)?;
-            return Ok(true);
-        }
-        let file = match record.part() {
-            Some(_) => match self.join(path, name, job)? {
-                Some(file) => file,
-                None => return Ok(false),
-            },
-            None => {
-                let file = create(folder, name)?;
-                // Two copies of a volume may be at hand, and one may be sound.
-                let mut copied = Err(Trouble::Lost("missing".into()));
-                for piece in
-                    job.version.pieces().filter(|piece| self.known[piece.volume].path.is_some())
-                {
-                    copied = self.copy(piece.volume, piece.record, &file, true);
-                    match copied {
-                        Err(Trouble::Lost(_)) => file.set_len(0)?,
-                        _ => break,
+    /// Readies the job's temporary names. An error is the whole target's.
+    pub fn stage(&mut self, job: &mut Job) -> io::Result<()> {
+        let mut first = match job.origin {
+            Origin::Link(position) => {
+                Some(self.site.stand_ins.path_of(job.names[position].path).into_owned())
+            }
+            _ => None,
+        };
+        let mut damage: Option<String> = None;
+        for position in 0..job.names.len() {
+            let (path, step) = (job.names[position].path, job.names[position].step);
+            let temporary = self.temporary(path);
+            let outcome = match (step, &first, &damage) {
+                (Step::SetMetadata, ..) => self.set_metadata(job, position),
+                // With no data to link to, the file's other names fail alike.
+                (Step::Write, _, Some(reason)) => Err(Trouble::Damaged(reason.clone())),
+                (Step::Write, Some(first), _) => self.link(first, &temporary, job.version),
+                (Step::Write, None, _) => self.write(&temporary, job),
+                _ => continue,
+            };
+            let (reason, is_damage) = match outcome {
+                Ok(complaint) => {
+                    if step == Step::Write {
+                        job.names[position].step = Step::Staged;
+                        first.get_or_insert(temporary);
+                    }
+                    (complaint, false)
+                }
+                Err(trouble) => {
+                    self.remove(&temporary);
+                    match trouble {
+                        Trouble::Damaged(reason) => (Some(damage.insert(reason).clone()), true),
+                        Trouble::Refused(reason) => (Some(reason), false),
+                        Trouble::Target(error) => return Err(error),
+                        Trouble::Stopped => return Ok(()),
                     }
                 }
-                copied.map(|()| file)?
-            }
-        };
-        self.finish(&file, job).map(|()| true)
-    }
-
-    fn finish(&self, file: &File, job: &Job) -> Result<(), Trouble> {
-        self.judge.stamper.stamp(file, &job.version.record().meta)?;
-        if self.flush_each_file {
-            file.sync_all()?;
+            };
+            job.failures.extend(reason.map(|reason| Failure { path, reason, is_damage }));
         }
         Ok(())
     }
 
-    /// Adds the parts at hand to those of earlier runs. Once it is whole it becomes `name`.
-    fn join(&mut self, path: &[u8], name: &[u8], job: &mut Job) -> Result<Option<File>, Trouble> {
-        let folder = self.target.beside(path)?.0.reopen()?;
-        let gathering = PartialFile::new(path, &job.version);
-        let mut parts = gathering.noted(&folder);
-        let is_new = parts.is_empty();
-        let file =
-            if is_new { create(&folder, &gathering.data) } else { folder.edit(&gathering.data) }?;
-        let known = self.known;
-        let at_hand = job.version.pieces().filter(|piece| known[piece.volume].path.is_some());
-        let at_hand: Vec<_> = at_hand
-            .filter_map(|piece| Some((piece, Gathered::of(piece.record.content()?))))
-            .collect();
-        let size = job.version.size();
-        let may_finish = covers(
-            parts.iter().chain(at_hand.iter().map(|it| &it.1)).map(Gathered::range).collect(),
-            size,
-        );
-        parts.retain(|part| !may_finish || part.is_intact(&file, &mut self.streamer));
-        let mut trouble = None;
-        for (piece, part) in at_hand {
-            if parts.contains(&part)
-                || matches!(trouble, Some(Trouble::Target(_) | Trouble::Stopped))
-            {
-                continue;
-            }
-            // Holes would let what an earlier attempt wrote show through.
-            match self.copy(piece.volume, piece.record, &file, is_new && trouble.is_none()) {
-                Ok(()) => parts.push(part),
-                Err(new) => {
-                    parts.retain(|other| !other.overlaps(&part));
-                    trouble = Some(new);
-                }
-            }
-        }
-        if covers(parts.iter().map(Gathered::range).collect(), size) {
-            file.set_len(size)?;
-            folder.remove_file(&gathering.note)?;
-            folder.rename(&gathering.data, name)?;
-            return Ok(Some(file));
-        }
-        if trouble.is_some() && is_new {
-            gathering.remove(&folder)
+    fn remove(&mut self, path: &[u8]) {
+        let _ = self.trail.beside(path).and_then(|(folder, name)| folder.remove_file(name));
+    }
+
+    fn set_metadata(&mut self, job: &mut Job, position: usize) -> Result<Option<String>, Trouble> {
+        let (path, meta) =
+            (self.site.stand_ins.path_of(job.names[position].path), &job.version.record().meta);
+        let (folder, name) = self.trail.beside(&path)?;
+        let file = open_owned(folder, name)?;
+        let complaint = self.site.finish(&file, job.version)?;
+        // Where the drive cannot keep it all, the file is as good as it was.
+        let stat = Stat::of_file(&file)?;
+        job.names[position].step = if self.site.stamper.is_stamped(folder, name, &stat, meta) {
+            Step::Done
         } else {
-            gathering.keep(&folder, &file, &parts)
-        }?;
-        let spoilt = may_finish.then(|| Trouble::Lost("parts of it that an earlier restore gathered are damaged; restore their volumes again".into()));
-        trouble.or(spoilt).map_or(Ok(()), Err)?;
-        job.fate.gathered = Some(parts.len());
-        Ok(None)
+            Step::Leave
+        };
+        job.stamp = Some(stat.stamp());
+        Ok(complaint)
     }
 
-    /// Copies one stored file to its place in `to`, and checks it.
-    fn copy(
-        &mut self,
-        volume: usize,
-        record: &crate::copier::volume::Record,
-        to: &File,
-        may_skip: bool,
-    ) -> Result<(), Trouble> {
-        let (root, stored) = (
-            self.known[volume].path.as_deref().unwrap_or("".as_ref()),
-            record.stored_path().unwrap_or_default(),
-        );
-        let lost = |reason: String| {
-            Trouble::Lost(format!("{}: {reason}", shown(&root.join(sys::path_of(stored)))))
-        };
-        let trail = match self.volume.take() {
-            Some((open, trail)) if open == volume => trail,
-            _ => Trail::new(
-                Folder::open(root).map_err(|error| lost(describe(&error)))?,
-                Missing::Fail,
-            ),
-        };
-        let trail = &mut self.volume.insert((volume, trail)).1;
-        let content: &Content = record.content().ok_or_else(|| lost("not a file".into()))?;
-        let (from, stat) = open_stored(trail, stored, content).map_err(lost)?;
-        let write_to = WriteTo {
-            to: Span { file: to, offset: content.offset() },
-            holes: stat.sparse && may_skip,
-        };
-        let (watch, flusher) = (self.judge.watch, self.flusher);
-        let step = |bytes| {
-            watch.meter.advance(bytes);
-            flusher.wrote(bytes);
-            !watch.is_stopped() && !flusher.has_failed()
-        };
-        match self.streamer.hash(
-            Span { file: &from, offset: 0 },
-            Some(write_to),
-            content.length(),
-            step,
-        ) {
-            Ok(hash) if hash == content.hash => Ok(()),
-            Ok(_) => Err(lost(CHECKSUM_DIFFERS.into())),
-            Err(StreamError::Read(error)) => Err(lost(describe(&error))),
-            Err(StreamError::Write(error)) => Err(error.into()),
-            Err(StreamError::Stopped) => Err(Trouble::Stopped),
+    fn write(&mut self, temporary: &[u8], job: &Job) -> Result<Option<String>, Trouble> {
+        let (version, (folder, name)) = (job.version, self.trail.beside(temporary)?);
+        if let Body::Symlink(target) = &version.record().body {
+            folder.remove_file(name)?;
+            folder.symlink(name, target)?;
+            return Ok(self.site.stamper.stamp_link(folder, name, &version.record().meta)?);
         }
+        let file = match &job.origin {
+            Origin::Stored(stored) => {
+                let file = create(folder, name)?;
+                let mut joined = self.copier.join(*stored, &file, Holes::of(version));
+                if matches!(joined, Err(Trouble::Damaged(_))) {
+                    for other in version
+                        .duplicates()
+                        .filter(|it| {
+                            it.position() != stored.position() && it.is_whole_on(is_at_hand)
+                        })
+                        .take(MOST_DUPLICATES)
+                    {
+                        file.set_len(0)?;
+                        if self.copier.join(other, &file, Holes::of(version)).is_ok() {
+                            joined = Ok(());
+                            break;
+                        }
+                    }
+                }
+                joined.map(|()| file)?
+            }
+            Origin::Local(id) => self.take_local(id, temporary, version)?,
+            Origin::Record | Origin::Link(_) => create(folder, name)?,
+        };
+        self.site.finish(&file, version)
     }
 
-    /// Gives a file another name; or a copy, where the target has no hard links.
+    fn take_local(
+        &mut self,
+        id: &str,
+        temporary: &[u8],
+        version: Version,
+    ) -> Result<File, Trouble> {
+        let (folder, name) = self.trail.beside(temporary)?;
+        let (path, is_checked) = match self.locals.get(id) {
+            Some(Local::Shared(path)) => (path, None),
+            Some(Local::Own { path, is_checked }) => (path, Some(*is_checked)),
+            Some(Local::Spoilt { reason, is_damage: true }) => {
+                return Err(Trouble::Damaged(reason.clone()));
+            }
+            Some(Local::Spoilt { reason, .. }) => return Err(Trouble::Refused(reason.clone())),
+            None => {
+                return Err(Trouble::Refused(
+                    "its data was in the target, and is no longer".into(),
+                ));
+            }
+        };
+        let (from, from_name) = self.other.beside(path)?;
+        if let Some(is_checked) = is_checked
+            && let Ok(file) = open_owned(from, from_name)
+            && Stat::of_file(&file)?.links <= 1
+            && (is_checked || self.copier.is_intact(&file, version))
+            && from.move_to(from_name, folder, name).is_ok()
+        {
+            return Ok(file);
+        }
+        let file = create(folder, name)?;
+        self.copier.copy_local(from, from_name, version, &file).map(|()| file)
+    }
+
+    /// Gives a file another name; or a copy, where the target will not.
     fn link(
         &mut self,
         first: &[u8],
-        first_name: &[u8],
-        path: &[u8],
-        name: &[u8],
-        job: &Job,
-    ) -> Result<(), Trouble> {
-        let (from, to) = (self.other.beside(first)?.0, self.target.beside(path)?.0);
+        temporary: &[u8],
+        version: Version,
+    ) -> Result<Option<String>, Trouble> {
+        let ((from, from_name), (to, name)) =
+            (self.other.beside(first)?, self.trail.beside(temporary)?);
         to.remove_file(name)?;
-        if from.hard_link(first_name, to, name).is_ok() {
-            return Ok(());
+        match from.hard_link(from_name, to, name) {
+            Ok(()) => return Ok(None),
+            Err(error) if sys::is_full(&error) => return Err(error.into()),
+            Err(_) => {}
         }
-        let mut copy = create(to, name)?;
-        io::copy(&mut from.read(first_name, false)?, &mut copy)?;
-        self.finish(&copy, job)
+        let file = create(to, name)?;
+        self.copier.copy_local(from, from_name, version, &file)?;
+        self.site.stamper.note_shortfall();
+        self.site.finish(&file, version)
     }
 
     /// Gives the job's files their own names. Their data must have been flushed.
-    pub fn commit(&mut self, job: &mut Job) -> io::Result<()> {
-        let (mut placed, mut fatal) = (Vec::new(), Ok(()));
-        for (path, replaces) in std::mem::take(&mut job.fate.staged) {
-            let name = temporary(path);
-            let renamed = self.target.beside(path).and_then(|(folder, own)| {
-                if replaces && folder.stat(own).is_ok_and(|stat| stat.kind == FileKind::Folder) {
-                    folder.remove_child(own)?;
-                }
-                if replaces { folder.rename(&name, own) } else { folder.rename_new(&name, own) }
+    pub fn commit(&mut self, job: &mut Job, wants_stamp: bool) -> io::Result<()> {
+        let (mut outcome, mut last) = (Ok(()), None);
+        for name in job.names.iter_mut().filter(|name| name.step == Step::Staged) {
+            let (temporary, path) =
+                (self.temporary(name.path), self.site.stand_ins.path_of(name.path));
+            let renamed = self.trail.beside(&path).and_then(|(folder, own)| match name.found {
+                Found::Nothing => folder.rename_new(split_path(&temporary).1, own),
+                Found::Folder => folder
+                    .remove_child(own)
+                    .and_then(|()| folder.rename_new(split_path(&temporary).1, own)),
+                _ => folder.rename(split_path(&temporary).1, own),
             });
+            name.step = if renamed.is_ok() { Step::Done } else { Step::Write };
             match renamed.map_err(Trouble::from) {
-                Ok(()) => placed.push((path, replaces)),
+                Ok(()) => last = Some(path),
                 Err(trouble) => {
-                    let _ =
-                        self.target.beside(path).and_then(|(folder, _)| folder.remove_file(&name));
+                    self.remove(&temporary);
                     match trouble {
-                        Trouble::Target(error) => fatal = Err(error),
-                        Trouble::Lost(reason) => job.fate.failed.push((path, reason)),
-                        Trouble::Stopped => {}
+                        Trouble::Target(error) => outcome = Err(error),
+                        Trouble::Refused(reason) => {
+                            job.failures.push(Failure { path: name.path, reason, is_damage: false })
+                        }
+                        Trouble::Damaged(_) | Trouble::Stopped => {}
                     }
                 }
             }
         }
-        job.fate.staged = placed;
-        fatal
+        if let Some(path) = last.filter(|_| wants_stamp) {
+            job.stamp = self.trail.stat(&path).ok().map(|stat| stat.stamp());
+        }
+        outcome
     }
 
     /// Removes the job's temporary names, when their data cannot be trusted.
     pub fn abandon(&mut self, job: &mut Job) {
-        for (path, _) in job.fate.staged.drain(..) {
-            let _ = self
-                .target
-                .beside(path)
-                .and_then(|(folder, _)| folder.remove_file(&temporary(path)));
+        for name in job.names.iter_mut().filter(|name| name.step == Step::Staged) {
+            name.step = Step::Write;
+            self.remove(&self.temporary(name.path));
         }
     }
 }
 
+impl Site<'_> {
+    fn finish(&self, file: &File, version: Version) -> Result<Option<String>, Trouble> {
+        let complaint = self.stamper.stamp(file, &version.record().meta)?;
+        if self.target.drive.flush_each_file {
+            file.sync_all()?;
+        }
+        Ok(complaint)
+    }
+}
+
 /// Private until it has its own mode.
-fn create(folder: &Folder, name: &[u8]) -> io::Result<File> {
+pub fn create(folder: &Folder, name: &[u8]) -> io::Result<File> {
     match folder.create(name, 0o600) {
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
             folder.remove_file(name).and_then(|()| folder.create(name, 0o600))

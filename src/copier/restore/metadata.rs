@@ -8,7 +8,8 @@ use std::{
 
 use crate::{
     copier::volume::Meta,
-    sys::{self, FileKind, Folder, Stat},
+    sys::{self, FileKind, Folder, Stat, Xattr},
+    text::{grouped, printable},
 };
 
 pub struct Stamper {
@@ -26,39 +27,63 @@ impl Stamper {
         self.shortfalls.load(Relaxed)
     }
 
+    pub fn note_shortfall(&self) {
+        self.shortfalls.fetch_add(1, Relaxed);
+    }
+
+    pub fn is_root(&self) -> bool {
+        self.user == 0
+    }
+
     fn mode_for(&self, meta: &Meta, has_owner: bool) -> u16 {
         // A set-id bit on somebody else's file would hand out that somebody's rights.
         if has_owner { meta.mode } else { meta.mode & !0o6000 }
     }
 
+    /// Gives a file or folder exactly this metadata. The complaint that it gives names an
+    /// attribute that the drive has no room for; all the rest is set.
+    ///
     /// The owner goes first, since changing it clears set-id bits and capabilities; the mode
     /// after the attributes, since it may forbid writing them.
-    pub fn stamp(&self, file: &File, meta: &Meta) -> io::Result<()> {
+    pub fn stamp(&self, file: &File, meta: &Meta) -> io::Result<Option<String>> {
         let mut steps = Steps::default();
         let has_owner = match self.user {
             0 => steps.attempt(sys::set_owner(file, meta.uid, meta.gid))?,
             user => user == meta.uid && sys::set_owner(file, meta.uid, meta.gid).is_ok(),
         };
-        meta.xattrs
-            .iter()
-            .try_for_each(|xattr| steps.attempt(sys::set_xattr(file, xattr)).map(drop))?;
+        // A new file inherits its folder's default ACL.
+        let mut extras = sys::xattr_names(file)?;
+        extras.retain(|key| {
+            !is_given_by_system(key) && meta.xattrs.iter().all(|(own, _)| own != key)
+        });
+        if self.user != 0 && !(extras.is_empty() && meta.xattrs.is_empty()) {
+            steps.attempt(sys::set_mode(file, 0o700))?;
+        }
+        extras.iter().try_for_each(|key| steps.attempt(sys::remove_xattr(file, key)).map(drop))?;
+        steps.set_xattrs(meta, |xattr| sys::set_xattr(file, xattr));
         steps.attempt(sys::set_mode(file, self.mode_for(meta, has_owner)))?;
         steps.attempt(sys::set_mtime(file, meta.mtime))?;
-        self.shortfalls.fetch_add(steps.fell_short.into(), Relaxed);
-        Ok(())
+        Ok(self.tally(steps))
     }
 
-    pub fn stamp_link(&self, folder: &Folder, name: &[u8], meta: &Meta) -> io::Result<()> {
+    pub fn stamp_link(
+        &self,
+        folder: &Folder,
+        name: &[u8],
+        meta: &Meta,
+    ) -> io::Result<Option<String>> {
         let mut steps = Steps::default();
         if self.user == 0 {
             steps.attempt(folder.set_link_owner(name, meta.uid, meta.gid))?;
         }
-        meta.xattrs
-            .iter()
-            .try_for_each(|xattr| steps.attempt(folder.set_link_xattr(name, xattr)).map(drop))?;
+        steps.set_xattrs(meta, |xattr| folder.set_link_xattr(name, xattr));
         steps.attempt(folder.set_link_mtime(name, meta.mtime))?;
+        Ok(self.tally(steps))
+    }
+
+    fn tally(&self, steps: Steps) -> Option<String> {
         self.shortfalls.fetch_add(steps.fell_short.into(), Relaxed);
-        Ok(())
+        steps.complaint
     }
 
     /// Whether an entry already has this metadata.
@@ -67,16 +92,59 @@ impl Stamper {
         stat.mtime == meta.mtime
             && (stat.kind == FileKind::Symlink || stat.mode == self.mode_for(meta, has_owner))
             && (has_owner || self.user != 0)
-            && folder.xattrs(name, false).is_ok_and(|xattrs| xattrs == meta.xattrs)
+            && folder.xattrs(name, false).is_ok_and(|mut xattrs| {
+                xattrs.retain(|(key, _)| {
+                    !is_given_by_system(key) || meta.xattrs.iter().any(|(own, _)| own == key)
+                });
+                xattrs == meta.xattrs
+            })
+    }
+}
+
+/// Labels and lists that some systems keep on every file, and that cannot be taken off.
+fn is_given_by_system(key: &[u8]) -> bool {
+    let is_ours = key == b"security.capability" || key.starts_with(b"system.posix_acl_");
+    !is_ours && (key.starts_with(b"security.") || key.starts_with(b"system."))
+}
+
+/// Opens a file for reading, even one whose mode forbids that to its owner.
+pub fn open_owned(folder: &Folder, name: &[u8]) -> io::Result<File> {
+    match folder.read(name, false) {
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+            let mode = folder
+                .stat(name)
+                .ok()
+                .filter(|stat| stat.kind == FileKind::File)
+                .ok_or(error)?
+                .mode;
+            folder.set_child_mode(name, mode | 0o400)?;
+            let file = folder.read(name, false);
+            folder.set_child_mode(name, mode).and(file)
+        }
+        opened => opened,
     }
 }
 
 #[derive(Default)]
 struct Steps {
     fell_short: bool,
+    complaint: Option<String>,
 }
 
 impl Steps {
+    /// Backwards, so that `user.` comes before an ACL that may forbid writing it.
+    fn set_xattrs(&mut self, meta: &Meta, set: impl Fn(&Xattr) -> io::Result<()>) {
+        for xattr in meta.xattrs.iter().rev() {
+            // Too large a value is "no space", "out of range" or "too long", by file system.
+            if let Err(error) = self.attempt(set(xattr)) {
+                let (key, len) = (printable(&xattr.0), grouped(xattr.1.len() as u64));
+                self.complaint = Some(format!(
+                    "it is restored without its extended attribute {key}, of {len} bytes: {error}"
+                ));
+            }
+        }
+    }
+
     /// False if the step is not possible here, which is no error.
     fn attempt(&mut self, result: io::Result<()>) -> io::Result<bool> {
         match result {

@@ -1,88 +1,100 @@
-//! Where the parts of a split file wait for each other, between runs.
+//! Data that waits in the target under a hidden name: the parts of a split file that have come so
+//! far, or a file that has lost its name and may get another.
 
-use std::{
-    fs::File,
-    io::{self, Read, Write},
-};
+use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::state::Version;
 use crate::{
-    copier::volume::{
-        Content, Hash,
-        stream::{Span, Streamer},
+    copier::{
+        set::history::Version,
+        volume::{Content, Hash, line},
     },
-    sys::Folder,
+    text::percent,
 };
 
-/// The same in every run, so that a run clears up after one that was killed.
-pub fn hidden_name(key: &[u8], extension: &str) -> Vec<u8> {
-    format!(".copyplus-{}.{extension}", &blake3::hash(key).to_hex()[..20]).into_bytes()
-}
-
-/// A part that is in place and flushed.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Gathered {
-    offset: u64,
-    length: u64,
-    hash: Hash,
-}
-
-impl Gathered {
-    pub fn of(part: &Content) -> Self {
-        Self { offset: part.offset(), length: part.length(), hash: part.hash }
-    }
-
-    pub fn range(&self) -> (u64, u64) {
-        (self.offset, self.length)
-    }
-
-    pub fn overlaps(&self, other: &Self) -> bool {
-        self.offset < other.offset.saturating_add(other.length)
-            && other.offset < self.offset.saturating_add(self.length)
-    }
-
-    /// It may have waited for weeks, where anything could touch it.
-    pub fn is_intact(&self, file: &File, streamer: &mut Streamer) -> bool {
-        streamer
-            .hash(Span { file, offset: self.offset }, None, self.length, |_| true)
-            .is_ok_and(|hash| hash == self.hash)
-    }
-}
-
-/// Two hidden files beside the path: the data so far, and a note of which parts that is.
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct PartialFile {
-    pub data: Vec<u8>,
-    pub note: Vec<u8>,
+    /// In the target; percent-encoded.
+    path: String,
+    /// The offset, length and checksum of each range that is in place and flushed.
+    ranges: BTreeSet<(u64, u64, String)>,
+}
+
+fn range_of(piece: &Content) -> (u64, u64, String) {
+    (piece.offset(), piece.length(), digits(&piece.hash))
+}
+
+fn digits(hash: &Hash) -> String {
+    line::hex(hash).iter().map(|&digit| char::from(digit)).collect()
 }
 
 impl PartialFile {
-    pub fn new(path: &[u8], version: &Version) -> Self {
-        let record = version.record();
-        let first = record.part().map_or(0, |part| part.first);
-        let key = [
-            path,
-            format!("/{first} {} {}", version.size(), record.meta.mtime.as_nanos()).as_bytes(),
-        ]
-        .concat();
-        Self { data: hidden_name(&key, "joining"), note: hidden_name(&key, "parts") }
+    pub fn at(path: &[u8]) -> Self {
+        Self { path: percent::encode(path), ..Self::default() }
     }
 
-    pub fn noted(&self, folder: &Folder) -> Vec<Gathered> {
-        let mut text = String::new();
-        let read = folder
-            .stat(&self.data)
-            .and_then(|_| folder.read(&self.note, false)?.take(1 << 26).read_to_string(&mut text));
-        read.ok().and_then(|_| serde_json::from_str(&text).ok()).unwrap_or_default()
+    pub fn path(&self) -> Vec<u8> {
+        percent::decode(&self.path).unwrap_or_default()
     }
 
-    pub fn keep(&self, folder: &Folder, data: &File, parts: &[Gathered]) -> io::Result<()> {
-        data.sync_all()?;
-        folder.replace_file(&self.note, |note| note.write_all(&serde_json::to_vec(parts)?))
+    pub fn move_to(&mut self, path: &[u8]) {
+        self.path = percent::encode(path);
     }
 
-    pub fn remove(&self, folder: &Folder) -> io::Result<()> {
-        folder.remove_file(&self.note).and_then(|()| folder.remove_file(&self.data))
+    pub fn has(&self, piece: &Content) -> bool {
+        self.ranges.contains(&range_of(piece))
+    }
+
+    pub fn add(&mut self, piece: &Content) {
+        self.ranges.insert(range_of(piece));
+    }
+
+    /// Forgets every range that a piece overlaps.
+    pub fn remove(&mut self, piece: &Content) {
+        self.ranges.retain(|&(offset, length, _)| {
+            offset >= piece.end() || offset.saturating_add(length) <= piece.offset()
+        });
+    }
+
+    pub fn count(&self) -> usize {
+        self.ranges.len()
+    }
+}
+
+/// The name of a stored file's data, which stays the same however many of its parts are known.
+pub fn id_of_stored(stored: Version) -> String {
+    let record = stored.record();
+    match (record.content(), record.part()) {
+        (Some(content), None) => digits(&content.hash),
+        (_, part) => {
+            let facts = format!(
+                "/{} {} {}",
+                part.map_or(0, |it| it.first),
+                stored.size(),
+                record.meta.mtime.as_nanos()
+            );
+            digits(
+                blake3::Hasher::new()
+                    .update(&record.path)
+                    .update(facts.as_bytes())
+                    .finalize()
+                    .as_bytes(),
+            )
+        }
+    }
+}
+
+/// The names that a version's data goes by when it is whole: its checksum, and its stored file's.
+pub fn ids_of(version: Version) -> impl Iterator<Item = String> {
+    let split = version.data().filter(|stored| stored.record().part().is_some());
+    version.whole_hash().map(|hash| digits(&hash)).into_iter().chain(split.map(id_of_stored))
+}
+
+/// The ranges and checksums that make up a version's whole file.
+pub fn whole_of(version: Version) -> Vec<Content> {
+    match version.whole_hash() {
+        Some(hash) => vec![Content { size: version.size(), hash, ..Content::default() }],
+        None => version.contents().cloned().collect(),
     }
 }

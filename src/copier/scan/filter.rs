@@ -3,16 +3,56 @@
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use rustc_hash::FxHashSet;
 
-use super::Selection;
+use super::list::Selection;
 use crate::{sys::path_of, text::printable};
+
+/// One thing that the user asked of a filter. A set remembers these.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Rule {
+    /// Patterns are read as a `.gitignore` at the top of each source would be.
+    Include(String),
+    Exclude(String),
+    /// An exact path in the set.
+    ExcludePath(Vec<u8>),
+    /// A path in the set that `--files-from` named.
+    Listed(Vec<u8>),
+    OneFileSystem,
+}
+
+impl Rule {
+    /// The flag that makes it, and its value.
+    pub fn as_pair(&self) -> (&'static str, &[u8]) {
+        match self {
+            Self::Include(pattern) => ("include", pattern.as_bytes()),
+            Self::Exclude(pattern) => ("exclude", pattern.as_bytes()),
+            Self::ExcludePath(path) => ("exclude-path", path),
+            Self::Listed(path) => ("files-from", path),
+            Self::OneFileSystem => ("one-file-system", b""),
+        }
+    }
+
+    pub fn from_pair(flag: &str, value: Vec<u8>) -> Option<Self> {
+        Some(match flag {
+            "include" => Self::Include(String::from_utf8(value).ok()?),
+            "exclude" => Self::Exclude(String::from_utf8(value).ok()?),
+            "exclude-path" => Self::ExcludePath(value),
+            "files-from" => Self::Listed(value),
+            "one-file-system" => Self::OneFileSystem,
+            _ => return None,
+        })
+    }
+}
 
 #[derive(Clone, Default)]
 pub struct Filter {
+    rules: Vec<Rule>,
     include: Option<Gitignore>,
     exclude: Option<Gitignore>,
-    /// Exact paths in the set.
     omit: FxHashSet<Vec<u8>>,
     selection: Option<Selection>,
+    one_file_system: bool,
+    /// Entries of `--files-from` that name nothing in the sources.
+    strays: Vec<Vec<u8>>,
 }
 
 /// What a folder passes on to everything inside it.
@@ -23,15 +63,35 @@ pub(super) struct Scope {
 }
 
 impl Filter {
-    /// Patterns are read as a `.gitignore` at the top of each source would be.
-    pub fn new(
-        include: &[String],
-        exclude: &[String],
-        omit: impl IntoIterator<Item = Vec<u8>>,
-        selection: Option<Selection>,
-    ) -> Result<Self, String> {
-        let omit = omit.into_iter().collect();
-        Ok(Self { include: compile(include)?, exclude: compile(exclude)?, omit, selection })
+    pub fn new(rules: Vec<Rule>, strays: Vec<Vec<u8>>) -> Result<Self, String> {
+        let mut filter = Self {
+            selection: (!strays.is_empty()).then(Selection::default),
+            strays,
+            ..Self::default()
+        };
+        let (mut include, mut exclude) = (Vec::new(), Vec::new());
+        for rule in &rules {
+            match rule {
+                Rule::Include(pattern) => include.push(&**pattern),
+                Rule::Exclude(pattern) => exclude.push(&**pattern),
+                Rule::ExcludePath(path) => _ = filter.omit.insert(path.clone()),
+                Rule::Listed(path) => filter.selection.get_or_insert_default().add(path),
+                Rule::OneFileSystem => filter.one_file_system = true,
+            }
+        }
+        Ok(Self { include: compile(&include)?, exclude: compile(&exclude)?, rules, ..filter })
+    }
+
+    pub fn rules(&self) -> &[Rule] {
+        &self.rules
+    }
+
+    pub fn strays(&self) -> &[Vec<u8>] {
+        &self.strays
+    }
+
+    pub fn stays_on_one_file_system(&self) -> bool {
+        self.one_file_system
     }
 
     pub(super) fn is_open(&self) -> bool {
@@ -39,10 +99,6 @@ impl Filter {
             && self.exclude.is_none()
             && self.omit.is_empty()
             && self.selection.is_none()
-    }
-
-    pub(super) fn selection(&self) -> Option<&Selection> {
-        self.selection.as_ref()
     }
 
     /// Judges `path`, which is `inner` within its source. `None` leaves it out.
@@ -76,7 +132,7 @@ impl Scope {
     }
 }
 
-fn compile(patterns: &[String]) -> Result<Option<Gitignore>, String> {
+fn compile(patterns: &[&str]) -> Result<Option<Gitignore>, String> {
     if patterns.is_empty() {
         return Ok(None);
     }

@@ -1,8 +1,11 @@
 //! Lists of paths, as `--files-from` takes them.
 
-use std::path::{Component, Path, PathBuf};
+use std::{
+    collections::BTreeSet,
+    path::{Component, Path, PathBuf},
+};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Source;
 use crate::{
@@ -34,62 +37,55 @@ pub fn split_list(saved: &[u8], nul: bool) -> Result<Vec<Vec<u8>>, String> {
     Ok(entries.filter(|entry| !is_blank(entry)).map(<[u8]>::to_vec).collect())
 }
 
+/// Places each entry within the sources: relative to one of them, or else to the current folder.
+/// Gives their paths in the set, and the entries that name nothing; both sorted.
+pub fn place_entries(sources: &[Source], entries: &[Vec<u8>]) -> (Vec<Vec<u8>>, Vec<Vec<u8>>) {
+    let (mut paths, mut strays) = (BTreeSet::new(), BTreeSet::new());
+    let by_path: FxHashMap<&Path, &Source> = sources.iter().map(|it| (&*it.path, it)).collect();
+    let place = |path: PathBuf| {
+        let real = locate(&path)?;
+        let source = real.ancestors().find_map(|above| by_path.get(above))?;
+        let names = real.strip_prefix(&source.path).ok()?.iter().map(bytes_of);
+        let names = std::iter::once(&source.name[..]).chain(names).filter(|name| !name.is_empty());
+        Some(names.collect::<Vec<_>>().join(&b'/'))
+    };
+    for entry in entries {
+        let found = spellings(entry).find_map(|path| {
+            sources.iter().find_map(|source| place(source.path.join(&path))).or_else(|| place(path))
+        });
+        match found {
+            Some(path) => paths.insert(path),
+            None => strays.insert(entry.clone()),
+        };
+    }
+    (paths.into_iter().collect(), strays.into_iter().collect())
+}
+
+/// The source for a list that came with none: the current folder if every entry lies within
+/// it, so that paths are stored as listed; otherwise the deepest folder that holds them all.
+pub fn implied_source(entries: &[Vec<u8>]) -> Result<Source, String> {
+    let resolve =
+        |path: &Path| Source::resolve(path).map_err(|error| format!("{}: {error}", shown(path)));
+    let is_below = |part: Component| matches!(part, Component::Normal(_) | Component::CurDir);
+    if entries.iter().all(|entry| path_of(entry).components().all(is_below)) {
+        return resolve(Path::new("."));
+    }
+    let paths = entries.iter().filter_map(|entry| spellings(entry).find_map(|it| locate(&it)));
+    resolve(&sys::common_path(paths).ok_or("nothing in the list exists")?)
+}
+
 /// The paths of a set that a list asks for.
 ///
 /// A listed folder is taken whole, unless the list also names something inside it: so both a list
 /// typed by hand and the output of `find` mean what they seem to.
 #[derive(Clone, Default)]
-pub struct Selection {
+pub(super) struct Selection {
     /// Listed paths and the folders above them; true where nothing below is listed.
     paths: FxHashMap<Vec<u8>, bool>,
-    /// Entries that name nothing in the sources.
-    strays: Vec<Vec<u8>>,
 }
 
 impl Selection {
-    /// Places each entry within the sources: relative to one of them, or else to the current
-    /// folder.
-    pub fn within(sources: &[Source], entries: &[Vec<u8>]) -> Self {
-        let mut selection = Self::default();
-        let by_path: FxHashMap<&Path, &Source> = sources.iter().map(|it| (&*it.path, it)).collect();
-        let place = |path: PathBuf| {
-            let real = locate(&path)?;
-            let source = real.ancestors().find_map(|above| by_path.get(above))?;
-            let names = real.strip_prefix(&source.path).ok()?.iter().map(bytes_of);
-            let names =
-                std::iter::once(&source.name[..]).chain(names).filter(|name| !name.is_empty());
-            Some(names.collect::<Vec<_>>().join(&b'/'))
-        };
-        for entry in entries {
-            let found = spellings(entry).find_map(|path| {
-                sources
-                    .iter()
-                    .find_map(|source| place(source.path.join(&path)))
-                    .or_else(|| place(path))
-            });
-            match found {
-                Some(path) => selection.add(&path),
-                None => selection.strays.push(entry.clone()),
-            }
-        }
-        selection
-    }
-
-    /// The source for a list that came with none: the current folder if every entry lies within
-    /// it, so that paths are stored as listed; otherwise the deepest folder that holds them all.
-    pub fn implied_source(entries: &[Vec<u8>]) -> Result<Source, String> {
-        let resolve = |path: &Path| {
-            Source::resolve(path).map_err(|error| format!("{}: {error}", shown(path)))
-        };
-        let is_below = |part: Component| matches!(part, Component::Normal(_) | Component::CurDir);
-        if entries.iter().all(|entry| path_of(entry).components().all(is_below)) {
-            return resolve(Path::new("."));
-        }
-        let paths = entries.iter().filter_map(|entry| spellings(entry).find_map(|it| locate(&it)));
-        resolve(&sys::common_path(paths).ok_or("nothing in the list exists")?)
-    }
-
-    fn add(&mut self, path: &[u8]) {
+    pub(super) fn add(&mut self, path: &[u8]) {
         self.paths.entry(path.to_vec()).or_insert(true);
         let mut above = path;
         while !above.is_empty() {
@@ -104,10 +100,6 @@ impl Selection {
     pub(super) fn takes_whole(&self, path: &[u8]) -> Option<bool> {
         let all = || self.paths.get(&b""[..]).copied().filter(|&whole| whole);
         self.paths.get(path).copied().or_else(all)
-    }
-
-    pub(super) fn strays(&self) -> FxHashSet<&[u8]> {
-        self.strays.iter().map(Vec::as_slice).collect()
     }
 }
 

@@ -6,17 +6,17 @@ mod source;
 mod table;
 mod walk;
 
-pub use filter::Filter;
-pub use list::{Selection, split_list};
+pub use filter::{Filter, Rule};
+pub use list::{implied_source, place_entries, split_list};
 pub use source::{Source, SourceReader};
 pub use table::{Entry, Kind, Node, ROOT, Table};
-pub use walk::{Options, Scan, ScanError, scan};
+pub use walk::{Options, Scan, ScanError, scan, wait_for_stamps};
 
 /// The longest path within a set, in bytes.
 pub const MAX_PATH: usize = u16::MAX as usize;
 
 /// Something that was left out, and why.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Omission {
     pub path: Vec<u8>,
     pub reason: String,

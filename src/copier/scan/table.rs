@@ -4,7 +4,7 @@ use std::{ops::Range, sync::Arc};
 
 use rustc_hash::FxHashMap;
 
-use crate::sys::{FileKind, Stat, Time, Xattr};
+use crate::sys::{FileKind, Stamp, Stat, Time, Xattr};
 
 /// An entry's place in the [`Table`]. Threads fill the table, so the numbers vary from run to
 /// run; only [`Table::order`] may decide a plan.
@@ -22,6 +22,8 @@ pub enum Kind {
     Link,
     /// In the set but no longer in the source. Its name is its whole path.
     Deleted,
+    /// A file whose data the set holds already, so that only a record is written.
+    Reused,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,15 +31,19 @@ pub struct Entry {
     /// A file's length; for a folder, its number among the folders.
     size: u64,
     mtime_seconds: i64,
-    pub ctime: i64,
+    pub stamp: Stamp,
     mtime_nanos: u32,
     pub parent: Node,
     name_at: u32,
     pub uid: u32,
     pub gid: u32,
     name_len: u16,
+    /// From the top: [`MARK`], three bits of kind, and the mode.
     kind_and_mode: u16,
 }
+
+/// Set for a file that is sparse, and for a folder that is a mount point.
+const MARK: u16 = 1 << 15;
 
 impl Entry {
     pub(super) fn new(stat: &Stat) -> Self {
@@ -45,7 +51,7 @@ impl Entry {
             size: stat.len,
             mtime_seconds: stat.mtime.seconds,
             mtime_nanos: stat.mtime.nanos,
-            ctime: stat.ctime,
+            stamp: stat.stamp(),
             uid: stat.uid,
             gid: stat.gid,
             kind_and_mode: stat.mode,
@@ -56,16 +62,32 @@ impl Entry {
             FileKind::Symlink => Kind::Symlink,
             FileKind::File | FileKind::Special => Kind::File,
         });
+        // A smaller file may take no blocks because it lies inside its inode.
+        if stat.kind == FileKind::File && stat.sparse && stat.len > 4096 {
+            entry.mark();
+        }
         entry
     }
 
+    pub(super) fn mark(&mut self) {
+        self.kind_and_mode |= MARK;
+    }
+
+    pub fn is_sparse(&self) -> bool {
+        self.kind_and_mode & MARK != 0 && self.kind() != Kind::Folder
+    }
+
+    pub fn is_mount(&self) -> bool {
+        self.kind_and_mode & MARK != 0 && self.kind() == Kind::Folder
+    }
+
     pub fn kind(&self) -> Kind {
-        [Kind::File, Kind::Folder, Kind::Symlink, Kind::Link, Kind::Deleted]
-            [usize::from(self.kind_and_mode >> 12)]
+        [Kind::File, Kind::Folder, Kind::Symlink, Kind::Link, Kind::Deleted, Kind::Reused]
+            [usize::from(self.kind_and_mode >> 12 & 7)]
     }
 
     fn set_kind(&mut self, kind: Kind) {
-        self.kind_and_mode = (kind as u16) << 12 | self.mode();
+        self.kind_and_mode = (kind as u16) << 12 | self.kind_and_mode & (MARK | 0o7777);
     }
 
     pub fn mode(&self) -> u16 {
@@ -99,6 +121,8 @@ pub struct Table {
     extras: FxHashMap<Node, Extra>,
     links: FxHashMap<Node, Vec<Node>>,
     order: Vec<Node>,
+    /// The latest [`Stat::settles_at`] of its files.
+    pub(super) settles_at: i64,
 }
 
 impl Table {
@@ -112,6 +136,7 @@ impl Table {
             extras: FxHashMap::default(),
             links: FxHashMap::default(),
             order: Vec::new(),
+            settles_at: 0,
         }
     }
 
@@ -174,10 +199,32 @@ impl Table {
         Some(node)
     }
 
-    /// Brings a file that has changed up to date.
-    pub fn refresh(&mut self, node: Node, stat: &Stat) {
-        let Entry { parent, name_at, name_len, .. } = self[node];
-        self.entries[node as usize] = Entry { parent, name_at, name_len, ..Entry::new(stat) };
+    pub(super) fn mark(&mut self, node: Node) {
+        self.entries[node as usize].mark();
+    }
+
+    pub fn set_reused(&mut self, file: Node) {
+        self.entries[file as usize].set_kind(Kind::Reused);
+    }
+
+    /// Brings up to date a file that has changed. `names` are those of its names that are still
+    /// files, which may no longer be one file. Gives the first name of each file that they are now.
+    pub fn refresh(&mut self, file: Node, names: &[(Node, Stat)]) -> Vec<Node> {
+        self.links.remove(&file);
+        let (mut firsts, mut files) = (FxHashMap::default(), Vec::new());
+        for &(node, ref stat) in names {
+            let Entry { parent, name_at, name_len, .. } = self[node];
+            self.entries[node as usize] = Entry { parent, name_at, name_len, ..Entry::new(stat) };
+            self.settles_at = self.settles_at.max(stat.settles_at());
+            match *firsts.entry(stat.id).or_insert(node) {
+                first if first == node => files.push(node),
+                first => {
+                    self.entries[node as usize].set_kind(Kind::Link);
+                    self.links.entry(first).or_default().push(node);
+                }
+            }
+        }
+        files
     }
 
     /// One more than the highest node.
@@ -279,6 +326,11 @@ impl Table {
     /// A file's further names.
     pub fn links(&self, node: Node) -> &[Node] {
         self.links.get(&node).map_or(&[], Vec::as_slice)
+    }
+
+    /// The node, then its further names.
+    pub fn names(&self, node: Node) -> impl Iterator<Item = Node> + Clone {
+        std::iter::once(node).chain(self.links(node).iter().copied())
     }
 }
 

@@ -7,16 +7,17 @@ use std::{
         Arc, Condvar, Mutex, MutexGuard, PoisonError,
         atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
     },
+    time::Duration,
 };
 
 use rustc_hash::FxHashMap;
 
 use super::{
-    Entry, Filter, MAX_PATH, Node, Omission, ROOT, Source, SourceReader, Table, filter::Scope,
-    table::Extra,
+    Entry, Filter, Kind, MAX_PATH, Node, Omission, ROOT, Source, SourceReader, Table,
+    filter::Scope, table::Extra,
 };
 use crate::{
-    sys::{self, FileId, FileKind, Folder, Stat, Xattr, bytes_of},
+    sys::{self, FileId, FileKind, Folder, Stat, Time, Xattr, bytes_of},
     text::{printable, shown, size},
 };
 
@@ -24,11 +25,13 @@ use crate::{
 /// any one path, yet factorially many paths.
 const MOST_VISITS: u32 = 1000;
 
+/// In nanoseconds. A time further ahead than this came from another clock.
+const LONGEST_WAIT: i64 = 2_100_000_000;
+
 #[derive(Clone, Default)]
 pub struct Options {
     pub filter: Filter,
     pub follow_links: bool,
-    pub one_file_system: bool,
     /// Folders never to enter, each with the reason.
     pub avoid: Vec<(FileId, &'static str)>,
 }
@@ -37,6 +40,13 @@ pub struct Scan {
     pub table: Table,
     /// Sorted by path.
     pub omissions: Vec<Omission>,
+}
+
+/// Waits until a write to any file of the table would change its stamp: 20 ms at most, or two
+/// seconds on file systems with coarse times. Data that is read sooner may be stale for good.
+pub fn wait_for_stamps(table: &Table) {
+    let left = table.settles_at.saturating_sub(Time::now().as_nanos());
+    std::thread::sleep(Duration::from_nanos(left.clamp(0, LONGEST_WAIT) as u64));
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -80,6 +90,7 @@ struct Listing {
     found: Vec<Listed>,
     omissions: Vec<Omission>,
     last_xattrs: Arc<[Xattr]>,
+    settles_at: i64,
 }
 
 struct Progress {
@@ -133,7 +144,25 @@ pub fn scan(
         walk.work();
     };
     std::thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(work)));
-    walk.state.into_inner().unwrap_or_else(PoisonError::into_inner).finish(&options.filter)
+    let mut scan =
+        walk.state.into_inner().unwrap_or_else(PoisonError::into_inner).finish(&options.filter)?;
+    mark_mounts(&mut scan.table, sources);
+    Ok(scan)
+}
+
+/// The walk sees a change of device, but not a folder that is bound from the same one.
+fn mark_mounts(table: &mut Table, sources: &[Source]) {
+    for (mount, source) in
+        sys::mounts().iter().flat_map(|mount| sources.iter().map(move |it| (mount, it)))
+    {
+        if let Ok(inner) = mount.path.strip_prefix(&source.path)
+            && !inner.as_os_str().is_empty()
+            && let Some(node) = table.find(&sys::join_path(&source.name, bytes_of(inner)))
+            && table[node].kind() == Kind::Folder
+        {
+            table.mark(node);
+        }
+    }
 }
 
 impl Walk<'_> {
@@ -231,16 +260,10 @@ impl Walk<'_> {
         task: &Task,
         listing: &mut Listing,
     ) {
-        let Listing { names, found, omissions, last_xattrs } = listing;
+        let Listing { names, found, omissions, last_xattrs, settles_at } = listing;
         let stored = &names[name.clone()];
         let real = real_name.unwrap_or(stored);
-        let path = || {
-            if task.path.is_empty() {
-                stored.to_vec()
-            } else {
-                [&task.path[..], stored].join(&b'/')
-            }
-        };
+        let path = || sys::join_path(&task.path, stored);
         let (stat, followed) = self.stat(folder, real, task);
         let is_folder = stat.as_ref().map_or(true, |stat| stat.kind == FileKind::Folder);
         let Some(scope) = self.admit(path, is_folder, task) else { return };
@@ -273,7 +296,17 @@ impl Walk<'_> {
             }
             Box::new(Extra { target: target.into(), xattrs: Arc::clone(last_xattrs) })
         });
-        let crosses = self.options.one_file_system && stat.id.device != task.device;
+        if stat.kind == FileKind::File
+            && stat.settles_at() > *settles_at
+            && stat.ctime <= Time::now().as_nanos()
+        {
+            *settles_at = stat.settles_at();
+        }
+        let mut entry = Entry::new(&stat);
+        if is_folder && stat.id.device != task.device {
+            entry.mark();
+        }
+        let crosses = self.options.filter.stays_on_one_file_system() && entry.is_mount();
         if is_folder && crosses {
             omissions.push(Omission::harmless(&path(), "another file system; not entered"));
         }
@@ -282,10 +315,10 @@ impl Walk<'_> {
                 true => [&task.above[..], &[stat.id]].concat(),
                 false => Vec::new(),
             };
-            Box::new(Task { path: path(), scope, above, ..*task })
+            Box::new(Task { path: path(), scope, above, device: stat.id.device, ..*task })
         });
         let shared = (stat.kind == FileKind::File && stat.links > 1).then_some(stat.id);
-        found.push(Listed { name, entry: Entry::new(&stat), extra, task, shared });
+        found.push(Listed { name, entry, extra, task, shared });
     }
 
     /// Also says whether a link was followed. One that dangles or loops stays a link.
@@ -386,6 +419,7 @@ impl Progress {
             self.waiting.push(Task { node, ..*task });
         }
         self.table.set_children(folder, first..self.table.len() as Node);
+        self.table.settles_at = self.table.settles_at.max(listing.settles_at);
         self.omissions.append(&mut listing.omissions);
         listing.names.clear();
         Ok(())
@@ -406,7 +440,7 @@ impl Progress {
             }
             self.table.retain(|node| keep[node as usize]);
         }
-        let strays = filter.selection().into_iter().flat_map(|selection| selection.strays());
+        let strays = filter.strays().iter();
         self.omissions.extend(
             strays.map(|path| Omission::failure(path, "listed, but not found in the sources")),
         );

@@ -1,8 +1,13 @@
-//! A set: its sealed volumes and its catalog.
+//! A set: its history, and the catalog that keeps it on the user's own disk.
 
 mod catalog;
+pub mod evidence;
+pub mod forget;
+pub mod history;
+pub mod known;
 pub mod overview;
-pub mod sealed;
 pub mod search;
+mod set_folder;
 
-pub use catalog::{Catalog, CatalogSet, Place, Restored, SetFolder};
+pub use catalog::{Catalog, CatalogSet};
+pub use set_folder::{LastRun, SetFolder};

@@ -1,30 +1,122 @@
-//! `sets`: what the catalog knows, after reading volumes into it.
+//! `sets`: what the catalog knows, and whether each set is complete.
 
 use std::path::PathBuf;
 
-use super::{Catalog, CatalogSet, sealed};
+use super::{
+    Catalog, CatalogSet,
+    history::{AsOf, History, KnownVolume, Lineage, Place, Version},
+    known::{self, Detail, Filing},
+};
 use crate::{
-    copier::{Error, Watch, error::Context},
+    copier::{
+        Error, Watch,
+        error::Context,
+        scan::{Omission, Source},
+        volume::{MANIFEST_PATH, reader},
+    },
+    sys::{bytes_of, path_of},
     text::counted,
 };
 
+pub struct SetSummary {
+    pub name: String,
+    pub sources: Vec<Source>,
+    /// By number.
+    pub volumes: Vec<(u32, Place)>,
+    /// Volumes that the newest state needs, and that the catalog has no manifest of.
+    pub unknown: Vec<u32>,
+    /// Volumes that it needs, and that were given up.
+    pub forgotten: Vec<u32>,
+    pub is_unfinished: bool,
+    /// How many paths the last run failed to copy.
+    pub left_out: u32,
+    /// How many files of the newest state have no sound copy of their data.
+    pub lost_files: u64,
+}
+
+impl SetSummary {
+    /// Whether its volumes hold all that the sources had at the last run.
+    pub fn is_complete(&self) -> bool {
+        !self.is_unfinished
+            && self.unknown.is_empty()
+            && self.forgotten.is_empty()
+            && self.left_out == 0
+            && self.lost_files == 0
+    }
+}
+
 pub struct Overview {
-    pub sets: Vec<CatalogSet>,
+    pub sets: Vec<SetSummary>,
     pub verdict: Result<(), Error>,
 }
 
 /// Files the manifests of the volumes in `folders`, and then lists the sets.
 pub fn overview(catalog: &Catalog, folders: &[PathBuf], watch: Watch) -> Result<Overview, Error> {
-    let (volumes, mut problems) = (sealed::find_all(folders, watch)?, Vec::new());
+    let (volumes, mut problems) = (reader::find_all(folders, watch)?, Vec::new());
     for volume in &volumes {
-        volume.load(None)?.1.into_iter().for_each(|problem| watch.problem(&mut problems, problem));
+        let manifest = volume.load()?.manifest;
+        if !manifest.damage.is_empty() {
+            let path = volume.path.join(path_of(MANIFEST_PATH));
+            watch.problem(&mut problems, Omission::failure(bytes_of(&path), manifest.complaint()));
+        }
     }
     if !folders.is_empty() {
-        let filed = sealed::file_all(catalog, &volumes, true)?;
+        let filed =
+            known::file_all(catalog, &volumes, Filing { is_thorough: true, hook_due: false })?;
         watch.notice(format!("added {} to the catalog", counted(filed as u64, "manifest")));
     }
+    let sets = catalog.sets().or_fail("read the catalog", catalog.path())?;
     Ok(Overview {
-        sets: catalog.sets().or_fail("read the catalog", catalog.path())?,
+        sets: sets.iter().map(summarise).collect::<Result<_, _>>().map_err(Error::after_writing)?,
         verdict: if problems.is_empty() { Ok(()) } else { Err(Error::Problems) },
     })
+}
+
+fn summarise(set: &CatalogSet) -> Result<SetSummary, Error> {
+    let folder = set.open()?;
+    let mut gathered = known::gather(Some(&folder), &[], Detail::Ends)?;
+    // The records are read only if something may be missing from among them.
+    let (volumes, chain) =
+        (gathered.history.volumes(), gathered.history.lineage(AsOf::Newest).chain);
+    let has_flaw = |it: &KnownVolume| {
+        it.place.is_lost
+            || !it.place.damaged.is_empty()
+            || it.trailer.is_some_and(|it| it.left_out > 0)
+    };
+    if volumes.iter().any(has_flaw) || chain.len() != gathered.history.top_number() as usize {
+        gathered = known::gather(Some(&folder), &[], Detail::Records)?;
+    }
+    let (history, lineage) = (&gathered.history, gathered.history.lineage(AsOf::Newest));
+    let last_run = lineage.head.and_then(|head| folder.last_run(head));
+    let mut volumes: Vec<_> =
+        history.volumes().iter().map(|it| (it.id.number, it.place.clone())).collect();
+    volumes.sort_by_key(|&(number, _)| number);
+    let later = gathered.unreadable.iter().filter(|&&number| number > history.top_number());
+    Ok(SetSummary {
+        name: set.name.clone(),
+        sources: history.sources(&lineage),
+        volumes,
+        unknown: lineage.unknown.iter().chain(later).copied().collect(),
+        forgotten: lineage.clone().drop_lost(history),
+        is_unfinished: lineage.is_unfinished() || last_run.is_some_and(|run| run.unfinished),
+        left_out: last_run.map_or(history.left_out(&lineage), |run| run.left_out),
+        lost_files: lost_files(history, &lineage).count() as u64,
+    })
+}
+
+/// The files of a state that no sound volume holds whole.
+pub fn lost_files<'h>(
+    history: &'h History,
+    lineage: &'h Lineage,
+) -> impl Iterator<Item = Version<'h>> {
+    let is_safe = |version: Version| {
+        version
+            .data()
+            .into_iter()
+            .chain(version.duplicates())
+            .any(|it| it.is_whole_on(Version::is_sound))
+    };
+    let recorded: Vec<Version> =
+        history.state(lineage).recorded().map(|(_, version)| version).collect();
+    recorded.into_iter().filter(move |&it| !it.exists() || (it.size() > 0 && !is_safe(it)))
 }

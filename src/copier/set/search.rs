@@ -2,23 +2,26 @@
 
 use std::path::PathBuf;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
-use super::Catalog;
-use super::{CatalogSet, Place};
-use crate::copier::Watch;
+use super::{
+    Catalog, CatalogSet,
+    history::{AsOf, History, KnownVolume, Place, State, Version},
+    known::{self, Detail},
+};
 use crate::{
     copier::{
-        Error,
+        Error, Watch,
         error::Context,
         scan::Omission,
-        volume::{Body, Part},
+        volume::{Body, Part, reader::Loaded},
     },
     sys::{Time, bytes_of},
-    text::{Pattern, printable},
+    text::{Pattern, composed, printable},
 };
 
-/// A glob; or, with no wildcard in it, any part of a path. Letter case is ignored.
+/// A glob; or, with no wildcard in it, any part of a path. Letter case and Unicode form are
+/// ignored.
 pub struct Query {
     /// Safe to show.
     typed: String,
@@ -29,7 +32,7 @@ pub struct Query {
 
 impl Query {
     pub fn new(typed: &[u8]) -> Result<Self, String> {
-        let text = String::from_utf8_lossy(typed);
+        let text = String::from_utf8_lossy(&composed(typed)).into_owned();
         let glob =
             text.contains(['*', '?', '[', '{']).then(|| Pattern::new(&text, true)).transpose()?;
         let text = glob.as_ref().map_or(&*text, Pattern::text);
@@ -41,7 +44,8 @@ impl Query {
     }
 
     fn matches(&self, path: &[u8]) -> bool {
-        let holds = |text: &String| String::from_utf8_lossy(path).to_lowercase().contains(text);
+        let holds =
+            |text: &String| String::from_utf8_lossy(&composed(path)).to_lowercase().contains(text);
         self.glob.as_ref().is_some_and(|glob| glob.covers(path))
             || self.text.as_ref().is_some_and(holds)
     }
@@ -59,15 +63,22 @@ pub enum Standing {
 pub struct Hit {
     pub set: String,
     pub path: Vec<u8>,
+    /// The volume with the data, which for a moved file is not that of its record.
     pub volume: u32,
     pub drive: String,
     pub folder: PathBuf,
     /// Where it lies in the volume's folder.
     pub stored: Option<Vec<u8>>,
+    /// The path that its data was stored under, if that is another.
+    pub moved_from: Option<Vec<u8>>,
     pub size: u64,
     pub mtime: Time,
     pub part: Option<Part>,
     pub standing: Standing,
+    /// For one that is not current, what to give `restore --as-of`.
+    pub as_of: Option<u32>,
+    /// Whether that data is known to be lost or damaged.
+    pub is_lost: bool,
 }
 
 pub struct Matches {
@@ -99,53 +110,105 @@ pub fn find(
     Ok(Matches { hits, verdict })
 }
 
-/// The files and links of a set that match, by path and volume, and the manifests that are damaged.
+/// The files and links of a set that match, by path and age, and the manifests that are damaged.
 fn find_in(set: &CatalogSet, query: &Query) -> Result<(Vec<Hit>, Vec<Omission>), Error> {
-    let set_folder = set.open().or_fail("read the catalog for", set.name.as_ref())?;
-    let mut hits: FxHashMap<Vec<u8>, Vec<Hit>> = FxHashMap::default();
-    let mut problems = Vec::new();
-    for &volume in &set.volumes {
-        let place: Place = set_folder.place(volume);
-        let read = set_folder.read(volume, |record| {
-            for path in record.paths().filter(|path| query.matches(path)) {
-                let earlier = hits.entry(path.to_vec()).or_default();
-                let version = |part: Option<Part>| part.map(|part| part.first);
-                let standing =
-                    if record.body == Body::Deleted { Standing::Deleted } else { Standing::Older };
-                let replaced =
-                    earlier.iter_mut().rev().take_while(|hit| hit.standing == Standing::Current);
-                replaced
-                    .take_while(|hit| {
-                        hit.part.is_none() || version(hit.part) != version(record.part())
-                    })
-                    .for_each(|hit| hit.standing = standing);
-                if matches!(record.body, Body::File(_) | Body::Symlink(_)) {
-                    earlier.push(Hit {
-                        set: set.name.clone(),
+    let folder = set.open()?;
+    let (mut volumes, damaged) =
+        known::filed(Some(&folder), Detail::Records, &FxHashSet::default())?;
+    let original = |volume: &KnownVolume| {
+        let loaded = Loaded::read(folder.original(volume.id)).ok().filter(Loaded::is_whole)?;
+        let is_fuller = loaded.manifest.trailer?.fullness() > volume.trailer?.fullness();
+        is_fuller.then(|| {
+            KnownVolume::new(
+                volume.id.number,
+                Loaded { records: loaded.records, ..Loaded::default() },
+                Place { is_lost: true, ..volume.place.clone() },
+            )
+        })
+    };
+    let originals: Vec<KnownVolume> = volumes.iter().filter_map(original).collect();
+    volumes.extend(originals);
+    let history = History::new(volumes);
+    let lineage = history.lineage(AsOf::Newest);
+    let search = Search { set: &set.name, state: history.state(&lineage) };
+    let mut paths: Vec<&[u8]> = search.state.paths().filter(|path| query.matches(path)).collect();
+    paths.sort_unstable();
+    let complain = |number| {
+        let reason = format!(
+            "volume {number}: the manifest is damaged; `copyplus sets --rebuild` reads it again from the volume"
+        );
+        Omission::failure(bytes_of(folder.path()), reason)
+    };
+    Ok((
+        paths.into_iter().flat_map(|path| search.hits(path)).collect(),
+        damaged.into_iter().map(complain).collect(),
+    ))
+}
+
+struct Search<'h> {
+    set: &'h str,
+    state: State<'h>,
+}
+
+impl Search<'_> {
+    /// Oldest first. Versions that differ only in their metadata share their hits.
+    fn hits(&self, path: &[u8]) -> Vec<Hit> {
+        let current = self.state.current(path);
+        let (mut hits, mut shown, mut successor) =
+            (Vec::new(), FxHashSet::default(), None::<Version>);
+        for version in self.state.all_versions(path) {
+            let standing = match successor.filter(|_| self.state.rank(version).is_some()) {
+                _ if current == Some(version) => Standing::Current,
+                Some(next) if next.record().body == Body::Deleted => Standing::Deleted,
+                None if current.is_none() => Standing::Deleted,
+                _ => Standing::Older,
+            };
+            let as_of = (standing != Standing::Current)
+                .then(|| self.state.last_volume_with(version, successor));
+            successor = Some(version);
+            if !version.exists() || version.is_folder() {
+                continue;
+            }
+            let data = version.data().unwrap_or(version);
+            let pieces = data.pieces().rev().chain(data.pieces().next().is_none().then_some(data));
+            for piece in pieces {
+                let (volume, record, holder) =
+                    (piece.volume(), piece.record(), piece.record().holder());
+                let number = holder.map_or(volume.id.number, |holder| holder.volumes[0]);
+                // A volume that is only pointed to may not be in the catalog.
+                let place = if holder.is_some() { &Place::default() } else { &volume.place };
+                if shown.insert((number, record.content().map(|it| it.hash), record.stored_path()))
+                {
+                    hits.push(Hit {
+                        set: self.set.to_owned(),
                         path: path.to_vec(),
-                        volume,
+                        volume: number,
                         drive: place.drive.clone(),
-                        folder: place.folder(),
-                        stored: record.stored_path().map(<[u8]>::to_vec),
-                        size: record.content().map_or(0, |content| content.size),
-                        mtime: record.meta.mtime,
+                        folder: place.folder.clone(),
+                        stored: record
+                            .stored_path()
+                            .or(holder.map(|it| &it.stored[..]))
+                            .map(<[u8]>::to_vec),
+                        moved_from: version
+                            .record()
+                            .holder()
+                            .map(|it| it.path.clone())
+                            .filter(|it| it != path),
+                        size: version.size(),
+                        mtime: version.record().meta.mtime,
                         part: record.part(),
-                        standing: Standing::Current,
+                        standing,
+                        as_of,
+                        is_lost: record.stored_path().is_some()
+                            && !piece.is_sound()
+                            && !data
+                                .pieces()
+                                .any(|it| it.is_sound() && it.record().part() == record.part()),
                     });
                 }
             }
-        });
-        let complaint = match read {
-            Ok(manifest) if manifest.damage.is_empty() => continue,
-            Ok(manifest) => manifest.complaint(),
-            Err(error) => error.to_string(),
-        };
-        let reason = format!(
-            "volume {volume}: {complaint}; `copyplus sets --rebuild` reads it again from the volume"
-        );
-        problems.push(Omission::failure(bytes_of(set_folder.path()), reason));
+        }
+        hits.reverse();
+        hits
     }
-    let mut hits: Vec<Hit> = hits.into_values().flatten().collect();
-    hits.sort_by(|a, b| a.path.cmp(&b.path));
-    Ok((hits, problems))
 }

@@ -143,6 +143,9 @@ impl Shown {
             Stage::Scanning if status.names > 0 => {
                 ("{spinner} {wide_msg}", format!("Scanning: {}", counted(status.names, "name")))
             }
+            Stage::Comparing if status.bytes > 0 => {
+                ("{spinner} {wide_msg}", format!("Comparing: {} read", human(status.bytes)))
+            }
             _ if !status.is_moving() => {
                 ("{spinner} {wide_msg}", format!("{} {name}", status.stage_name()))
             }

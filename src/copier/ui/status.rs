@@ -142,6 +142,7 @@ impl Status {
         match self.stage {
             _ if self.is_stopping => "Stopping",
             Stage::Scanning => "Scanning",
+            Stage::Comparing => "Comparing",
             Stage::Planning => "Planning",
             Stage::Copying => "Copying",
             Stage::Flushing => "Flushing to the drive",

@@ -9,13 +9,15 @@ use crate::{
         error::Context,
         scan::Omission,
         set::{
-            Catalog,
-            sealed::{self, Loaded, Sealed},
+            Catalog, SetFolder,
+            history::{AsOf, KnownVolume, Place},
+            known::{self, Detail, Filing},
         },
         swap::{DriveSlot, next_volumes},
         volume::{
-            CHECKSUMS_PATH, SetId,
-            check::{check_records, check_total, describe, extras},
+            CHECKSUMS_PATH, SetId, VolumeId,
+            check::{check_moves, check_records, check_total, describe, extras},
+            reader::{self, Sealed},
         },
         workers,
     },
@@ -35,8 +37,8 @@ pub struct Checked {
     pub path: PathBuf,
     /// Each path starts with the volume's.
     pub problems: Vec<Omission>,
-    id: Option<SetId>,
-    is_last: bool,
+    /// The stored paths that are not as recorded.
+    damaged: BTreeSet<Vec<u8>>,
 }
 
 #[derive(Default)]
@@ -66,9 +68,10 @@ impl Report {
 }
 
 pub fn verify(settings: &Settings, watch: Watch) -> Result<Report, Error> {
-    let volumes = sealed::find_all(&settings.folders, watch)?;
+    let volumes = reader::find_all(&settings.folders, watch)?;
     let mut report = Report::default();
-    report.error = verify_drives(settings, volumes, &mut report, watch).err();
+    report.error =
+        verify_drives(settings, volumes, &mut report, watch).err().map(Error::after_writing);
     Ok(report)
 }
 
@@ -84,73 +87,109 @@ fn verify_drives(
         .last()
         .and_then(|path| path.canonicalize().ok())
         .map(|path| DriveSlot::of(&path));
+    let folder_of = |id: Option<SetId>| catalog?.folder_of(id?);
+    let mut seen: Vec<Sealed> = Vec::new();
     loop {
         for set in volumes.chunk_by(|a, b| a.id == b.id) {
-            let set_folder = sealed::set_folder_of(catalog, set[0].id);
+            let (folder, first) = (folder_of(set[0].id), report.volumes.len());
             for volume in set {
                 report.volumes.push(check_volume(
                     volume,
-                    volume.load(set_folder.as_ref())?,
+                    known::from_drive(volume, folder.as_ref())?,
                     settings.jobs,
                     watch,
                 )?);
             }
+            if let Some(Err(error)) =
+                catalog.map(|catalog| remember(catalog, set, &report.volumes[first..]))
+            {
+                watch.notice(error.to_string());
+            }
         }
-        if let Some(Err(error)) = catalog.map(|catalog| sealed::file_all(catalog, &volumes, false))
-        {
-            watch.notice(error.to_string());
-        }
-        let seen = || report.volumes.iter().filter(|volume| volume.id == id);
-        let newest = seen().max_by_key(|volume| volume.info.number);
-        let known = sealed::set_folder_of(catalog, id).and_then(|set_folder| set_folder.describe());
-        let top = newest
-            .map_or(0, |it| it.info.number)
-            .max(known.as_ref().map_or(0, |set| set.header.volume));
-        let has_ended = known
-            .as_ref()
-            .filter(|set| set.header.volume == top)
-            .map_or(newest.is_some_and(|it| it.is_last), |set| set.ended);
-        let numbers: BTreeSet<u32> = seen().map(|volume| volume.info.number).collect();
-        report.unseen = (1..=top).filter(|number| !numbers.contains(number)).collect();
+        seen.extend(volumes.into_iter().filter(|volume| volume.id == id));
+        let history =
+            known::gather(folder_of(id).as_ref(), &Vec::from_iter(&seen), Detail::Ends)?.history;
+        let mut lineage = history.lineage(AsOf::Newest);
+        let numbers: BTreeSet<u32> = seen.iter().map(|volume| volume.number).collect();
+        let top = history.top_number().max(numbers.last().copied().unwrap_or(0));
+        let has_ended = !lineage.is_unfinished() && top == history.top_number();
+        let given_up: BTreeSet<u32> =
+            lineage.drop_lost(&history).into_iter().chain(lineage.needless).collect();
+        report.unseen = (1..=top)
+            .filter(|number| !numbers.contains(number) && !given_up.contains(number))
+            .collect();
         let wants_more = !report.unseen.is_empty() || !has_ended;
+        let is_between =
+            |number: &u32| numbers.first() < Some(number) && Some(number) < numbers.last();
         report.is_lacking = if settings.swap {
             wants_more
         } else {
-            settings.folders.len() == 1 && has_inner_gap(&numbers)
+            settings.folders.len() == 1 && report.unseen.iter().any(is_between)
         };
         let Some(at) = slot.as_mut().filter(|_| settings.swap && wants_more) else { return Ok(()) };
-        let wanted = |volume: &Sealed| volume.id == id && !numbers.contains(&volume.number);
-        let Some(next) = next_volumes(watch, &report.unseen, top, at, wanted)? else {
+        let is_seen = |new: &Sealed| {
+            seen.iter()
+                .any(|old| (old.number, old.ends.volume_id()) == (new.number, new.ends.volume_id()))
+        };
+        let Some(next) =
+            next_volumes(watch, &report.unseen, top, at, |it| it.id == id && !is_seen(it))?
+        else {
             return Ok(());
         };
         volumes = next;
     }
 }
 
-fn has_inner_gap(numbers: &BTreeSet<u32>) -> bool {
-    numbers
-        .first()
-        .zip(numbers.last())
-        .is_some_and(|(first, last)| (last - first) as usize >= numbers.len())
+/// Files one set's volumes with the damage that was found, so that no update counts on that data.
+fn remember(catalog: &Catalog, volumes: &[Sealed], checked: &[Checked]) -> Result<(), Error> {
+    // What `--redo` has set aside says nothing of the volume that took its place.
+    let is_replaced = |volume: &Sealed| volume.path.extension().is_some_and(|it| it == "replaced");
+    let Some(header) = volumes.iter().find_map(|volume| volume.ends.header.as_ref()) else {
+        return Ok(());
+    };
+    let folder = catalog.claim(header.id, &header.set, true)?;
+    for (volume, checked) in volumes.iter().zip(checked).filter(|(volume, _)| !is_replaced(volume))
+    {
+        let Some(id) = volume.ends.volume_id() else { continue };
+        note_damage(&folder, volume, id, &checked.damaged)
+            .or_fail("write the catalog", folder.path())?;
+    }
+    Ok(())
+}
+
+fn note_damage(
+    folder: &SetFolder,
+    volume: &Sealed,
+    id: VolumeId,
+    damaged: &BTreeSet<Vec<u8>>,
+) -> std::io::Result<()> {
+    known::file(folder, volume, Filing::default())?;
+    let place = folder.place(id);
+    if place.damaged == *damaged || folder.manifest(id).is_err() {
+        return Ok(());
+    }
+    folder.set_place(id, &Place { damaged: damaged.clone(), ..place })
 }
 
 fn check_volume(
     volume: &Sealed,
-    (loaded, damage): (Loaded, Option<Omission>),
+    (known, damage): (KnownVolume, Option<Omission>),
     jobs: Option<usize>,
     watch: Watch,
 ) -> Result<Checked, Error> {
-    let (folder, info) = (volume.open()?, loaded.info(volume.number));
+    let (folder, info) = (volume.open()?, reader::info_of(volume.number, &known.records));
     watch.stage(Stage::Verifying);
     watch.opened(info, &volume.path, 0);
     let jobs = workers::jobs_for(
         jobs,
         Drive::measure(&folder).is_ok_and(|drive| drive.prefers_one_writer),
     );
-    let mut found = check_records(&folder, &loaded.records, jobs, watch)?;
-    found.extend(extras(&folder, &loaded.records).or_fail("list", &volume.path)?);
-    if let Some(trailer) = loaded.manifest.trailer {
-        found.extend(match sealed::checksums_crc(&folder) {
+    let mut found = check_records(&folder, &known.records, jobs, watch)?;
+    let damaged = found.iter().map(|problem| problem.path.clone()).collect();
+    found.extend(check_moves(&folder, &known.records));
+    found.extend(extras(&folder, &known.records).or_fail("list", &volume.path)?);
+    if let Some(trailer) = known.trailer {
+        found.extend(match reader::checksums_crc(&folder) {
             Ok(crc) => {
                 (crc != trailer.checksums).then(|| Omission::failure(CHECKSUMS_PATH, "changed"))
             }
@@ -158,7 +197,7 @@ fn check_volume(
         });
     }
     if found.is_empty() && damage.is_none() {
-        found.extend(check_total(&folder, &loaded.records));
+        found.extend(check_total(&folder, &known.records));
     }
     found.sort();
     let mut problems = Vec::new();
@@ -170,7 +209,11 @@ fn check_volume(
         .for_each(|problem| watch.problem(&mut problems, problem));
     let outcome = if problems.is_empty() { "verified" } else { "DAMAGED" };
     watch.observer.event(Event::Finished { volume: info, folder: &volume.path, outcome });
-    let is_last = loaded.manifest.trailer.is_some_and(|trailer| trailer.last);
-    let set = loaded.manifest.header.map(|header| header.set);
-    Ok(Checked { set, info, path: volume.path.clone(), problems, id: volume.id, is_last })
+    Ok(Checked {
+        set: known.header.map(|header| header.set),
+        info,
+        path: volume.path.clone(),
+        problems,
+        damaged,
+    })
 }

@@ -1,11 +1,12 @@
 //! Reading a volume's files back and comparing them with their records.
 
-use std::io;
+use std::io::{self, Read};
 
 use rustc_hash::FxHashSet;
 
 use super::{
-    Body, CHECKSUMS_PATH, Content, MANIFEST_PATH, RECORDS, Record,
+    Body, CHECKSUMS_PATH, Content, MANIFEST_PATH, MOVES, MOVES_PATH, RECORDS, Record, moves,
+    open_record_file,
     stream::{Span, StreamError, Streamer},
 };
 use crate::{
@@ -67,11 +68,9 @@ fn check_file(
 ) -> Result<sys::FileId, String> {
     let (file, stat) = open_stored(trail, path, content)?;
     sys::forget_cached(&file).map_err(|error| describe(&error))?;
-    let step = |bytes| {
-        watch.meter.advance(bytes);
-        !watch.is_stopped()
-    };
-    match streamer.hash(Span { file: &file, offset: 0 }, None, content.length(), step) {
+    match streamer
+        .hash(Span { file: &file, offset: 0 }, None, content.length(), |chunk| watch.read(chunk))
+    {
         Ok(hash) if hash == content.hash => Ok(stat.id),
         Err(StreamError::Read(error)) => Err(describe(&error)),
         _ => Err(CHECKSUM_DIFFERS.into()),
@@ -104,7 +103,12 @@ pub fn describe(error: &io::Error) -> String {
 /// What lies in the volume's folder that the manifest does not tell of.
 pub fn extras(volume: &Folder, records: &[Record]) -> io::Result<Vec<Omission>> {
     let mut expected: FxHashSet<&[u8]> = FxHashSet::default();
-    for path in records.iter().flat_map(Record::stored_paths).chain([MANIFEST_PATH, CHECKSUMS_PATH])
+    let moves = records.iter().find_map(Record::holder).map(|_| MOVES_PATH);
+    for path in records
+        .iter()
+        .flat_map(Record::stored_paths)
+        .chain([MANIFEST_PATH, CHECKSUMS_PATH])
+        .chain(moves)
     {
         std::iter::once(path)
             .chain(parents(path))
@@ -123,6 +127,18 @@ pub fn extras(volume: &Folder, records: &[Record]) -> io::Result<Vec<Omission>> 
         true
     })?;
     Ok(problems)
+}
+
+/// Compares the list of moves with what the records make it.
+pub fn check_moves(volume: &Folder, records: &[Record]) -> Option<Omission> {
+    let expected = Some(moves::render(records)).filter(|text| !text.is_empty())?;
+    let mut found = Vec::new();
+    let read = open_record_file(volume, MOVES)
+        .and_then(|file| file.take(expected.len() as u64 + 1).read_to_end(&mut found));
+    match read {
+        Ok(_) => (found != expected).then(|| Omission::failure(MOVES_PATH, "changed")),
+        Err(error) => Some(Omission::failure(MOVES_PATH, describe(&error))),
+    }
 }
 
 /// A second opinion from code that shares nothing with ours. It goes by full paths, and so has

@@ -1,6 +1,6 @@
 //! `checksums.b3`, in the form that `b3sum --check` reads.
 
-use super::{Hash, record::stays_inside};
+use super::{Hash, record_line::stays_inside};
 
 /// The most that a line takes beyond its percent-encoded path: the digits, two spaces, a newline.
 pub const LINE_OVERHEAD: u64 = 64 + 2 + 1;
@@ -34,8 +34,8 @@ pub fn parse_line(line: &[u8]) -> Option<(Hash, Vec<u8>)> {
         }
         false => name.to_owned(),
     };
-    let hash = blake3::Hash::from_hex(digits).ok()?;
-    stays_inside(name.as_bytes()).then(|| (hash.into(), name.into_bytes()))
+    let hash = super::line::parse_hex(digits)?;
+    stays_inside(name.as_bytes()).then(|| (hash, name.into_bytes()))
 }
 
 #[cfg(test)]

@@ -10,6 +10,11 @@ use blake3::{
 
 pub type Hash = [u8; 32];
 
+/// A hash's first eight bytes.
+pub fn start_of(hash: &[u8]) -> u64 {
+    hash.first_chunk().map_or(0, |&bytes| u64::from_be_bytes(bytes))
+}
+
 /// A power of two.
 const SEGMENT: u64 = 4 << 20;
 
@@ -39,6 +44,7 @@ impl Midstate {
     }
 }
 
+#[derive(Clone)]
 pub struct Digest {
     done: Midstate,
     current: Hasher,
@@ -46,6 +52,10 @@ pub struct Digest {
 }
 
 impl Digest {
+    pub fn new() -> Self {
+        Self::resume(Midstate::default())
+    }
+
     /// Unless `done` is empty, at least one more byte must follow.
     pub fn resume(done: Midstate) -> Self {
         let mut current = Hasher::new();

@@ -30,6 +30,22 @@ pub trait Sink {
         self.put(b"\"");
     }
 
+    /// Left out unless it is true.
+    fn flag(&mut self, key: &str, value: bool) {
+        if value {
+            self.put(key.as_bytes());
+            self.put(b"true");
+        }
+    }
+
+    fn pairs<'a>(&mut self, key: &str, pairs: impl Iterator<Item = (&'a [u8], &'a [u8])>) {
+        self.list(key, &pairs.collect::<Vec<_>>(), |sink, (name, value)| {
+            sink.text("[", name);
+            sink.text(",", value);
+            sink.put(b"]");
+        });
+    }
+
     fn hex(&mut self, key: &str, value: &[u8; 32]) {
         for piece in [key.as_bytes(), b"\"", &hex(value), b"\""] {
             self.put(piece);
@@ -94,6 +110,23 @@ fn digits<const N: usize>(bytes: &[u8]) -> [u8; N] {
 
 pub fn hex(hash: &[u8; 32]) -> [u8; 64] {
     digits(hash)
+}
+
+pub fn parse_hex(digits: &str) -> Option<[u8; 32]> {
+    // A table, since random digits defeat branch prediction.
+    const VALUES: [u8; 256] = {
+        let (mut values, mut value) = ([0xFF; 256], 0);
+        while value < 16 {
+            values[b"0123456789abcdef"[value] as usize] = value as u8;
+            values[b"0123456789ABCDEF"[value] as usize] = value as u8;
+            value += 1;
+        }
+        values
+    };
+    let values =
+        <&[u8; 64]>::try_from(digits.as_bytes()).ok()?.map(|digit| VALUES[usize::from(digit)]);
+    (!values.contains(&0xFF))
+        .then(|| std::array::from_fn(|at| values[2 * at] << 4 | values[2 * at + 1]))
 }
 
 fn crc_digits(bytes: &[u8]) -> [u8; 8] {

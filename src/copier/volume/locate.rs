@@ -10,9 +10,11 @@ use crate::{
 pub const RECORDS: &[u8] = b".copyplus";
 pub const MANIFEST: &[u8] = b"manifest.jsonl";
 pub const CHECKSUMS: &[u8] = b"checksums.b3";
-/// The same two, from the volume's folder.
+pub const MOVES: &[u8] = b"moves.txt";
+/// The same three, from the volume's folder.
 pub const MANIFEST_PATH: &[u8] = b".copyplus/manifest.jsonl";
 pub const CHECKSUMS_PATH: &[u8] = b".copyplus/checksums.b3";
+pub const MOVES_PATH: &[u8] = b".copyplus/moves.txt";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FolderKind {

@@ -2,243 +2,20 @@
 
 use std::{
     fs::File,
-    hash::{BuildHasher, RandomState},
-    io::{self, BufRead, BufReader, Seek},
+    io::{BufRead, BufReader, Seek},
 };
-
-use serde::Deserialize;
 
 use super::{
-    Record,
-    line::{self, Line, Lines, Sink},
+    Header, ManifestError, Record, SetId, Trailer, VolumeId,
+    line::{self, Lines},
 };
-use crate::{
-    copier::scan::Source,
-    sys::{self, Time},
-    text::{percent, printable},
-};
+use crate::{sys, text::printable};
 
-/// The version that this release writes, and the newest that it reads.
-const FORMAT: u64 = 1;
-/// The most volumes in a set.
-pub const MAX_VOLUMES: u32 = 100_000;
-const MAX_SET_NAME: usize = 64;
 /// Reading gives up after this many bad lines.
 const MOST_BAD_LINES: usize = 100_000;
 
-/// Tells sets apart, whatever they are called.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct SetId(u64);
-
-impl SetId {
-    pub fn random() -> Self {
-        Self(RandomState::new().hash_one(Time::now().as_nanos()))
-    }
-
-    fn parse(text: &str) -> Option<Self> {
-        u64::from_str_radix(text, 16).ok().map(Self)
-    }
-}
-
-impl std::fmt::Display for SetId {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(f, "{:016x}", self.0)
-    }
-}
-
-fn is_set_name_char(c: char) -> bool {
-    c.is_alphanumeric() || " ._-+@(),".contains(c)
-}
-
-/// A set's name is a folder's name in the catalog, and is written on labels.
-pub fn check_set_name(name: &str) -> Result<String, String> {
-    let plain =
-        name.chars().all(is_set_name_char) && !name.starts_with(['.', ' ']) && !name.ends_with(' ');
-    match plain && (1..=MAX_SET_NAME).contains(&name.len()) {
-        true => Ok(name.to_owned()),
-        false => Err(format!(
-            "a set's name is 1 to {MAX_SET_NAME} bytes of letters, digits, spaces and ._-+@(), \
-             and does not start with a dot"
-        )),
-    }
-}
-
-/// A valid set name that resembles `name`, with room for a number after it.
-pub fn set_name_from(name: &[u8]) -> String {
-    let name = String::from_utf8_lossy(name).replace(|c| !is_set_name_char(c), "_");
-    match name[..name.floor_char_boundary(MAX_SET_NAME - 8)].trim_matches(['.', ' ']) {
-        "" => "set".into(),
-        name => name.into(),
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Header {
-    pub set: String,
-    pub id: SetId,
-    pub volume: u32,
-    /// When the run that wrote the volume began to read the sources, in seconds.
-    pub scanned: i64,
-    /// Orders the runs of a set: `scanned`, unless the clock had gone back since an earlier run.
-    pub run: i64,
-    pub sources: Vec<Source>,
-    pub follow_links: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Trailer {
-    pub records: u64,
-    pub id: SetId,
-    pub volume: u32,
-    /// Whether the run had nothing left for further volumes.
-    pub last: bool,
-    /// How many paths the run had failed to copy so far.
-    pub left_out: u32,
-    /// The CRC-32 of `checksums.b3`.
-    pub checksums: u32,
-}
-
-impl Header {
-    /// The most that the header and trailer take in any volume of these sources. The set's name
-    /// and the volume's number are left out of it, so that they cannot change a plan.
-    pub fn allowance(sources: &[Source], follow_links: bool) -> u64 {
-        let (id, volume, sources) = (SetId(0), MAX_VOLUMES, sources.to_vec());
-        let header = Self {
-            set: "x".repeat(MAX_SET_NAME),
-            id,
-            volume,
-            scanned: 99_999_999_998,
-            run: 99_999_999_999,
-            sources,
-            follow_links,
-        };
-        let most = u32::MAX;
-        let trailer = Trailer {
-            records: most.into(),
-            id,
-            volume,
-            last: false,
-            left_out: most,
-            checksums: most,
-        };
-        header.line_len() + trailer.line_len()
-    }
-
-    /// Whether a file with this ctime may have changed after this volume's run looked at it. The
-    /// second's margin covers the coarse clock that stamps files.
-    pub fn may_have_missed(&self, ctime: i64) -> bool {
-        ctime / 1_000_000_000 >= self.scanned.saturating_sub(1)
-    }
-
-    /// `Ok(None)` if the line is not a whole header.
-    pub fn parse(line: &[u8]) -> Result<Option<Self>, ManifestError> {
-        #[derive(Deserialize)]
-        struct Version {
-            format: u64,
-        }
-        #[derive(Deserialize)]
-        struct Raw {
-            set: String,
-            id: String,
-            volume: u32,
-            scanned: i64,
-            run: Option<i64>,
-            sources: Vec<(String, String)>,
-            #[serde(default)]
-            follow_links: bool,
-        }
-        // Before the CRC: a later format may check its lines some other way.
-        if let Ok(Version { format }) = serde_json::from_slice(line)
-            && format > FORMAT
-        {
-            return Err(ManifestError::Newer(format));
-        }
-        let parse = || {
-            let raw: Raw = serde_json::from_str(line::checked(line)?).ok()?;
-            let sources = raw.sources.iter().map(|(name, path)| {
-                Some(Source {
-                    name: percent::decode(name)?,
-                    path: sys::path_of(&percent::decode(path)?).into(),
-                })
-            });
-            Some(Self {
-                set: check_set_name(&raw.set).ok()?,
-                id: SetId::parse(&raw.id)?,
-                volume: Some(raw.volume).filter(|number| (1..=MAX_VOLUMES).contains(number))?,
-                scanned: raw.scanned,
-                run: raw.run.unwrap_or(raw.scanned),
-                sources: sources.collect::<Option<_>>()?,
-                follow_links: raw.follow_links,
-            })
-        };
-        Ok(parse())
-    }
-}
-
-impl Line for Header {
-    fn fields(&self, sink: &mut impl Sink) {
-        sink.number("{\"format\":", FORMAT);
-        sink.text(",\"set\":", self.set.as_bytes());
-        sink.text(",\"id\":", self.id.to_string().as_bytes());
-        sink.number(",\"volume\":", self.volume);
-        sink.number(",\"scanned\":", self.scanned);
-        if self.run != self.scanned {
-            sink.number(",\"run\":", self.run);
-        }
-        sink.list(",\"sources\":", &self.sources, |sink, source| {
-            sink.text("[", &source.name);
-            sink.text(",", sys::bytes_of(&source.path));
-            sink.put(b"]");
-        });
-        if self.follow_links {
-            sink.put(b",\"follow_links\":true");
-        }
-    }
-}
-
-impl Trailer {
-    const START: &str = "{\"end\":";
-
-    pub fn parse(line: &str) -> Option<Self> {
-        #[derive(Deserialize)]
-        struct Raw {
-            end: u64,
-            id: String,
-            volume: u32,
-            last: bool,
-            left_out: u32,
-            checksums: u32,
-        }
-        if !line.starts_with(Self::START) {
-            return None;
-        }
-        let Raw { end, id, volume, last, left_out, checksums } = serde_json::from_str(line).ok()?;
-        let trailer =
-            Self { records: end, id: SetId::parse(&id)?, volume, last, left_out, checksums };
-        (1..=MAX_VOLUMES).contains(&volume).then_some(trailer)
-    }
-}
-
-impl Line for Trailer {
-    fn fields(&self, sink: &mut impl Sink) {
-        sink.number(Self::START, self.records);
-        sink.text(",\"id\":", self.id.to_string().as_bytes());
-        sink.number(",\"volume\":", self.volume);
-        sink.put(if self.last { b",\"last\":true" } else { b",\"last\":false" });
-        sink.number(",\"left_out\":", self.left_out);
-        sink.number(",\"checksums\":", self.checksums);
-    }
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum ManifestError {
-    #[error(
-        "it has format version {0}, and this copyplus reads up to {FORMAT}; use a newer copyplus"
-    )]
-    Newer(u64),
-    #[error("{0}")]
-    Io(#[from] io::Error),
-}
+/// Starts a line that a reader may pass over, and that the trailer does not count.
+const EXTENSION: &str = "{\"extension\":";
 
 /// All that a manifest says besides its records.
 #[derive(Clone, Debug, Default)]
@@ -276,6 +53,9 @@ impl Manifest {
                 manifest.damage.push(format!("line {number} is damaged"));
                 continue;
             };
+            if line.starts_with(EXTENSION) {
+                continue;
+            }
             match Trailer::parse(line) {
                 Some(trailer) => manifest.trailer = Some(trailer),
                 None => match Record::parse(line) {
@@ -324,6 +104,10 @@ impl Manifest {
         })
     }
 
+    pub fn volume_id(&self) -> Option<VolumeId> {
+        self.header.as_ref().map(Header::volume_id)
+    }
+
     /// The set and number, from whichever end can be read.
     pub fn identity(&self) -> Option<(SetId, u32)> {
         let of_header = self.header.as_ref().map(|header| (header.id, header.volume));
@@ -342,7 +126,31 @@ impl Manifest {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::copier::volume::{Body, Content, Link, Meta, Part, Stored};
+    use crate::copier::volume::{
+        Body, Content, Data, FORMAT, Filters, Holder, Link, Meta, Part, Remembered, Stored,
+        line::Line,
+    };
+    use crate::{copier::scan::Rule, sys::Time};
+
+    fn header() -> Header {
+        let filters =
+            Filters::Rules(vec![Rule::Exclude("*.\"tmp".into()), Rule::Listed(vec![0xE9])]);
+        Header {
+            format: FORMAT,
+            set: "s".into(),
+            id: SetId(9),
+            volume: 9,
+            run: 2,
+            after: Some(VolumeId { run: 1, number: 7 }),
+            without: vec![1, 2, 3, 6],
+            follow_links: true,
+            remembered: Some(Remembered {
+                options: vec![("size".into(), b"dvd".to_vec())],
+                filters,
+            }),
+            ..Header::default()
+        }
+    }
 
     fn sample() -> (Vec<Record>, Vec<u8>) {
         let meta = Meta {
@@ -353,10 +161,13 @@ mod tests {
         };
         let content = Content {
             size: 10,
-            part: Some(Part { number: 2, first: 1, offset: 4, length: 6 }),
+            data: Data::part(Part { number: 2, first: 1, offset: 4, length: 6 }, Some([9; 32])),
             hash: [7; 32],
             links: vec![Link { path: b"b\n".to_vec(), stored: Stored::Nowhere }],
         };
+        let holder = Holder { volumes: vec![1, 3], path: b"x?".to_vec(), stored: b"x%3F".to_vec() };
+        let moved =
+            Content { size: 5, data: Data::Elsewhere(Box::new(holder)), ..Content::default() };
         let record =
             |path: &[u8], stored, meta, body| Record { path: path.to_vec(), stored, meta, body };
         let records = vec![
@@ -367,27 +178,23 @@ mod tests {
                 meta.clone(),
                 Body::File(content),
             ),
+            record(
+                b"d/moved",
+                Stored::Nowhere,
+                Meta { is_sparse: true, ..meta.clone() },
+                Body::File(moved),
+            ),
             record(b"l", Stored::Nowhere, meta, Body::Symlink(b"../\\".to_vec())),
             record(b"gone", Stored::Nowhere, Meta::default(), Body::Deleted),
         ];
         let (id, mut bytes) = (SetId(9), Vec::new());
-        Header {
-            set: "s".into(),
-            id,
-            volume: 2,
-            scanned: 1,
-            run: 2,
-            sources: vec![],
-            follow_links: true,
-        }
-        .write(&mut bytes);
+        header().write(&mut bytes);
         for record in &records {
             let before = bytes.len();
             record.write(&mut bytes);
             assert_eq!(record.line_len(), (bytes.len() - before) as u64);
         }
-        Trailer { records: 4, id, volume: 2, last: true, left_out: 0, checksums: 0 }
-            .write(&mut bytes);
+        Trailer { records: 5, id, volume: 9, last: true, ..Trailer::default() }.write(&mut bytes);
         (records, bytes)
     }
 
@@ -400,6 +207,21 @@ mod tests {
     fn records_come_back_as_written() {
         let (records, bytes) = sample();
         let (manifest, read) = read(&bytes).unwrap();
+        assert_eq!((manifest.header, manifest.damage, read), (Some(header()), vec![], records));
+    }
+
+    #[test]
+    fn a_line_of_an_extension_is_passed_over() {
+        struct Parity;
+        impl Line for Parity {
+            fn fields(&self, sink: &mut impl line::Sink) {
+                sink.text(EXTENSION, b"parity");
+            }
+        }
+        let (records, mut bytes) = sample();
+        let later = bytes.split_off(header().line_len() as usize);
+        Parity.write(&mut bytes);
+        let (manifest, read) = read(&[bytes, later].concat()).unwrap();
         assert_eq!((manifest.damage, read), (vec![], records));
     }
 

@@ -1,25 +1,33 @@
-//! What is written on a volume and in the catalog. `docs/format.md` describes it.
+//! What is written on a volume, with its one writer and its one reader. `docs/format.md` describes
+//! the format.
 
 mod adapt;
 pub mod check;
 pub mod checksums;
 mod digest;
-pub mod draft;
+mod ends;
+mod identity;
 pub mod line;
 mod locate;
 mod manifest;
+pub mod moves;
 pub mod names;
 pub mod plan_file;
+pub mod reader;
 mod record;
+mod record_line;
 pub mod stream;
+pub mod writer;
 
 pub use adapt::adapt;
-pub use digest::{Digest, Hash, Midstate};
+pub use digest::{Digest, Hash, Midstate, start_of};
+pub use ends::{
+    FORMAT, Filters, Header, ManifestError, Remembered, Trailer, parse_rules, write_rules,
+};
+pub use identity::{MAX_VOLUMES, SetId, VolumeId, check_set_name, is_volume_number, set_name_from};
 pub use locate::{
-    CHECKSUMS, CHECKSUMS_PATH, FolderKind, FolderName, MANIFEST, MANIFEST_PATH, RECORDS,
-    named_volumes, open_record_file,
+    CHECKSUMS, CHECKSUMS_PATH, FolderKind, FolderName, MANIFEST, MANIFEST_PATH, MOVES, MOVES_PATH,
+    RECORDS, named_volumes, open_record_file,
 };
-pub use manifest::{
-    Header, MAX_VOLUMES, Manifest, ManifestError, SetId, Trailer, check_set_name, set_name_from,
-};
-pub use record::{Body, Content, Link, Meta, Part, Record, Stored};
+pub use manifest::Manifest;
+pub use record::{Body, Content, Data, Holder, Link, Meta, Part, Record, Stored, UNHASHED};

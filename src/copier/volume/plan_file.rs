@@ -8,8 +8,9 @@ use super::{
     Header, Manifest, Record, Trailer,
     line::{self, Line, Lines, Sink},
 };
+use crate::sys::{Stamp, Time};
 
-const FORMAT: u64 = 1;
+const FORMAT: u64 = 2;
 
 /// The first line.
 #[derive(Deserialize)]
@@ -20,12 +21,14 @@ pub struct Opening {
     #[serde(default)]
     last: u32,
     /// When the plan was saved, in nanoseconds.
-    saved: Option<i64>,
+    pub saved: Option<i64>,
+    /// The first source's inode number. Where it differs, the source is a copy.
+    pub inode: Option<u64>,
 }
 
 impl Opening {
-    pub fn new(first: u32, last: u32) -> Self {
-        Self { plan: FORMAT, first, last, saved: Some(crate::sys::Time::now().as_nanos()) }
+    pub fn new(first: u32, last: u32, inode: Option<u64>) -> Self {
+        Self { plan: FORMAT, first, last, saved: Some(Time::now().as_nanos()), inode }
     }
 }
 
@@ -35,6 +38,7 @@ impl Line for Opening {
         sink.number(",\"first\":", self.first);
         sink.number(",\"last\":", self.last);
         self.saved.into_iter().for_each(|saved| sink.number(",\"saved\":", saved));
+        self.inode.into_iter().for_each(|inode| sink.number(",\"inode\":", inode));
     }
 }
 
@@ -44,6 +48,9 @@ pub struct Divider {
     pub volume: u32,
     pub capacity: u64,
     pub used: u64,
+    /// The source's stamp for each record that is a part, in their order.
+    #[serde(default)]
+    pub stamps: Vec<Stamp>,
 }
 
 impl Divider {
@@ -55,11 +62,14 @@ impl Line for Divider {
         sink.number(Self::START, self.volume);
         sink.number(",\"capacity\":", self.capacity);
         sink.number(",\"used\":", self.used);
+        if !self.stamps.is_empty() {
+            sink.list(",\"stamps\":", &self.stamps, |sink, stamp| sink.number("", stamp.0));
+        }
     }
 }
 
 pub struct PlannedVolume {
-    pub saved: Option<i64>,
+    pub opening: Opening,
     pub divider: Divider,
     pub header: Header,
     pub records: Vec<Record>,
@@ -106,7 +116,7 @@ pub fn read(reader: impl BufRead, number: u32) -> Result<PlannedVolume, String> 
         (Some(divider), Some(header), Some(trailer))
             if manifest.damage.is_empty() && header.volume == number =>
         {
-            Ok(PlannedVolume { saved: opening.saved, divider, header, records, trailer })
+            Ok(PlannedVolume { opening, divider, header, records, trailer })
         }
         _ => Err(format!(
             "its volume {number} is damaged, cut short or was edited; save the plan again"

@@ -1,17 +1,11 @@
 //! One entry of a manifest.
 
-use std::borrow::Cow;
+use serde::Deserialize;
 
-use serde::{Deserialize, Deserializer};
-
-use super::{
-    Hash, RECORDS,
-    line::{Line, Sink},
-};
+use super::Hash;
 use crate::{
-    copier::scan::MAX_PATH,
+    copier::Amount,
     sys::{Stat, Time, Xattr},
-    text::{percent, printable, size},
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,6 +33,10 @@ pub struct Meta {
     pub gid: u32,
     pub mtime: Time,
     pub xattrs: Vec<Xattr>,
+    /// For a file: it has holes, which the drive of its volume may not have kept.
+    pub is_sparse: bool,
+    /// For a folder: another file system was mounted on it.
+    pub is_mount: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,11 +53,48 @@ pub enum Body {
 pub struct Content {
     /// Of the whole file.
     pub size: u64,
-    pub part: Option<Part>,
-    /// Of the stored bytes: the file's, or the part's.
+    pub data: Data,
+    /// Of the part, if this is one; otherwise of the whole file.
     pub hash: Hash,
     /// The file's other names.
     pub links: Vec<Link>,
+}
+
+/// How much of a file is on the record's own volume. The rare kinds are boxed, since a history
+/// holds millions of records.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Data {
+    #[default]
+    Whole,
+    Part(Box<StoredPart>),
+    Elsewhere(Box<Holder>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StoredPart {
+    pub part: Part,
+    /// The whole file's checksum. From format 2 on, the last part has it.
+    pub whole: Option<Hash>,
+}
+
+/// Where the set held a file's data when a later record was pointed at it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Holder {
+    /// In the order of the file's parts; never empty.
+    pub volumes: Vec<u32>,
+    /// The path that the data was recorded under.
+    pub path: Vec<u8>,
+    /// Where the data, or its first part, lies in its volume.
+    pub stored: Vec<u8>,
+}
+
+/// Stands for a checksum that is yet to be worked out.
+pub const UNHASHED: Hash = [0; 32];
+
+impl Data {
+    pub fn part(part: Part, whole: Option<Hash>) -> Self {
+        Self::Part(Box::new(StoredPart { part, whole }))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,14 +120,45 @@ impl Part {
 }
 
 impl Content {
+    pub fn part(&self) -> Option<Part> {
+        match &self.data {
+            Data::Part(stored) => Some(stored.part),
+            _ => None,
+        }
+    }
+
+    pub fn holder(&self) -> Option<&Holder> {
+        match &self.data {
+            Data::Elsewhere(holder) => Some(holder),
+            _ => None,
+        }
+    }
+
+    /// The whole file's checksum, if this record has it.
+    pub fn whole_hash(&self) -> Option<Hash> {
+        match &self.data {
+            Data::Part(stored) => stored.whole,
+            _ => Some(self.hash),
+        }
+    }
+
     /// Where the stored bytes start within the file.
     pub fn offset(&self) -> u64 {
-        self.part.map_or(0, |part| part.offset)
+        self.part().map_or(0, |part| part.offset)
     }
 
     /// How many bytes are stored.
     pub fn length(&self) -> u64 {
-        self.part.map_or(self.size, |part| part.length)
+        match &self.data {
+            Data::Whole => self.size,
+            Data::Part(stored) => stored.part.length,
+            Data::Elsewhere(_) => 0,
+        }
+    }
+
+    /// Where the stored bytes end within the file.
+    pub fn end(&self) -> u64 {
+        self.offset() + self.length()
     }
 }
 
@@ -108,33 +174,19 @@ impl Stored {
             Self::Nowhere => None,
         }
     }
-
-    fn field(&self, sink: &mut impl Sink) {
-        match self {
-            Self::AtPath => {}
-            Self::As(stored) => sink.text(",\"stored\":", stored),
-            Self::Nowhere => sink.put(b",\"stored\":null"),
-        }
-    }
 }
 
 impl From<&Stat> for Meta {
     fn from(stat: &Stat) -> Self {
-        Self {
-            mode: stat.mode,
-            uid: stat.uid,
-            gid: stat.gid,
-            mtime: stat.mtime,
-            xattrs: Vec::new(),
-        }
+        Self { mode: stat.mode, uid: stat.uid, gid: stat.gid, mtime: stat.mtime, ..Self::default() }
     }
 }
 
 impl Record {
     /// The order of a manifest: by path, and the parts of a file in turn.
     pub fn by_path(&self, other: &Self) -> std::cmp::Ordering {
-        let number = |record: &Self| record.part().map(|part| part.number);
-        self.path.cmp(&other.path).then_with(|| number(self).cmp(&number(other)))
+        let offset = |record: &Self| record.part().map(|part| part.offset);
+        self.path.cmp(&other.path).then_with(|| offset(self).cmp(&offset(other)))
     }
 
     pub fn stored_path(&self) -> Option<&[u8]> {
@@ -156,7 +208,21 @@ impl Record {
     }
 
     pub fn part(&self) -> Option<Part> {
-        self.content()?.part
+        self.content()?.part()
+    }
+
+    pub fn holder(&self) -> Option<&Holder> {
+        self.content()?.holder()
+    }
+
+    /// How many files or links it is, with the bytes that it has on the volume.
+    pub fn amount(&self) -> Amount {
+        match self.body {
+            Body::File(_) | Body::Symlink(_) if self.holder().is_none() => {
+                Amount { files: self.paths().count() as u64, bytes: self.length() }
+            }
+            _ => Amount::default(),
+        }
     }
 
     /// How many bytes of data it has on the volume.
@@ -187,176 +253,5 @@ impl Record {
             Body::Deleted => "deleted",
             Body::Omitted => "omitted",
         }
-    }
-
-    /// Parses a line whose CRC was right. The volume may be a stranger's, so nothing is trusted.
-    pub fn parse(line: &str) -> Result<Self, String> {
-        let raw: Raw =
-            serde_json::from_str(line).map_err(|error| printable(error.to_string().as_bytes()))?;
-        let path = relative_path(&raw.path, MAX_PATH)?;
-        let bad = |what: &str| format!("{}: {what}", printable(&path));
-        let bytes = |text: &str| percent::decode(text).ok_or_else(|| bad("a bad % escape"));
-        let mut stored = stored(&path, raw.stored)?;
-        let body = match &*raw.kind {
-            "folder" => Body::Folder,
-            "symlink" => Body::Symlink(bytes(&raw.target)?),
-            kind @ ("deleted" | "omitted") => {
-                stored = Stored::Nowhere;
-                if kind == "deleted" { Body::Deleted } else { Body::Omitted }
-            }
-            "file" => {
-                let size = raw
-                    .size
-                    .filter(|&size| size <= size::MAX)
-                    .ok_or_else(|| bad("an absurd size"))?;
-                let fits = |part: Part| {
-                    part.offset < size && (1..=size - part.offset).contains(&part.length)
-                };
-                if !raw.part.is_none_or(fits) || stored == Stored::Nowhere {
-                    return Err(bad("its data is not where it could be"));
-                }
-                let hash =
-                    blake3::Hash::from_hex(&*raw.blake3).map_err(|_| bad("a bad checksum"))?.into();
-                let links = raw.links.into_iter().map(|link| {
-                    let path = relative_path(&link.path, MAX_PATH)?;
-                    Ok(Link { stored: self::stored(&path, link.stored)?, path })
-                });
-                Body::File(Content {
-                    size,
-                    part: raw.part,
-                    hash,
-                    links: links.collect::<Result<_, String>>()?,
-                })
-            }
-            _ => return Err(bad("an unknown kind")),
-        };
-        if raw.mode > 0o7777 || raw.nanos >= 1_000_000_000 {
-            return Err(bad("an impossible mode or time"));
-        }
-        let xattrs = raw.xattrs.iter().map(|(key, value)| Ok((bytes(key)?, bytes(value)?)));
-        let xattrs = xattrs.collect::<Result<_, String>>()?;
-        let mtime = Time { seconds: raw.mtime, nanos: raw.nanos };
-        Ok(Self {
-            path,
-            stored,
-            meta: Meta { mode: raw.mode, uid: raw.uid, gid: raw.gid, mtime, xattrs },
-            body,
-        })
-    }
-}
-
-impl Line for Record {
-    fn fields(&self, sink: &mut impl Sink) {
-        sink.text("{\"path\":", &self.path);
-        sink.put(b",\"kind\":\"");
-        sink.put(self.kind_name().as_bytes());
-        sink.put(b"\"");
-        match &self.body {
-            Body::Deleted | Body::Omitted => return,
-            Body::Folder => {}
-            Body::Symlink(target) => sink.text(",\"target\":", target),
-            Body::File(content) => content.fields(sink),
-        }
-        self.stored.field(sink);
-        sink.number(",\"mode\":", self.meta.mode);
-        sink.number(",\"uid\":", self.meta.uid);
-        sink.number(",\"gid\":", self.meta.gid);
-        sink.number(",\"mtime\":", self.meta.mtime.seconds);
-        // Padded, so that a plan does not hang on how many digits a time happens to have.
-        let mut digits = itoa::Buffer::new();
-        let nanos = digits.format(self.meta.mtime.nanos);
-        sink.put(&b",\"nanos\":        "[..18 - nanos.len().min(9)]);
-        sink.put(nanos.as_bytes());
-        if !self.meta.xattrs.is_empty() {
-            sink.list(",\"xattrs\":", &self.meta.xattrs, |sink, (key, value)| {
-                sink.text("[", key);
-                sink.text(",", value);
-                sink.put(b"]");
-            });
-        }
-    }
-}
-
-impl Content {
-    fn fields(&self, sink: &mut impl Sink) {
-        sink.number(",\"size\":", self.size);
-        if let Some(part) = self.part {
-            sink.number(",\"part\":{\"number\":", part.number);
-            sink.number(",\"first\":", part.first);
-            sink.number(",\"offset\":", part.offset);
-            sink.number(",\"length\":", part.length);
-            sink.put(b"}");
-        }
-        sink.hex(",\"blake3\":", &self.hash);
-        if !self.links.is_empty() {
-            sink.list(",\"links\":", &self.links, |sink, link| {
-                sink.text("{\"path\":", &link.path);
-                link.stored.field(sink);
-                sink.put(b"}");
-            });
-        }
-    }
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct Raw<'a> {
-    #[serde(borrow)]
-    path: Cow<'a, str>,
-    #[serde(borrow)]
-    kind: Cow<'a, str>,
-    #[serde(deserialize_with = "present")]
-    stored: Option<Option<String>>,
-    target: String,
-    size: Option<u64>,
-    part: Option<Part>,
-    #[serde(borrow)]
-    blake3: Cow<'a, str>,
-    links: Vec<RawLink>,
-    mode: u16,
-    uid: u32,
-    gid: u32,
-    mtime: i64,
-    nanos: u32,
-    xattrs: Vec<(String, String)>,
-}
-
-#[derive(Deserialize)]
-struct RawLink {
-    path: String,
-    #[serde(default, deserialize_with = "present")]
-    stored: Option<Option<String>>,
-}
-
-/// Tells a `null` from a missing key.
-fn present<'de, D: Deserializer<'de>>(value: D) -> Result<Option<Option<String>>, D::Error> {
-    Option::deserialize(value).map(Some)
-}
-
-fn stored(path: &[u8], raw: Option<Option<String>>) -> Result<Stored, String> {
-    let stored = match raw {
-        None => Stored::AtPath,
-        Some(None) => Stored::Nowhere,
-        // Escaping can make a stored path longer than the true one.
-        Some(Some(text)) => Stored::As(relative_path(&text, 16 * MAX_PATH)?),
-    };
-    Ok(match stored.resolve(path).and_then(|path| path.split(|&byte| byte == b'/').next()) {
-        Some(RECORDS) => Stored::Nowhere,
-        _ => stored,
-    })
-}
-
-/// Whether a path is relative and can only lead downward.
-pub fn stays_inside(path: &[u8]) -> bool {
-    let forbidden = |byte: &u8| *byte == 0 || (cfg!(windows) && matches!(byte, b'\\' | b':'));
-    !path.iter().any(forbidden)
-        && !path.split(|&byte| byte == b'/').any(|name| matches!(name, b"" | b"." | b".."))
-}
-
-fn relative_path(text: &str, limit: usize) -> Result<Vec<u8>, String> {
-    match percent::decode(text) {
-        Some(path) if path.len() > limit => Err(format!("a path is longer than {limit} bytes")),
-        Some(path) if stays_inside(&path) => Ok(path),
-        _ => Err(format!("\"{}\" is not a path inside the set", printable(text.as_bytes()))),
     }
 }

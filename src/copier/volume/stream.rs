@@ -2,8 +2,8 @@
 
 use std::{fs::File, io};
 
-use super::{Digest, Hash, Midstate};
-use crate::sys;
+use super::{Content, Digest, Hash};
+use crate::{copier::Watch, sys};
 
 /// Small enough to stay in the processor's cache between the read, the hash and the write.
 const CHUNK: usize = 256 << 10;
@@ -50,7 +50,7 @@ impl Streamer {
         write_to: Option<WriteTo>,
         len: u64,
         digest: &mut Digest,
-        mut step: impl FnMut(u64, &Digest) -> bool,
+        mut step: impl FnMut(&[u8], &Digest) -> bool,
     ) -> Result<(), StreamError> {
         while digest.len() < len {
             let done = digest.len();
@@ -68,7 +68,7 @@ impl Streamer {
                 }
             }
             digest.update(chunk);
-            if !step(end - done, digest) && end < len {
+            if !step(chunk, digest) && end < len {
                 return Err(StreamError::Stopped);
             }
         }
@@ -81,11 +81,45 @@ impl Streamer {
         from: Span,
         write_to: Option<WriteTo>,
         len: u64,
-        mut step: impl FnMut(u64) -> bool,
+        mut step: impl FnMut(&[u8]) -> bool,
     ) -> Result<Hash, StreamError> {
-        let mut digest = Digest::resume(Midstate::default());
-        self.run(from, write_to, len, &mut digest, |bytes, _| step(bytes))?;
+        let mut digest = Digest::new();
+        self.run(from, write_to, len, &mut digest, |chunk, _| step(chunk))?;
         digest.finish().ok_or(StreamError::Stopped)
+    }
+
+    /// The checksum of `len` bytes of a file from `offset`; `None` if they cannot be read.
+    pub fn hash_of(&mut self, file: &File, offset: u64, len: u64, watch: Watch) -> Option<Hash> {
+        self.hash(Span { file, offset }, None, len, |chunk| watch.read(chunk)).ok()
+    }
+
+    /// Compares a file with `pieces`, which are in order, and stops at the first that differs.
+    /// If none does, it gives the checksum of as much of the file as they cover without a gap.
+    pub fn compare<'a>(
+        &mut self,
+        file: &File,
+        pieces: impl Iterator<Item = &'a Content>,
+        watch: Watch,
+    ) -> Option<Hash> {
+        let mut whole = Digest::new();
+        for piece in pieces {
+            let from = Span { file, offset: piece.offset() };
+            let follows = piece.offset() == whole.len();
+            let is_first = follows && piece.offset() == 0;
+            let mut own = Digest::new();
+            let step = |chunk: &[u8], _: &Digest| {
+                if follows && !is_first {
+                    whole.update(chunk);
+                }
+                watch.read(chunk)
+            };
+            self.run(from, None, piece.length(), &mut own, step).ok()?;
+            own.finish().filter(|&hash| hash == piece.hash)?;
+            if is_first {
+                whole = own;
+            }
+        }
+        whole.finish()
     }
 }
 

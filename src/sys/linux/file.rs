@@ -48,6 +48,11 @@ pub fn reserve(file: &File, len: u64) -> io::Result<()> {
     Ok(fs::fallocate(file, FallocateFlags::empty(), 0, len)?)
 }
 
+/// Turns a range into zeros that take no room.
+pub fn punch_hole(file: &File, offset: u64, len: u64) -> io::Result<()> {
+    Ok(fs::fallocate(file, FallocateFlags::PUNCH_HOLE | FallocateFlags::KEEP_SIZE, offset, len)?)
+}
+
 /// Drops a flushed file from the page cache, so that the next read comes from the drive.
 pub fn forget_cached(file: &File) -> io::Result<()> {
     Ok(fs::fadvise(file, 0, None, Advice::DontNeed)?)

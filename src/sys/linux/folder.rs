@@ -59,6 +59,19 @@ impl Folder {
         Ok(fs::linkat(&self.dir, name, &other.dir, other_name, AtFlags::empty())?)
     }
 
+    /// For a file or folder that its owner may not open. `name` must not be a link.
+    pub fn set_child_mode(&self, name: &[u8], mode: u16) -> io::Result<()> {
+        Ok(fs::chmodat(&self.dir, name, Mode::from_raw_mode(mode.into()), AtFlags::empty())?)
+    }
+
+    /// Fails if this user may not make anything here.
+    pub fn check_writable(&self) -> io::Result<()> {
+        match fs::accessat(&self.dir, ".", fs::Access::WRITE_OK, AtFlags::EACCESS) {
+            Err(error @ (Errno::ACCESS | Errno::ROFS)) => Err(error.into()),
+            _ => Ok(()),
+        }
+    }
+
     pub fn set_link_mtime(&self, name: &[u8], time: Time) -> io::Result<()> {
         Ok(fs::utimensat(&self.dir, name, &mtime_only(time), AtFlags::SYMLINK_NOFOLLOW)?)
     }

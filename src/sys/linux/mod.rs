@@ -3,13 +3,16 @@
 mod drive;
 mod file;
 mod folder;
+mod mounts;
 mod xattr;
 
 pub use drive::MountWatch;
 pub use file::{
-    forget_cached, open_source, read_at, reserve, set_mode, set_mtime, set_owner, write_at,
+    forget_cached, open_source, punch_hole, read_at, reserve, set_mode, set_mtime, set_owner,
+    write_at,
 };
-pub use xattr::set_xattr;
+pub use mounts::mounts;
+pub use xattr::{remove_xattr, set_xattr, xattr_names};
 
 /// The user this process acts as; 0 is root.
 pub fn user_id() -> u32 {

@@ -103,3 +103,20 @@ fn read_all(path: &Path, follow: bool) -> Result<Vec<Xattr>, Errno> {
 pub fn set_xattr(file: &File, (key, value): &Xattr) -> io::Result<()> {
     Ok(fs::fsetxattr(file, &key[..], value, XattrFlags::empty())?)
 }
+
+pub fn remove_xattr(file: &File, key: &[u8]) -> io::Result<()> {
+    Ok(fs::fremovexattr(file, key)?)
+}
+
+pub fn xattr_names(file: &File) -> io::Result<Vec<Vec<u8>>> {
+    if matches!(fs::flistxattr(file, &mut [0u8; 0][..]), Ok(0) | Err(Errno::NOTSUP)) {
+        return Ok(Vec::new());
+    }
+    let mut keys = vec![0u8; LIMIT];
+    let listed = fs::flistxattr(file, &mut keys[..])?;
+    Ok(keys[..listed]
+        .split(|&byte| byte == 0)
+        .filter(|key| !key.is_empty())
+        .map(<[u8]>::to_vec)
+        .collect())
+}

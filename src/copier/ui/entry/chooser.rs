@@ -48,7 +48,7 @@ pub struct Chooser {
 impl Chooser {
     pub fn new(source: Source, scan: Scan, drives: fn() -> Vec<Drive>) -> Self {
         let (tree, sources) = (Tree::new(&scan.table), vec![source]);
-        let allowance = Header::allowance(&sources, false);
+        let allowance = Header { sources: sources.clone(), ..Header::default() }.allowance();
         let job = Arc::new(Job::new(scan.table, sources, Policy::default(), Some(allowance)));
         let (preview, unreadable) = (
             Preview::start(Arc::clone(&job)),

@@ -9,24 +9,18 @@ use crate::{
     copier::{
         drive::Drive,
         set::{
-            CatalogSet, Place,
+            forget::Forgotten,
+            history::Place,
+            overview::SetSummary,
             search::{Hit, Standing},
         },
         volume::FolderName,
     },
     sys::bytes_of,
-    text::{counted, grouped, printable, ranges, shown, size},
+    text::{counted, grouped, printable, ranges, shell_word, shown, size},
 };
 
-fn places(set: &CatalogSet) -> Vec<(u32, Place)> {
-    let set_folder = set.open().ok();
-    set.volumes
-        .iter()
-        .map(|&number| (number, set_folder.as_ref().map(|it| it.place(number)).unwrap_or_default()))
-        .collect()
-}
-
-pub fn sets_text(out: &mut impl Write, sets: &[CatalogSet]) -> io::Result<()> {
+pub fn sets_text(out: &mut impl Write, sets: &[SetSummary]) -> io::Result<()> {
     if sets.is_empty() {
         return writeln!(
             out,
@@ -34,55 +28,96 @@ pub fn sets_text(out: &mut impl Write, sets: &[CatalogSet]) -> io::Result<()> {
         );
     }
     for set in sets {
-        let state = match set.gaps() {
-            _ if set.is_complete() => "complete".into(),
-            gaps if !gaps.is_empty() => {
-                format!("incomplete: the catalog lacks volume {}", ranges(&gaps))
-            }
-            _ if !set.ended => "incomplete: the copy is unfinished".into(),
-            _ => format!("incomplete: {} left out", counted(set.left_out.into(), "path")),
-        };
-        writeln!(out, "{}: {}, {state}", set.name, counted(set.volumes.len() as u64, "volume"))?;
-        set.header
-            .sources
+        writeln!(
+            out,
+            "{}: {}, {}",
+            set.name,
+            counted(set.volumes.len() as u64, "volume"),
+            state_of(set)
+        )?;
+        set.sources
             .iter()
             .try_for_each(|source| writeln!(out, "  from {}", shown(&source.path)))?;
-        let place = |(number, place): (u32, Place)| {
+        let place = |(number, place): &(u32, Place)| {
+            let note = match place.damaged.len() {
+                _ if place.is_lost => "forgotten".into(),
+                0 => String::new(),
+                count => format!("{} damaged", counted(count as u64, "path")),
+            };
             vec![
-                format!("  {}", FolderName::sealed(number)),
+                format!("  {}", FolderName::sealed(*number)),
                 format!("drive {}", printable(place.drive.as_bytes())),
-                shown(&place.folder()),
+                shown(&place.folder),
+                note,
             ]
         };
-        table(out, &[false; 3], &places(set).into_iter().map(place).collect::<Vec<_>>())?;
+        table(out, &[false; 4], &set.volumes.iter().map(place).collect::<Vec<_>>())?;
     }
     Ok(())
 }
 
-pub fn sets_json(sets: &[CatalogSet]) -> Value {
-    let describe = |set: &CatalogSet| {
-        let volume = |(number, place): (u32, Place)| {
-            with_path(
-                "written_to",
-                bytes_of(&place.folder()),
-                json!({"number": number, "drive": place.drive}),
-            )
+fn state_of(set: &SetSummary) -> String {
+    let remedy = format!("`copyplus update {}`", shell_word(set.name.as_bytes()));
+    let lacks = match set {
+        _ if set.is_complete() => return "complete".into(),
+        SetSummary { unknown, .. } if !unknown.is_empty() => {
+            format!("the catalog lacks volume {}", ranges(unknown))
+        }
+        SetSummary { is_unfinished: true, .. } => "the copy is unfinished".into(),
+        SetSummary { left_out: count @ 1.., .. } => {
+            format!("{} left out", counted((*count).into(), "path"))
+        }
+        SetSummary { lost_files: count @ 1.., .. } => format!(
+            "{} lost or damaged; {remedy} stores again what the source has, or `copy --redo` one volume",
+            counted(*count, "file")
+        ),
+        _ => format!("volume {} is forgotten; {remedy} makes it needless", ranges(&set.forgotten)),
+    };
+    format!("incomplete: {lacks}")
+}
+
+pub fn sets_json(sets: &[SetSummary]) -> Value {
+    let describe = |set: &SetSummary| {
+        let volume = |(number, place): &(u32, Place)| {
+            let fields = json!({"number": number, "drive": place.drive, "forgotten": place.is_lost, "damaged": place.damaged.len()});
+            with_path("written_to", bytes_of(&place.folder), fields)
         };
-        let sources = set
-            .header
-            .sources
-            .iter()
-            .map(|source| with_path("path", bytes_of(&source.path), Value::Null));
+        let sources =
+            set.sources.iter().map(|source| with_path("path", bytes_of(&source.path), Value::Null));
         json!({
             "set": set.name,
             "complete": set.is_complete(),
             "left_out": set.left_out,
-            "unknown_volumes": set.gaps(),
+            "lost_files": set.lost_files,
+            "unknown_volumes": set.unknown,
             "sources": sources.collect::<Value>(),
-            "volumes": places(set).into_iter().map(volume).collect::<Value>(),
+            "volumes": set.volumes.iter().map(volume).collect::<Value>(),
         })
     };
     json!({"sets": sets.iter().map(describe).collect::<Value>()})
+}
+
+pub fn forgotten_text(
+    out: &mut impl Write,
+    Forgotten { set, volumes, lost }: &Forgotten,
+) -> io::Result<()> {
+    match &volumes[..] {
+        [] => {
+            writeln!(out, "Set \"{set}\" is dropped from the catalog. Its drives are as they were.")
+        }
+        _ => writeln!(
+            out,
+            "Volume {} of set \"{set}\" is forgotten, and with it {}, {}.\n`copyplus update {}` stores again those that the source still has.",
+            ranges(volumes),
+            counted(lost.files, "file"),
+            size::human(lost.bytes),
+            shell_word(set.as_bytes())
+        ),
+    }
+}
+
+pub fn forgotten_json(Forgotten { set, volumes, lost }: &Forgotten) -> Value {
+    json!({"set": set, "volumes": volumes, "files": lost.files, "bytes": lost.bytes})
 }
 
 pub fn drives_text(out: &mut impl Write, drives: &[Drive]) -> io::Result<()> {
@@ -144,13 +179,23 @@ pub fn hits_text(out: &mut impl Write, hits: &[Hit]) -> io::Result<()> {
     let mut rows = vec![row(["Set", "Volume", "Drive", "Size", "Path"])];
     rows.extend(hits.iter().map(|hit| {
         let part = hit.part.map(|part| format!(" (part {})", part.number)).unwrap_or_default();
+        let as_of =
+            hit.as_of.map(|number| format!("; restore --as-of {number}")).unwrap_or_default();
         let note = match hit.standing {
-            Standing::Current => "",
-            Standing::Older => " (older version)",
-            Standing::Deleted => " (deleted since)",
+            _ if hit.is_lost => " (lost or damaged)".into(),
+            Standing::Current => String::new(),
+            Standing::Older => format!(" (older version{as_of})"),
+            Standing::Deleted => format!(" (deleted since{as_of})"),
         };
-        let (volume, path) =
-            (FolderName::sealed(hit.volume).to_string(), printable(&hit.path) + &part + note);
+        let stored = hit
+            .moved_from
+            .as_ref()
+            .map(|path| format!(", stored as {}", printable(path)))
+            .unwrap_or_default();
+        let (volume, path) = (
+            FolderName::sealed(hit.volume).to_string(),
+            printable(&hit.path) + &part + &stored + &note,
+        );
         vec![hit.set.clone(), volume, printable(hit.drive.as_bytes()), size::human(hit.size), path]
     }));
     table(out, &[false, false, false, true, false], &rows)
@@ -165,7 +210,7 @@ pub fn hits_json(hits: &[Hit]) -> Value {
             "size": hit.size,
             "mtime": hit.mtime.seconds,
             "part": hit.part.map(|part| part.number),
-            "version": standing(hit),
+            "version": standing(hit), "as_of": hit.as_of, "lost": hit.is_lost.then_some(true),
         });
         let mut value = with_path("path", &hit.path, fields);
         if let Some(object) = value.as_object_mut() {

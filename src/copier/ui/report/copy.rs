@@ -8,10 +8,11 @@ use std::{
 use super::{row, table};
 use crate::{
     copier::{
-        copy::{Ending, Report, VolumeReport},
+        Amount,
+        copy::{Counts, Ending, Report, VolumeReport},
         drive::FileSystem,
         plan::Job,
-        scan::{Kind, Node},
+        scan::Node,
         ui::look,
         volume::{Body, FolderName, Stored},
     },
@@ -39,6 +40,7 @@ pub fn text(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result
             report.earlier
         );
     }
+    report.changes.iter().try_for_each(|counts| changes(out, counts))?;
     if !report.volumes.is_empty() {
         heading(out, report, manner)?;
         volumes(out, report, manner)?;
@@ -47,22 +49,16 @@ pub fn text(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result
     if let Some(job) = &report.job {
         splits(out, report, job, manner)?;
         renames(out, report, job, manner)?;
-        let pieces = report
-            .volumes
+        let deleted = report
+            .changes
             .iter()
-            .filter_map(VolumeReport::planned)
-            .flat_map(|it| it.choice.pieces());
-        let deleted = pieces.filter(|piece| job.table[piece.node].kind() == Kind::Deleted);
+            .flat_map(|changes| &changes.deletions)
+            .filter(|_| !report.volumes.is_empty());
         let title = format!(
             "Gone from the source, so recorded as deleted; restore --as-of {} has them",
-            report.earlier
+            report.built_on
         );
-        list(
-            out,
-            &title,
-            deleted.map(|piece| printable(job.table.name(piece.node))).collect(),
-            manner,
-        )?;
+        list(out, &title, deleted.map(|&node| printable(job.table.name(node))).collect(), manner)?;
     }
     let broken = report.broken.iter().map(|path| printable(path));
     list(
@@ -72,6 +68,25 @@ pub fn text(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result
         manner,
     )?;
     ending(out, report, manner)
+}
+
+fn changes(out: &mut impl Write, counts: &Counts) -> io::Result<()> {
+    let [new, changed, moved, deleted] =
+        [counts.new, counts.changed, counts.moved, counts.deleted].map(grouped);
+    writeln!(
+        out,
+        "Files: {new} new, {changed} changed, {moved} moved, {deleted} deleted. Data to write: {}.",
+        size::exact(counts.bytes)
+    )?;
+    match counts.reused {
+        Amount { files: 0, .. } => Ok(()),
+        Amount { files, bytes } => writeln!(
+            out,
+            "The set has the data of {} already, which saves {}.",
+            counted(files, "file"),
+            size::human(bytes)
+        ),
+    }
 }
 
 fn heading(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<()> {
@@ -138,6 +153,14 @@ fn volumes(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<
                 (Body::Folder | Body::Omitted, _) => continue,
                 (Body::Deleted, _) => ("deleted".into(), String::new()),
                 (Body::Symlink(target), _) => ("link".into(), format!(" -> {}", printable(target))),
+                (Body::File(content), _) if let Some(holder) = content.holder() => (
+                    "no data".into(),
+                    format!(
+                        " <- {}/{}",
+                        FolderName::sealed(holder.volumes[0]),
+                        printable(&holder.stored)
+                    ),
+                ),
                 (_, part) => (
                     grouped(record.length()),
                     part.map(|it| format!(" (part {})", it.number)).unwrap_or_default(),
@@ -163,6 +186,9 @@ fn verdict(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<
     let free = |volume: &VolumeReport| volume.info.capacity.saturating_sub(volume.info.used);
     let waste = report.volumes.iter().fold(0u64, |sum, volume| sum.saturating_add(free(volume)));
     let before_last = waste - report.volumes.last().map_or(0, free);
+    if report.amount().bytes == 0 && report.changes.is_some() {
+        return Ok(());
+    }
     let (total, method) = (report.volumes.len(), &report.algorithm);
     writeln!(
         out,

@@ -36,6 +36,10 @@ pub fn json(out: &mut impl Write, report: &Report, dry_run: bool) -> io::Result<
         "status": status,
         "error": error,
         "left": left,
+        "changes": report.changes.as_ref().map(|it| json!({
+            "new": it.new, "changed": it.changed, "moved": it.moved, "deleted": it.deleted,
+            "bytes": it.bytes, "reused_files": it.reused.files, "reused_bytes": it.reused.bytes,
+        })),
         "in_order": report.comparison.in_order,
         "packed_freely": report.comparison.packed,
         "with_best": report.comparison.best,
@@ -75,13 +79,13 @@ fn write_volume(out: &mut impl Write, volume: &VolumeReport, records: &[Record])
         "cluster": charged.map(|rules| rules.cluster),
         "folders": paths(Body::Folder),
         "deleted": paths(Body::Deleted),
+        "reused": records.iter().filter_map(reused).collect::<Value>(),
     });
     if let (Some(path), Some(head)) = (&volume.path, head.as_object_mut()) {
         put_path(head, "written_to", bytes_of(path));
     }
     open_object(out, &head, "files")?;
-    let files =
-        records.iter().filter(|record| matches!(record.body, Body::File(_) | Body::Symlink(_)));
+    let files = records.iter().filter(|record| record.amount().files > 0);
     for (position, record) in files.enumerate() {
         out.write_all(if position > 0 { b"," } else { b"" })?;
         let part = record.part();
@@ -97,6 +101,14 @@ fn write_volume(out: &mut impl Write, volume: &VolumeReport, records: &[Record])
         }
     }
     out.write_all(b"]}")
+}
+
+fn reused(record: &Record) -> Option<Value> {
+    let (content, holder) = (record.content()?, record.holder()?);
+    let mut entry =
+        with_path("path", &record.path, json!({"size": content.size, "volumes": holder.volumes}));
+    put_path(entry.as_object_mut()?, "stored", &holder.stored);
+    Some(entry)
 }
 
 fn entry(record: &Record, fields: Value) -> Value {

@@ -8,7 +8,7 @@ use super::{omissions, with_path};
 use crate::{
     copier::{Amount, restore, verify, volume::named_volumes},
     sys::bytes_of,
-    text::{counted, printable, ranges, size},
+    text::{counted, date, printable, ranges, size},
 };
 
 pub fn verify_text(out: &mut impl Write, report: &verify::Report) -> io::Result<()> {
@@ -27,6 +27,12 @@ pub fn verify_text(out: &mut impl Write, report: &verify::Report) -> io::Result<
         format!("DAMAGE in {}", named_volumes(&damaged))
     };
     writeln!(out, "Checked {count}, {files}, {}: {verdict}.", size::human(amount.bytes))?;
+    if !damaged.is_empty() {
+        writeln!(
+            out,
+            "If the source is still there, `copyplus update SET` stores damaged files again, and `copyplus copy --set SET --redo N` a whole volume."
+        )?;
+    }
     if !report.unseen.is_empty() {
         let word = if report.is_lacking { "Missing" } else { "Not here, so not checked" };
         writeln!(out, "{word}: {}.", named_volumes(&report.unseen))?;
@@ -54,6 +60,13 @@ pub fn restore_text(out: &mut impl Write, report: &restore::Report) -> io::Resul
         (counted(report.restored.files, "file"), size::human(report.restored.bytes));
     let from = if read.is_empty() { String::new() } else { format!(", volume {}", ranges(&read)) };
     writeln!(out, "Restored {files}, {bytes}, from set \"{}\"{from}.", report.set)?;
+    if let Some((number, time)) = report.state.filter(|_| !report.wants_more()) {
+        writeln!(
+            out,
+            "This is the state of {}, which ends with volume {number}.",
+            date::show(time)
+        )?;
+    }
     if report.unchanged > 0 {
         writeln!(out, "Already in place: {}.", counted(report.unchanged, "file"))?;
     }
@@ -62,6 +75,13 @@ pub fn restore_text(out: &mut impl Write, report: &restore::Report) -> io::Resul
             out,
             "Removed, since a later volume deletes them: {} of an earlier restore.",
             counted(report.removed, "file")
+        )?;
+    }
+    if report.left_over > 0 {
+        writeln!(
+            out,
+            "Left in place, though this state of the set lacks them: {}.",
+            counted(report.left_over, "file")
         )?;
     }
     report
@@ -78,6 +98,10 @@ pub fn restore_text(out: &mut impl Write, report: &restore::Report) -> io::Resul
     }
 }
 
+fn renamed((path, stand_in): &(Vec<u8>, Vec<u8>)) -> Value {
+    with_path("path", path, with_path("restored_as", stand_in, Value::Null))
+}
+
 pub fn restore_json(report: &restore::Report) -> Value {
     json!({
         "set": report.set,
@@ -86,6 +110,9 @@ pub fn restore_json(report: &restore::Report) -> Value {
         "bytes": report.restored.bytes,
         "unchanged": report.unchanged,
         "removed": report.removed,
+        "left_over": report.left_over,
+        "renamed": report.renamed.iter().map(renamed).collect::<Value>(),
+        "as_of": report.state.map(|(number, _)| number),
         "missing": report.missing,
         "goes_on_after": report.goes_on_after,
         "waiting": omissions(&report.waiting),

@@ -2,14 +2,14 @@
 
 use std::{fs::File, io, path::PathBuf};
 
-use super::{OpenVolume, Reading, tolerate};
+use super::{OpenVolume, Reading, open_volume::tolerate};
 use crate::{
     copier::{
         Error, Stage,
         error::Context,
         volume::{
-            self, Body, CHECKSUMS, FolderName, RECORDS, Record, Stored, Trailer,
-            check::check_records, checksums, line::Line,
+            self, Body, CHECKSUMS, FolderName, Header, MOVES, RECORDS, Record, Stored, Trailer,
+            check::check_records, checksums, line::Line, moves,
         },
         workers::lock,
     },
@@ -17,22 +17,31 @@ use crate::{
     text::{printable, shown, size},
 };
 
-#[derive(Clone, Copy)]
+#[derive(Default)]
 pub struct Seal {
+    /// That of the open volume, with what only its end could tell.
+    pub header: Header,
     pub last: bool,
     pub left_out: u32,
+    pub rest: Option<u32>,
     /// The most that the lengths of all files may add up to.
-    pub limit: u64,
+    pub limit: Option<u64>,
     /// Read everything back first.
     pub verify: bool,
     /// Set aside a sealed volume of this number.
     pub replace: bool,
 }
 
-pub enum SealError {
+pub(super) enum SealError {
     /// The drive has no room; taking files back may help.
     Full,
     Other(Error),
+}
+
+struct RecordFiles {
+    manifest: Vec<u8>,
+    checksums: Vec<u8>,
+    moves: Vec<u8>,
 }
 
 impl From<Error> for SealError {
@@ -47,10 +56,10 @@ impl OpenVolume {
     ///
     /// The data is durable before the records are written, and the records before the rename:
     /// so a folder without `.partial` is whole, wherever the power fails.
-    pub fn seal(
+    pub(super) fn seal(
         &self,
         records: &mut [Record],
-        seal: Seal,
+        seal: &Seal,
         reading: Reading,
     ) -> Result<(PathBuf, File), SealError> {
         let step = |result: io::Result<()>, doing: &str| match result {
@@ -68,12 +77,12 @@ impl OpenVolume {
             self.flush().or_fail("flush", self.path())?;
             rendering.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         });
-        let (manifest, checksums) = rendered?;
+        let rendered = rendered?;
         if seal.verify {
             self.read_back(records, reading)?;
         }
 
-        step(self.write_records(&manifest, &checksums), "write the records of")?;
+        step(self.write_records(&rendered), "write the records of")?;
         self.check_still_mounted()?;
         let (partial, sealed) =
             (Self::name(self.header.volume), FolderName::sealed(self.header.volume));
@@ -162,10 +171,10 @@ impl OpenVolume {
         )))
     }
 
-    /// The manifest and the checksums, with a last check of the sum that does not rely on the plan.
-    fn render(&self, records: &[Record], seal: Seal) -> Result<(Vec<u8>, Vec<u8>), Error> {
+    /// The record files, with a last check of the sum that does not rely on the plan.
+    fn render(&self, records: &[Record], seal: &Seal) -> Result<RecordFiles, Error> {
         let (mut manifest, mut checksums, mut total) = (Vec::new(), Vec::new(), 0u64);
-        self.header.write(&mut manifest);
+        seal.header.write(&mut manifest);
         for record in records {
             record.write(&mut manifest);
             let each = match (&record.body, record.stored_path()) {
@@ -186,27 +195,35 @@ impl OpenVolume {
             last: seal.last,
             left_out: seal.left_out,
             checksums: crc,
+            rest: seal.rest,
         }
         .write(&mut manifest);
-        match total.saturating_add((manifest.len() + checksums.len()) as u64) {
-            total if total > seal.limit => Err(Error::Failed(format!(
+        let moves = moves::render(records);
+        let total = total.saturating_add((manifest.len() + checksums.len() + moves.len()) as u64);
+        match seal.limit {
+            Some(limit) if total > limit => Err(Error::Failed(format!(
                 "{} would hold {}, which is more than {}",
                 shown(self.path()),
                 size::exact(total),
-                size::exact(seal.limit)
+                size::exact(limit)
             ))),
-            _ => Ok((manifest, checksums)),
+            _ => Ok(RecordFiles { manifest, checksums, moves }),
         }
     }
 
-    fn write_records(&self, manifest: &[u8], checksums: &[u8]) -> io::Result<()> {
-        // Cutting the journal to the manifest's length frees the room held for the checksums.
-        self.rewrite_journal(manifest, &[], || Ok(()))?;
+    fn write_records(&self, files: &RecordFiles) -> io::Result<()> {
+        // Cutting the journal to the manifest's length frees the room held for the other files.
+        self.rewrite_journal(&files.manifest, &[], || Ok(()))?;
         let records = self.folder.child(RECORDS)?;
-        let file = records.edit(CHECKSUMS)?;
-        sys::write_at(&file, checksums, 0)?;
-        file.set_len(checksums.len() as u64)?;
-        file.sync_all()?;
+        let write = |file: File, bytes: &[u8]| {
+            sys::write_at(&file, bytes, 0)?;
+            file.set_len(bytes.len() as u64)?;
+            file.sync_all()
+        };
+        write(records.edit(CHECKSUMS)?, &files.checksums)?;
+        if !files.moves.is_empty() {
+            write(records.create(MOVES, 0o666)?, &files.moves)?;
+        }
         records.flush()
     }
 

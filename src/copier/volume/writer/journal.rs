@@ -1,6 +1,6 @@
 //! An open volume's checkpoints.
 //!
-//! They are kept in the file that will become its manifest, which also holds the room for both
+//! They are kept in the file that will become its manifest, which also holds the room for the
 //! record files. A line is written only after the data that it speaks of has been flushed, so any
 //! line that can be read is true.
 
@@ -16,22 +16,22 @@ use crate::{
         Header, Midstate, Record,
         line::{self, Line, Lines, Sink},
     },
-    sys,
+    sys::{self, Stamp},
 };
 
 /// A file that is stored whole, or as far as `partial`.
 pub struct Checkpoint<R> {
     pub record: R,
     /// The source's, when it was read. Lines left by an interrupted seal have none.
-    pub ctime: Option<i64>,
+    pub stamp: Option<Stamp>,
     pub partial: Option<Midstate>,
 }
 
 impl Line for Checkpoint<&Record> {
     fn fields(&self, sink: &mut impl Sink) {
         self.record.fields(sink);
-        if let Some(ctime) = self.ctime {
-            sink.number(",\"ctime\":", ctime);
+        if let Some(stamp) = self.stamp {
+            sink.number(",\"stamp\":", stamp.0);
         }
         if let Some(partial) = &self.partial {
             sink.number(",\"done\":", partial.len());
@@ -44,20 +44,20 @@ impl Checkpoint<Record> {
     fn parse(line: &[u8]) -> Option<Self> {
         #[derive(Deserialize)]
         struct Raw {
-            ctime: Option<i64>,
+            stamp: Option<Stamp>,
             done: Option<u64>,
             #[serde(default)]
             roots: Vec<String>,
         }
         let line = line::checked(line)?;
         let (record, raw) = (Record::parse(line).ok()?, serde_json::from_str::<Raw>(line).ok()?);
-        let roots = raw.roots.iter().map(|root| Some(blake3::Hash::from_hex(root).ok()?.into()));
+        let roots = raw.roots.iter().map(|root| line::parse_hex(root));
         let partial = match raw.done {
             Some(done) if done >= record.length() => return None,
             Some(done) => Some(Midstate::new(done, roots.collect::<Option<_>>()?)?),
             None => None,
         };
-        record.content().is_some().then_some(Self { record, ctime: raw.ctime, partial })
+        record.content().is_some().then_some(Self { record, stamp: raw.stamp, partial })
     }
 }
 

@@ -11,14 +11,14 @@ use std::{
 
 use rustc_hash::FxHashMap;
 
-use super::{Item, ItemState, OpenVolume, Reading, tolerate};
+use super::{Item, ItemState, OpenVolume, Reading, open_volume::tolerate};
 use crate::{
     copier::{
         Error,
         error::Context,
         scan::SourceReader,
         volume::{
-            Body, Digest, Midstate,
+            Body, Data, Digest, Hash, Midstate, UNHASHED,
             line::Line,
             stream::{Span, StreamError, Streamer, WriteTo},
         },
@@ -50,7 +50,7 @@ struct Pending {
 }
 
 struct Round<'a> {
-    draft: &'a OpenVolume,
+    volume: &'a OpenVolume,
     reading: Reading<'a>,
     pending: Mutex<Pending>,
     is_full: AtomicBool,
@@ -59,7 +59,11 @@ struct Round<'a> {
 
 impl OpenVolume {
     /// Stores the waiting items, in their order, and leaves each one's fate in its state.
-    pub fn store(&mut self, items: &mut [Item], reading: Reading) -> Result<RoundEnd, Error> {
+    pub(super) fn store(
+        &mut self,
+        items: &mut [Item],
+        reading: Reading,
+    ) -> Result<RoundEnd, Error> {
         let mut pending = Pending::default();
         for item in &*items {
             if let ItemState::Begun(partial) = &item.state {
@@ -68,7 +72,7 @@ impl OpenVolume {
         }
         let (is_full, has_failed) = Default::default();
         let round =
-            Round { draft: self, reading, pending: Mutex::new(pending), is_full, has_failed };
+            Round { volume: self, reading, pending: Mutex::new(pending), is_full, has_failed };
         let tasks = workers::by_folder(items, |item| (&item.record.path, item.record.length()));
         let work = || workers::share(tasks, reading.jobs, |tasks| round.work(tasks));
         let (holes, flushed) = self.flusher.during(|| round.checkpoint(), work);
@@ -100,8 +104,8 @@ impl Round<'_> {
             let unfinished: Vec<u8> = pending.unfinished.values().flatten().copied().collect();
             (std::mem::take(&mut pending.whole), unfinished)
         };
-        self.draft.flush()?;
-        match lock(&self.draft.journal).append(whole, &unfinished) {
+        self.volume.flush()?;
+        match lock(&self.volume.journal).append(whole, &unfinished) {
             // Without the checkpoint, a resumed run only repeats more.
             Err(error) if sys::is_full(&error) => Ok(()),
             appended => appended,
@@ -111,16 +115,16 @@ impl Round<'_> {
     fn must_stop(&self) -> bool {
         self.reading.watch.is_stopped()
             || self.has_failed.load(Relaxed)
-            || self.draft.flusher.has_failed()
+            || self.volume.flusher.has_failed()
     }
 
     /// Gives the bytes that were left as holes.
     fn work(&self, tasks: &mut dyn Iterator<Item = &mut [Item]>) -> Result<u64, Error> {
-        let path = self.draft.path();
+        let path = self.volume.path();
         let mut worker = Worker {
             round: self,
             source: self.reading.reader(),
-            trail: Trail::new(self.draft.folder.reopen().or_fail("open", path)?, Missing::Make),
+            trail: Trail::new(self.volume.folder.reopen().or_fail("open", path)?, Missing::Make),
             streamer: Streamer::new(),
         };
         for item in tasks
@@ -148,7 +152,7 @@ impl Round<'_> {
                 Err(StreamError::Write(error)) => {
                     self.has_failed.store(true, Relaxed);
                     let stored = item.record.stored_path().unwrap_or_default();
-                    return Err(error).or_fail("write", &self.draft.folder.path_to(stored));
+                    return Err(error).or_fail("write", &self.volume.folder.path_to(stored));
                 }
             };
             if item.record.content().is_some() {
@@ -158,7 +162,7 @@ impl Round<'_> {
                     item.checkpoint(None).write(&mut pending.whole);
                 }
             }
-            self.draft.flusher.wrote(FILE_OVERHEAD);
+            self.volume.flusher.wrote(FILE_OVERHEAD);
         }
         Ok(worker.streamer.holes)
     }
@@ -202,19 +206,21 @@ impl Worker<'_> {
     }
 
     fn store_file(&mut self, item: &mut Item) -> Result<ItemState, StreamError> {
-        let (draft, record) = (self.round.draft, &item.record);
+        let (volume, record) = (self.round.volume, &item.record);
         let (size, offset) =
             record.content().map_or((0, 0), |content| (content.size, content.offset()));
-        let source = self.source.open(&record.path).map_err(StreamError::Read)?;
+        let source = self
+            .source
+            .open(item.moved_to.as_ref().unwrap_or(&record.path))
+            .map_err(StreamError::Read)?;
         // The look after the copy is the one that counts. For a small file it is the only one.
-        let before = (size > SMALL || item.ctime.is_none())
+        let before = (size > SMALL || item.stamp.is_none())
             .then(|| Stat::of_file(&source))
             .transpose()
             .map_err(StreamError::Read)?;
-        item.ctime = item.ctime.or(before.map(|stat| stat.ctime));
-        let expected = (FileKind::File, size, record.meta.mtime, item.ctime);
-        let is_as_recorded =
-            |now: &Stat| (now.kind, now.len, now.mtime, Some(now.ctime)) == expected;
+        item.stamp = item.stamp.or(before.map(|stat| stat.stamp()));
+        let expected = (FileKind::File, size, item.stamp);
+        let is_as_recorded = |now: &Stat| (now.kind, now.len, Some(now.stamp())) == expected;
         if before.is_some_and(|stat| !is_as_recorded(&stat)) {
             return Ok(ItemState::Changed);
         }
@@ -227,29 +233,34 @@ impl Worker<'_> {
             Midstate::default()
         };
         let copy = self.open_copy(item, mode, partial.len()).map_err(StreamError::Write)?;
-        let keeps_holes = !draft.drive.rules.file_system.is_from_windows();
+        let keeps_holes = !volume.drive.rules.file_system.is_from_windows();
         let write_to = WriteTo {
             to: Span { file: &copy, offset: 0 },
             holes: before.is_some_and(|stat| stat.sparse) && keeps_holes,
         };
         let (round, mut noted) = (self.round, partial.len());
+        let mut whole = self.prefix(item, &source, offset + partial.len())?;
         let mut digest = Digest::resume(partial);
-        let pumped = self.streamer.run(
+        let streamed = self.streamer.run(
             Span { file: &source, offset },
             Some(write_to),
             record.length(),
             &mut digest,
-            |bytes, digest| {
+            |chunk, digest| {
+                let bytes = chunk.len() as u64;
                 round.reading.watch.meter.advance(bytes);
-                if digest.midstate().len() > noted && !draft.drive.flush_each_file {
+                if let Some(whole) = &mut whole {
+                    whole.update(chunk);
+                }
+                if digest.midstate().len() > noted && !volume.drive.flush_each_file {
                     noted = digest.midstate().len();
                     lock(&round.pending).note(item, digest.midstate());
                 }
-                draft.flusher.wrote(bytes);
+                volume.flusher.wrote(bytes);
                 !round.must_stop()
             },
         );
-        let (state, hash) = match (pumped, digest.finish()) {
+        let (state, hash) = match (streamed, digest.finish()) {
             (Ok(()), Some(hash)) => (ItemState::Stored, hash),
             // A part may end anywhere, so what the drive took is kept.
             (Err(StreamError::Write(error)), Some(hash))
@@ -259,17 +270,54 @@ impl Worker<'_> {
                 copy.set_len(digest.len()).map_err(StreamError::Write)?;
                 (ItemState::Shortened, hash)
             }
-            (pumped, _) => return Err(pumped.err().unwrap_or(StreamError::Stopped)),
+            (streamed, _) => return Err(streamed.err().unwrap_or(StreamError::Stopped)),
         };
         if !is_as_recorded(&Stat::of_file(&source).map_err(StreamError::Read)?) {
             return Ok(ItemState::Changed);
         }
         self.finish_copy(&copy, mode, record.meta.mtime).map_err(StreamError::Write)?;
-        if let Some(content) = item.record.content_mut() {
-            content.hash = hash;
-            content.part.iter_mut().for_each(|part| part.length = digest.len());
-        }
+        let length = digest.len();
+        self.note_hashes(item, hash, length, if offset == 0 { Some(digest) } else { whole });
         Ok(state)
+    }
+
+    /// The hash of a split file's first `len` bytes, for a part after the first. It is read from
+    /// the source only if this part needs the whole file's checksum, and no earlier part left it.
+    fn prefix(
+        &mut self,
+        item: &Item,
+        source: &File,
+        len: u64,
+    ) -> Result<Option<Digest>, StreamError> {
+        let Some(content) = item.record.content().filter(|content| content.offset() > 0) else {
+            return Ok(None);
+        };
+        let (round, path) = (self.round, &item.record.path);
+        let kept = lock(round.reading.prefixes).remove(path);
+        let kept = kept.filter(|(stamp, digest)| Some(*stamp) == item.stamp && digest.len() == len);
+        if kept.is_some() || content.whole_hash() != Some(UNHASHED) {
+            return Ok(kept.map(|(_, digest)| digest));
+        }
+        let mut digest = Digest::new();
+        self.streamer.run(Span { file: source, offset: 0 }, None, len, &mut digest, |_, _| {
+            !round.must_stop()
+        })?;
+        Ok(Some(digest))
+    }
+
+    /// `so_far` is the hash of the file up to the end of what was stored, if that is known.
+    fn note_hashes(&self, item: &mut Item, hash: Hash, length: u64, so_far: Option<Digest>) {
+        let Some(content) = item.record.content_mut() else { return };
+        content.hash = hash;
+        let Data::Part(stored) = &mut content.data else { return };
+        stored.part.length = length;
+        if stored.part.end() < content.size {
+            stored.whole = None;
+            let prefix = item.stamp.zip(so_far).map(|it| (item.record.path.clone(), it));
+            lock(self.round.reading.prefixes).extend(prefix);
+        } else if stored.whole == Some(UNHASHED) {
+            stored.whole = so_far.and_then(|digest| digest.finish());
+        }
     }
 
     /// Opens the stored file with its first `keep` bytes, which only a resumed file has.
@@ -288,12 +336,12 @@ impl Worker<'_> {
     }
 
     fn finish_copy(&self, copy: &File, mode: u16, mtime: sys::Time) -> io::Result<()> {
-        let draft = self.round.draft;
+        let volume = self.round.volume;
         // Creating gave it the mode already, unless the umask took something away.
-        if mode & 0o200 == 0 || mode & !draft.default_mode & 0o777 != 0 {
-            draft.set_mode(copy, mode).or_else(tolerate)?;
+        if mode & 0o200 == 0 || mode & !volume.default_mode & 0o777 != 0 {
+            volume.set_mode(copy, mode).or_else(tolerate)?;
         }
-        draft.set_mtime(copy, mtime).or_else(tolerate)?;
-        if draft.drive.flush_each_file { copy.sync_all() } else { Ok(()) }
+        volume.set_mtime(copy, mtime).or_else(tolerate)?;
+        if volume.drive.flush_each_file { copy.sync_all() } else { Ok(()) }
     }
 }

@@ -1,109 +1,41 @@
 //! A volume being written: `vol-001.partial`, from its first byte to its seal.
 
-mod journal;
-mod seal;
-mod store;
-
 use std::{io, path::Path, sync::Mutex};
 
 use rustc_hash::FxHashSet;
 
-pub use journal::Checkpoint;
-use journal::Journal;
-pub use seal::{Seal, SealError};
-pub use store::RoundEnd;
-
 use super::{
-    CHECKSUMS, CHECKSUMS_PATH, FolderKind, FolderName, Header, MANIFEST, MANIFEST_PATH, Midstate,
-    RECORDS, Record, line::Line,
+    Item, ItemState, Reading,
+    journal::{Checkpoint, Journal},
 };
 use crate::{
     copier::{
-        Watch,
         drive::Drive,
-        scan::{Source, SourceReader},
+        volume::{
+            CHECKSUMS, CHECKSUMS_PATH, FolderKind, FolderName, Header, MANIFEST, MANIFEST_PATH,
+            RECORDS, Record, Stored, line::Line, stream::Streamer,
+        },
         workers::{Flusher, lock},
     },
     sys::{self, FileKind, Folder, Missing, Trail, parents},
 };
 
-/// An entry on its way to the volume.
-pub struct Item {
-    pub record: Record,
-    /// What the source's ctime must be, if it is known.
-    pub ctime: Option<i64>,
-    pub state: ItemState,
-}
-
-#[derive(Debug)]
-pub enum ItemState {
-    Waiting,
-    /// Stored and flushed this far.
-    Begun(Midstate),
-    Stored,
-    /// A part that the drive cut short; its record tells the new length.
-    Shortened,
-    /// The source is not what the record says.
-    Changed,
-    Unreadable(io::Error),
-    /// The drive would not take this one name or file.
-    Rejected(io::Error),
-}
-
-impl Item {
-    pub fn new(record: Record, ctime: Option<i64>) -> Self {
-        Self { record, ctime, state: ItemState::Waiting }
-    }
-
-    pub fn is_stored(&self) -> bool {
-        matches!(self.state, ItemState::Stored | ItemState::Shortened)
-    }
-
-    /// The bytes that need no more copying.
-    pub fn done(&self) -> u64 {
-        match &self.state {
-            ItemState::Begun(partial) => partial.len(),
-            _ if self.is_stored() => self.record.length(),
-            _ => 0,
-        }
-    }
-
-    fn checkpoint(&self, partial: Option<&Midstate>) -> Checkpoint<&Record> {
-        Checkpoint { record: &self.record, ctime: self.ctime, partial: partial.cloned() }
-    }
-}
-
-/// Where the files come from, and how they are read.
-#[derive(Clone, Copy)]
-pub struct Reading<'a> {
-    pub sources: &'a [Source],
-    pub follow_links: bool,
-    pub jobs: usize,
-    pub watch: Watch<'a>,
-}
-
-impl<'a> Reading<'a> {
-    pub fn reader(&self) -> SourceReader<'a> {
-        SourceReader::new(self.sources, self.follow_links)
-    }
-}
-
 pub struct OpenVolume {
-    parent: Folder,
-    folder: Folder,
-    header: Header,
-    drive: Drive,
-    journal: Mutex<Journal>,
-    flusher: Flusher,
+    pub(super) parent: Folder,
+    pub(super) folder: Folder,
+    pub(super) header: Header,
+    pub(super) drive: Drive,
+    pub(super) journal: Mutex<Journal>,
+    pub(super) flusher: Flusher,
     /// The mode that a new folder gets here.
-    default_mode: u16,
+    pub(super) default_mode: u16,
     /// Bytes of sparse files that take no room here but are charged all the same.
     pub holes: u64,
 }
 
 impl OpenVolume {
     /// Opens the volume's folder, making it if need be. [`Self::keep_only`] must follow.
-    pub fn open(parent: &Folder, header: Header, drive: &Drive) -> io::Result<Self> {
+    pub(super) fn open(parent: &Folder, header: Header, drive: &Drive) -> io::Result<Self> {
         let folder = parent.ensure_child(&Self::name(header.volume).bytes())?;
         if !folder.lock(false) {
             return Err(io::Error::other("another copyplus is writing this volume"));
@@ -117,7 +49,7 @@ impl OpenVolume {
         open(CHECKSUMS)?.set_len(0)?;
         let default_mode = records.own_stat()?.mode;
         let flusher = Flusher::new(drive.prefers_one_writer);
-        let draft = Self {
+        let volume = Self {
             parent: parent.reopen()?,
             folder,
             header,
@@ -128,12 +60,12 @@ impl OpenVolume {
             holes: 0,
         };
         // Folders get their own modes at the seal; until then nobody else may look in.
-        draft
+        volume
             .folder
             .as_file()
-            .and_then(|folder| draft.set_mode(&folder, 0o700))
+            .and_then(|folder| volume.set_mode(&folder, 0o700))
             .or_else(tolerate)?;
-        Ok(draft)
+        Ok(volume)
     }
 
     pub fn name(number: u32) -> FolderName {
@@ -144,49 +76,47 @@ impl OpenVolume {
         self.folder.path()
     }
 
-    /// The files that an interrupted run has flushed here and that still have their length.
-    /// `current_ctime` gives the source's ctime, if the source still matches the record.
-    pub fn recover(
-        &self,
-        mut current_ctime: impl FnMut(&Record) -> Option<i64>,
-    ) -> io::Result<Vec<Item>> {
-        let same_volume =
-            |header: &Header| (header.id, header.volume) == (self.header.id, self.header.volume);
-        let Some((header, checkpoints)) =
-            lock(&self.journal).read().filter(|it| same_volume(&it.0))
+    /// The files that an interrupted run has flushed here, that still have their length, and whose
+    /// source has not changed since.
+    pub(super) fn recover(&self, reading: Reading) -> io::Result<Vec<Item>> {
+        let identity = |header: &Header| (header.format, header.id, header.volume);
+        let Some((_, checkpoints)) =
+            lock(&self.journal).read().filter(|it| identity(&it.0) == identity(&self.header))
         else {
             return Ok(Vec::new());
         };
         let mut trail = Trail::new(self.folder.reopen()?, Missing::Fail);
-        let mut seen = FxHashSet::default();
-        let recover = |Checkpoint { mut record, ctime, partial }: Checkpoint<Record>| {
-            record
-                .content_mut()?
-                .links
-                .iter_mut()
-                .for_each(|link| link.stored = crate::copier::volume::Stored::Nowhere);
-            let now = current_ctime(&record)?;
-            let stat = trail
-                .stat(record.stored_path()?)
-                .ok()
-                .filter(|stat| stat.kind == FileKind::File)?;
-            let is_there =
-                partial.as_ref().map_or(stat.len == record.length(), |it| stat.len >= it.len());
-            let is_untouched = ctime.map_or(!header.may_have_missed(now), |then| then == now);
-            (is_there && is_untouched && seen.insert(record.stored_path()?.to_vec())).then(|| {
-                Item {
-                    record,
-                    ctime: Some(now),
-                    state: partial.map_or(ItemState::Stored, ItemState::Begun),
-                }
-            })
+        let (mut source, mut streamer, mut seen) =
+            (reading.reader(), Streamer::new(), FxHashSet::default());
+        let recover = |Checkpoint { mut record, stamp, partial }: Checkpoint<Record>| {
+            record.content_mut()?.links.iter_mut().for_each(|link| link.stored = Stored::Nowhere);
+            let (content, path) = (record.content()?, record.stored_path()?);
+            let stored = trail.stat(path).ok().filter(|stat| stat.kind == FileKind::File)?;
+            let is_there = partial
+                .as_ref()
+                .map_or(stored.len == content.length(), |it| stored.len >= it.len());
+            let now = source.stat(&record.path).ok()?.stamp();
+            // The lines of an interrupted seal have no stamps.
+            let is_untouched = match stamp {
+                Some(then) => then == now,
+                None => streamer
+                    .compare(
+                        &source.open(&record.path).ok()?,
+                        std::iter::once(content),
+                        reading.watch,
+                    )
+                    .is_some(),
+            };
+            let state = partial.map_or(ItemState::Stored, ItemState::Begun);
+            (is_there && is_untouched && seen.insert(path.to_vec()))
+                .then(|| Item { state, ..Item::new(record, 0, Some(now)) })
         };
         Ok(checkpoints.into_iter().filter_map(recover).collect())
     }
 
     /// Makes the folder and the journal hold these items and nothing else. Those that are stored
     /// must have been flushed.
-    pub fn keep_only(&self, items: &[Item]) -> io::Result<()> {
+    pub(super) fn keep_only(&self, items: &[Item]) -> io::Result<()> {
         let (mut lines, mut unfinished) = (Vec::new(), Vec::new());
         self.header.write(&mut lines);
 
@@ -217,7 +147,7 @@ impl OpenVolume {
 
     /// A file system that never overwrites in place needs new room even for this. Then the old
     /// lines go first, and whatever else `make_room` can free.
-    fn rewrite_journal(
+    pub(super) fn rewrite_journal(
         &self,
         lines: &[u8],
         unfinished: &[u8],
@@ -234,11 +164,11 @@ impl OpenVolume {
     }
 
     /// Takes the room that records of these lengths will need, before files can take it.
-    pub fn hold_room(&self, (manifest, checksums): (u64, u64), rounded: bool) -> io::Result<()> {
+    pub(super) fn hold_room(&self, lengths: [u64; 3], rounded: bool) -> io::Result<()> {
         let round =
             |len: u64| if rounded { len.next_multiple_of(self.drive.rules.cluster) } else { len };
         let can_reserve = !self.drive.rules.file_system.is_from_windows();
-        lock(&self.journal).hold(round(manifest) + round(checksums), can_reserve)
+        lock(&self.journal).hold(lengths.map(round).iter().sum(), can_reserve)
     }
 
     pub fn held_room(&self) -> u64 {
@@ -257,19 +187,12 @@ impl OpenVolume {
         Ok(Drive { space: self.folder.space()?, ..self.drive.clone() })
     }
 
-    /// Removes the folder, for a volume on which nothing could be stored.
-    pub fn discard(self) -> io::Result<()> {
-        let Self { parent, header, folder, journal, .. } = self;
-        drop((journal, folder));
-        remove(&parent, header.volume)
-    }
-
-    fn set_mode(&self, file: &std::fs::File, mode: u16) -> io::Result<()> {
+    pub(super) fn set_mode(&self, file: &std::fs::File, mode: u16) -> io::Result<()> {
         if self.drive.rules.file_system.is_fat() { Ok(()) } else { sys::set_mode(file, mode) }
     }
 
     /// Sets a time, as nearly as the drive can.
-    fn set_mtime(&self, file: &std::fs::File, mut time: sys::Time) -> io::Result<()> {
+    pub(super) fn set_mtime(&self, file: &std::fs::File, mut time: sys::Time) -> io::Result<()> {
         if self.drive.rules.file_system.is_fat() {
             // From 1980 to 2107, less a day at each end for time zones.
             time.seconds = time.seconds.clamp(315_619_200, 4_354_732_800);
@@ -288,7 +211,7 @@ pub fn remove(parent: &Folder, number: u32) -> io::Result<()> {
 }
 
 /// A drive that cannot keep a mode or a time is no error: the manifest has them.
-fn tolerate(error: io::Error) -> io::Result<()> {
+pub(super) fn tolerate(error: io::Error) -> io::Result<()> {
     match sys::is_unsupported(&error) || error.kind() == io::ErrorKind::PermissionDenied {
         true => Ok(()),
         false => Err(error),

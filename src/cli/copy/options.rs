@@ -1,0 +1,106 @@
+//! The flags that a set remembers for `update`, as they were typed.
+
+use clap::{ArgMatches, Command, Parser, parser::ValueSource};
+
+use super::flags::{Packing, Sizing};
+use crate::{
+    cli::Failure,
+    sys::{bytes_of, path_of},
+    text::printable,
+};
+
+/// Only these are ever taken from a manifest, so none can name a command or a file.
+const REMEMBERED: [&str; 11] = [
+    "size",
+    "fs",
+    "cluster",
+    "reserve",
+    "max-files",
+    "algorithm",
+    "time-limit",
+    "oversize",
+    "keep-together",
+    "order",
+    "verify",
+];
+
+/// Flags without their dashes, each with its value. It adds no flag of its own to a command.
+#[derive(Clone, Default)]
+pub struct Options(pub Vec<(String, Vec<u8>)>);
+
+impl clap::Args for Options {
+    fn augment_args(command: Command) -> Command {
+        command
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        command
+    }
+}
+
+impl clap::FromArgMatches for Options {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut options = Vec::new();
+        for (flag, id) in REMEMBERED.map(|flag| (flag, flag.replace('-', "_"))) {
+            let values = matches
+                .get_raw(&id)
+                .filter(|_| matches.value_source(&id) == Some(ValueSource::CommandLine));
+            options.extend(
+                values
+                    .into_iter()
+                    .flatten()
+                    .map(|value| (flag.to_owned(), bytes_of(value).to_vec())),
+            );
+        }
+        Ok(Self(options))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|options| *self = options)
+    }
+}
+
+#[derive(Parser)]
+#[command(no_binary_name = true)]
+pub struct Parsed {
+    #[command(flatten)]
+    pub sizing: Sizing,
+    #[command(flatten)]
+    pub packing: Packing,
+    #[arg(long, action = clap::ArgAction::Set, default_value = "false")]
+    pub verify: bool,
+}
+
+impl Options {
+    /// Adds the remembered ones that these do not replace. `sets_order` says that a flag was given
+    /// which decides what goes where.
+    pub fn add_remembered(&mut self, remembered: Vec<(String, Vec<u8>)>, sets_order: bool) {
+        let is_replaced = |flag: &str| {
+            self.0.iter().any(|(own, _)| own == flag)
+                || (sets_order && matches!(flag, "algorithm" | "order"))
+        };
+        let kept: Vec<_> = remembered
+            .into_iter()
+            .filter(|(flag, _)| REMEMBERED.contains(&&**flag) && !is_replaced(flag))
+            .collect();
+        self.0.extend(kept);
+        self.0.sort_by_key(|(flag, _)| REMEMBERED.iter().position(|it| it == flag));
+    }
+
+    pub fn parse(&self) -> Result<Parsed, Failure> {
+        let words = self.0.iter().map(|(flag, value)| {
+            path_of(&[format!("--{flag}=").as_bytes(), value].concat()).into_owned()
+        });
+        Parsed::try_parse_from(words).map_err(|error| {
+            let cause = error
+                .to_string()
+                .lines()
+                .next()
+                .map(|line| printable(line.as_bytes()))
+                .unwrap_or_default();
+            Failure::refused(format!(
+                "the set's options cannot be used ({cause}); give your own, with --afresh"
+            ))
+        })
+    }
+}

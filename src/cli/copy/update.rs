@@ -1,0 +1,104 @@
+//! `copyplus update`: a copy whose flags mostly come from the set.
+
+use std::path::PathBuf;
+
+use clap::ArgGroup;
+
+use super::{
+    conclude,
+    flags::{self, Choosing, Packing, Running, Sizing},
+    options::{Options, Parsed},
+    perform_as,
+};
+use crate::{
+    cli::{Global, Outcome, shared::CatalogFlag},
+    copier::{
+        copy::{Mode, recall},
+        volume::check_set_name,
+    },
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  copyplus update photos --dry-run              what is new, changed, moved and deleted
+  copyplus update photos --to /media/stick      store it; the old drives stay in the drawer
+  copyplus update home /snapshots/tue --to out  from where the source is today
+
+The set's sources, filters, size and packing options are remembered. A flag given here
+replaces the set's option, or adds to its filters, from now on. A hook is never remembered.";
+
+/// Add what has changed to a set, storing no data that it already holds
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, group(ArgGroup::new("list").args(["files_from"])))]
+pub struct Args {
+    // First, since reading the other fields takes their values away.
+    #[command(flatten)]
+    options: Options,
+    /// The set's name; `copyplus sets` lists them
+    #[arg(value_name = "SET", value_parser = check_set_name)]
+    set: String,
+    /// Where the sources are now, or which of them to read [default: all, where they were]
+    #[arg(value_name = "SOURCE")]
+    sources: Vec<PathBuf>,
+    /// Where the new volumes go; give it once for each drive [default: beside the newest volume]
+    #[arg(long, value_name = "DIR")]
+    to: Vec<PathBuf>,
+    /// Ask for the next drive after each volume
+    #[arg(long)]
+    swap: bool,
+    /// Store moved and duplicate files as plain files, those of earlier updates too
+    #[arg(long)]
+    recopy: bool,
+    /// Drop the set's filters and options, and keep only those given here
+    #[arg(long)]
+    afresh: bool,
+    #[command(flatten)]
+    catalog: CatalogFlag,
+    #[command(flatten)]
+    sizing: Sizing,
+    #[command(flatten)]
+    packing: Packing,
+    #[command(flatten)]
+    choosing: Choosing,
+    #[command(flatten)]
+    running: Running,
+}
+
+pub fn run(args: Args, global: &Global) -> Outcome {
+    let Args {
+        mut options,
+        set,
+        sources,
+        mut to,
+        swap,
+        recopy,
+        afresh,
+        catalog,
+        packing: given,
+        choosing,
+        running,
+        ..
+    } = args;
+    let recalled = recall(&catalog.resolve()?, &set, &to)?;
+    to.extend(recalled.folder);
+    if !afresh {
+        let sets_order = given.algorithm.is_some()
+            || given.order.is_some()
+            || given.balance
+            || given.volumes.is_some();
+        options.add_remembered(recalled.options, sets_order);
+    }
+    let Parsed { sizing, packing, verify } = options.parse()?;
+    let copy = flags::Args {
+        options,
+        sources,
+        volumes: flags::Volumes { to, swap, sizing },
+        packing: Packing { balance: given.balance, volumes: given.volumes, ..packing },
+        choosing,
+        set: flags::Set { set: Some(set), new: false, redo: None, catalog },
+        running: Running { verify, ..running },
+        delegating: Default::default(),
+    };
+    let (report, manner) = perform_as(Mode::Update { recopy, afresh }, copy, global)?;
+    conclude(&report, manner, global)
+}

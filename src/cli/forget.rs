@@ -1,0 +1,44 @@
+//! `copyplus forget`.
+
+use super::{
+    Exit, Global, Outcome,
+    copy::volume_number,
+    shared::{CatalogFlag, print},
+};
+use crate::copier::{
+    set::forget::forget,
+    ui::{self, Style, report},
+};
+
+/// Give up volumes that are lost or wanted for reuse, or a whole set; no drive is touched
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  copyplus forget photos --volume 3    the next update stores its files again
+  copyplus forget photos --yes         drop the set from the catalog")]
+pub struct Args {
+    /// The set's name
+    #[arg(value_name = "SET")]
+    set: String,
+    /// Give up only this volume; may be repeated
+    #[arg(long, value_name = "N", value_parser = volume_number())]
+    volume: Vec<u32>,
+    /// Do not ask first
+    #[arg(long, short)]
+    yes: bool,
+    #[command(flatten)]
+    catalog: CatalogFlag,
+}
+
+pub fn run(args: Args, global: &Global) -> Outcome {
+    let catalog = args.catalog.resolve()?;
+    let forgotten = ui::watch(Style::lines(global.quiet), Default::default(), |watch| {
+        forget(&catalog, &args.set, args.volume, args.yes, watch)
+    })?;
+    print(
+        global,
+        |out| report::json_line(out, &report::catalog::forgotten_json(&forgotten)),
+        |out| report::catalog::forgotten_text(out, &forgotten),
+    )?;
+    Ok(Exit::Done)
+}

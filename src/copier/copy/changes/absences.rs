@@ -1,0 +1,85 @@
+//! Paths of the set that the scan did not see.
+
+use crate::{
+    copier::{
+        Error,
+        scan::{Source, SourceReader, Table},
+        set::history::Version,
+        volume::writer::Reading,
+    },
+    sys::{self, FileKind, split_path},
+    text::{counted, printable, shown},
+};
+
+pub type Gone<'h> = Vec<(&'h [u8], Version<'h>)>;
+
+/// Those that are really gone, sorted. The others are filtered out, unreadable, or in a source
+/// that this run leaves aside, and stay in the set.
+pub fn confirm<'h>(
+    mut unseen: Gone<'h>,
+    table: &Table,
+    left_aside: &[Source],
+    reading: Reading,
+) -> Gone<'h> {
+    unseen.sort_unstable_by_key(|&(path, _)| path);
+    let mut source = reading.reader();
+    unseen.retain(|(path, _)| {
+        let top = path.split(|&byte| byte == b'/').next().unwrap_or_default();
+        let may_have_it =
+            |it: &Source| it.name == top || (it.name.is_empty() && table.find(top).is_none());
+        !left_aside.iter().any(may_have_it)
+            && source.source_of(path).is_some()
+            && source
+                .stat(path)
+                .map_or_else(|error| sys::is_absent(&error), |now| now.kind == FileKind::Special)
+    });
+    unseen
+}
+
+/// Refuses what looks like a drive or share that is not mounted: an empty source, or one of the
+/// set's `mounts` that is empty or has gone by itself.
+pub fn refuse_if_unmounted(gone: &Gone, mounts: &[&[u8]], reading: Reading) -> Result<(), Error> {
+    let refuse = |what: String, count: usize| match count {
+        0 => Ok(()),
+        _ => Err(Error::Refused(format!(
+            "{what}, and the set has {} in it: is its drive mounted? To record them as deleted, add --allow-empty",
+            counted(count as u64, "path")
+        ))),
+    };
+    let inside = |folder: &[u8]| {
+        let start = [folder, b"/"].concat();
+        let from = gone.partition_point(|(path, _)| **path < *start);
+        gone[from..].iter().take_while(|(path, _)| path.starts_with(&start)).count()
+    };
+    let mut reader = reading.reader();
+    for (index, source) in reading.sources.iter().enumerate().filter(|_| !gone.is_empty()) {
+        if is_empty(&mut reader, index, b"") {
+            let is_named = |path: &[u8]| {
+                reading.sources.iter().any(|it| !it.name.is_empty() && it.inner(path).is_some())
+            };
+            let count = if source.name.is_empty() {
+                gone.iter().filter(|(path, _)| !is_named(path)).count()
+            } else {
+                inside(&source.name)
+            };
+            refuse(format!("the source {} is empty", shown(&source.path)), count)?;
+        }
+    }
+    let is_gone = |path: &[u8]| gone.binary_search_by_key(&path, |it| it.0).is_ok();
+    for &mount in mounts {
+        let Some(index) = reader.source_of(mount) else { continue };
+        let inner = reading.sources[index].inner(mount).unwrap_or_default();
+        if is_empty(&mut reader, index, inner) {
+            refuse(format!("{} was a mount point and is empty", printable(mount)), inside(mount))?;
+        } else if is_gone(mount) && !is_gone(split_path(mount).0) {
+            refuse(format!("{} was a mount point and is gone", printable(mount)), inside(mount))?;
+        }
+    }
+    Ok(())
+}
+
+fn is_empty(reader: &mut SourceReader, source: usize, inner: &[u8]) -> bool {
+    let mut names = 0;
+    reader.folder(source, inner).and_then(|folder| folder.each_name(|_| names += 1)).is_ok()
+        && names == 0
+}

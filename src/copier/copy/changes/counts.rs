@@ -1,0 +1,110 @@
+//! The changes in figures, for the report.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Comparison, absences::Gone};
+use crate::copier::{
+    Amount,
+    scan::{Kind, Node},
+    set::history::{ContentKey, Version},
+};
+
+/// Files and links, each name by itself; no folders.
+#[derive(Clone, Default)]
+pub struct Counts {
+    pub new: u64,
+    pub changed: u64,
+    /// Under another name than before.
+    pub moved: u64,
+    pub deleted: u64,
+    /// The data to write.
+    pub bytes: u64,
+    /// Files that get a record and no data, with their lengths.
+    pub reused: Amount,
+    /// Files that are to be copied, though the set stores one of the same size and time.
+    pub look_stored: Amount,
+    /// The deletions that are not the old names of moved files; folders too.
+    pub deletions: Vec<Node>,
+}
+
+fn data_key(version: Version) -> Option<ContentKey> {
+    version.data().filter(|it| it.size() > 0).map(Version::key)
+}
+
+/// Also says, for each path that is gone, whether its file has only moved.
+pub(super) fn count(comparison: &Comparison, gone: &Gone) -> (Counts, Vec<bool>) {
+    let Comparison { table, changes, .. } = comparison;
+    let due = || changes.backlog.nodes(table).filter(|&node| table[node].kind() != Kind::Folder);
+    let before = |name: Node| comparison.recorded(name).filter(|it| it.exists() && !it.is_folder());
+    let keys: FxHashMap<Node, ContentKey> =
+        comparison.holders.iter().map(|&(node, stored)| (node, stored.key())).collect();
+    // A file has moved if its data has left some other name.
+    let mut vacated = FxHashSet::default();
+    if !keys.is_empty() {
+        let replaced = due().flat_map(|node| table.names(node).map(move |name| (node, name)));
+        vacated.extend(replaced.filter_map(|(node, name)| {
+            data_key(before(name)?).filter(|old| keys.get(&node) != Some(old))
+        }));
+        vacated.extend(gone.iter().filter_map(|&(_, version)| data_key(version)));
+    }
+    let mut counts = Counts::default();
+    for node in due() {
+        let key = keys.get(&node).copied();
+        match key {
+            Some(_) => {
+                counts.reused = counts.reused + Amount { files: 1, bytes: table[node].size() }
+            }
+            None => {
+                counts.bytes =
+                    counts.bytes.saturating_add(changes.backlog.rest(table, node, 0).length)
+            }
+        }
+        for old in table.names(node).map(before) {
+            *match old {
+                _ if key.is_some_and(|key| {
+                    vacated.contains(&key) && old.and_then(data_key) != Some(key)
+                }) =>
+                {
+                    &mut counts.moved
+                }
+                Some(_) => &mut counts.changed,
+                None => &mut counts.new,
+            } += 1;
+        }
+    }
+    let taken: FxHashSet<ContentKey> = keys.into_values().collect();
+    let is_move: Vec<bool> = gone
+        .iter()
+        .map(|&(_, it)| !taken.is_empty() && data_key(it).is_some_and(|key| taken.contains(&key)))
+        .collect();
+    counts.deleted = gone
+        .iter()
+        .zip(&is_move)
+        .filter(|((_, it), is_move)| !**is_move && !it.is_folder())
+        .count() as u64;
+    if !comparison.settings.reuses_data() && counts.bytes > 0 {
+        counts.look_stored = look_stored(comparison);
+    }
+    (counts, is_move)
+}
+
+/// A guess at what `update` would save, made without reading anything.
+fn look_stored(comparison: &Comparison) -> Amount {
+    let Comparison { table, baseline, changes, .. } = comparison;
+    let stored =
+        (0..baseline.history.volumes().len()).flat_map(|it| baseline.history.versions_on(it));
+    let sound = stored
+        .filter(|it| it.size() > 0 && it.first_record() == it.id && baseline.holds_whole(*it));
+    let looks: FxHashSet<_> = sound.map(|it| (it.size(), it.record().meta.mtime)).collect();
+    // One that its own record describes was read, and found to differ.
+    let was_read = |node: Node| {
+        comparison.recorded(node).is_some_and(|it| super::describes(it.record(), table, node))
+    };
+    let due = changes
+        .backlog
+        .nodes(table)
+        .filter(|&node| looks.contains(&(table[node].size(), table[node].mtime())));
+    due.filter(|&node| !was_read(node))
+        .map(|node| Amount { files: 1, bytes: table[node].size() })
+        .sum()
+}

@@ -1,0 +1,92 @@
+//! The plan that a run starts with, and the refusals that it can lead to.
+
+use super::{Report, Settings, destinations::Destinations};
+use crate::{
+    copier::{
+        Error, Watch,
+        plan::{self, Backlog, Forecast, Job, Ledger, Oversize, Planned},
+        scan::Kind,
+    },
+    text::{counted, printable, size},
+};
+
+/// Also gives the destinations' free space, when volumes of a given size are to go there.
+pub fn first_plan(
+    settings: &Settings,
+    job: &Job,
+    backlog: &Backlog,
+    destinations: &Destinations,
+    number: u32,
+    report: &mut Report,
+    watch: Watch,
+) -> Result<(Forecast, Option<u64>), Error> {
+    let (shape, upcoming) = destinations
+        .first()
+        .ok_or_else(|| Error::Refused("give --size, or a drive with --to".into()))?;
+    let open = Ledger::new(job, number, shape);
+    let too_small = |what: String| {
+        Error::Refused(format!(
+            "a volume of {} is too small for {what}",
+            size::exact(shape.capacity)
+        ))
+    };
+    if !shape.measured && !open.is_sound() {
+        return Err(too_small(format!(
+            "anything: an empty one takes {}",
+            size::exact(open.used())
+        )));
+    }
+    let planned = match settings.writes_volumes() {
+        true => plan::forecast(job, backlog, &open, &upcoming)
+            .map(|forecast| (forecast, Default::default())),
+        false => plan::compare(job, backlog, &open, &upcoming),
+    };
+    watch.go_on()?;
+    let (mut forecast, comparison) = planned.map_err(|error| Error::Refused(error.to_string()))?;
+    let table = &job.table;
+    let is_data = |node| table[node].kind() == Kind::File && table[node].size() > 0;
+    let most = job.policy.max_files.unwrap_or(u64::MAX);
+    if let Some(&node) =
+        forecast.refused.iter().find(|&&node| table.links(node).len() as u64 >= most)
+    {
+        let path = printable(&table.path(node));
+        return Err(Error::Refused(format!(
+            "{path} has more hard links than --max-files allows, and they must share a volume"
+        )));
+    }
+    let hopeless = forecast
+        .refused
+        .iter()
+        .find(|&&node| job.policy.oversize == Oversize::Split || !is_data(node));
+    if let Some(&node) = hopeless.filter(|_| !shape.measured) {
+        return Err(too_small(format!(
+            "{} with its folders and records",
+            printable(&table.path(node))
+        )));
+    }
+    if let (Oversize::Fail, [first, rest @ ..]) = (job.policy.oversize, &forecast.refused[..]) {
+        return Err(Error::Refused(format!(
+            "{} has {} and does not fit a volume of {}{}; {}",
+            printable(&table.path(*first)),
+            size::exact(table[*first].size()),
+            size::exact(shape.capacity),
+            if rest.is_empty() {
+                String::new()
+            } else {
+                format!(", nor do {} more", counted(rest.len() as u64, "file"))
+            },
+            match settings.lists {
+                Some(_) => "a list cannot split a file, so use a larger size or --oversize skip",
+                None => "use a larger size, or --oversize split or skip",
+            }
+        )));
+    }
+    if backlog.is_empty() && settings.lists.is_none() {
+        // With nothing to hold, a volume still marks the set as finished.
+        (forecast.volumes, forecast.lower_bound) = (vec![Planned::close(job, 0, open)], 1);
+    }
+    report.lower_bound = forecast.lower_bound;
+    report.comparison = comparison;
+    report.broken = forecast.broken.iter().map(|&folder| table.path(folder)).collect();
+    Ok((forecast, destinations.room().filter(|_| !shape.measured)))
+}

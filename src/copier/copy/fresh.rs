@@ -1,0 +1,316 @@
+//! The contents of a fresh volume: what the planner chooses, topped up while the drive has room.
+
+use std::sync::Arc;
+
+use super::{
+    changes::describes, destination::Destination, destinations::Destinations, retry, run::Run,
+};
+use crate::{
+    copier::{
+        Error, Stage, VolumeInfo,
+        drive::Shape,
+        error::Context,
+        plan::{self, Backlog, Ledger, Piece, Planned, Upcoming},
+        scan::Kind,
+        volume::{
+            Record,
+            writer::{Contents, Item, OpenVolume, Round, RoundEnd, Seal},
+        },
+    },
+    sys::unless_full,
+    text::size,
+};
+
+/// Rounds of topping up. Whatever is still left goes on the next volume.
+const MOST_ROUNDS: usize = 32;
+
+/// An item's tag is its node.
+pub struct Fresh<'r, 'a> {
+    run: &'r mut Run<'a>,
+    shape: Shape,
+    drive: Shape,
+    upcoming: Upcoming,
+    ledger: Ledger,
+    is_resumed: bool,
+    rounds: usize,
+    /// Why the plan no longer holds, if it does not.
+    upset: Option<&'static str>,
+    /// How often the drive has run out.
+    misses: u32,
+    /// The volume as it was last closed, and what is left after it.
+    closed: Option<(Planned, Backlog)>,
+}
+
+fn piece_of(item: &Item) -> Piece {
+    Piece { node: item.tag, part: item.record.part() }
+}
+
+impl<'r, 'a> Fresh<'r, 'a> {
+    pub fn new(
+        run: &'r mut Run<'a>,
+        destination: &Destination,
+        destinations: &Destinations,
+    ) -> Self {
+        let (shape, drive) =
+            (destinations.shape(destination), destination.shape(run.settings.reserve));
+        Self {
+            ledger: Ledger::on_drive(&run.job, run.header.volume, shape, drive),
+            upcoming: destinations.upcoming(destination),
+            is_resumed: destination.has_partial(run.header.volume),
+            run,
+            shape,
+            drive,
+            rounds: 0,
+            upset: None,
+            misses: 0,
+            closed: None,
+        }
+    }
+
+    pub fn has_run_out(&self) -> bool {
+        self.misses > 0
+    }
+
+    /// Moves the run on past the volume, which must have been sealed.
+    pub fn sealed(self) -> Option<Planned> {
+        let (planned, backlog) = self.closed?;
+        self.run.position.advance(backlog.is_empty());
+        (self.run.backlog, self.run.header) = (backlog, self.run.header.next());
+        Some(planned)
+    }
+
+    /// Makes the ledger hold just the items. The drive must be measured afterwards.
+    fn rebuild(&mut self, items: &[Item]) {
+        self.ledger = Ledger::on_drive(&self.run.job, self.ledger.number, self.shape, self.drive);
+        self.ledger.set_drive_room(size::MAX, size::MAX);
+        // Cannot be refused: these items were already accepted, along with others.
+        self.ledger.accept(&self.run.job, items.iter().map(piece_of));
+    }
+
+    /// Lets the drive decide how much room is left.
+    fn measure(&mut self, volume: &OpenVolume, items: &[Item]) -> Result<(), Error> {
+        let records = self.ledger.choice().folder_records(&self.run.job.table, &self.ledger.layout);
+        let measured = unless_full(volume.make_folders(&records)).and_then(|_| {
+            volume.flush()?;
+            volume.measure()
+        });
+        let now = measured.or_fail("flush", volume.path())?.shape(self.run.settings.reserve);
+        let round = |len: u64| len.next_multiple_of(now.rules.cluster);
+        let to_come: u64 =
+            items.iter().map(|item| round(item.record.length()) - round(item.done())).sum();
+        // A drive that ran out once has corrected our estimate. One that does so again is wrong
+        // about itself, as under a quota, and is believed less each time.
+        let doubt = self.misses.checked_sub(2).map_or(0, |again| {
+            (4 * now.rules.cluster)
+                .max(self.drive.capacity >> 11)
+                .saturating_mul(3u64.saturating_pow(again))
+        });
+        let owed = self.ledger.record_lengths().map(round).into_iter().chain([
+            to_come,
+            volume.holes,
+            doubt,
+        ]);
+        let room = owed.fold(now.capacity + round(volume.held_room()), u64::saturating_sub);
+        self.ledger.set_drive_room(room, now.inodes);
+        Ok(())
+    }
+
+    /// Goes on from what an interrupted run left, which was on the drive when that was measured.
+    fn resume(&mut self, volume: &OpenVolume, items: &[Item]) -> Result<(), Error> {
+        self.run.ahead.clear();
+        self.measure(volume, items)?;
+        self.drive.capacity = self.ledger.used_on_drive() + self.ledger.drive_room();
+        self.shape = if self.shape.measured { self.drive } else { self.shape };
+        self.rebuild(items);
+        self.measure(volume, items)?;
+        let done = size::human(items.iter().map(Item::done).sum());
+        self.run
+            .watch
+            .notice(format!("volume {} goes on with {done} already in place", self.ledger.number));
+        Ok(())
+    }
+
+    /// True if there is anything to store.
+    fn begin(&mut self, volume: &OpenVolume, items: &mut Vec<Item>) -> Result<bool, Error> {
+        if self.is_resumed {
+            self.resume(volume, items)?;
+        }
+        let why = (!self.run.ahead.is_empty())
+            .then_some("the drive has less room, or other rules, than the plan supposed");
+        Ok(self.follow_plan(items)
+            || self.plan_again(items, why)?
+            || !items.iter().all(Item::is_stored))
+    }
+
+    /// True if it found more to store.
+    fn top_up(&mut self, volume: &OpenVolume, items: &mut Vec<Item>) -> Result<bool, Error> {
+        let is_more_left = !self.run.ahead.is_empty() || self.run.falls_short;
+        if self.upset.is_none() && !(self.ledger.is_bound_by_drive() && is_more_left) {
+            return Ok(false);
+        }
+        self.run.watch.stage(Stage::Flushing);
+        self.measure(volume, items)?;
+        if self.rounds == MOST_ROUNDS {
+            self.run.ahead.clear();
+            return Ok(false);
+        }
+        self.plan_again(items, self.upset)
+    }
+
+    /// Takes the next volume of the standing plan, if it suits this volume.
+    fn follow_plan(&mut self, items: &mut Vec<Item>) -> bool {
+        let Some(next) = self.run.ahead.front() else { return false };
+        let suits =
+            next.shape == self.shape && next.number == self.ledger.number && self.ledger.is_empty();
+        let follows = suits && self.add(items, next.choice.pieces().collect());
+        if follows {
+            self.run.ahead.pop_front();
+        }
+        follows
+    }
+
+    /// Plans from where things stand, and takes what that adds to this volume.
+    fn plan_again(&mut self, items: &mut Vec<Item>, why: Option<&str>) -> Result<bool, Error> {
+        let run = &mut *self.run;
+        run.watch.stage(Stage::Planning);
+        let forecast = plan::forecast(&run.job, &run.backlog, &self.ledger, &self.upcoming);
+        run.watch.go_on()?;
+        run.adopt(forecast.map_err(|error| Error::Failed(error.to_string()))?, why);
+        let Some(this) = run.ahead.pop_front_if(|next| next.slot == 0) else { return Ok(false) };
+        let pieces: Vec<Piece> = this.choice.since(self.ledger.choice()).collect();
+        Ok(!pieces.is_empty() && self.add(items, pieces))
+    }
+
+    fn add(&mut self, items: &mut Vec<Item>, mut pieces: Vec<Piece>) -> bool {
+        let (job, layout) = (&self.run.job, Arc::clone(&self.ledger.layout));
+        if !self.ledger.accept(job, pieces.iter().copied()) {
+            return false;
+        }
+        // Chosen by size, copied in folder order.
+        let parent = |piece: &Piece| job.table[piece.node].parent;
+        pieces.sort_by_key(|piece| piece.node);
+        let mut folders: Vec<&[Piece]> = pieces.chunk_by(|a, b| parent(a) == parent(b)).collect();
+        folders.sort_by_cached_key(|siblings| job.table.path(parent(&siblings[0])));
+        let item = |&piece: &Piece| {
+            Item::new(
+                layout.record(&job.table, piece),
+                piece.node,
+                Some(job.table[piece.node].stamp),
+            )
+        };
+        items.extend(folders.concat().iter().map(item));
+        true
+    }
+}
+
+impl Contents for Fresh<'_, '_> {
+    fn adopt(&mut self, mut recovered: Vec<Item>) -> Vec<Item> {
+        if recovered.is_empty() {
+            return recovered;
+        }
+        let (job, layout) = (&self.run.job, Arc::clone(&self.ledger.layout));
+        let (table, mut backlog) = (&job.table, self.run.backlog.clone());
+        self.ledger.set_drive_room(size::MAX, size::MAX);
+        recovered.sort_by_key(|item| item.record.part().map(|part| part.number));
+        recovered.retain_mut(|item| {
+            let Some(node) = table.find(&item.record.path).filter(|&node| backlog.is_due(node))
+            else {
+                return false;
+            };
+            item.tag = node;
+            let (piece, rest) = (piece_of(item), backlog.rest(table, node, self.ledger.number));
+            let follows = piece.part.map_or(rest.offset == 0, |it| {
+                (it.number, it.first, it.offset) == (rest.number, rest.first, rest.offset)
+            });
+            let is_wanted = follows
+                && item.stamp == Some(table[node].stamp)
+                && describes(&item.record, table, node)
+                && layout.record(table, piece).stored == item.record.stored
+                && self.ledger.accept(job, std::iter::once(piece));
+            if is_wanted {
+                backlog.take(table, piece);
+            }
+            is_wanted
+        });
+        recovered
+    }
+
+    fn next_round(
+        &mut self,
+        volume: &OpenVolume,
+        items: &mut Vec<Item>,
+    ) -> Result<Option<Round>, Error> {
+        let has_work =
+            if self.rounds == 0 { self.begin(volume, items)? } else { self.top_up(volume, items)? };
+        self.rounds += 1;
+        let (ledger, capacity) = (&self.ledger, self.shape.capacity);
+        Ok(has_work.then(|| Round {
+            info: VolumeInfo {
+                number: ledger.number,
+                capacity,
+                used: ledger.used().min(capacity),
+                amount: ledger.amount(),
+            },
+            record_lengths: ledger.record_lengths(),
+            is_tight: ledger.is_bound_by_drive(),
+        }))
+    }
+
+    fn review(&mut self, items: &mut Vec<Item>, end: RoundEnd) {
+        self.upset = match end {
+            RoundEnd::DriveFull => Some("the drive ran out of room"),
+            RoundEnd::AllTried if items.iter().all(Item::is_stored) => None,
+            RoundEnd::AllTried => Some("files changed or could not be read"),
+        };
+        if self.upset.is_some() {
+            self.misses += u32::from(end == RoundEnd::DriveFull);
+            retry::put_back(self.run, items);
+            self.rebuild(items);
+        }
+        if self.closed.is_some() {
+            // It was the seal that found no room.
+            self.run.ahead.clear();
+            self.ledger.set_drive_room(0, 0);
+        }
+    }
+
+    fn close(&mut self, items: &[Item]) -> Option<(Vec<Record>, Seal)> {
+        let (run, failures) = (&*self.run, self.run.failures());
+        let (table, mut backlog) = (&run.job.table, run.backlog.clone());
+        backlog.take_all(table, &self.ledger);
+        // An empty volume is of use only to say that the run has ended.
+        if self.ledger.is_empty()
+            && !(backlog.is_empty()
+                && run.position.needs_closing(failures)
+                && self.ledger.is_sound())
+        {
+            return None;
+        }
+        let planned = Planned::close(&run.job, 0, self.ledger.clone());
+        let mut records = planned.choice.folder_records(table, &planned.layout);
+        records.reserve_exact(items.len());
+        for item in items.iter().filter(|item| table[item.tag].kind() != Kind::Folder) {
+            planned.choice.place_links(
+                table,
+                &planned.layout,
+                item.tag,
+                records.push_mut(item.record.clone()),
+            );
+        }
+        records.sort_unstable_by(Record::by_path);
+        let seal = Seal {
+            header: if backlog.is_empty() {
+                run.position.closing(&run.header, failures)
+            } else {
+                run.header.clone()
+            },
+            last: backlog.is_empty(),
+            left_out: failures.try_into().unwrap_or(u32::MAX),
+            limit: (!self.shape.measured).then_some(self.shape.capacity),
+            verify: run.settings.verify,
+            ..Seal::default()
+        };
+        self.closed = Some((planned, backlog));
+        Some((records, seal))
+    }
+}

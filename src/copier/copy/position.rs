@@ -1,0 +1,78 @@
+//! Where a run takes up a set.
+
+use crate::copier::{
+    set::history::{History, Lineage},
+    volume::{Header, VolumeId},
+};
+
+pub struct Position {
+    /// The volume that the run builds on.
+    pub head: Option<VolumeId>,
+    /// How many paths the run of that volume left out.
+    pub left_out: u32,
+    /// How many volumes an unfinished run has sealed.
+    pub sealed_in_run: usize,
+    /// Whether a last volume is due even if nothing has changed.
+    pub must_close: bool,
+    /// Volumes that are given up, or that an earlier run made needless.
+    needless: Vec<u32>,
+    /// Volumes whose manifests cannot be read. A run that stores all there is makes them needless.
+    pub unknown: Vec<u32>,
+}
+
+impl Position {
+    /// Takes the lost volumes out of `lineage`, since a run cannot count on them.
+    pub fn of(history: &History, lineage: &mut Lineage, unreadable: &[u32]) -> Self {
+        let (sealed_in_run, left_out) =
+            (lineage.chain.len() - lineage.ended, history.left_out(lineage));
+        let lost = lineage.drop_lost(history);
+        let mut unknown: Vec<u32> = lineage
+            .unknown
+            .iter()
+            .chain(unreadable)
+            .copied()
+            .filter(|it| !lineage.needless.contains(it))
+            .collect();
+        unknown.sort_unstable();
+        unknown.dedup();
+        Self {
+            head: lineage.head,
+            left_out,
+            sealed_in_run,
+            must_close: lineage.head.is_none() || sealed_in_run > 0 || !lost.is_empty(),
+            needless: lineage.needless.iter().copied().chain(lost).collect(),
+            unknown,
+        }
+    }
+
+    pub fn needs_closing(&self, failures: usize) -> bool {
+        self.must_close || (failures == 0 && !self.unknown.is_empty())
+    }
+
+    /// The header for the run's last volume. If files were left out, an unknown volume may have
+    /// their only copy, and so is still needed.
+    pub fn closing(&self, header: &Header, failures: usize) -> Header {
+        let mut without: Vec<u32> = self
+            .needless
+            .iter()
+            .chain(self.unknown.iter().filter(|_| failures == 0))
+            .copied()
+            .collect();
+        without.sort_unstable();
+        without.dedup();
+        Header { without, ..header.clone() }
+    }
+
+    /// The most that a header and a trailer of this run take.
+    pub fn allowance(&self, header: &Header) -> u64 {
+        self.closing(header, 0).allowance().max(self.closing(header, 1).allowance())
+    }
+
+    /// Notes that a volume is sealed.
+    pub fn advance(&mut self, is_last: bool) {
+        self.must_close = !is_last;
+        if is_last {
+            self.unknown.clear();
+        }
+    }
+}

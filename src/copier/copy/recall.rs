@@ -1,0 +1,68 @@
+//! What `update` takes from a set before it has settings.
+
+use std::path::PathBuf;
+
+use crate::{
+    copier::{
+        Error,
+        error::Context,
+        set::{
+            Catalog,
+            history::{AsOf, History},
+            known::{self, Detail},
+        },
+        volume::reader::{self, Sealed},
+    },
+    sys::Folder,
+};
+
+#[derive(Default)]
+pub struct Recalled {
+    pub options: Vec<(String, Vec<u8>)>,
+    /// The folder that has the newest volume, if it is still there.
+    pub folder: Option<PathBuf>,
+}
+
+/// Reads the catalog, and the volumes in `destinations`. A set that neither has gives nothing.
+pub fn recall(catalog: &Catalog, name: &str, destinations: &[PathBuf]) -> Result<Recalled, Error> {
+    let sets = catalog.sets().or_refuse("read the catalog", catalog.path())?;
+    let set = sets.iter().find(|set| set.name == name);
+    let folder = set.map(|set| set.open()).transpose()?;
+    let is_own = |volume: &Sealed| {
+        set.map_or(volume.set_name() == Some(name), |set| volume.id == Some(set.id))
+    };
+    let volumes_in =
+        |path: &PathBuf| reader::find(path, |_| ()).unwrap_or_default().into_iter().filter(is_own);
+    let outline = |at_hand: &[Sealed]| {
+        known::gather(folder.as_ref(), &Vec::from_iter(at_hand), Detail::Ends).map(|it| it.history)
+    };
+
+    let latest = outline(&[])?
+        .volumes()
+        .last()
+        .and_then(|volume| Some(volume.place.folder.parent()?.to_owned()));
+    let looked_in = if destinations.is_empty() { latest.as_slice() } else { destinations };
+    let at_hand: Vec<Sealed> = looked_in.iter().flat_map(volumes_in).collect();
+    let history = outline(&at_hand)?;
+    let options = match history.remembered(&history.lineage(AsOf::Newest)) {
+        Some(remembered) => remembered.options.clone(),
+        None => Vec::from_iter(
+            size_of_format_1(&history).map(|size| ("size".into(), format!("{size}B").into_bytes())),
+        ),
+    };
+    Ok(Recalled {
+        options,
+        folder: latest.filter(|_| destinations.is_empty() && !at_hand.is_empty()),
+    })
+}
+
+/// Format 1 does not say what `--size` was. But a volume that has the next one of its run beside
+/// it was ended by that size, and so is no larger.
+fn size_of_format_1(history: &History) -> Option<u64> {
+    let lengths = history.volumes().array_windows().filter_map(|[volume, next]| {
+        let (path, beside) = (volume.at_hand.as_ref()?, next.at_hand.as_ref()?);
+        (!volume.ends_run() && path.parent() == beside.parent())
+            .then(|| Folder::open(path).ok()?.total_length().ok())?
+    });
+    lengths.max()
+}

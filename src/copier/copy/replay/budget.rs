@@ -1,0 +1,97 @@
+//! What given records take on a volume. The planner's ledger does this for the table's entries;
+//! these come from a manifest, with their stored names fixed.
+
+use rustc_hash::FxHashMap;
+
+use crate::{
+    copier::{
+        drive::Shape,
+        volume::{Body, CHECKSUMS, MANIFEST, MOVES, RECORDS, Record, checksums, line::Line, moves},
+    },
+    sys::split_path,
+    text::percent::encoded_len,
+};
+
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    data: u64,
+    /// The manifest, the checksums and the list of moves.
+    records: [u64; 3],
+    has_oversize: bool,
+}
+
+pub struct Budget {
+    shape: Shape,
+    totals: Totals,
+    /// By stored path, the bytes of each folder's listing.
+    listings: FxHashMap<Vec<u8>, u64>,
+}
+
+impl Budget {
+    /// `ends` is what the header and the trailer take.
+    pub fn new(shape: Shape, ends: u64) -> Self {
+        let (rules, top) = (shape.rules, shape.rules.entry(RECORDS));
+        let own =
+            rules.folder([MANIFEST, CHECKSUMS, MOVES].map(|name| rules.entry(name)).iter().sum());
+        let totals = Totals {
+            data: rules.image() + own + rules.folder(top),
+            records: [ends, 0, 0],
+            has_oversize: false,
+        };
+        Self { shape, totals, listings: FxHashMap::from_iter([(Vec::new(), top)]) }
+    }
+
+    pub fn record_lengths(&self) -> [u64; 3] {
+        self.totals.records
+    }
+
+    /// The room that would be left with these records too; `None` if they do not fit.
+    pub fn room_with(&self, records: &[&Record]) -> Option<u64> {
+        let (totals, _) = self.with(records);
+        let files =
+            totals.records.iter().filter(|&&len| len > 0).map(|&len| self.shape.rules.file(len));
+        self.shape
+            .capacity
+            .checked_sub(files.fold(totals.data, u64::saturating_add))
+            .filter(|_| !totals.has_oversize)
+    }
+
+    pub fn add(&mut self, records: &[&Record]) {
+        let (totals, listings) = self.with(records);
+        self.totals = totals;
+        self.listings.extend(listings.into_iter().map(|(path, listing)| (path.to_vec(), listing)));
+    }
+
+    /// The totals with these records too, and the listings that they change.
+    fn with<'r>(&self, records: &[&'r Record]) -> (Totals, FxHashMap<&'r [u8], u64>) {
+        let (rules, mut totals, mut listings) =
+            (self.shape.rules, self.totals, FxHashMap::default());
+        for record in records {
+            let [manifest, sums, moved] = &mut totals.records;
+            *manifest += record.line_len();
+            *sums += record
+                .content()
+                .and(record.stored_path())
+                .map_or(0, |path| checksums::LINE_OVERHEAD + encoded_len(path));
+            if record.holder().is_some() {
+                *moved = (*moved).max(moves::HEADING.len() as u64) + moves::line_len(record);
+            }
+            totals.has_oversize |= record.length() > self.shape.max_file;
+            let own = match &record.body {
+                Body::Folder => rules.folder(0),
+                Body::Symlink(target) => rules.symlink(target.len() as u64),
+                _ => rules.file(record.length()),
+            };
+            for (folder, name) in record.stored_paths().map(split_path) {
+                let listing: &mut u64 = listings
+                    .entry(folder)
+                    .or_insert_with(|| self.listings.get(folder).copied().unwrap_or(0));
+                let before = rules.folder(*listing);
+                *listing += rules.entry(name);
+                totals.data =
+                    totals.data.saturating_add(own).saturating_add(rules.folder(*listing) - before);
+            }
+        }
+        (totals, listings)
+    }
+}

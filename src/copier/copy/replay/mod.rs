@@ -1,0 +1,117 @@
+//! Volumes whose records are already decided: by a saved plan, or by their own lost manifest.
+
+mod budget;
+mod contents;
+mod originals;
+mod plan;
+mod redo;
+
+pub use plan::from_plan;
+pub use redo::redo;
+
+use super::{
+    Report, Settings, VolumeReport,
+    destination::{Destination, Readiness},
+    filing::Filer,
+};
+use crate::{
+    copier::{
+        Error, Event, VolumeInfo,
+        error::Context,
+        scan::Source,
+        volume::{
+            Record, adapt,
+            reader::info_of,
+            writer::{Reading, Written, write_volume},
+        },
+    },
+    sys::{Folder, Stat},
+    text::shown,
+};
+use contents::{Replay, Template};
+
+/// The sources given, if they are mounted elsewhere on this machine; otherwise `own`.
+fn sources_for(
+    settings: &Settings,
+    recorded: &[Source],
+    own: Vec<Source>,
+) -> Result<Vec<Source>, Error> {
+    let names =
+        |sources: &[Source]| sources.iter().map(|source| source.name.clone()).collect::<Vec<_>>();
+    let mut sources = if settings.sources.is_empty() { own } else { settings.sources.clone() };
+    match (&mut sources[..], recorded) {
+        // A snapshot has another name each time. Its files are checked one by one anyway.
+        ([new], [old]) if !new.name.is_empty() && !old.name.is_empty() => {
+            new.name.clone_from(&old.name)
+        }
+        (given, _) if !settings.sources.is_empty() && names(given) != names(recorded) => {
+            return Err(Error::Refused(
+                "the sources given do not have the names of the set's own".into(),
+            ));
+        }
+        _ => {}
+    }
+    sources.iter().try_for_each(|source| {
+        Stat::of_path(&source.path).map(drop).or_refuse("read the source", &source.path)
+    })?;
+    Ok(sources)
+}
+
+fn no_room(destination: &Destination, number: u32) -> Error {
+    Error::Failed(format!(
+        "{} has no room for volume {number}: no space left on the drive",
+        shown(&destination.path)
+    ))
+}
+
+/// Writes and reports one volume, and gives it with the records that did not fit. `None` if the
+/// drive has no room for it.
+fn write(
+    settings: &Settings,
+    template: &Template,
+    destination: &mut Destination,
+    filer: &Filer,
+    reading: Reading,
+    report: &mut Report,
+) -> Result<Option<(Written, Vec<Record>)>, Error> {
+    if destination.prepare(None)? == Readiness::DriveFull {
+        return Ok(None);
+    }
+    let (watch, number, drive) = (reading.watch, template.header.volume, &destination.drive);
+    let mut template = template.clone();
+    adapt(&mut template.records, drive.abilities);
+    let capacity = template.shape.map(|shape| shape.capacity);
+    let sized = |info: VolumeInfo, used: u64| VolumeInfo {
+        capacity: capacity.unwrap_or(used),
+        used,
+        ..info
+    };
+    let info = info_of(number, &template.records);
+    watch.observer.event(Event::Planned {
+        set: &filer.folder.name,
+        volumes: vec![sized(info, info.used)],
+        beyond: 0,
+    });
+
+    let (header, reading) = (template.header.clone(), destination.suit(reading, settings));
+    let mut replay = Replay::new(template, settings, reading);
+    let Some(written) = write_volume(destination.folder(), drive, &header, reading, &mut replay)?
+    else {
+        return Ok(None);
+    };
+    let (records, rest, problems) = replay.into_outcome();
+    problems.into_iter().for_each(|problem| watch.problem(&mut report.skipped, problem));
+    let used = Folder::open(&written.path)
+        .and_then(|folder| folder.total_length())
+        .or_fail("measure", &written.path)?;
+    let info = sized(info_of(number, &records), used);
+    watch.observer.event(Event::Finished {
+        volume: info,
+        folder: &written.path,
+        outcome: "sealed",
+    });
+    report.volumes.push(VolumeReport::listed(info, written.path.clone(), records));
+    // Its files were chosen before, so nothing is claimed about the number of volumes.
+    (report.lower_bound, report.departed) = (report.volumes.len(), true);
+    Ok(Some((written, rest)))
+}

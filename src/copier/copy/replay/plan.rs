@@ -1,0 +1,125 @@
+//! `--plan`: one volume of a saved plan. Machines may write different volumes side by side.
+
+use std::{
+    fs::File,
+    io::{BufRead, BufReader, Read},
+    path::Path,
+};
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    contents::{Basis, Template},
+    no_room, sources_for, write,
+};
+use crate::{
+    copier::{
+        Error, Watch,
+        copy::{Ending, Report, Settings, destination::Destination, filing::Filer},
+        drive::{Rules, Shape},
+        error::Context,
+        set::known::{self, Detail},
+        volume::{
+            plan_file::{self, PlannedVolume},
+            writer::{Prefixes, Reading},
+        },
+        workers,
+    },
+    sys::Stat,
+    text,
+};
+
+pub fn from_plan(
+    settings: &Settings,
+    path: &Path,
+    number: u32,
+    watch: Watch,
+) -> Result<Report, Error> {
+    let PlannedVolume { opening, divider, header, records, trailer } = read(path, number)?;
+    let sources = sources_for(settings, &header.sources, header.sources.clone())?;
+    let [to] = &settings.to[..] else {
+        return Err(Error::Refused("one volume goes to one folder: give --to once".into()));
+    };
+    let mut destination = Destination::open(to, settings, true)?;
+    destination.check_apart_from(&sources, &settings.scan.filter)?;
+    destination.check_holds_only(Some(header.id), false)?;
+    destination.check_writable()?;
+    let present = destination.sealed().find(|volume| volume.number == number).cloned();
+    let (filed, _) = known::filed(
+        settings.catalog.folder_of(header.id).as_ref(),
+        Detail::Ends,
+        &FxHashSet::default(),
+    )?;
+    let mut written = filed
+        .iter()
+        .map(|volume| volume.id)
+        .chain(present.iter().filter_map(|it| it.ends.volume_id()));
+    let id = header.volume_id();
+    if written.any(|other| other.number == number && other != id) {
+        return Err(Error::Refused(format!(
+            "the plan is out of date: another run has written volume {number} since; save it again"
+        )));
+    }
+
+    let filer = Filer {
+        folder: settings.catalog.claim(header.id, &header.set, true)?,
+        hook: settings.hook.as_deref(),
+        watch,
+    };
+    let mut report =
+        Report { set: filer.folder.name.clone(), algorithm: "plan".into(), ..Report::default() };
+    if let Some(volume) = present {
+        filer.adopt(&volume).and_then(|()| filer.run_hook(id, &volume.path))?;
+        return Ok(Report { ending: Ending::Unchanged, earlier: number, ..report });
+    }
+    // A copy of the source has stamps of its own; and at another path, ctimes from after the plan.
+    let inode = sources
+        .first()
+        .and_then(|source| Stat::of_path(&source.path).ok())
+        .map(|stat| stat.id.inode);
+    let is_original = opening.inode.is_some() && inode == opening.inode;
+    let basis = Basis::Plan {
+        stamps: if is_original { divider.stamps } else { Vec::new() },
+        saved: opening.saved.filter(|_| !is_original && sources == header.sources),
+    };
+    let (prefixes, jobs) = (Prefixes::default(), workers::jobs_for(settings.jobs, false));
+    let reading = Reading {
+        sources: &sources,
+        follow_links: header.follow_links,
+        jobs,
+        watch,
+        prefixes: &prefixes,
+    };
+    let template = Template {
+        header,
+        records,
+        trailer,
+        shape: Some(Shape::new(divider.capacity, Rules::LENGTHS)),
+        basis,
+    };
+    let outcome = write(settings, &template, &mut destination, &filer, reading, &mut report)
+        .and_then(|written| {
+            let (written, _) = written.ok_or_else(|| no_room(&destination, number))?;
+            filer.file(id, &written, &destination.drive.label)?;
+            let path = written.path.clone();
+            drop((written, destination));
+            filer.run_hook(id, &path)
+        });
+    report.ending =
+        outcome.map_or_else(|error| Ending::Cut(error.after_writing()), |()| Ending::Done);
+    Ok(report)
+}
+
+fn read(path: &Path, number: u32) -> Result<PlannedVolume, Error> {
+    let mut reader = BufReader::new(File::open(path).or_refuse("read the plan", path)?);
+    let read = match reader.fill_buf().or_refuse("read the plan", path)? {
+        // An editor has saved it again.
+        [0xEF | 0xFE | 0xFF | 0, ..] | [_, 0, ..] => {
+            let mut bytes = Vec::new();
+            reader.take(1 << 30).read_to_end(&mut bytes).or_refuse("read the plan", path)?;
+            plan_file::read(&*text::decode(&bytes).or_refuse("read the plan", path)?, number)
+        }
+        _ => plan_file::read(reader, number),
+    };
+    read.or_refuse("use the plan", path)
+}

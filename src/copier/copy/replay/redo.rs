@@ -1,0 +1,212 @@
+//! `--redo`: a lost or damaged volume again, from the source. What does not fit on its new drive
+//! goes on further volumes, which take its place in the set's history with it.
+
+use std::{io::Write, path::Path};
+
+use super::{
+    contents::{Basis, Template},
+    no_room, sources_for, write,
+};
+use crate::{
+    copier::{
+        Error, Watch,
+        copy::{Ending, Report, Settings, destination::Destination, filing::Filer},
+        scan::Source,
+        set::{
+            SetFolder,
+            history::{AsOf, KnownVolume},
+            known::{self, Detail},
+        },
+        volume::{
+            FORMAT, FolderKind, FolderName, Header, MAX_VOLUMES, Record, Trailer, VolumeId,
+            line::Line,
+            reader::Loaded,
+            writer::{Prefixes, Reading},
+        },
+        workers,
+    },
+    text::shown,
+};
+
+/// The extension, in the catalog, of the records that wait for a further volume.
+const PENDING: &str = "pending";
+
+pub fn redo(settings: &Settings, number: u32, watch: Watch) -> Result<Report, Error> {
+    let set = settings.catalog.named(settings.set.as_deref().unwrap_or_default())?;
+    let destinations = Destination::open_all(settings, false)?;
+    let folder = settings.catalog.claim(set.id, &set.name, false)?;
+    let history = known::gather(Some(&folder), &[], Detail::Ends)?.history;
+    let lineage = history.lineage(AsOf::Volume(number));
+    let mut chain = lineage.chain.iter().rev().map(|&position| &history.volumes()[position]);
+    let volume = chain.clone().find(|volume| volume.id.number == number);
+    let Some((header, records, trailer)) =
+        volume.and_then(|volume| manifest_to_write(&folder, volume, chain.clone().next()?))
+    else {
+        return Err(Error::Refused(format!(
+            "the catalog has no whole manifest for volume {number} of \"{}\"; \
+             `copyplus update` copies again whatever the known volumes lack",
+            set.name
+        )));
+    };
+    // A source may have moved since.
+    let now = history.sources(&history.lineage(AsOf::Newest));
+    let latest = |old: &Source| {
+        now.iter().find(|it| it.name == old.name && !it.name.is_empty()).unwrap_or(old).clone()
+    };
+    let sources =
+        sources_for(settings, &header.sources, header.sources.iter().map(latest).collect())?;
+    for destination in &destinations {
+        destination.check_apart_from(&sources, &settings.scan.filter)?;
+        destination.check_holds_only(Some(set.id), true)?;
+        destination.check_writable()?;
+        check_can_replace(destination, header.volume_id())?;
+    }
+
+    // The nth size of a list is that of the nth volume of its run.
+    let slot = volume.map_or(number, KnownVolume::slot);
+    let run_began_after =
+        chain.find(|it| it.slot() < slot && it.ends_run()).map_or(0, KnownVolume::slot);
+    let shape = settings.size_at((slot - run_began_after - 1) as usize);
+    let numbers_here =
+        destinations.iter().flat_map(|it| &it.found).map(|found| found.volume.number);
+    let basis = Basis::Redo { rest: numbers_here.fold(history.top_number(), u32::max) + 1 };
+    let (prefixes, jobs) = (Prefixes::default(), workers::jobs_for(settings.jobs, false));
+    let reading = Reading {
+        sources: &sources,
+        follow_links: header.follow_links,
+        jobs,
+        watch,
+        prefixes: &prefixes,
+    };
+    let filer = Filer { folder, hook: settings.hook.as_deref(), watch };
+    let mut report = Report { set: set.name, algorithm: "redo".into(), ..Report::default() };
+    let template = Template { header, records, trailer, shape, basis };
+    let ending = write_all(settings, template, destinations, &filer, reading, &mut report);
+    report.ending = ending.unwrap_or_else(|error| Ending::Cut(error.after_writing()));
+    Ok(report)
+}
+
+/// The volume as it was first written; or, if an earlier redo ran out of drives, the rest that
+/// `last`, the end of its lineage, waits for.
+fn manifest_to_write(
+    folder: &SetFolder,
+    volume: &KnownVolume,
+    last: &KnownVolume,
+) -> Option<(Header, Vec<Record>, Trailer)> {
+    let whole = |file| {
+        let Loaded { manifest, records } = Loaded::read(file).ok().filter(Loaded::is_whole)?;
+        Some((manifest.header?, records, manifest.trailer?))
+    };
+    let awaited = last.rest().filter(|_| last.slot() == volume.slot() && !volume.place.is_lost);
+    let awaited = awaited.map(|number| VolumeId { number, ..volume.id });
+    let pending = awaited.and_then(|id| whole(folder.read(&folder.name_for(id, PENDING))));
+    pending
+        .or_else(|| whole(folder.original(volume.id)))
+        .or_else(|| whole(folder.manifest(volume.id)))
+}
+
+fn check_can_replace(destination: &Destination, id: VolumeId) -> Result<(), Error> {
+    let aside = FolderName::sealed(id.number).at(FolderKind::Replaced).bytes();
+    let refuse = |path: &Path, why: &str| Err(Error::Refused(format!("{} {why}", shown(path))));
+    for found in destination.found.iter().filter(|found| found.volume.number == id.number) {
+        if found.volume.ends.volume_id().is_some_and(|other| other != id) {
+            return refuse(
+                &found.volume.path,
+                "is another run's volume of this number; choose another folder with --to",
+            );
+        } else if found.kind == FolderKind::Sealed && destination.folder().stat(&aside).is_ok() {
+            return refuse(
+                &destination.folder().path_to(&aside),
+                "is left from an earlier --redo; move or delete it first",
+            );
+        }
+    }
+    Ok(())
+}
+
+fn write_all(
+    settings: &Settings,
+    mut template: Template,
+    destinations: Vec<Destination>,
+    filer: &Filer,
+    reading: Reading,
+    report: &mut Report,
+) -> Result<Ending, Error> {
+    let mut destinations = destinations.into_iter().peekable();
+    while let Some(mut destination) = destinations.next() {
+        loop {
+            let id = template.header.volume_id();
+            let old = destination
+                .sealed()
+                .find(|volume| volume.number == id.number)
+                .map(|it| it.path.clone());
+            let Some((written, rest)) =
+                write(settings, &template, &mut destination, filer, reading, report)?
+            else {
+                match destinations.peek() {
+                    None if report.volumes.is_empty() => {
+                        return Err(no_room(&destination, id.number));
+                    }
+                    _ => break,
+                }
+            };
+            if let Some(old) = old {
+                reading.watch.notice(format!(
+                    "the old volume is now {}.replaced; delete it once you need nothing from it",
+                    shown(&old)
+                ));
+            }
+            let is_done = rest.is_empty();
+            if !is_done {
+                template = rest_of(template, rest)?;
+                filer.check(keep_pending(&filer.folder, &template))?;
+                reading.watch.notice(format!(
+                    "volume {} is full; the rest of it goes on volume {}",
+                    id.number, template.header.volume
+                ));
+            }
+            filer.file(id, &written, &destination.drive.label)?;
+            filer.check(filer.folder.remove(&filer.folder.name_for(id, PENDING)))?;
+            let path = written.path.clone();
+            // A drive that is done with is let go first, so that the hook can eject it.
+            drop(written);
+            let stays = (!is_done && template.shape.is_some()).then_some(destination);
+            filer.run_hook(id, &path)?;
+            match stays {
+                Some(same) => destination = same,
+                None if is_done => return Ok(Ending::Done),
+                None => break,
+            }
+        }
+    }
+    Ok(Ending::MoreVolumes(template.records.iter().map(Record::amount).sum()))
+}
+
+fn rest_of(template: Template, records: Vec<Record>) -> Result<Template, Error> {
+    let Template { header, basis: Basis::Redo { rest: volume @ ..=MAX_VOLUMES }, .. } = template
+    else {
+        return Err(Error::Failed(format!("a set can have no more than {MAX_VOLUMES} volumes")));
+    };
+    Ok(Template {
+        header: Header {
+            format: FORMAT,
+            volume,
+            rest_of: header.rest_of.or(Some(header.volume)),
+            ..header
+        },
+        trailer: Trailer { volume, records: records.len() as u64, ..template.trailer },
+        basis: Basis::Redo { rest: volume + 1 },
+        shape: template.shape,
+        records,
+    })
+}
+
+fn keep_pending(folder: &SetFolder, template: &Template) -> std::io::Result<()> {
+    let mut text = Vec::new();
+    template.header.write(&mut text);
+    template.records.iter().for_each(|record| record.write(&mut text));
+    template.trailer.write(&mut text);
+    folder.replace(&folder.name_for(template.header.volume_id(), PENDING), |file| {
+        file.write_all(&text)
+    })
+}

@@ -1,0 +1,96 @@
+//! Files that changed, vanished or could not be read: one more try, and then a report.
+
+use std::io;
+
+use rustc_hash::FxHashSet;
+
+use super::run::Run;
+use crate::{
+    copier::{
+        scan::{self, Kind, Node, Omission, SourceReader},
+        volume::writer::{Item, ItemState},
+    },
+    sys::{self, FileKind, Stat},
+    text::{printable, size},
+};
+
+/// Drops the items that are not stored, and decides what becomes of their files.
+pub fn put_back(run: &mut Run, items: &mut Vec<Item>) {
+    let (mut void, mut broken) = (FxHashSet::default(), FxHashSet::default());
+    let mut source = run.reading.reader();
+    for item in items.iter() {
+        let may_retry = match &item.state {
+            ItemState::Changed => true,
+            ItemState::Unreadable(error) => error.kind() != io::ErrorKind::PermissionDenied,
+            ItemState::Rejected(_) => false,
+            _ => continue,
+        };
+        let cause =
+            item.failure().unwrap_or_else(|| "it kept changing while it was being copied".into());
+        if broken.insert(item.tag)
+            && decide(run, &mut source, item.tag, &cause, may_retry) == Parts::Void
+        {
+            void.insert(item.tag);
+        }
+    }
+    scan::wait_for_stamps(&run.job.table);
+    run.departed |= !broken.is_empty();
+    // A part is of use only if the parts before it are there, as long as they were meant to be.
+    let mut ended = FxHashSet::default();
+    items.retain_mut(|item| {
+        let stays = item.is_stored() && !void.contains(&item.tag) && !ended.contains(&item.tag);
+        if !matches!(std::mem::replace(&mut item.state, ItemState::Stored), ItemState::Stored) {
+            ended.insert(item.tag);
+        }
+        stays
+    });
+}
+
+/// What the parts that are stored of a file are worth.
+#[derive(PartialEq, Eq)]
+enum Parts {
+    Good,
+    Void,
+}
+
+/// Looks at each of the file's names again, since saving one by rename parts it from the others.
+fn decide(
+    run: &mut Run,
+    source: &mut SourceReader,
+    node: Node,
+    cause: &str,
+    may_retry: bool,
+) -> Parts {
+    let (table, entry) = (&run.job.table, run.job.table[node]);
+    let may_retry = may_retry && run.retried.insert(node);
+    let mut files: Vec<(Node, Stat)> = Vec::new();
+    for name in table.names(node) {
+        let path = table.path(name);
+        let reason = match source.stat(&path) {
+            Err(error) if sys::is_absent(&error) => "it vanished after the scan",
+            Ok(now) if entry.kind() == Kind::File && now.kind != FileKind::File => {
+                "it is no longer a file"
+            }
+            Ok(now) if may_retry && now.len <= size::MAX => {
+                files.push((name, now));
+                continue;
+            }
+            _ => cause,
+        };
+        run.watch.problem(&mut run.problems, Omission::failure(&path, reason));
+    }
+    if files.len() == table.names(node).count()
+        && files.iter().all(|(_, now)| now.stamp() == entry.stamp)
+    {
+        return Parts::Good;
+    }
+    run.backlog.remove(node);
+    if let Some(&(first, _)) = files.first() {
+        run.watch.notice(format!(
+            "{} changed after the scan, and is copied as it is now",
+            printable(&table.path(first))
+        ));
+        run.job.refresh(node, &files).into_iter().for_each(|file| run.backlog.restart(file));
+    }
+    Parts::Void
+}

@@ -1,0 +1,223 @@
+//! The target's folders: opened up before a pass, and given their own metadata after it.
+
+use std::{collections::BTreeSet, io};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{
+    data::Trouble,
+    files::Site,
+    plan::KEPT,
+    wishes::{Goal, Wishes},
+};
+use crate::{
+    copier::{
+        drive::{Naming, PROBE_FOLDER},
+        scan::Omission,
+        set::history::Version,
+    },
+    sys::{self, FileKind, Trail, join_path, parents, split_path},
+};
+
+/// Paths are those of the set.
+pub struct Folders<'a, 'h> {
+    site: Site<'a>,
+    goal: Goal<'h>,
+    trail: Trail,
+    present: BTreeSet<&'h [u8]>,
+    /// Those that had to be opened up, with their modes from before.
+    opened: FxHashMap<&'h [u8], u16>,
+    pub problems: Vec<Omission>,
+}
+
+impl<'a, 'h> Folders<'a, 'h> {
+    pub fn new(site: Site<'a>, goal: Goal<'h>) -> io::Result<Self> {
+        Ok(Self {
+            site,
+            goal,
+            trail: site.target.trail()?,
+            present: BTreeSet::new(),
+            opened: FxHashMap::default(),
+            problems: Vec::new(),
+        })
+    }
+
+    /// Whether the folder that holds `path` is in the target.
+    pub fn has_parent_of(&self, path: &[u8]) -> bool {
+        matches!(split_path(path).0, b"") || self.present.contains(split_path(path).0)
+    }
+
+    pub fn has(&self, path: &[u8]) -> bool {
+        self.present.contains(path)
+    }
+
+    /// Turns an error that concerns one path into a problem.
+    pub fn note(&mut self, path: &[u8], result: io::Result<()>) -> io::Result<()> {
+        match result.map_err(Trouble::from) {
+            Err(Trouble::Target(error)) => return Err(error),
+            Err(Trouble::Refused(reason)) => self.problems.push(Omission::failure(path, reason)),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Finds the folders that are there, lets their owner into them, and clears away what a killed
+    /// run left in them. `keep` has the paths, in the target, of working files that are in use.
+    pub fn open_all(&mut self, wishes: &Wishes<'h>, keep: &FxHashSet<Vec<u8>>) -> io::Result<()> {
+        let state = self.goal.state;
+        let mut known = wishes.folders.clone();
+        let files = wishes.files.iter().flat_map(|wish| &wish.paths);
+        for &path in &wishes.unwanted {
+            parents(path).take_while(|&above| known.insert(above)).for_each(drop);
+        }
+        known.extend(
+            wishes
+                .unwanted
+                .iter()
+                .chain(files)
+                .filter(|path| state.all_versions(path).any(Version::is_folder)),
+        );
+        self.sweep(b"", keep)?;
+        for path in known {
+            let here = self.site.stand_ins.path_of(path);
+            let Some((parent, name)) =
+                self.has_parent_of(path).then(|| self.trail.beside(&here).ok()).flatten()
+            else {
+                continue;
+            };
+            let Some(stat) = parent.stat(name).ok().filter(|stat| stat.kind == FileKind::Folder)
+            else {
+                continue;
+            };
+            if stat.mode & 0o700 != 0o700
+                && !self.site.stamper.is_root()
+                && parent.set_child_mode(name, stat.mode | 0o700).is_ok()
+            {
+                self.opened.insert(path, stat.mode);
+            }
+            self.present.insert(path);
+            self.sweep(path, keep)?;
+        }
+        Ok(())
+    }
+
+    fn sweep(&mut self, path: &[u8], keep: &FxHashSet<Vec<u8>>) -> io::Result<()> {
+        let here = self.site.stand_ins.path_of(path);
+        let Ok(folder) = self.trail.go(&here) else { return Ok(()) };
+        let is_probe = |name: &[u8]| path.is_empty() && name.starts_with(PROBE_FOLDER.as_bytes());
+        let mut left = Vec::new();
+        let _ = folder.each_name(|name| {
+            if self.site.target.is_working_name(name) || is_probe(name) {
+                left.push(name.to_vec());
+            }
+        });
+        left.retain(|name| {
+            !keep.contains(&join_path(&here, name))
+                && self.goal.state.all_versions(&join_path(path, name)).next().is_none()
+        });
+        let removed = left.iter().try_for_each(|name| {
+            if is_probe(name) { folder.remove_tree(name) } else { folder.remove_file(name) }
+        });
+        self.note(path, removed)
+    }
+
+    /// Where a path that is no longer wanted lies, if it is there under exactly its name. On a drive
+    /// that ignores case, looking it up could find a wanted file.
+    pub fn locate_all(
+        &mut self,
+        paths: impl Iterator<Item = &'h [u8]>,
+    ) -> Vec<(&'h [u8], Vec<u8>)> {
+        let (mut located, mut listing) = (Vec::new(), (None, Vec::new()));
+        for path in paths {
+            let (here, own) = (self.site.stand_ins.path_of(path), split_path(path).1);
+            let (parent, name) = split_path(&here);
+            let Some(folder) =
+                self.has_parent_of(path).then(|| self.trail.go(parent).ok()).flatten()
+            else {
+                continue;
+            };
+            let name = if self.site.target.drive.abilities.naming == Naming::Any {
+                Some(name).filter(|name| folder.stat(name).is_ok())
+            } else {
+                if listing.0.as_deref() != Some(parent) {
+                    listing = (Some(parent.to_vec()), folder.names().unwrap_or_default());
+                }
+                [name, own]
+                    .into_iter()
+                    .find(|name| listing.1.binary_search_by_key(name, Vec::as_slice).is_ok())
+            };
+            located.extend(name.map(|name| (path, join_path(parent, name))));
+        }
+        located
+    }
+
+    /// Makes a folder whose parent is there.
+    pub fn make(&mut self, path: &'h [u8]) -> io::Result<()> {
+        if self.has(path) || !self.has_parent_of(path) {
+            return Ok(());
+        }
+        let here = self.site.stand_ins.path_of(path);
+        let is_private =
+            self.goal.state.current(path).is_some_and(|it| it.record().meta.mode & 0o055 != 0o055);
+        let made = self.trail.beside(&here).and_then(|(parent, name)| {
+            parent.make_child(name)?;
+            // A private folder is private before anything is in it.
+            if is_private {
+                let _ =
+                    parent.child(name)?.as_file().and_then(|folder| sys::set_mode(&folder, 0o700));
+            }
+            Ok(())
+        });
+        match made {
+            Ok(()) => _ = self.present.insert(path),
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                self.problems.push(Omission::failure(path, KEPT))
+            }
+            failed => self.note(path, failed)?,
+        }
+        Ok(())
+    }
+
+    /// Removes a folder that lies at `here`. One that holds something of the user's stays.
+    pub fn remove_if_empty(&mut self, path: &[u8], here: &[u8]) {
+        if self.trail.beside(here).and_then(|(parent, name)| parent.remove_child(name)).is_ok() {
+            self.present.remove(path);
+        }
+    }
+
+    /// Children first, since a folder's mode may bar the way to them.
+    pub fn stamp_all(&mut self, wanted: &BTreeSet<&[u8]>) -> io::Result<()> {
+        let stamper = self.site.stamper;
+        for path in std::mem::take(&mut self.present).into_iter().rev() {
+            let version =
+                self.goal.state.current(path).filter(|it| it.is_folder() && wanted.contains(path));
+            let here = self.site.stand_ins.path_of(path);
+            let Ok((parent, name)) = self.trail.beside(&here) else { continue };
+            let Ok(stat) = parent.stat(name) else { continue };
+            let stamped =
+                match (version.map(|it| &it.record().meta), self.opened.get(path).copied()) {
+                    _ if stat.kind != FileKind::Folder => Ok(None),
+                    (Some(meta), _) if !stamper.is_stamped(parent, name, &stat, meta) => {
+                        parent.child(name).and_then(|folder| {
+                            let complaint = match folder.as_file() {
+                                Err(error) if sys::is_unsupported(&error) => None,
+                                file => stamper.stamp(&file?, meta)?,
+                            };
+                            if self.site.target.drive.flush_each_file {
+                                folder.flush().map(|()| complaint)
+                            } else {
+                                Ok(complaint)
+                            }
+                        })
+                    }
+                    (None, Some(mode)) => parent.set_child_mode(name, mode).map(|()| None),
+                    _ => Ok(None),
+                };
+            let stamped = stamped.map(|complaint| {
+                self.problems.extend(complaint.map(|it| Omission::failure(path, it)))
+            });
+            self.note(path, stamped)?;
+        }
+        Ok(())
+    }
+}

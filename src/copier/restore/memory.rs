@@ -1,0 +1,107 @@
+//! What one run of a restore leaves for the next into the same folder.
+//!
+//! It is kept in the catalog; and while the restore is unfinished also in the target, with the
+//! manifests, so that going on needs no catalog.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    io,
+    path::{Path, PathBuf},
+};
+
+use serde::{Deserialize, Serialize};
+
+use super::partial_file::PartialFile;
+use crate::{
+    copier::{
+        set::{
+            SetFolder,
+            evidence::{self, Evidence},
+            history::KnownVolume,
+        },
+        volume::VolumeId,
+    },
+    sys::{self, bytes_of},
+    text::percent,
+};
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Memory {
+    /// The numbers of the volumes that were read.
+    volumes: BTreeSet<u32>,
+    /// Each of those with its run and where it was. Format 1 has only their numbers.
+    places: Vec<(u32, i64, String)>,
+    /// Whether the last run was still waiting for volumes, or was cut short.
+    pub unfinished: bool,
+    /// The `--only` of that run.
+    pub only: Vec<String>,
+    pub partial_files: BTreeMap<String, PartialFile>,
+    /// Paths whose data was found damaged, with the reason.
+    failures: BTreeMap<String, String>,
+    #[serde(skip)]
+    pub evidence: Evidence,
+}
+
+/// The name of a target's note in the catalog.
+pub fn name_in_catalog(target: &Path) -> String {
+    format!("restored-{}", &blake3::hash(bytes_of(target)).to_hex()[..16])
+}
+
+/// And in its own work folder.
+pub const NAME_IN_TARGET: &str = "restored";
+
+impl Memory {
+    /// `None` if there is none.
+    pub fn read(folder: &SetFolder, name: &str) -> Option<Self> {
+        let memory = Some(folder.read_note::<Self>(name)).filter(|it| !it.volumes.is_empty())?;
+        Some(Self { evidence: Evidence::read(folder, &format!("{name}.evidence")), ..memory })
+    }
+
+    pub fn write(&self, folder: &SetFolder, name: &str) -> io::Result<()> {
+        folder.write_note(name, self)?;
+        match (format!("{name}.evidence"), self.evidence.sightings()) {
+            (name, []) => folder.remove(&name),
+            (name, sightings) => evidence::replace(folder, &name, sightings),
+        }
+    }
+
+    pub fn note_read(&mut self, volumes: &[KnownVolume]) {
+        let mut places: BTreeMap<_, _> =
+            self.places.drain(..).map(|(number, run, path)| ((number, run), path)).collect();
+        for (VolumeId { run, number }, path) in
+            volumes.iter().filter_map(|it| Some((it.id, it.at_hand.as_ref()?)))
+        {
+            self.volumes.insert(number);
+            places.insert((number, run), percent::encode(bytes_of(path)));
+        }
+        self.places = places.into_iter().map(|((number, run), path)| (number, run, path)).collect();
+    }
+
+    pub fn volumes(&self) -> &BTreeSet<u32> {
+        &self.volumes
+    }
+
+    /// Where the volumes were that have been read.
+    pub fn places(&self) -> impl Iterator<Item = (VolumeId, PathBuf)> {
+        self.places.iter().filter_map(|&(number, run, ref path)| {
+            Some((VolumeId { run, number }, sys::path_of(&percent::decode(path)?).into()))
+        })
+    }
+
+    pub fn failure_of(&self, path: &[u8]) -> Option<&str> {
+        if self.failures.is_empty() {
+            None
+        } else {
+            self.failures.get(&percent::encode(path)).map(String::as_str)
+        }
+    }
+
+    pub fn set_failure(&mut self, path: &[u8], reason: Option<&str>) {
+        match reason {
+            Some(reason) => _ = self.failures.insert(percent::encode(path), reason.into()),
+            None if self.failures.is_empty() => {}
+            None => _ = self.failures.remove(&percent::encode(path)),
+        }
+    }
+}

@@ -1,0 +1,402 @@
+//! What to do about each wanted file, given what the target has and which volumes are at hand.
+//! No I/O.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{
+    memory::Memory,
+    partial_file::{id_of_stored, ids_of, whole_of},
+    survey::Found,
+    wishes::Goal,
+};
+use crate::{
+    copier::{
+        scan::Omission,
+        set::history::{ContentKey, RecordId, Version},
+    },
+    sys::{FileId, Stamp},
+    text::{counted, ranges},
+};
+
+pub const KEPT: &str = "a different file is there already; --overwrite replaces it";
+/// How many other copies of a file's data are looked at.
+pub const MOST_DUPLICATES: usize = 16;
+
+pub struct Name<'h> {
+    pub path: &'h [u8],
+    pub found: Found<'h>,
+    pub step: Step,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Step {
+    /// It is right, or nothing can be done about it now.
+    #[default]
+    Leave,
+    SetMetadata,
+    Write,
+    /// Written under a temporary name.
+    Staged,
+    Done,
+}
+
+/// Where a file's data is to come from.
+#[derive(Clone, Default, PartialEq)]
+pub enum Origin<'h> {
+    /// It needs none.
+    #[default]
+    Record,
+    /// This one of its own names is right, and the others are to be links to it.
+    Link(usize),
+    /// A stored file that is whole on the volumes at hand.
+    Stored(Version<'h>),
+    /// Data in the target, by its id.
+    Local(Box<str>),
+}
+
+/// One file or symbolic link, with all its names.
+pub struct Job<'h> {
+    pub version: Version<'h>,
+    pub names: Vec<Name<'h>>,
+    pub origin: Origin<'h>,
+    /// What went wrong, by path.
+    pub failures: Vec<Failure<'h>>,
+    /// Its stamp in the target, once this pass has changed it.
+    pub stamp: Option<Stamp>,
+}
+
+pub struct Failure<'h> {
+    pub path: &'h [u8],
+    pub reason: String,
+    /// Whether the fault is in a volume's data, so that having that volume again would not help.
+    pub is_damage: bool,
+}
+
+impl<'h> Job<'h> {
+    pub fn new(version: Version<'h>, paths: &[&'h [u8]]) -> Self {
+        let names = paths
+            .iter()
+            .map(|&path| Name { path, found: Found::Nothing, step: Step::Leave })
+            .collect();
+        Self { version, names, origin: Origin::Record, failures: Vec::new(), stamp: None }
+    }
+
+    pub fn has_step(&self, step: Step) -> bool {
+        self.names.iter().any(|name| name.step == step)
+    }
+
+    fn put_off(&mut self) {
+        let written = self.names.iter_mut().filter(|name| name.step == Step::Write);
+        written.for_each(|name| name.step = Step::Leave);
+    }
+}
+
+/// What may be replaced or removed.
+pub struct Rights {
+    pub overwrite: bool,
+    /// The volumes that earlier runs into this folder have read, if this one goes on from them.
+    pub continued: Option<BTreeSet<u32>>,
+}
+
+impl Rights {
+    /// Whether an earlier run may have put this version here, so that it is safe on a volume.
+    pub fn is_ours(&self, version: Version) -> bool {
+        let Some(read) = &self.continued else { return false };
+        let was_read =
+            |stored: Version| stored.is_whole_on(|piece| read.contains(&piece.volume().id.number));
+        version.size() == 0
+            || version.data().is_some_and(was_read)
+            || version.duplicates().any(was_read)
+    }
+}
+
+/// The parts of a stored file that are to be added to its partial file.
+pub struct Assembly<'h> {
+    pub stored: Version<'h>,
+    /// The path that it waits beside; `None` if it is only kept in case it comes to be wanted.
+    pub beside: Option<&'h [u8]>,
+}
+
+#[derive(Default)]
+pub struct Plan<'h> {
+    /// By id.
+    pub assemblies: BTreeMap<String, Assembly<'h>>,
+    /// By id, how many jobs take their data from the target.
+    pub takers: FxHashMap<String, usize>,
+    pub missing: BTreeSet<u32>,
+    pub waiting: Vec<Omission>,
+    pub problems: Vec<Omission>,
+}
+
+pub fn is_at_hand(piece: Version) -> bool {
+    piece.volume().at_hand.is_some()
+}
+
+pub struct Planner<'a, 'h> {
+    pub goal: Goal<'h>,
+    pub rights: &'a Rights,
+    pub memory: &'a Memory,
+}
+
+impl<'h> Planner<'_, 'h> {
+    /// Gives each name its step and each job its origin, and adds jobs for older versions that
+    /// stand in. `strays` are the versions found at paths that are not wanted.
+    pub fn plan(&self, jobs: &mut Vec<Job<'h>>, strays: &[Version<'h>]) -> Plan<'h> {
+        let (mut plan, mut claimed) = (Plan::default(), FxHashSet::default());
+        plan.missing.extend(&self.goal.lineage.unknown);
+        let mut needy = Vec::new();
+        for (position, job) in jobs.iter_mut().enumerate() {
+            self.choose_steps(job, &mut claimed, &mut plan);
+            if job.has_step(Step::Write) && job.origin == Origin::Record && job.version.size() > 0 {
+                match job.version.data().filter(|stored| stored.is_whole_on(is_at_hand)) {
+                    Some(stored) => job.origin = Origin::Stored(stored),
+                    None => needy.push(position),
+                }
+            }
+        }
+        let local: FxHashSet<String> = match needy.is_empty() {
+            true => FxHashSet::default(),
+            false => {
+                let sizes: FxHashSet<u64> =
+                    needy.iter().map(|&it| jobs[it].version.size()).collect();
+                let held = jobs
+                    .iter()
+                    .flat_map(held_versions)
+                    .map(|(_, version)| version)
+                    .chain(strays.iter().copied());
+                held.filter(|version| sizes.contains(&version.size())).flat_map(ids_of).collect()
+            }
+        };
+        let (mut duplicates, mut stand_ins) = (FxHashMap::default(), FxHashMap::default());
+        for position in needy {
+            match self.find_origin(&jobs[position], &local, &mut duplicates, &mut plan) {
+                Some(origin) => jobs[position].origin = origin,
+                None => self.make_do(jobs, position, &mut stand_ins, &mut plan),
+            }
+        }
+        // What needs no data waits for its own volume, so that one drive gives only its own share.
+        let is_early = |job: &&mut Job| {
+            job.version.size() == 0 && job.origin == Origin::Record && !is_at_hand(job.version)
+        };
+        if !plan.missing.is_empty() {
+            jobs.iter_mut().filter(is_early).for_each(Job::put_off);
+        }
+        plan
+    }
+
+    fn choose_steps(&self, job: &mut Job<'h>, claimed: &mut FxHashSet<FileId>, plan: &mut Plan) {
+        let mut counts: FxHashMap<FileId, u64> = FxHashMap::default();
+        let in_place = |name: &Name| {
+            if let Found::Right(file) = &name.found { Some((**file).clone()) } else { None }
+        };
+        job.names
+            .iter()
+            .filter_map(in_place)
+            .for_each(|file| *counts.entry(file.id).or_default() += 1);
+        // A file can stay unless another job has it. Its metadata can be set unless other names share it.
+        let anchor = job.names.iter().enumerate().find_map(|(position, name)| {
+            let file = in_place(name).filter(|file| {
+                file.has_metadata || (job.version.is_file() && file.links <= counts[&file.id])
+            })?;
+            (file.links <= 1 || claimed.insert(file.id)).then_some((position, file))
+        });
+        // Until all its parts are known, it cannot be told from a different file, nor be written.
+        let is_unclear = job.version.is_file()
+            && job.version.whole_hash().is_none()
+            && !job.version.is_whole_on(|_| true);
+        let had_folder = |path: &[u8]| self.goal.state.all_versions(path).any(Version::is_folder);
+        for (position, name) in job.names.iter_mut().enumerate() {
+            let is_replaceable = match (&name.found, &anchor) {
+                (Found::Right(file), Some((first, kept)))
+                    if position == *first || (file.id == kept.id && kept.links > 1) =>
+                {
+                    name.step = if position == *first && !kept.has_metadata {
+                        Step::SetMetadata
+                    } else {
+                        Step::Leave
+                    };
+                    continue;
+                }
+                (Found::Barred(reason), _) => {
+                    plan.problems.push(Omission::failure(name.path, reason));
+                    continue;
+                }
+                (Found::Nothing | Found::Right(_), _) => true,
+                (Found::Known(version, _), _) => self.rights.is_ours(*version),
+                (Found::Folder, _) => self.rights.continued.is_some() && had_folder(name.path),
+                (Found::Foreign, _) => false,
+            };
+            if is_replaceable || self.rights.overwrite || is_unclear {
+                name.step = Step::Write;
+            } else {
+                plan.problems.push(Omission::failure(name.path, KEPT));
+            }
+        }
+        if let Some((position, _)) = anchor {
+            job.origin = Origin::Link(position);
+        }
+    }
+
+    /// For a job whose own stored file is not whole at hand. If there is no origin yet, this notes
+    /// what is to be gathered and what is missing.
+    fn find_origin(
+        &self,
+        job: &Job<'h>,
+        local: &FxHashSet<String>,
+        duplicates: &mut FxHashMap<ContentKey, Vec<Version<'h>>>,
+        plan: &mut Plan<'h>,
+    ) -> Option<Origin<'h>> {
+        let (version, partial_files) = (job.version, &self.memory.partial_files);
+        let take = |id: String, plan: &mut Plan| {
+            *plan.takers.entry(id.clone()).or_default() += 1;
+            Some(Origin::Local(id.into()))
+        };
+        let others = duplicates.entry(version.key()).or_insert_with(|| {
+            let (near, far): (Vec<_>, Vec<_>) =
+                version.duplicates().partition(|it| it.pieces().any(is_at_hand));
+            near.into_iter()
+                .chain(far.into_iter().filter(|it| it.is_sound()))
+                .take(MOST_DUPLICATES)
+                .collect()
+        });
+        if let Some(&stored) = others.iter().find(|it| it.is_whole_on(is_at_hand)) {
+            return Some(Origin::Stored(stored));
+        }
+        let is_kept_whole = |id: &String| {
+            partial_files
+                .get(id)
+                .is_some_and(|file| whole_of(version).iter().all(|it| file.has(it)))
+        };
+        let is_known = version.whole_hash().is_some() || version.is_whole_on(|_| true);
+        if let Some(id) =
+            ids_of(version).find(|id| is_known && (local.contains(id) || is_kept_whole(id)))
+        {
+            return take(id, plan);
+        }
+
+        let copies = || version.data().into_iter().chain(others.iter().copied());
+        let has = |stored: Version<'h>| {
+            let gathered = partial_files.get(&id_of_stored(stored));
+            move |piece: Version| {
+                is_at_hand(piece)
+                    || gathered.zip(piece.record().content()).is_some_and(|(file, it)| file.has(it))
+            }
+        };
+        let can_have = |stored: &Version<'h>, is_good: fn(Version) -> bool| {
+            let has = has(*stored);
+            let is_to_be_had = |piece: Version| has(piece) || is_good(piece);
+            stored.is_whole_on(is_to_be_had)
+                || (self.goal.is_uncertain() && stored.pieces().all(is_to_be_had))
+        };
+        let tests: [fn(Version) -> bool; 2] = [|it| it.is_sound(), |it| !it.volume().place.is_lost];
+        let whole_now = copies().find(|&it| it.is_whole_on(has(it)));
+        let stored = whole_now
+            .or_else(|| tests.iter().find_map(|&test| copies().find(|it| can_have(it, test))));
+        let path = job.names[0].path;
+        let Some(stored) = stored else {
+            self.note_unheld(job, plan);
+            return None;
+        };
+        let (id, has) = (id_of_stored(stored), has(stored));
+        let parts = stored.pieces().filter(|&piece| has(piece)).count();
+        if parts > 0 {
+            plan.assemblies.entry(id.clone()).or_insert(Assembly { stored, beside: Some(path) });
+        }
+        if whole_now.is_some() {
+            return take(id, plan);
+        } else if let Some(reason) = self.memory.failure_of(path).filter(|_| parts == 0) {
+            plan.problems.extend(job.names.iter().map(|name| Omission::failure(name.path, reason)));
+            return None;
+        } else if parts > 0 {
+            plan.waiting.push(Omission::harmless(
+                path,
+                format!("it has {} so far, and waits for the rest", counted(parts as u64, "part")),
+            ));
+        }
+        let needed = stored.pieces().filter(|&piece| !has(piece) && !piece.volume().place.is_lost);
+        plan.missing.extend(needed.map(|piece| piece.volume().id.number));
+        None
+    }
+
+    /// For a file of which no known volume has a copy that can be had.
+    fn note_unheld(&self, job: &Job, plan: &mut Plan) {
+        let (version, goal) = (job.version, self.goal);
+        let mut numbers: Vec<u32> = match version.record().holder() {
+            Some(holder) => holder.volumes.clone(),
+            None => version
+                .pieces()
+                .filter(|it| it.volume().place.is_lost)
+                .map(|it| it.volume().id.number)
+                .collect(),
+        };
+        numbers.sort_unstable();
+        numbers.dedup();
+        let is_unseen = |number: &&u32| {
+            goal.history.volumes().iter().all(|it| it.id.number != **number)
+                && !goal.lineage.needless.contains(number)
+        };
+        if goal.is_uncertain() && version.record().holder().is_some()
+            || numbers.iter().any(|it| is_unseen(&it))
+        {
+            return plan.missing.extend(numbers.iter().filter(is_unseen));
+        }
+        let reason = format!(
+            "its data was on volume {}, which is lost or had to be written without it",
+            ranges(&numbers)
+        );
+        plan.problems.extend(
+            job.names
+                .iter()
+                .filter(|it| it.step == Step::Write)
+                .map(|name| Omission::failure(name.path, &reason)),
+        );
+    }
+
+    /// Puts a job off. Should its data never come, an older version is better than none.
+    fn make_do(
+        &self,
+        jobs: &mut Vec<Job<'h>>,
+        position: usize,
+        stand_ins: &mut FxHashMap<RecordId, usize>,
+        plan: &mut Plan,
+    ) {
+        let job = &mut jobs[position];
+        let vacant: Vec<&[u8]> = job
+            .names
+            .iter()
+            .filter(|it| matches!(it.found, Found::Nothing))
+            .map(|it| it.path)
+            .collect();
+        let newest = job.version.volume().id.number;
+        job.put_off();
+        for path in vacant {
+            let older = self.goal.state.versions(path).skip(1).filter(|it| it.size() > 0);
+            let mut at_hand = older.filter_map(|it| {
+                Some((it, it.data().filter(|stored| stored.is_whole_on(is_at_hand))?))
+            });
+            let Some((older, stored)) = at_hand.next() else { continue };
+            let position = *stand_ins.entry(older.first_record()).or_insert_with(|| {
+                jobs.push(Job { origin: Origin::Stored(stored), ..Job::new(older, &[]) });
+                jobs.len() - 1
+            });
+            jobs[position].names.push(Name { path, found: Found::Nothing, step: Step::Write });
+            plan.waiting.push(Omission::harmless(
+                path,
+                format!("this is an older version; the newest needs volume {newest} or later"),
+            ));
+        }
+    }
+}
+
+/// The versions that a job's names hold now, each with its name.
+pub fn held_versions<'j, 'h>(
+    job: &'j Job<'h>,
+) -> impl Iterator<Item = (&'j Name<'h>, Version<'h>)> {
+    job.names.iter().filter_map(|name| match name.found {
+        Found::Right(_) => Some((name, job.version)),
+        Found::Known(version, _) => Some((name, version)),
+        _ => None,
+    })
+}

@@ -1,0 +1,59 @@
+//! What a restore did, and what it still needs.
+
+use std::collections::BTreeSet;
+
+use crate::copier::{Amount, Error, scan::Omission, volume::named_volumes};
+
+#[derive(Default)]
+pub struct Report {
+    pub set: String,
+    /// The volumes that were read.
+    pub volumes: BTreeSet<u32>,
+    /// The last volume of the state that is restored, and when its run began.
+    pub state: Option<(u32, i64)>,
+    pub restored: Amount,
+    /// Files that were in place already.
+    pub unchanged: u64,
+    /// Files of an earlier restore that the set has deleted since.
+    pub removed: u64,
+    /// Files that the set has deleted, and that stay since this restore may not remove them.
+    pub left_over: u64,
+    /// Paths that the target cannot hold, each with its stand-in.
+    pub renamed: Vec<(Vec<u8>, Vec<u8>)>,
+    /// Whether parts that had waited in the target turned out to be damaged.
+    pub(super) spoilt_parts: bool,
+    pub missing: Vec<u32>,
+    /// The newest volume known, if it says that more follow.
+    pub goes_on_after: Option<u32>,
+    /// Files that are there in part, or in an older version, until a missing volume comes.
+    pub waiting: Vec<Omission>,
+    pub problems: Vec<Omission>,
+    pub error: Option<Error>,
+}
+
+impl Report {
+    pub fn verdict(&self) -> Result<(), Error> {
+        let has_failed = self.problems.iter().any(|problem| problem.is_failure);
+        match (&self.error, self.still_needed()) {
+            (Some(error), _) => Err(error.clone()),
+            (_, Some(message)) if has_failed => Err(Error::Failed(message)),
+            (_, Some(message)) => Err(Error::MoreVolumes(message)),
+            _ if has_failed => Err(Error::Problems),
+            _ => Ok(()),
+        }
+    }
+
+    fn still_needed(&self) -> Option<String> {
+        let missing = (!self.missing.is_empty())
+            .then(|| format!("still missing: {}", named_volumes(&self.missing)));
+        let later = self.goes_on_after.map(|last| {
+            format!("the set goes on after volume {last}: volume {} is missing, or the copy was never finished", last + 1)
+        });
+        let needs: Vec<String> = missing.into_iter().chain(later).collect();
+        (!needs.is_empty()).then(|| needs.join("; ") + ". Restore the rest into the same folder")
+    }
+
+    pub fn wants_more(&self) -> bool {
+        !self.missing.is_empty() || self.goes_on_after.is_some()
+    }
+}

@@ -1,0 +1,21 @@
+//! What a restore is asked to do.
+
+use std::path::PathBuf;
+
+use crate::{
+    copier::set::{Catalog, history::AsOf},
+    text::Pattern,
+};
+
+#[derive(Default)]
+pub struct Settings {
+    pub folders: Vec<PathBuf>,
+    pub to: PathBuf,
+    pub only: Vec<Pattern>,
+    pub overwrite: bool,
+    pub as_of: AsOf,
+    pub set: Option<String>,
+    pub swap: bool,
+    pub jobs: Option<usize>,
+    pub catalog: Option<Catalog>,
+}

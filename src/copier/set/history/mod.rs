@@ -1,0 +1,164 @@
+//! A set's manifests, folded into its history. Every command asks this, and it does no I/O.
+//!
+//! - A [`Lineage`] says which volumes make up one state of the source.
+//! - A [`State`] has that state's record for each path.
+//! - A [`Version`] is a record with the data that it stands for, wherever that lies.
+
+mod lineage;
+mod sources;
+mod state;
+#[cfg(test)]
+pub mod tests;
+mod version;
+mod volume;
+
+use std::sync::OnceLock;
+
+pub use lineage::{AsOf, Lineage};
+use rustc_hash::FxHashMap;
+pub use state::State;
+pub use version::{ContentKey, Version};
+pub use volume::{KnownVolume, Place};
+
+use crate::copier::volume::{Hash, Record, start_of};
+
+/// A record, by the positions of its volume and of itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RecordId {
+    volume: u32,
+    record: u32,
+}
+
+/// The known parts of one version of a split file.
+struct SplitFile {
+    /// By offset. They overlap if a volume is known in two writings.
+    parts: Vec<RecordId>,
+    whole: Option<Hash>,
+}
+
+#[derive(Default)]
+pub struct History {
+    /// Oldest first.
+    volumes: Vec<KnownVolume>,
+    split_files: Vec<SplitFile>,
+    split_file_of: FxHashMap<RecordId, u32>,
+    /// Every stored file, by size and the start of its checksum; 0 where that is unknown.
+    by_content: OnceLock<Vec<(u64, u64, RecordId)>>,
+}
+
+impl History {
+    /// The volumes may come in any order. Without their records, it can still give lineages.
+    pub fn new(mut volumes: Vec<KnownVolume>) -> Self {
+        volume::sort(&mut volumes);
+        let mut history = Self { volumes, ..Self::default() };
+        history.join_parts();
+        history
+    }
+
+    pub fn volumes(&self) -> &[KnownVolume] {
+        &self.volumes
+    }
+
+    pub fn into_volumes(self) -> Vec<KnownVolume> {
+        self.volumes
+    }
+
+    /// The highest number that a volume has or is promised; 0 for a new set.
+    pub fn top_number(&self) -> u32 {
+        self.volumes.iter().map(|it| it.id.number.max(it.rest().unwrap_or(0))).max().unwrap_or(0)
+    }
+
+    fn record(&self, id: RecordId) -> &Record {
+        &self.volumes[id.volume as usize].records[id.record as usize]
+    }
+
+    fn ids_of(&self, volume: usize) -> impl Iterator<Item = RecordId> + use<> {
+        (0..self.volumes[volume].records.len() as u32)
+            .map(move |record| RecordId { volume: volume as u32, record })
+    }
+
+    fn ids(&self) -> impl Iterator<Item = RecordId> {
+        (0..self.volumes.len()).flat_map(|volume| self.ids_of(volume))
+    }
+
+    /// Every record of a volume, the parts of a file each as the file.
+    pub fn versions_on(&self, volume: usize) -> impl Iterator<Item = Version<'_>> {
+        self.ids_of(volume).map(|id| self.version(id))
+    }
+
+    pub fn version(&self, id: RecordId) -> Version<'_> {
+        Version { history: self, id }
+    }
+
+    /// Parts belong together if they name the same first volume. Two branches of a set can both
+    /// have a volume of that number, so a first part from another run starts a file afresh.
+    fn join_parts(&mut self) {
+        let (mut files, mut file_of) = (Vec::<SplitFile>::new(), FxHashMap::default());
+        let mut latest = FxHashMap::default();
+        for id in self.ids() {
+            let record = self.record(id);
+            let Some((content, part)) = record.content().zip(record.part()) else { continue };
+            let run = self.volumes[id.volume as usize].id.run;
+            let key = (&record.path, part.first, content.size, record.meta.mtime);
+            let known = latest.get(&key).filter(|&&(_, since)| part.offset > 0 || since == run);
+            let position = known.map_or(files.len(), |&(position, _)| position);
+            if position == files.len() {
+                latest.insert(key, (position, run));
+                files.push(SplitFile { parts: Vec::new(), whole: None });
+            }
+            let file = &mut files[position];
+            file.parts.push(id);
+            file.whole = file.whole.or(content.whole_hash());
+            file_of.insert(id, position as u32);
+        }
+        for file in &mut files {
+            file.parts.sort_by_key(|&id| self.record(id).part().map(|part| part.offset));
+        }
+        (self.split_files, self.split_file_of) = (files, file_of);
+    }
+
+    fn content_index(&self) -> &[(u64, u64, RecordId)] {
+        self.by_content.get_or_init(|| {
+            let stored =
+                self.ids().map(|id| self.version(id)).filter(|it| it.pieces().next() == Some(*it));
+            let mut index: Vec<_> = stored
+                .map(|it| (it.size(), it.whole_hash().map_or(0, |hash| start_of(&hash)), it.id))
+                .collect();
+            index.sort_unstable();
+            index
+        })
+    }
+
+    fn stored_between(
+        &self,
+        size: u64,
+        first: u64,
+        last: u64,
+    ) -> impl Iterator<Item = Version<'_>> {
+        let index = self.content_index();
+        let from = index.partition_point(|it| (it.0, it.1) < (size, first));
+        index[from..]
+            .iter()
+            .take_while(move |it| (it.0, it.1) <= (size, last))
+            .map(|it| self.version(it.2))
+    }
+
+    pub fn stores_size(&self, size: u64) -> bool {
+        self.stored_between(size, 0, u64::MAX).next().is_some()
+    }
+
+    /// The stored files of this size whose checksum starts as `start`, oldest first.
+    pub fn stored_with<'h>(
+        &'h self,
+        size: u64,
+        start: ContentKey,
+    ) -> impl Iterator<Item = Version<'h>> {
+        let first = start_of(&start.0);
+        self.stored_between(size, first, first).filter(move |it| it.key() == start)
+    }
+
+    /// The split files of this size whose whole checksum is unknown, as in format 1.
+    pub fn stored_unhashed(&self, size: u64) -> impl Iterator<Item = Version<'_>> {
+        self.stored_between(size, 0, 0).filter(|it| it.whole_hash().is_none())
+    }
+}

@@ -1,0 +1,29 @@
+//! What a set is made from, and how.
+
+use super::{History, Lineage};
+use crate::copier::{scan::Source, volume::Remembered};
+
+impl History {
+    /// Every source of any run, at its latest path. A run may leave some of them out.
+    pub fn sources(&self, lineage: &Lineage) -> Vec<Source> {
+        let mut all: Vec<Source> = Vec::new();
+        for header in self.headers(lineage).rev() {
+            // Sources that are stored as their contents have no name to be known by. Either they
+            // are some of those before, or they have moved and replace them.
+            let have_moved =
+                header.sources.iter().any(|new| new.name.is_empty() && !all.contains(new));
+            all.retain(|old| match old.name.is_empty() {
+                true => !have_moved && !header.sources.contains(old),
+                false => header.sources.iter().all(|new| new.name != old.name),
+            });
+            all.extend(header.sources.iter().cloned());
+        }
+        all.sort();
+        all
+    }
+
+    /// `None` for a set that has only been written in format 1.
+    pub fn remembered<'h>(&'h self, lineage: &'h Lineage) -> Option<&'h Remembered> {
+        self.headers(lineage).find_map(|header| header.remembered.as_ref())
+    }
+}

@@ -1,0 +1,176 @@
+//! A record, with the data that it stands for.
+
+use super::{History, KnownVolume, RecordId, SplitFile};
+use crate::copier::volume::{Body, Content, Data, Hash, Holder, Part, Record};
+
+/// Tells contents apart: the first half of a file's checksum, or where that is not known, a digest
+/// of how far its parts go.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ContentKey(pub [u8; 16]);
+
+impl ContentKey {
+    pub fn of(hash: &Hash) -> Self {
+        Self(std::array::from_fn(|at| hash[at]))
+    }
+
+    /// Of a file as far as this record of run `run` has stored it.
+    pub fn so_far(content: &Content, run: i64) -> Self {
+        Self::of(&content.whole_hash().unwrap_or_else(|| {
+            let first = content.part().map_or(0, |part| part.first);
+            blake3::keyed_hash(&content.hash, format!("{run} {first} {}", content.end()).as_bytes())
+                .into()
+        }))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Version<'h> {
+    pub(super) history: &'h History,
+    pub id: RecordId,
+}
+
+impl PartialEq for Version<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+impl<'h> Version<'h> {
+    pub fn record(self) -> &'h Record {
+        self.history.record(self.id)
+    }
+
+    /// Its volume's position in [`History::volumes`].
+    pub fn position(self) -> usize {
+        self.id.volume as usize
+    }
+
+    pub fn volume(self) -> &'h KnownVolume {
+        &self.history.volumes[self.position()]
+    }
+
+    pub fn is_file(self) -> bool {
+        self.record().content().is_some()
+    }
+
+    pub fn is_folder(self) -> bool {
+        self.record().body == Body::Folder
+    }
+
+    /// False for the record of a deletion, or of a file that was left out.
+    pub fn exists(self) -> bool {
+        !matches!(self.record().body, Body::Deleted | Body::Omitted)
+    }
+
+    pub fn size(self) -> u64 {
+        self.record().content().map_or(0, |content| content.size)
+    }
+
+    fn split_file(self) -> Option<&'h SplitFile> {
+        self.record().part()?;
+        Some(&self.history.split_files[*self.history.split_file_of.get(&self.id)? as usize])
+    }
+
+    /// The same for every part of one file.
+    pub fn first_record(self) -> RecordId {
+        self.split_file().map_or(self.id, |file| file.parts[0])
+    }
+
+    /// The records that store its data, by offset: itself, or the known parts of its file, or
+    /// none if it only points to data.
+    pub fn pieces(self) -> impl DoubleEndedIterator<Item = Version<'h>> + Clone {
+        let is_whole = self.record().content().is_some_and(|content| content.data == Data::Whole);
+        let parts = self.split_file().map_or(&[][..], |file| &file.parts);
+        is_whole
+            .then_some(self)
+            .into_iter()
+            .chain(parts.iter().map(move |&id| self.history.version(id)))
+    }
+
+    pub fn contents(self) -> impl Iterator<Item = &'h Content> + Clone {
+        self.pieces().filter_map(|piece| piece.record().content())
+    }
+
+    pub fn last_part(self) -> Option<Part> {
+        self.contents().filter_map(Content::part).max_by_key(Part::end)
+    }
+
+    pub fn whole_hash(self) -> Option<Hash> {
+        self.split_file().map_or_else(|| self.record().content()?.whole_hash(), |file| file.whole)
+    }
+
+    pub fn key(self) -> ContentKey {
+        let of_parts = || {
+            let last = self.pieces().next_back()?;
+            Some(ContentKey::so_far(last.record().content()?, last.volume().id.run))
+        };
+        self.whole_hash().map(|hash| ContentKey::of(&hash)).or_else(of_parts).unwrap_or_default()
+    }
+
+    /// How far the pieces that `has` accepts reach without a gap; `None` if it accepts no first one.
+    pub fn reach(self, mut has: impl FnMut(Version<'h>) -> bool) -> Option<u64> {
+        let contents =
+            self.pieces().filter(|&piece| has(piece)).filter_map(|piece| piece.record().content());
+        contents.fold(None, |reach, piece| match reach.unwrap_or(0) {
+            end if piece.offset() <= end => Some(end.max(piece.end())),
+            _ => reach,
+        })
+    }
+
+    pub fn is_whole_on(self, has: impl FnMut(Version<'h>) -> bool) -> bool {
+        self.reach(has) == Some(self.size())
+    }
+
+    /// For a piece: whether nothing is known against its data.
+    pub fn is_sound(self) -> bool {
+        let (place, stored) = (&self.volume().place, self.record().stored_path());
+        !place.is_lost && stored.is_some_and(|path| !place.damaged.contains(path))
+    }
+
+    /// The stored file that it means: itself, or the one that it points to, if that is known.
+    pub fn data(self) -> Option<Version<'h>> {
+        let Some(holder) = self.record().holder() else { return self.is_file().then_some(self) };
+        let is_meant = |stored: &Version| {
+            stored.record().path == holder.path
+                && stored.pieces().any(|piece| {
+                    [piece.volume().id.number, piece.volume().slot()]
+                        .iter()
+                        .any(|it| holder.volumes.contains(it))
+                })
+        };
+        let (history, size) = (self.history, self.size());
+        let meant = || {
+            history
+                .stored_with(size, self.key())
+                .chain(history.stored_unhashed(size))
+                .filter(is_meant)
+        };
+        meant().find(|it| it.is_whole_on(Version::is_sound)).or_else(|| meant().next())
+    }
+
+    /// Every other stored file with the same content.
+    pub fn duplicates(self) -> impl Iterator<Item = Version<'h>> {
+        let (own, key) = (self.first_record(), self.whole_hash().map(|hash| ContentKey::of(&hash)));
+        key.into_iter()
+            .flat_map(move |key| self.history.stored_with(self.size(), key))
+            .filter(move |it| it.id != own)
+    }
+
+    /// The content of a record that points to this stored file, whose checksum is `hash`.
+    pub fn pointer(self, hash: Hash) -> Content {
+        let mut volumes: Vec<u32> = self.pieces().map(|piece| piece.volume().id.number).collect();
+        volumes.dedup();
+        let first = self.pieces().next().unwrap_or(self).record();
+        let holder = Holder {
+            volumes,
+            path: first.path.clone(),
+            stored: first.stored_path().unwrap_or_default().to_vec(),
+        };
+        Content {
+            size: self.size(),
+            data: Data::Elsewhere(Box::new(holder)),
+            hash,
+            links: Vec::new(),
+        }
+    }
+}

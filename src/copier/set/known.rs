@@ -1,0 +1,212 @@
+//! Reading what is known of a set, from the volumes at hand and from the catalog, and filing it.
+//! A volume at hand overrules the catalog.
+
+use std::io;
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    Catalog, SetFolder,
+    history::{History, KnownVolume, Place},
+};
+use crate::{
+    copier::{
+        Error,
+        drive::Drive,
+        error::Context,
+        scan::Omission,
+        volume::{
+            MANIFEST, MANIFEST_PATH, Manifest, VolumeId, open_record_file,
+            reader::{self, Loaded, Sealed},
+        },
+        workers,
+    },
+    sys::{Folder, bytes_of},
+};
+
+/// How much of each manifest to read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    /// Enough for lineages.
+    Ends,
+    Records,
+}
+
+pub struct Gathered {
+    pub history: History,
+    /// The volumes that are left out of it because their manifests are damaged.
+    pub unreadable: Vec<u32>,
+}
+
+/// The history that whole manifests tell.
+pub fn gather(
+    folder: Option<&SetFolder>,
+    at_hand: &[&Sealed],
+    detail: Detail,
+) -> Result<Gathered, Error> {
+    let (mut volumes, mut unreadable) = filed(folder, detail, &FxHashSet::default())?;
+    for sealed in at_hand {
+        let is_filed = |it: &KnownVolume| Some(it.id) == sealed.ends.volume_id();
+        let filed = volumes.iter().position(is_filed);
+        // The catalog's copy is the quicker to read.
+        if let Some(filed) = filed.filter(|&it| volumes[it].trailer == sealed.ends.trailer) {
+            volumes[filed].at_hand = Some(sealed.path.clone());
+            continue;
+        }
+        let loaded = match detail {
+            Detail::Ends => Loaded { manifest: sealed.ends.clone(), records: Vec::new() },
+            Detail::Records => sealed.load()?,
+        };
+        if is_usable(&loaded) {
+            filed.into_iter().for_each(|filed| _ = volumes.swap_remove(filed));
+            volumes.push(at_hand_with(sealed, loaded, None));
+        } else {
+            unreadable.push(sealed.number);
+        }
+    }
+    let numbers: FxHashSet<u32> = volumes.iter().map(|volume| volume.id.number).collect();
+    unreadable.retain(|number| !numbers.contains(number));
+    unreadable.sort_unstable();
+    unreadable.dedup();
+    Ok(Gathered { history: History::new(volumes), unreadable })
+}
+
+fn is_usable(loaded: &Loaded) -> bool {
+    loaded.is_whole() && loaded.manifest.header.is_some() && loaded.manifest.trailer.is_some()
+}
+
+/// The catalog's whole manifests, but for those of `skip`; and the numbers of the damaged ones.
+pub fn filed(
+    folder: Option<&SetFolder>,
+    detail: Detail,
+    skip: &FxHashSet<VolumeId>,
+) -> Result<(Vec<KnownVolume>, Vec<u32>), Error> {
+    let Some(folder) = folder else { return Ok(Default::default()) };
+    let read = |(number, name): (u32, String)| {
+        let ends = folder.ends(&name);
+        if ends.volume_id().is_some_and(|id| skip.contains(&id)) {
+            return None;
+        }
+        Some(match detail {
+            Detail::Ends => Ok((number, Loaded { manifest: ends, records: Vec::new() })),
+            Detail::Records => Loaded::read(folder.read(&name)).map(|it| (number, it)),
+        })
+    };
+    let loaded = workers::share(folder.manifests(), workers::jobs_for(None, false), |names| {
+        names.filter_map(read).collect::<Vec<_>>()
+    });
+    let (mut volumes, mut damaged) = (Vec::new(), Vec::new());
+    for loaded in loaded.into_iter().flatten() {
+        let (number, loaded) = loaded.or_refuse("read a manifest in", folder.path())?;
+        match loaded.manifest.volume_id().filter(|_| is_usable(&loaded)) {
+            Some(id) => volumes.push(KnownVolume::new(number, loaded, folder.place(id))),
+            None => damaged.push(number),
+        }
+    }
+    Ok((volumes, damaged))
+}
+
+fn at_hand_with(sealed: &Sealed, loaded: Loaded, folder: Option<&SetFolder>) -> KnownVolume {
+    let filed =
+        folder.zip(loaded.manifest.volume_id()).filter(|(folder, id)| folder.manifest(*id).is_ok());
+    let unfiled = || Place { folder: sealed.path.clone(), is_imported: true, ..Place::default() };
+    let place = filed.map_or_else(unfiled, |(folder, id)| folder.place(id));
+    KnownVolume {
+        at_hand: Some(sealed.path.clone()),
+        ..KnownVolume::new(sealed.number, loaded, place)
+    }
+}
+
+/// Reads a volume's own manifest. If it is damaged, that is the problem returned, and the records
+/// are the catalog's copy, or else the sound lines and whatever the checksums file adds.
+pub fn from_drive(
+    sealed: &Sealed,
+    folder: Option<&SetFolder>,
+) -> Result<(KnownVolume, Option<Omission>), Error> {
+    let mut loaded = sealed.load()?;
+    if loaded.is_whole() {
+        return Ok((at_hand_with(sealed, loaded, folder), None));
+    }
+    let (volume, complaint) = (sealed.open()?, loaded.manifest.complaint());
+    let is_this = |copy: &Loaded| match &loaded.manifest.header {
+        Some(header) => Some(header) == copy.manifest.header.as_ref(),
+        None => copy.manifest.trailer.map(|it| it.checksums) == reader::checksums_crc(&volume).ok(),
+    };
+    let copy = folder.and_then(|folder| {
+        let names = folder.manifests().into_iter().filter(|&(number, _)| number == sealed.number);
+        names
+            .filter_map(|(_, name)| Loaded::read(folder.read(&name)).ok())
+            .find(|it| is_usable(it) && is_this(it))
+    });
+    let remedy = match copy {
+        Some(copy) => {
+            loaded = copy;
+            "the catalog's copy stands in for it"
+        }
+        None => {
+            let salvaged = reader::salvage(&volume, &loaded.records).unwrap_or_default();
+            loaded.records.extend(salvaged);
+            "files that it no longer tells of go by the checksums file, under their stored names"
+        }
+    };
+    let problem = Omission::failure(
+        bytes_of(&volume.path_to(MANIFEST_PATH)),
+        format!("{complaint}; {remedy}"),
+    );
+    Ok((at_hand_with(sealed, loaded, folder), Some(problem)))
+}
+
+/// How to file a volume's manifest.
+#[derive(Clone, Copy, Default)]
+pub struct Filing {
+    /// Read the catalog's copy in full, and take back a `forget`.
+    pub is_thorough: bool,
+    /// For a volume that the catalog did not know.
+    pub hook_due: bool,
+}
+
+/// Files the manifest if it is whole, and the catalog lacks it or has another. True if it did.
+pub fn file(folder: &SetFolder, sealed: &Sealed, filing: Filing) -> io::Result<bool> {
+    let Some(id) = sealed.ends.volume_id() else { return Ok(false) };
+    let is_whole =
+        |file: &std::fs::File| Manifest::read_file(file, drop).is_ok_and(|it| it.damage.is_empty());
+    let (filed, old) = (folder.ends(&folder.name_for(id, "jsonl")), folder.place(id));
+    if filed.header.is_some()
+        && filed.trailer == sealed.ends.trailer
+        && (!filing.is_thorough || is_whole(&folder.manifest(id)?))
+    {
+        if filing.is_thorough && old.is_lost {
+            folder.set_place(id, &Place { is_lost: false, ..old })?;
+        }
+        return Ok(false);
+    }
+    let volume = Folder::open(&sealed.path)?;
+    let Some(manifest) = open_record_file(&volume, MANIFEST).ok().filter(is_whole) else {
+        return Ok(false);
+    };
+    let place = Place {
+        folder: sealed.path.clone(),
+        drive: Drive::measure(&volume)?.label,
+        hook_due: filing.hook_due && filed.header.is_none(),
+        is_imported: old.is_imported || old == Place::default(),
+        ..Place::default()
+    };
+    folder.store(id, &manifest, &place).map(|()| true)
+}
+
+/// [`file`] for volumes of any sets. Gives how many manifests were filed.
+pub fn file_all(catalog: &Catalog, volumes: &[Sealed], filing: Filing) -> Result<usize, Error> {
+    let mut filed = 0;
+    for set in volumes.chunk_by(|a, b| a.id == b.id) {
+        let Some(header) = set.iter().find_map(|volume| volume.ends.header.as_ref()) else {
+            continue;
+        };
+        let folder = catalog.claim(header.id, &header.set, true).map_err(Error::after_writing)?;
+        for volume in set {
+            filed += usize::from(
+                file(&folder, volume, filing).or_fail("write the catalog", folder.path())?,
+            );
+        }
+    }
+    Ok(filed)
+}

@@ -1,0 +1,246 @@
+//! One set's folder in the catalog: a copy of each manifest, and notes beside them.
+
+use std::{
+    fs::File,
+    io::{self, BufReader, Seek, Write},
+    path::Path,
+};
+
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+
+use super::history::Place;
+use crate::{
+    copier::{
+        scan::Rule,
+        volume::{
+            Filters, FolderName, Manifest, SetId, VolumeId, parse_rules, start_of, write_rules,
+        },
+    },
+    sys::{self, Folder},
+    text::percent,
+};
+
+/// The version of the notes.
+const FORMAT: u32 = 2;
+/// Filters that take more bytes than this stay in the catalog.
+const LONGEST_FILTERS: usize = 512;
+
+pub struct SetFolder {
+    folder: Folder,
+    pub name: String,
+    /// What every file's name starts with.
+    prefix: &'static str,
+}
+
+/// How a run fared that sealed no volume to say so.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LastRun {
+    /// The number and run of the set's newest volume then. A newer one outdates this note.
+    pub after: (u32, i64),
+    pub left_out: u32,
+    pub unfinished: bool,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct RawPlace {
+    folder: String,
+    drive: String,
+    hook_due: bool,
+    imported: bool,
+    lost: bool,
+    damaged: Vec<String>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct RawFilters {
+    rules: serde_json::Value,
+}
+
+impl SetFolder {
+    pub(super) fn new(folder: Folder, name: String) -> Self {
+        Self { folder, name, prefix: "" }
+    }
+
+    /// A folder outside any catalog that serves as one.
+    pub fn with_prefix(folder: Folder, prefix: &'static str) -> Self {
+        Self { folder, name: String::new(), prefix }
+    }
+
+    pub fn path(&self) -> &Path {
+        self.folder.path()
+    }
+
+    fn file_name(&self, name: &str) -> Vec<u8> {
+        format!("{}{name}", self.prefix).into_bytes()
+    }
+
+    pub fn read(&self, name: &str) -> io::Result<File> {
+        self.folder.read(&self.file_name(name), false)
+    }
+
+    pub fn edit(&self, name: &str) -> io::Result<File> {
+        self.folder.edit(&self.file_name(name))
+    }
+
+    /// Gives a file these contents, durably, or leaves it as it was.
+    pub fn replace(
+        &self,
+        name: &str,
+        fill: impl FnOnce(&mut File) -> io::Result<()>,
+    ) -> io::Result<()> {
+        self.folder.replace_file(&self.file_name(name), fill)
+    }
+
+    pub fn remove(&self, name: &str) -> io::Result<()> {
+        self.folder.remove_file(&self.file_name(name))
+    }
+
+    /// The number and file name of each manifest.
+    pub(super) fn manifests(&self) -> Vec<(u32, String)> {
+        let parse = |name: Vec<u8>| {
+            let name = str::from_utf8(&name).ok()?.strip_prefix(self.prefix)?;
+            let volume = name.strip_suffix(".jsonl")?.split('.').next()?;
+            Some((FolderName::parse(volume.as_bytes())?.number, name.to_owned()))
+        };
+        self.folder.names().unwrap_or_default().into_iter().filter_map(parse).collect()
+    }
+
+    pub(super) fn ends(&self, name: &str) -> Manifest {
+        self.read(name).ok().and_then(|file| Manifest::read_ends(&file).ok()).unwrap_or_default()
+    }
+
+    /// `None` while it has no volumes.
+    pub fn set_id(&self) -> Option<SetId> {
+        self.manifests().iter().find_map(|(_, name)| self.ends(name).header).map(|header| header.id)
+    }
+
+    /// The name of one of a volume's files. A second volume of one number has its run in its names.
+    pub fn name_for(&self, id: VolumeId, extension: &str) -> String {
+        let first = FolderName::sealed(id.number).to_string();
+        let second = format!("{first}.{}", id.run);
+        let is_taken =
+            self.ends(&format!("{first}.jsonl")).volume_id().is_some_and(|other| other != id);
+        let stem =
+            if is_taken || self.read(&format!("{second}.jsonl")).is_ok() { second } else { first };
+        format!("{stem}.{extension}")
+    }
+
+    pub fn manifest(&self, id: VolumeId) -> io::Result<File> {
+        self.read(&self.name_for(id, "jsonl"))
+    }
+
+    /// The manifest from before the volume was written again with less on it, if it was.
+    pub fn original(&self, id: VolumeId) -> io::Result<File> {
+        self.read(&self.name_for(id, "original"))
+    }
+
+    /// Files a copy of a volume's manifest, durably. One that it replaces is kept as the original
+    /// if that told of more.
+    pub fn store(&self, id: VolumeId, mut manifest: &File, place: &Place) -> io::Result<()> {
+        let [name, original] = ["jsonl", "original"].map(|it| self.name_for(id, it));
+        let fullness = |ends: Manifest| ends.trailer.map(|trailer| trailer.fullness());
+        let new = Manifest::read_ends(manifest).unwrap_or_default();
+        if fullness(self.ends(&name)) > fullness(new).max(fullness(self.ends(&original))) {
+            self.replace(&original, |copy| io::copy(&mut self.read(&name)?, copy).map(drop))?;
+        }
+        self.set_place(id, place)?;
+        manifest.rewind()?;
+        self.replace(&name, |copy| io::copy(&mut manifest, copy).map(drop))
+    }
+
+    pub fn place(&self, id: VolumeId) -> Place {
+        let raw: RawPlace = self.read_note(&self.name_for(id, "place"));
+        Place {
+            folder: sys::path_of(&percent::decode(&raw.folder).unwrap_or_default()).into(),
+            drive: raw.drive,
+            hook_due: raw.hook_due,
+            is_imported: raw.imported,
+            is_lost: raw.lost,
+            damaged: raw.damaged.iter().filter_map(|path| percent::decode(path)).collect(),
+        }
+    }
+
+    pub fn set_place(&self, id: VolumeId, place: &Place) -> io::Result<()> {
+        let raw = RawPlace {
+            folder: percent::encode(sys::bytes_of(&place.folder)),
+            drive: place.drive.clone(),
+            hook_due: place.hook_due,
+            imported: place.is_imported,
+            lost: place.is_lost,
+            damaged: place.damaged.iter().map(|path| percent::encode(path)).collect(),
+        };
+        self.write_note(&self.name_for(id, "place"), &raw)
+    }
+
+    /// `None` unless a run has been noted since `head` was sealed.
+    pub fn last_run(&self, head: VolumeId) -> Option<LastRun> {
+        Some(self.read_note::<LastRun>("last-run"))
+            .filter(|note| note.after == (head.number, head.run))
+    }
+
+    pub fn set_last_run(&self, run: LastRun) -> io::Result<()> {
+        self.write_note("last-run", &run)
+    }
+
+    /// The rules as a header has them.
+    pub fn filters_of(rules: &[Rule]) -> Filters {
+        match rules_text(rules) {
+            text if text.len() <= LONGEST_FILTERS => Filters::Rules(rules.to_vec()),
+            text => Filters::InCatalog(start_of(blake3::hash(&text).as_bytes())),
+        }
+    }
+
+    /// `None` if they are kept in the catalog, and this one lacks them.
+    pub fn rules(folder: Option<&Self>, filters: &Filters) -> Option<Vec<Rule>> {
+        match filters {
+            Filters::Rules(rules) => Some(rules.clone()),
+            Filters::InCatalog(digest) => {
+                let raw: RawFilters = folder?.read_note(&filters_name(*digest));
+                parse_rules(serde_json::from_value(raw.rules).ok()?)
+                    .filter(|rules| Self::filters_of(rules) == *filters)
+            }
+        }
+    }
+
+    /// Keeps rules that are too long for a header.
+    pub fn keep_rules(&self, rules: &[Rule]) -> io::Result<()> {
+        match Self::filters_of(rules) {
+            Filters::InCatalog(digest) if self.read(&filters_name(digest)).is_err() => self
+                .write_note(
+                    &filters_name(digest),
+                    &RawFilters { rules: serde_json::from_slice(&rules_text(rules))? },
+                ),
+            _ => Ok(()),
+        }
+    }
+
+    /// Notes are hints: one that is lost or damaged reads as empty.
+    pub fn read_note<T: Default + DeserializeOwned>(&self, name: &str) -> T {
+        self.read(name)
+            .ok()
+            .and_then(|file| serde_json::from_reader(BufReader::new(file)).ok())
+            .unwrap_or_default()
+    }
+
+    pub fn write_note(&self, name: &str, note: &impl Serialize) -> io::Result<()> {
+        #[derive(Serialize)]
+        struct Versioned<T> {
+            format: u32,
+            #[serde(flatten)]
+            note: T,
+        }
+        let text = serde_json::to_string(&Versioned { format: FORMAT, note })? + "\n";
+        self.replace(name, |file| file.write_all(text.as_bytes()))
+    }
+}
+
+fn rules_text(rules: &[Rule]) -> Vec<u8> {
+    let mut text = Vec::new();
+    write_rules(&mut text, "", rules);
+    text
+}
+
+fn filters_name(digest: u64) -> String {
+    format!("filters-{digest:016x}")
+}

@@ -1,0 +1,189 @@
+//! Finding sealed volumes and reading what they say of themselves, damaged or not.
+
+use std::{
+    fs::File,
+    io::{self, BufReader, Read},
+    path::{Path, PathBuf},
+};
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    Body, CHECKSUMS, Content, FolderKind, FolderName, MANIFEST, Manifest, ManifestError, Meta,
+    Record, SetId, Stored, checksums, line::Lines, open_record_file,
+};
+use crate::{
+    copier::{Amount, Error, VolumeInfo, Watch, error::Context},
+    sys::{Folder, Missing, Trail, bytes_of},
+    text::shown,
+};
+
+/// A sealed volume, known by its two ends.
+#[derive(Clone)]
+pub struct Sealed {
+    pub path: PathBuf,
+    /// `None` if neither the volume nor its neighbours can tell.
+    pub id: Option<SetId>,
+    pub number: u32,
+    pub ends: Manifest,
+}
+
+/// The first and last lines of a volume's manifest; empty if it has none.
+pub fn read_ends(volume: &Folder) -> Result<Manifest, Error> {
+    match open_record_file(volume, MANIFEST)
+        .map_err(ManifestError::from)
+        .and_then(|it| Manifest::read_ends(&it))
+    {
+        Err(ManifestError::Io(_)) => Ok(Manifest::default()),
+        read => read.or_refuse("read", volume.path()),
+    }
+}
+
+/// The sealed volumes that `typed` is or holds, by number. `unsealed` hears of the others.
+pub fn find(typed: &Path, unsealed: impl Fn(&Path)) -> Result<Vec<Sealed>, Error> {
+    let folder =
+        typed.canonicalize().and_then(|path| Folder::open(&path)).or_refuse("open", typed)?;
+    let name_of = |folder: &Folder| {
+        folder.path().file_name().and_then(|name| FolderName::parse(bytes_of(name)))
+    };
+    let describe = |folder: &Folder, is_typed: bool| -> Result<Option<Sealed>, Error> {
+        let name = name_of(folder);
+        match name.map(|name| name.kind) {
+            Some(FolderKind::Partial) => {
+                unsealed(folder.path());
+                return Ok(None);
+            }
+            Some(FolderKind::Replaced) if !is_typed => return Ok(None),
+            _ => {}
+        }
+        let ends = read_ends(folder)?;
+        let has_checksums = || open_record_file(folder, CHECKSUMS).is_ok().then_some(1);
+        let number = ends
+            .identity()
+            .map(|it| it.1)
+            .or(name.map(|name| name.number.max(1)))
+            .or_else(has_checksums);
+        let id = ends.identity().map(|it| it.0);
+        Ok(number.map(|number| Sealed { path: folder.path().to_owned(), id, number, ends }))
+    };
+    let mut found = Vec::from_iter(describe(&folder, true)?);
+    if found.is_empty() && name_of(&folder).is_none() {
+        for name in folder.names().or_refuse("read", typed)? {
+            match folder.child_through_link(&name) {
+                Ok(child) => found.extend(describe(&child, false)?),
+                Err(error) if FolderName::parse(&name).is_some() => {
+                    Err(error).or_refuse("open", &folder.path_to(&name))?
+                }
+                Err(_) => {}
+            }
+        }
+    }
+    // A run never puts two sets in one folder, so a volume that has lost its name has its neighbours'.
+    let ids: FxHashSet<SetId> = found.iter().filter_map(|volume| volume.id).collect();
+    if ids.len() == 1 {
+        found.iter_mut().for_each(|volume| volume.id = ids.iter().next().copied());
+    }
+    found.sort_by_key(|volume| volume.number);
+    match found.is_empty() {
+        true => {
+            Err(Error::Refused(format!("{} is not a sealed volume, and holds none", shown(typed))))
+        }
+        false => Ok(found),
+    }
+}
+
+/// [`find`] for several folders, giving each volume once.
+pub fn find_all(folders: &[PathBuf], watch: Watch) -> Result<Vec<Sealed>, Error> {
+    let (mut all, mut seen) = (Vec::new(), FxHashSet::default());
+    let unsealed =
+        |path: &Path| watch.notice(format!("{} is not sealed, and is passed over", shown(path)));
+    for folder in folders {
+        all.extend(
+            find(folder, unsealed)?.into_iter().filter(|volume| seen.insert(volume.path.clone())),
+        );
+    }
+    Ok(all)
+}
+
+/// A manifest in full.
+#[derive(Default)]
+pub struct Loaded {
+    pub manifest: Manifest,
+    pub records: Vec<Record>,
+}
+
+impl Loaded {
+    /// One that cannot be opened counts as damaged.
+    pub fn read(file: io::Result<File>) -> Result<Self, ManifestError> {
+        let mut records = Vec::new();
+        let read = file.map_err(ManifestError::from).and_then(|file| {
+            // No line is shorter than 40 bytes, whatever the trailer claims.
+            let claimed = Manifest::read_ends(&file)?.trailer.map_or(0, |trailer| trailer.records);
+            let _ = records.try_reserve_exact(claimed.min(file.metadata()?.len() / 40) as usize);
+            Manifest::read_file(&file, |record| records.push(record))
+        });
+        let manifest = match read {
+            Err(ManifestError::Io(error)) => {
+                Manifest { damage: vec![format!("cannot read it: {error}")], ..Manifest::default() }
+            }
+            read => read?,
+        };
+        Ok(Self { manifest, records })
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.manifest.damage.is_empty()
+    }
+}
+
+/// A volume's figures, when only its records are known.
+pub fn info_of(number: u32, records: &[Record]) -> VolumeInfo {
+    let amount = records.iter().map(Record::amount).sum::<Amount>();
+    VolumeInfo { number, capacity: amount.bytes, used: amount.bytes, amount }
+}
+
+impl Sealed {
+    pub fn open(&self) -> Result<Folder, Error> {
+        Folder::open(&self.path).or_fail("open", &self.path)
+    }
+
+    pub fn set_name(&self) -> Option<&str> {
+        self.ends.header.as_ref().map(|header| &*header.set)
+    }
+
+    pub fn load(&self) -> Result<Loaded, Error> {
+        Loaded::read(open_record_file(&self.open()?, MANIFEST)).or_refuse("read", &self.path)
+    }
+}
+
+pub fn checksums_crc(volume: &Folder) -> io::Result<u32> {
+    // No checksums file is longer than its manifest; the limit stops an absurd one quickly.
+    let manifest = open_record_file(volume, MANIFEST).and_then(|file| file.metadata());
+    let limit = manifest.map_or(0, |meta| meta.len()).clamp(1 << 28, 1 << 33);
+    let mut file = open_record_file(volume, CHECKSUMS)?.take(limit);
+    let (mut crc, mut buffer) = (crc32fast::Hasher::new(), vec![0; 1 << 16]);
+    loop {
+        match file.read(&mut buffer)? {
+            0 => return Ok(crc.finalize()),
+            read => crc.update(&buffer[..read]),
+        }
+    }
+}
+
+/// Records for the files that `checksums.b3` lists and `known` does not.
+pub fn salvage(volume: &Folder, known: &[Record]) -> io::Result<Vec<Record>> {
+    let known: FxHashSet<&[u8]> = known.iter().filter_map(Record::stored_path).collect();
+    let mut lines = Lines::new(BufReader::new(open_record_file(volume, CHECKSUMS)?));
+    let (mut trail, mut records) = (Trail::new(volume.reopen()?, Missing::Fail), Vec::new());
+    while let Ok(Some(line)) = lines.advance() {
+        let Some((hash, path)) =
+            checksums::parse_line(line).filter(|(_, path)| !known.contains(&path[..]))
+        else {
+            continue;
+        };
+        let Ok(stat) = trail.stat(&path) else { continue };
+        let body = Body::File(Content { size: stat.len, hash, ..Content::default() });
+        records.push(Record { path, stored: Stored::AtPath, meta: Meta::from(&stat), body });
+    }
+    Ok(records)
+}

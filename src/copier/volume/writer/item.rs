@@ -1,0 +1,94 @@
+//! What the writer is given: entries to store, and the way to their sources.
+
+use std::{io, sync::Mutex};
+
+use rustc_hash::FxHashMap;
+
+use super::journal::Checkpoint;
+use crate::{
+    copier::{
+        Watch,
+        scan::{Source, SourceReader},
+        volume::{Digest, Midstate, Record},
+    },
+    sys::Stamp,
+};
+
+/// An entry on its way to the volume.
+pub struct Item {
+    pub record: Record,
+    /// For the caller to know it by.
+    pub tag: u32,
+    /// What the source's stamp must be; if unknown, what it is when the file is opened.
+    pub stamp: Option<Stamp>,
+    /// Where the source has the file now, if not at the record's path.
+    pub moved_to: Option<Vec<u8>>,
+    pub state: ItemState,
+}
+
+#[derive(Debug)]
+pub enum ItemState {
+    Waiting,
+    /// Stored and flushed this far.
+    Begun(Midstate),
+    Stored,
+    /// A part that the drive cut short; its record tells the new length.
+    Shortened,
+    /// The source is not what the record says.
+    Changed,
+    Unreadable(io::Error),
+    /// The drive would not take this one name or file.
+    Rejected(io::Error),
+}
+
+impl Item {
+    pub fn new(record: Record, tag: u32, stamp: Option<Stamp>) -> Self {
+        Self { record, tag, stamp, moved_to: None, state: ItemState::Waiting }
+    }
+
+    /// Why it is not stored, unless the source changed or its turn never came.
+    pub fn failure(&self) -> Option<String> {
+        match &self.state {
+            ItemState::Unreadable(error) => Some(format!("cannot read: {error}")),
+            ItemState::Rejected(error) => Some(format!("the drive would not take it: {error}")),
+            _ => None,
+        }
+    }
+
+    pub fn is_stored(&self) -> bool {
+        matches!(self.state, ItemState::Stored | ItemState::Shortened)
+    }
+
+    /// The bytes that need no more copying.
+    pub fn done(&self) -> u64 {
+        match &self.state {
+            ItemState::Begun(partial) => partial.len(),
+            _ if self.is_stored() => self.record.length(),
+            _ => 0,
+        }
+    }
+
+    pub(super) fn checkpoint(&self, partial: Option<&Midstate>) -> Checkpoint<&Record> {
+        Checkpoint { record: &self.record, stamp: self.stamp, partial: partial.cloned() }
+    }
+}
+
+/// Where the files come from, and how they are read.
+#[derive(Clone, Copy)]
+pub struct Reading<'a> {
+    pub sources: &'a [Source],
+    pub follow_links: bool,
+    pub jobs: usize,
+    pub watch: Watch<'a>,
+    pub prefixes: &'a Prefixes,
+}
+
+/// For each split file that is under way, its stamp and the hash of its parts so far. This spares
+/// reading them again for the whole file's checksum.
+pub type Prefixes = Mutex<FxHashMap<Vec<u8>, (Stamp, Digest)>>;
+
+impl<'a> Reading<'a> {
+    pub fn reader(&self) -> SourceReader<'a> {
+        SourceReader::new(self.sources, self.follow_links)
+    }
+}

@@ -1,0 +1,147 @@
+//! The one way in which a volume comes to be: open, recover, store in rounds, take back what went
+//! wrong, seal. What goes on it is up to its [`Contents`].
+
+mod item;
+mod journal;
+mod open_volume;
+mod seal;
+mod store;
+#[cfg(test)]
+mod tests;
+
+use std::{fs::File, path::PathBuf};
+
+pub use item::{Item, ItemState, Prefixes, Reading};
+pub use open_volume::{OpenVolume, remove};
+pub use seal::Seal;
+use seal::SealError;
+pub use store::RoundEnd;
+
+use super::{Header, Record};
+use crate::{
+    copier::{Error, Stage, VolumeInfo, drive::Drive, error::Context},
+    sys::{Folder, unless_full},
+};
+
+/// A source of records for one volume.
+pub trait Contents {
+    /// Picks the files that are still wanted from those that an interrupted run left.
+    fn adopt(&mut self, recovered: Vec<Item>) -> Vec<Item>;
+
+    /// Adds the items to store next, or gives `None` when the volume is to be sealed.
+    fn next_round(
+        &mut self,
+        volume: &OpenVolume,
+        items: &mut Vec<Item>,
+    ) -> Result<Option<Round>, Error>;
+
+    /// Looks at how each item fared, and leaves only those that stay on the volume.
+    fn review(&mut self, items: &mut Vec<Item>, end: RoundEnd);
+
+    /// The volume's records, sorted by path, and how to seal it; `None` if it is not worth sealing.
+    /// If the drive then has no room for the seal, another review and another call follow.
+    fn close(&mut self, items: &[Item]) -> Option<(Vec<Record>, Seal)>;
+}
+
+pub struct Round {
+    pub info: VolumeInfo,
+    /// The most that the manifest, the checksums and the list of moves will take.
+    pub record_lengths: [u64; 3],
+    /// Whether the drive's room is the limit, so that they must hold whole clusters.
+    pub is_tight: bool,
+}
+
+pub struct Written {
+    pub path: PathBuf,
+    pub manifest: File,
+    pub items: Vec<Item>,
+}
+
+/// How often an empty volume is tried on a drive that says it is full.
+const MOST_TRIES: u32 = 3;
+
+/// Writes and seals a volume in `parent`. `None` if the drive had no room or the contents had
+/// nothing for it; then no folder is left.
+pub fn write_volume(
+    parent: &Folder,
+    drive: &Drive,
+    header: &Header,
+    reading: Reading,
+    contents: &mut impl Contents,
+) -> Result<Option<Written>, Error> {
+    let path = parent.path_to(&OpenVolume::name(header.volume).bytes());
+    let written = match unless_full(OpenVolume::open(parent, header.clone(), drive))
+        .or_fail("make", &path)?
+    {
+        Some(volume) => fill_and_seal(volume, reading, contents)?,
+        None => None,
+    };
+    if written.is_none() {
+        remove(parent, header.volume).or_fail("remove", &path)?;
+    }
+    Ok(written)
+}
+
+fn fill_and_seal(
+    mut volume: OpenVolume,
+    reading: Reading,
+    contents: &mut impl Contents,
+) -> Result<Option<Written>, Error> {
+    let recovered = volume.recover(reading).or_fail("read", volume.path())?;
+    reading.watch.go_on()?;
+    let mut items = contents.adopt(recovered);
+    if unless_full(volume.keep_only(&items)).or_fail("write", volume.path())?.is_none() {
+        return Ok(None);
+    }
+    while let Some(round) = contents.next_round(&volume, &mut items)? {
+        reading.watch.opened(round.info, volume.path(), items.iter().map(Item::done).sum());
+        reading.watch.stage(Stage::Copying);
+        let held = unless_full(volume.hold_room(round.record_lengths, round.is_tight));
+        let end = match held.or_fail("write", volume.path())? {
+            Some(()) => volume.store(&mut items, reading)?,
+            None => RoundEnd::DriveFull,
+        };
+        let before = items.len();
+        contents.review(&mut items, end);
+        if items.len() < before || end == RoundEnd::DriveFull {
+            take_back(&volume, &items)?;
+        }
+    }
+    // Even held room can fail, on a file system that never overwrites in place.
+    for tries in 1.. {
+        let Some((mut records, seal)) = contents.close(&items) else { break };
+        match volume.seal(&mut records, &seal, reading) {
+            Ok((path, manifest)) => return Ok(Some(Written { path, manifest, items })),
+            Err(SealError::Other(error)) => return Err(error),
+            Err(SealError::Full) if items.is_empty() && tries >= MOST_TRIES => break,
+            Err(SealError::Full) => {}
+        }
+        give_up_last(
+            &mut items,
+            (volume.drive.rules.cluster * 4).saturating_mul(2u64.saturating_pow(tries)),
+        );
+        contents.review(&mut items, RoundEnd::DriveFull);
+        take_back(&volume, &items)?;
+    }
+    Ok(None)
+}
+
+/// Marks the last items as not stored, until they add up to `bytes`.
+fn give_up_last(items: &mut [Item], mut bytes: u64) {
+    for item in items.iter_mut().rev() {
+        item.state = ItemState::Waiting;
+        bytes = bytes.saturating_sub(item.record.length().max(512));
+        if bytes == 0 {
+            return;
+        }
+    }
+}
+
+/// Makes the folder hold only the items that remain.
+fn take_back(volume: &OpenVolume, items: &[Item]) -> Result<(), Error> {
+    volume.flush().or_fail("flush", volume.path())?;
+    // With no room even for the journal, the files are still gone; only checkpoints are lost.
+    unless_full(volume.keep_only(items))
+        .map(drop)
+        .or_fail("take unfinished files back from", volume.path())
+}
