@@ -109,7 +109,7 @@ pub fn remove_xattr(file: &File, key: &[u8]) -> io::Result<()> {
 }
 
 pub fn xattr_names(file: &File) -> io::Result<Vec<Vec<u8>>> {
-    if matches!(fs::flistxattr(file, &mut [0u8; 0][..]), Ok(0) | Err(Errno::NOTSUP)) {
+    if matches!(fs::flistxattr_query(file), Ok(0) | Err(Errno::NOTSUP)) {
         return Ok(Vec::new());
     }
     let mut keys = vec![0u8; LIMIT];
