@@ -33,6 +33,8 @@ mod order;
 mod packing;
 mod pool;
 mod registry;
+mod simplex;
+mod work_counter;
 
 pub use bounds::{l1, l2};
 pub use budget::Budget;

@@ -1,11 +1,11 @@
 //! Lower bounds that take a search.
 
+use super::assignment::{Seating, first_fit};
 use super::kinds::{kinds_of, relaxed, sizes_of};
-use super::meter::Meter;
 use super::patterns::{MAX_KINDS, Solver, ascend, follow_subgradients};
 use super::reduce::raise_to_l3;
-use super::seating::{Seating, first_fit};
 use crate::binpack::bounds::total;
+use crate::binpack::work_counter::Meter;
 use crate::binpack::{Budget, Error, l1, l2};
 
 /// With more different sizes than this, the relaxations work on sizes rounded down.

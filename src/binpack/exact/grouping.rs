@@ -1,11 +1,11 @@
 //! Linear grouping with LP rounding: the approximation scheme of the thesis's section 3.1.4.
 
+use super::assignment::{Seating, first_fit};
 use super::kinds::{Bin, Kind, groups, rounded_up, sizes_of};
-use super::meter::{Meter, Spent};
 use super::patterns::Solver;
-use super::seating::{Seating, first_fit};
 use crate::binpack::bounds::total;
 use crate::binpack::order::decreasing;
+use crate::binpack::work_counter::{Meter, Spent};
 use crate::binpack::{Budget, Error, Solution, l1, l2};
 
 /// The finest precision whose groups are sure to fit the LP.

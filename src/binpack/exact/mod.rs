@@ -6,25 +6,23 @@
 
 pub mod export;
 
+mod assignment;
 mod bounds;
 mod fill;
 mod grouping;
 mod kinds;
-mod loading;
-pub(crate) mod meter;
 mod patterns;
 mod portfolio;
 mod reduce;
 mod search;
-mod seating;
-pub(crate) mod simplex;
 mod swap;
+mod unequal_bins;
 
 pub use bounds::{Bound, l3, lagrangian_by_ascent, lagrangian_by_subgradient, lp_bound};
 pub use fill::fill;
 pub use grouping::linear_grouping;
-pub use loading::{Generalised, Loading, Selection, multiple_knapsack};
 pub use search::{best, exact};
+pub use unequal_bins::{Generalised, Loading, Selection, multiple_knapsack};
 
 #[cfg(feature = "cli")]
 pub(crate) use search::best_in_steps;

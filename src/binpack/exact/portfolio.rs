@@ -1,14 +1,14 @@
 //! Every method in turn on one list of sizes, with more steps each round.
 
+use super::assignment::{Seating, first_fit};
 use super::fill;
 use super::grouping::round_lp;
 use super::kinds::{Bin, by_volume, distinct, kinds_of, pool_of, relaxed, rounded_up, sizes_of};
-use super::meter::{Meter, Spent};
 use super::patterns::{MAX_KINDS, Solver, Verdict};
 use super::reduce::{raise_to_l3, reduce};
-use super::seating::{Seating, first_fit};
 use super::swap::{Temper, one_bin_fewer};
 use crate::binpack::generate::Rng;
+use crate::binpack::work_counter::{Meter, Spent};
 use crate::binpack::{Bins, l2};
 
 /// The LP of this many sizes takes a fraction of a second. With more, grouped sizes go first.

@@ -1,9 +1,9 @@
 //! Martello and Toth's reduction, and their bound L3 (1990).
 
 use super::kinds::{Bin, pool_of};
-use super::meter::{Meter, Spent};
 use crate::binpack::l2;
 use crate::binpack::pool::Pool;
+use crate::binpack::work_counter::{Meter, Spent};
 
 /// A search for the best pair of companions gives up after this many.
 const MOST_PAIRS: usize = 100;

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
+use super::assignment::Seating;
 use super::kinds::distinct;
-use super::meter::Meter;
 use super::portfolio::{Aim, Portfolio, QUICK_KINDS};
-use super::seating::Seating;
 use crate::binpack::bounds::total;
 use crate::binpack::error::validate;
 use crate::binpack::order::decreasing;
+use crate::binpack::work_counter::Meter;
 use crate::binpack::{Budget, Error, Solution, l2};
 
 /// How long [`best`] searches if its budget names no limit.

@@ -6,8 +6,8 @@
 //! trades them for easy ones.
 
 use super::kinds::Bin;
-use super::meter::{Meter, Spent};
 use crate::binpack::generate::Rng;
+use crate::binpack::work_counter::{Meter, Spent};
 
 const NONE: u32 = u32::MAX;
 /// Pairs are formed among this many items of a bin or of the pool.

@@ -1,7 +1,7 @@
 //! Every algorithm by name.
 
+mod classic;
 mod entry;
-mod heuristics;
 mod variants;
 
 use std::fmt;
@@ -34,7 +34,7 @@ pub fn registry() -> impl Iterator<Item = Description> {
 }
 
 fn entries() -> impl Iterator<Item = &'static Entry> {
-    heuristics::ENTRIES.iter().chain(exact::ENTRIES)
+    classic::ENTRIES.iter().chain(exact::ENTRIES)
 }
 
 pub(super) fn classic_names() -> String {
@@ -142,7 +142,7 @@ impl Algorithm {
 
 impl Default for Algorithm {
     fn default() -> Self {
-        Self::plain(&heuristics::ENTRIES[0])
+        Self::plain(&classic::ENTRIES[0])
     }
 }
 

@@ -4,10 +4,10 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::piece_pool::Pool;
 use super::pieces::Pieces;
-use super::pool::Pool;
 use super::{Layout, Placement, Rect};
-use crate::binpack::exact::meter::{Meter, Spent};
+use crate::binpack::work_counter::{Meter, Spent};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Prefer {

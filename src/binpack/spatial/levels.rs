@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use super::Placement;
+use super::piece_pool::Pool;
 use super::pieces::Posed;
-use super::pool::Pool;
 
 /// One row, from left to right. Never empty.
 pub(super) struct Level(pub Vec<Posed>);

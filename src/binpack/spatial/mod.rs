@@ -27,20 +27,20 @@ pub mod vector;
 
 mod best_fit;
 mod bounds;
-mod catalogue;
-mod effort;
 mod error;
 mod free_space;
 mod geometry;
 mod levels;
+mod names;
+mod piece_pool;
 mod pieces;
-mod pool;
+mod search_limits;
 mod skyline;
 mod stacking;
 
-pub(crate) use catalogue::DESCRIPTIONS;
 pub use error::Error;
 pub use geometry::{Layout, Placement, Rect, Rotation};
+pub(crate) use names::DESCRIPTIONS;
 
 /// The longest side of a piece, box, sheet or vehicle, and the widest strip.
 pub(crate) const MAX_SIDE: u64 = u32::MAX as u64;

@@ -3,7 +3,7 @@
 
 use super::pieces::{Pieces, Posed};
 use super::{Placement, Rect, Rotation};
-use crate::binpack::exact::meter::{Meter, Spent};
+use crate::binpack::work_counter::{Meter, Spent};
 
 #[derive(Clone, Copy)]
 struct Step {

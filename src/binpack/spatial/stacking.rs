@@ -5,8 +5,8 @@
 
 use std::cmp::Reverse;
 
+use super::piece_pool::Pool;
 use super::pieces::Pieces;
-use super::pool::Pool;
 use super::{Layout, Placement};
 
 /// When BI-MMD gives up a sheet.

@@ -5,7 +5,7 @@
 //! the most room in each dimension, which skips most full bins but cannot skip them all: the
 //! worst case is O(d n²).
 
-use super::catalogue::named;
+use super::names::named;
 use super::{Error, MAX_PIECES};
 use crate::binpack::{Packing, Solution, l2};
 

@@ -1,11 +1,11 @@
 //! Diving with limited discrepancy: close the bins that the LP likes best, and solve it again.
 
 use super::super::kinds::Bin;
-use super::super::meter::{Meter, Spent};
 use super::master::{Master, WHOLE};
 use super::node::Node;
 use super::pricing::Pricer;
 use super::rules::Pattern;
+use crate::binpack::work_counter::{Meter, Spent};
 
 /// The waiting choices may hold this many bytes.
 const MAX_FOOTPRINT: usize = 100 << 20;

@@ -5,9 +5,9 @@
 //! makes that knapsack worth exactly a bin, and the bound is then their sum.
 
 use super::super::kinds::Kind;
-use super::super::meter::{Meter, Spent};
 use super::pricing::{Goal, Pricer};
 use super::rules::{Pattern, Rules};
+use crate::binpack::work_counter::{Meter, Spent};
 
 /// The subgradient method halves its step after this many iterations without progress.
 const PATIENCE: u32 = 60;

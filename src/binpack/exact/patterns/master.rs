@@ -1,11 +1,11 @@
 //! Gilmore and Gomory's LP for one node, solved by column generation.
 
 use super::super::kinds::Bin;
-use super::super::meter::{Meter, Spent};
-use super::super::simplex::Simplex;
 use super::node::{Column, Node, Row, tally};
 use super::pricing::{Goal, Pricer};
 use super::rules::Pattern;
+use crate::binpack::simplex::Simplex;
+use crate::binpack::work_counter::{Meter, Spent};
 
 /// The cost of a bin with one item that the rules forbid. Such columns keep the LP feasible.
 const FORBIDDEN_COST: f64 = 5.0;

@@ -14,7 +14,7 @@ pub(super) use lagrange::{ascend, follow_subgradients};
 pub(super) use tree::Verdict;
 
 use super::kinds::{Bin, Kind};
-use super::meter::{Meter, Spent};
+use crate::binpack::work_counter::{Meter, Spent};
 use dive::Dive;
 use master::Master;
 use node::Node;
@@ -22,7 +22,7 @@ use pricing::Pricer;
 use tree::Tree;
 
 /// The most sizes for which the LP is set up. It leaves rows for cuts.
-pub(super) const MAX_KINDS: usize = super::simplex::MAX_ROWS - 200;
+pub(super) const MAX_KINDS: usize = crate::binpack::simplex::MAX_ROWS - 200;
 
 /// The root LP of an instance and the searches that start from it. All can be paused.
 pub(super) struct Solver {

@@ -5,9 +5,9 @@
 //!
 //! A table of the plain knapsack guides and bounds a depth-first search that knows the other rules.
 
-use super::super::meter::{Meter, Spent};
 use super::rules::{Pattern, Rules};
 use super::table::{TOP, Table, fractional_worth, table_shift};
+use crate::binpack::work_counter::{Meter, Spent};
 
 /// How many of one round's patterns may use a kind. Varied columns need fewer rounds.
 const USES_PER_ROUND: u8 = 3;

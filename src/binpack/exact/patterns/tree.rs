@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::super::kinds::{Bin, sizes_of};
-use super::super::meter::{Meter, Spent};
 use super::cuts;
 use super::master::{Master, WHOLE};
 use super::node::Node;
 use super::pricing::Pricer;
 use super::rules::{Pattern, Rules};
+use crate::binpack::work_counter::{Meter, Spent};
 
 /// The waiting nodes may hold this many bytes.
 const MAX_FOOTPRINT: usize = 300 << 20;

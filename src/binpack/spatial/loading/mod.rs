@@ -9,21 +9,21 @@
 //!
 //! The model has no crushing strength, axle loads or order of delivery.
 
-mod cargo;
-mod choice;
+mod integer_program;
 mod model;
+mod positions;
+mod problem;
 mod stacks;
-mod stowage;
 mod strips;
 
 pub use model::{BoxType, FloorStrip, Load, PlacedBox, Vehicle};
 
 use std::cmp::{Reverse, max_by_key};
 
-use super::effort::with_default_limit;
+use super::search_limits::with_default_limit;
 use super::{Error, Rotation};
 use crate::binpack::Budget;
-use crate::binpack::exact::meter::Meter;
+use crate::binpack::work_counter::Meter;
 
 /// The most box types in one problem.
 const MAX_TYPES: usize = 2_000;
@@ -72,24 +72,24 @@ pub fn load(vehicle: &Vehicle, types: &[BoxType], options: &Options) -> Result<L
     if !(0.0..=1.0).contains(&options.min_efficiency) {
         return Err(Error::BadEfficiency);
     }
-    let cargo = cargo::Cargo::new(*vehicle, types, options.rotation)?;
+    let cargo = problem::Cargo::new(*vehicle, types, options.rotation)?;
     let budget = with_default_limit(&options.budget);
     let mut meter = Meter::timed(&budget);
 
     // When time runs out in either step, what it has so far is sound.
     let mut bank = strips::Bank::default();
     let _ = bank.fill(&cargo, options.min_efficiency, &mut meter);
-    let program = choice::Program::new(&cargo, &bank.patterns);
+    let program = integer_program::Program::new(&cargo, &bank.patterns);
     let greedy = program.complete(&bank.greedy, &vec![0; types.len()]);
     let mut chosen = greedy.clone();
     let _ = program.solve(&mut chosen, &mut meter);
 
     // The program cannot see what will be added in the gaps, so the greedy plan may yet win.
     let [greedy, chosen] =
-        [greedy, chosen].map(|plan| stowage::stow(&cargo, &bank.patterns, &plan));
+        [greedy, chosen].map(|plan| positions::stow(&cargo, &bank.patterns, &plan));
     let in_strips = max_by_key(greedy, chosen, |load| (load.volume(), Reverse(load.length())));
     // A few odd boxes may make poor strips, and yet all fit without any.
     let is_whole = |load: &Load| load.left_behind.iter().all(|&count| count == 0);
-    let loose = (!is_whole(&in_strips)).then(|| stowage::loose(&cargo));
+    let loose = (!is_whole(&in_strips)).then(|| positions::loose(&cargo));
     Ok(loose.filter(is_whole).unwrap_or(in_strips))
 }

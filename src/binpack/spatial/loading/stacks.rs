@@ -1,7 +1,7 @@
 //! Stacks: bins as tall as the vehicle, in which each box stands wholly on one below.
 
-use super::cargo::Cargo;
-use crate::binpack::exact::meter::{Meter, Spent};
+use super::problem::Cargo;
+use crate::binpack::work_counter::{Meter, Spent};
 
 /// Part of a stack: columns of one box type, on the columns of the tier below.
 #[derive(Clone, Copy, Debug)]

@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::cargo::Cargo;
+use super::problem::Cargo;
 use super::stacks::{self, Family, Stack};
 use crate::binpack::exact::fill;
-use crate::binpack::exact::meter::{Meter, Spent};
 use crate::binpack::spatial::Rect;
+use crate::binpack::work_counter::{Meter, Spent};
 use crate::binpack::{mmd, mmd_mf, pd};
 
 /// How many strip depths are tried for one family of stacks.

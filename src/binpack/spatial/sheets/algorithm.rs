@@ -3,7 +3,7 @@
 use super::{Closing, Sheets};
 use crate::binpack::Budget;
 use crate::binpack::spatial::Layout;
-use crate::binpack::spatial::catalogue::named;
+use crate::binpack::spatial::names::named;
 
 /// A sheet algorithm, which can be parsed from its name in the
 /// [`registry`](crate::binpack::registry).

@@ -3,14 +3,14 @@
 
 use super::{Closing, Sheets, bi_mmd, ffdh_ffd};
 use crate::binpack::Budget;
-use crate::binpack::exact::meter::{Meter, Spent};
 use crate::binpack::generate::Rng;
 use crate::binpack::spatial::best_fit::{self, Prefer};
-use crate::binpack::spatial::effort::{patience, with_default_limit};
 use crate::binpack::spatial::free_space::{FreeSpace, Hole};
 use crate::binpack::spatial::pieces::{Pieces, Posed};
+use crate::binpack::spatial::search_limits::{patience, with_default_limit};
 use crate::binpack::spatial::skyline::Skyline;
 use crate::binpack::spatial::{Layout, Placement, Rect};
+use crate::binpack::work_counter::{Meter, Spent};
 
 /// How often, counted for each sheet, the homeless pieces gain worth, and what share of their area.
 const REFILLS_BETWEEN_RAISES: usize = 5;

@@ -2,7 +2,7 @@
 
 use super::{Order, Strip};
 use crate::binpack::Budget;
-use crate::binpack::spatial::catalogue::named;
+use crate::binpack::spatial::names::named;
 use crate::binpack::spatial::{Error, Layout};
 
 /// A strip algorithm, which can be parsed from its name in the

@@ -4,13 +4,13 @@ use std::cmp::Reverse;
 
 use super::{Strip, bi_mmd, ffdh};
 use crate::binpack::Budget;
-use crate::binpack::exact::meter::{Meter, Spent};
 use crate::binpack::generate::Rng;
 use crate::binpack::spatial::best_fit::{self, Prefer};
-use crate::binpack::spatial::effort::{patience, with_default_limit};
 use crate::binpack::spatial::pieces::{Pieces, Posed};
+use crate::binpack::spatial::search_limits::{patience, with_default_limit};
 use crate::binpack::spatial::skyline::Skyline;
 use crate::binpack::spatial::{Layout, Rect, bounds};
+use crate::binpack::work_counter::{Meter, Spent};
 
 /// Steps without progress before the walk starts afresh.
 const TRIES_FOR_EACH_PIECE: usize = 30;

@@ -2,11 +2,11 @@
 
 mod generalised;
 mod knapsack;
+mod local_search;
 mod master;
 mod model;
 mod multiple_knapsack;
 mod node;
-mod polish;
 mod tree;
 
 pub use generalised::{Generalised, Loading};

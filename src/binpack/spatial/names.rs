@@ -62,7 +62,7 @@ macro_rules! named {
             type Err = $crate::binpack::spatial::Error;
 
             fn from_str(text: &str) -> Result<Self, Self::Err> {
-                $crate::binpack::spatial::catalogue::by_name($names, text)
+                $crate::binpack::spatial::names::by_name($names, text)
             }
         }
 

@@ -5,10 +5,10 @@
 //! vehicle's length. A slight cost on length keeps a load that fits with room to spare short.
 //! Floats only steer: every plan is built in integers.
 
-use super::cargo::Cargo;
+use super::problem::Cargo;
 use super::strips::Pattern;
-use crate::binpack::exact::meter::{Meter, Spent};
-use crate::binpack::exact::simplex::{MAX_ROWS, Simplex};
+use crate::binpack::simplex::{MAX_ROWS, Simplex};
+use crate::binpack::work_counter::{Meter, Spent};
 
 /// Nodes after which the search keeps what it has, so that a hard proof does not use up the
 /// clock and the answer is repeatable.

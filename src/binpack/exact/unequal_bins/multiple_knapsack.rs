@@ -2,13 +2,13 @@
 
 use std::cmp::Reverse;
 
-use super::super::meter::{Meter, Spent};
 use super::knapsack::{self, Offer};
 use super::model::{Class, Model, Pairs};
 use super::tree::{self, LIMIT};
 use crate::binpack::error::validate_count;
 use crate::binpack::gap_tree::GapTree;
 use crate::binpack::generate::Rng;
+use crate::binpack::work_counter::{Meter, Spent};
 use crate::binpack::{Budget, Error, Packing};
 
 /// The steps for the knapsack of all the capacity together, and for all the single ones.

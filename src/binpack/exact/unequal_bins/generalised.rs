@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::super::meter::Meter;
 use super::model::{Class, Model, Pairs};
 use super::tree::{self, LIMIT};
+use crate::binpack::work_counter::Meter;
 use crate::binpack::{Budget, Error, Packing};
 
 #[derive(Debug, Clone)]

@@ -1,7 +1,7 @@
 //! Makes a loading cheaper by moving and swapping items, and by emptying bins.
 
-use super::super::meter::{Meter, Spent};
 use super::model::{Loads, Model};
+use crate::binpack::work_counter::{Meter, Spent};
 
 /// Applies improving moves until none is left. `loads` is a valid loading at every moment.
 pub(super) fn polish(model: &Model, loads: &mut Loads, meter: &mut Meter) -> Result<(), Spent> {

@@ -3,8 +3,8 @@
 //! Depth-first branch and bound (Horowitz and Sahni) on Dantzig's bound. That stalls when profits
 //! follow sizes, so a search that has taken as long as a dynamic program would switches to one.
 
-use super::super::meter::{Meter, Spent};
 use super::model::Pairs;
+use crate::binpack::work_counter::{Meter, Spent};
 
 /// The dynamic program may have this many cells, of 16 bytes.
 const MAX_CELLS: u128 = 1 << 22;

@@ -4,11 +4,11 @@
 //! of its bins takes one pattern, which may be empty. The bound is the Lagrangian one of 2.3.1,
 //! computed in integers from the rounded multipliers.
 
-use super::super::meter::{Meter, Spent};
-use super::super::simplex::Simplex;
 use super::knapsack::{self, Offer};
 use super::model::{Loads, Model};
 use super::node::{Fate, Node};
+use crate::binpack::simplex::Simplex;
+use crate::binpack::work_counter::{Meter, Spent};
 
 /// Multipliers are whole numbers of this fraction of a unit of cost.
 const FINENESS: i128 = 1 << 16;

@@ -5,7 +5,7 @@
 //! after every small change, so a pivot of a few microseconds with no set-up beats a sparse
 //! factorisation. Nothing is proved here: callers treat the duals as a guess, and check in integers.
 
-use super::meter::{Meter, Spent};
+use crate::binpack::work_counter::{Meter, Spent};
 
 /// The inverse of a basis this large takes 32 MB, and a pivot two milliseconds.
 pub(crate) const MAX_ROWS: usize = 2_000;

@@ -1,7 +1,7 @@
 //! Turns a plan into positions, and fits what it leaves behind into the room that remains.
 
-use super::cargo::Cargo;
-use super::choice::Plan;
+use super::integer_program::Plan;
+use super::problem::Cargo;
 use super::strips::{Block, Pattern};
 use super::{FloorStrip, Load, PlacedBox};
 use crate::binpack::spatial::Rect;

@@ -6,14 +6,14 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::super::meter::{Meter, Spent};
+use super::local_search::polish;
 use super::master::{Master, Pattern, Warm};
 use super::model::{Loads, Model};
 use super::node::{Branching, Fate, Node};
-use super::polish::polish;
+use crate::binpack::work_counter::{Meter, Spent};
 
 /// The most items, and the most bins. Together they are the LP's rows.
-pub(super) const LIMIT: usize = super::super::simplex::MAX_ROWS / 2;
+pub(super) const LIMIT: usize = crate::binpack::simplex::MAX_ROWS / 2;
 /// Only this many of the waiting nodes keep their warm start, which bounds the memory.
 const WARM_NODES: usize = 100;
 
