@@ -5,7 +5,7 @@
 //! after every small change, so a pivot of a few microseconds with no set-up beats a sparse
 //! factorisation. Nothing is proved here: callers treat the duals as a guess, and check in integers.
 
-use crate::binpack::work_counter::{Meter, Spent};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 /// The inverse of a basis this large takes 32 MB, and a pivot two milliseconds.
 pub(crate) const MAX_ROWS: usize = 2_000;
@@ -115,23 +115,23 @@ impl Simplex {
     }
 
     /// Optimises, and tells whether it got there. After `Spent` another call carries on.
-    pub(crate) fn solve(&mut self, meter: &mut Meter) -> Result<bool, Spent> {
-        // A phase ends early when the inverse is due for renewal; this many mean cycling.
+    pub(crate) fn solve(&mut self, counter: &mut WorkCounter) -> Result<bool, Spent> {
+        // A phase ends early when the inverse must be recomputed. More phases mean cycling.
         for _ in 0..60 {
             if self.pivots_since_inversion >= self.inversion_period() {
                 self.wanted = self.basis.iter().copied().filter(|&j| j >= self.rows).collect();
                 self.reset_basis();
             }
-            self.install_wanted(meter)?;
+            self.install_wanted(counter)?;
             if !self.current {
                 self.recompute();
-                meter.spend(self.rows * self.rows + self.entries.len())?;
+                counter.spend(self.rows * self.rows + self.entries.len())?;
             }
             if (0..self.rows).any(|row| self.infeasibility(row) > FEASIBLE) {
-                if !self.dual_phase(meter)? {
+                if !self.dual_phase(counter)? {
                     return Ok(false);
                 }
-            } else if self.primal_phase(meter)? {
+            } else if self.primal_phase(counter)? {
                 return Ok(true);
             }
         }
@@ -171,7 +171,7 @@ impl Simplex {
     }
 
     /// Replaces artificial columns by the wanted ones, skipping those that are dependent.
-    fn install_wanted(&mut self, meter: &mut Meter) -> Result<(), Spent> {
+    fn install_wanted(&mut self, counter: &mut WorkCounter) -> Result<(), Spent> {
         // Short columns go first, which keeps the inverse sparse for longer.
         let starts = &self.starts;
         self.wanted.sort_by_key(|&column| std::cmp::Reverse(starts[column + 1] - starts[column]));
@@ -183,7 +183,7 @@ impl Simplex {
                 (0..self.rows).filter(|&row| self.basis[row] < self.rows && size(row) > 1e-5);
             if let Some(row) = free.max_by(|&a, &b| size(a).total_cmp(&size(b))) {
                 let work = self.exchange(row, entering);
-                meter.spend(work)?;
+                counter.spend(work)?;
             }
         }
         Ok(())
@@ -259,7 +259,7 @@ impl Simplex {
 
     /// Dual steepest edge until the basis is feasible, on costs shifted to make the start dual
     /// feasible and free of ties. False if the rows cannot be met.
-    fn dual_phase(&mut self, meter: &mut Meter) -> Result<bool, Spent> {
+    fn dual_phase(&mut self, counter: &mut WorkCounter) -> Result<bool, Spent> {
         self.current = false;
         for column in self.rows..self.cost.len() {
             if !self.is_basic[column] {
@@ -278,7 +278,7 @@ impl Simplex {
             self.reduced[entering] = self.reduced[entering].max(0.0);
             self.load_column(entering);
             let work = self.pivot(row, entering, self.values[row] / self.column[row]);
-            meter.spend(work * 3 / 2)?;
+            counter.spend(work * 3 / 2)?;
         }
         Ok(true)
     }
@@ -301,7 +301,7 @@ impl Simplex {
     }
 
     /// Devex pricing from a feasible basis. True at the optimum.
-    fn primal_phase(&mut self, meter: &mut Meter) -> Result<bool, Spent> {
+    fn primal_phase(&mut self, counter: &mut WorkCounter) -> Result<bool, Spent> {
         self.weight.fill(1.0);
         while self.pivots_since_inversion < self.inversion_period() {
             let mut best = (0.0, None);
@@ -327,7 +327,7 @@ impl Simplex {
                 self.pivots_since_inversion = usize::MAX;
                 break;
             };
-            // Never quite standing still is what prevents cycling.
+            // Every pivot takes a step of at least this much: steps of zero could cycle.
             let least = 1e-11 * self.jitter(row);
             let value =
                 if artificial(row) { 0.0 } else { self.values[row].max(least) / self.column[row] };
@@ -339,7 +339,7 @@ impl Simplex {
             }
             self.weight[self.basis[row]] = reference.max(1.0);
             let work = self.pivot(row, entering, value);
-            meter.spend(work)?;
+            counter.spend(work)?;
         }
         Ok(false)
     }

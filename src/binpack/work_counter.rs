@@ -12,7 +12,7 @@ const STEPS_BETWEEN_CLOCK_READINGS: u64 = 100_000;
 pub(crate) struct Spent;
 
 /// The work done so far, and what may still be done.
-pub(crate) struct Meter {
+pub(crate) struct WorkCounter {
     budget: Budget,
     started: Instant,
     /// Kept back from the time limit, for putting the answer together.
@@ -23,7 +23,7 @@ pub(crate) struct Meter {
     stopped: bool,
 }
 
-impl Meter {
+impl WorkCounter {
     /// Runs until `budget`, counted from now, is used up.
     pub(crate) fn timed(budget: &Budget) -> Self {
         Self::counted(u64::MAX).within(budget)

@@ -23,7 +23,8 @@ const PERIOD: usize = 6;
 pub fn rff(sizes: &[u64], capacity: u64) -> Result<Packing, Error> {
     let mut classes: [(GapTree, Vec<usize>); 4] =
         std::array::from_fn(|_| (GapTree::new(), Vec::new()));
-    // The first class's bins that hold a large item: only these may take a guest.
+    // The first class's bins that hold a large item: only these may take an item that is
+    // moved up from the third class.
     let mut hosts = GapTree::new();
     let (mut opened, mut thirds) = (0, 0);
     in_input_order(sizes, capacity, |size| {

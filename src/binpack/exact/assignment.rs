@@ -1,22 +1,22 @@
 //! From bins of sizes back to a packing of numbered items.
 
-use super::kinds::Bin;
+use super::kinds::BinSizes;
 use crate::binpack::Packing;
 use crate::binpack::gap_tree::GapTree;
 use crate::binpack::order::{Ranked, decreasing};
 
 /// The bin of each item, by decreasing size.
-pub(super) struct Seating {
+pub(super) struct Assignment {
     bin_of: Vec<u32>,
     pub bins: usize,
     /// How many items there are up to the last one that needed a new bin.
     pub last_opening: usize,
 }
 
-impl Seating {
+impl Assignment {
     /// The largest items take the places in `bins`, whose sizes may have been rounded up. The rest
-    /// of `sizes`, which decrease, are poured in by First Fit.
-    pub(super) fn new(bins: &[Bin], sizes: &[u64], capacity: u64) -> Self {
+    /// of `sizes`, which decrease, are added by First Fit.
+    pub(super) fn new(bins: &[BinSizes], sizes: &[u64], capacity: u64) -> Self {
         let owners = bins.iter().enumerate();
         let owners = owners.flat_map(|(bin, sizes)| std::iter::repeat_n(bin as u32, sizes.len()));
         let owners: Vec<u32> = owners.collect();
@@ -28,32 +28,32 @@ impl Seating {
         for room in rooms {
             gaps.open(room);
         }
-        let mut seating = Self { bin_of, bins: bins.len(), last_opening: 0 };
-        for &size in &sizes[seating.bin_of.len()..] {
+        let mut assignment = Self { bin_of, bins: bins.len(), last_opening: 0 };
+        for &size in &sizes[assignment.bin_of.len()..] {
             let bin = gaps.place(size, capacity);
-            seating.bin_of.push(bin as u32);
-            if bin == seating.bins {
-                seating.bins += 1;
-                seating.last_opening = seating.bin_of.len();
+            assignment.bin_of.push(bin as u32);
+            if bin == assignment.bins {
+                assignment.bins += 1;
+                assignment.last_opening = assignment.bin_of.len();
             }
         }
-        seating
+        assignment
     }
 
     /// The bins, as the `sizes` that they were made from.
-    pub(super) fn to_bins(&self, sizes: &[u64]) -> Vec<Bin> {
+    pub(super) fn to_bins(&self, sizes: &[u64]) -> Vec<BinSizes> {
         let mut bins = vec![Vec::new(); self.bins];
         self.bin_of.iter().zip(sizes).for_each(|(&bin, &size)| bins[bin as usize].push(size));
         bins
     }
 
     pub(super) fn to_packing(&self, ranked: &[Ranked]) -> Packing {
-        let seats = ranked.iter().zip(&self.bin_of);
-        Packing::from_placements(seats.map(|(entry, &bin)| (entry.item as usize, bin as usize)))
+        let pairs = ranked.iter().zip(&self.bin_of);
+        Packing::from_placements(pairs.map(|(entry, &bin)| (entry.item as usize, bin as usize)))
     }
 }
 
 /// First Fit Decreasing on sizes that decrease.
-pub(super) fn first_fit(sizes: &[u64], capacity: u64) -> Vec<Bin> {
-    Seating::new(&[], sizes, capacity).to_bins(sizes)
+pub(super) fn first_fit(sizes: &[u64], capacity: u64) -> Vec<BinSizes> {
+    Assignment::new(&[], sizes, capacity).to_bins(sizes)
 }

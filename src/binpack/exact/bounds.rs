@@ -1,11 +1,11 @@
 //! Lower bounds that take a search.
 
-use super::assignment::{Seating, first_fit};
+use super::assignment::{Assignment, first_fit};
 use super::kinds::{kinds_of, relaxed, sizes_of};
 use super::patterns::{MAX_KINDS, Solver, ascend, follow_subgradients};
 use super::reduce::raise_to_l3;
 use crate::binpack::bounds::total;
-use crate::binpack::work_counter::Meter;
+use crate::binpack::work_counter::WorkCounter;
 use crate::binpack::{Budget, Error, l1, l2};
 
 /// With more different sizes than this, the relaxations work on sizes rounded down.
@@ -46,9 +46,9 @@ impl Bound {
 /// # Errors
 /// The capacity is zero, or an item is above it.
 pub fn l3(sizes: &[u64], capacity: u64, budget: &Budget) -> Result<usize, Error> {
-    let mut meter = Meter::timed(budget);
+    let mut counter = WorkCounter::timed(budget);
     let mut bound = l2(sizes, capacity)?;
-    let _ = raise_to_l3(&mut bound, &positive_decreasing(sizes), capacity, &mut meter);
+    let _ = raise_to_l3(&mut bound, &positive_decreasing(sizes), capacity, &mut counter);
     Ok(bound)
 }
 
@@ -68,12 +68,12 @@ pub fn l3(sizes: &[u64], capacity: u64, budget: &Budget) -> Result<usize, Error>
 /// # Errors
 /// The capacity is zero, or an item is above it.
 pub fn lp_bound(sizes: &[u64], capacity: u64, budget: &Budget) -> Result<Bound, Error> {
-    relax(sizes, capacity, budget, |best, sizes, meter| {
+    relax(sizes, capacity, budget, |best, sizes, counter| {
         let known = first_fit(sizes, capacity);
         // With a bin to spare, no pattern is ruled out for its waste.
         let mut solver = Solver::new(&kinds_of(sizes), capacity, known.len() + 1, &known);
         // With many items to a bin, the last digits take far longer than the number of bins.
-        while meter.slice(1_000_000_000, |meter| solver.relax(meter)) == Ok(None) {
+        while counter.slice(1_000_000_000, |counter| solver.relax(counter)) == Ok(None) {
             if solver.objective() <= best.0.max(solver.bound().0) as f64 {
                 break;
             }
@@ -99,9 +99,9 @@ pub fn lagrangian_by_subgradient(
     capacity: u64,
     budget: &Budget,
 ) -> Result<Bound, Error> {
-    relax(sizes, capacity, budget, |best, sizes, meter| {
-        let upper = Seating::new(&[], sizes, capacity).bins;
-        let _ = follow_subgradients(best, &kinds_of(sizes), capacity, upper, meter);
+    relax(sizes, capacity, budget, |best, sizes, counter| {
+        let upper = Assignment::new(&[], sizes, capacity).bins;
+        let _ = follow_subgradients(best, &kinds_of(sizes), capacity, upper, counter);
     })
 }
 
@@ -118,8 +118,8 @@ pub fn lagrangian_by_subgradient(
 /// # Errors
 /// The capacity is zero, or an item is above it.
 pub fn lagrangian_by_ascent(sizes: &[u64], capacity: u64, budget: &Budget) -> Result<Bound, Error> {
-    relax(sizes, capacity, budget, |best, sizes, meter| {
-        let _ = ascend(best, &kinds_of(sizes), capacity, meter);
+    relax(sizes, capacity, budget, |best, sizes, counter| {
+        let _ = ascend(best, &kinds_of(sizes), capacity, counter);
     })
 }
 
@@ -128,13 +128,13 @@ fn relax(
     sizes: &[u64],
     capacity: u64,
     budget: &Budget,
-    raise: impl FnOnce(&mut (usize, f64), &[u64], &mut Meter),
+    raise: impl FnOnce(&mut (usize, f64), &[u64], &mut WorkCounter),
 ) -> Result<Bound, Error> {
-    let mut meter = Meter::timed(budget);
+    let mut counter = WorkCounter::timed(budget);
     let mut best = (l1(sizes, capacity)?, total(sizes) as f64 / capacity as f64);
     let sizes = sizes_of(&relaxed(&positive_decreasing(sizes), MOST_KINDS));
-    if !sizes.is_empty() && meter.check().is_ok() {
-        raise(&mut best, &sizes, &mut meter);
+    if !sizes.is_empty() && counter.check().is_ok() {
+        raise(&mut best, &sizes, &mut counter);
     }
     Ok(Bound { bins: best.0, value: best.1 })
 }

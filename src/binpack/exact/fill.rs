@@ -67,7 +67,8 @@ impl Proposer for Fill {
                 None => {
                     let Some(largest) = self.pool.largest_within(room) else { break };
                     let near_the_end = room / SEARCHED_ITEMS as u64 <= self.pool.size(largest);
-                    // Each hidden cost spoils a plan, so each new plan gets fewer steps.
+                    // A bin that charges more than an item's size spoils the planned subset,
+                    // so each new plan gets fewer steps.
                     if started && near_the_end && surprises < 2 * SEARCHED_ITEMS {
                         self.search(
                             largest,

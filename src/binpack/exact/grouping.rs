@@ -1,11 +1,11 @@
 //! Linear grouping with LP rounding: the approximation scheme of the thesis's section 3.1.4.
 
-use super::assignment::{Seating, first_fit};
-use super::kinds::{Bin, Kind, groups, rounded_up, sizes_of};
+use super::assignment::{Assignment, first_fit};
+use super::kinds::{BinSizes, SizeKind, groups, rounded_up, sizes_of};
 use super::patterns::Solver;
 use crate::binpack::bounds::total;
 use crate::binpack::order::decreasing;
-use crate::binpack::work_counter::{Meter, Spent};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 use crate::binpack::{Budget, Error, Solution, l1, l2};
 
 /// The finest precision whose groups are sure to fit the LP.
@@ -17,7 +17,7 @@ const DIVING_STEPS: u64 = 300_000_000;
 /// (1 + ε) OPT + 4/ε² + 2 bins. O(n log n), plus an LP whose size depends only on ε.
 ///
 /// Items above εC/2 are put in groups of equal number and take their group's largest size. The LP
-/// of those few sizes is solved and rounded, and the small items are poured in by First Fit. If the
+/// of those few sizes is solved and rounded, and the small items are added by First Fit. If the
 /// budget runs out first, the result is still a packing, but has no such guarantee.
 ///
 /// ```
@@ -37,7 +37,7 @@ pub fn linear_grouping(
     precision: u32,
     budget: &Budget,
 ) -> Result<Solution, Error> {
-    let mut meter = Meter::timed(budget);
+    let mut counter = WorkCounter::timed(budget);
     if !(1..=MAX_PRECISION).contains(&precision) {
         let text = format!("the precision must be from 1 to {MAX_PRECISION}, not {precision}");
         return Err(Error::Invalid(text));
@@ -50,32 +50,33 @@ pub fn linear_grouping(
     let kinds = rounded_up(&groups(large, per_group, |_| 1));
     let rounded = sizes_of(&kinds);
     let mut bins = first_fit(&rounded, capacity);
-    meter.reserve_time_taken();
+    counter.reserve_time_taken();
     // Rounding may cost a bin for each kind. If First Fit is within that already, the guarantee
     // does not need the LP, which is slow to converge on just such instances.
     let close = bins.len() <= l1(&rounded, capacity)? + kinds.len();
     let steps = if close { 3 * DIVING_STEPS } else { u64::MAX };
-    let _ = meter.slice(steps, |meter| round_lp(&mut bins, &kinds, capacity, DIVING_STEPS, meter));
-    Ok(Solution::new(Seating::new(&bins, &sizes, capacity).to_packing(&ranked), bound))
+    let _ = counter
+        .slice(steps, |counter| round_lp(&mut bins, &kinds, capacity, DIVING_STEPS, counter));
+    Ok(Solution::new(Assignment::new(&bins, &sizes, capacity).to_packing(&ranked), bound))
 }
 
 /// Replaces a packing of `kinds` by a smaller one from the LP, if it finds one.
 pub(super) fn round_lp(
-    bins: &mut Vec<Bin>,
-    kinds: &[Kind],
+    bins: &mut Vec<BinSizes>,
+    kinds: &[SizeKind],
     capacity: u64,
     diving_steps: u64,
-    meter: &mut Meter,
+    counter: &mut WorkCounter,
 ) -> Result<(), Spent> {
-    meter.check()?;
+    counter.check()?;
     let mut solver = Solver::new(kinds, capacity, bins.len().saturating_sub(1), bins);
-    solver.relax(meter)?;
+    solver.relax(counter)?;
     if let Some(rounded) = solver.rounded_up().filter(|rounded| rounded.len() < bins.len()) {
         *bins = rounded;
     }
     if bins.len() > solver.bound().0
         && let Some(dived) =
-            meter.slice(diving_steps, |meter| solver.dive(bins.len() - 1, meter))?
+            counter.slice(diving_steps, |counter| solver.dive(bins.len() - 1, counter))?
     {
         *bins = dived;
     }

@@ -7,27 +7,27 @@ use crate::binpack::pool::Pool;
 
 /// Items of one size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Kind {
+pub(super) struct SizeKind {
     pub size: u64,
     pub count: u64,
 }
 
 /// The sizes in one bin.
-pub(super) type Bin = Vec<u64>;
+pub(super) type BinSizes = Vec<u64>;
 
 /// Groups sizes that are in decreasing order.
-pub(super) fn kinds_of(decreasing: &[u64]) -> Vec<Kind> {
+pub(super) fn kinds_of(decreasing: &[u64]) -> Vec<SizeKind> {
     let runs = decreasing.chunk_by(|a, b| a == b);
-    runs.map(|run| Kind { size: run[0], count: run.len() as u64 }).collect()
+    runs.map(|run| SizeKind { size: run[0], count: run.len() as u64 }).collect()
 }
 
 /// The reverse of [`kinds_of`].
-pub(super) fn sizes_of(kinds: &[Kind]) -> Vec<u64> {
+pub(super) fn sizes_of(kinds: &[SizeKind]) -> Vec<u64> {
     kinds.iter().flat_map(|kind| std::iter::repeat_n(kind.size, kind.count as usize)).collect()
 }
 
 /// The index of the largest kind that fits in `room`, or the number of kinds.
-pub(super) fn first_fitting(kinds: &[Kind], room: u64) -> usize {
+pub(super) fn first_fitting(kinds: &[SizeKind], room: u64) -> usize {
     kinds.partition_point(|kind| kind.size > room)
 }
 
@@ -63,20 +63,20 @@ pub(super) fn groups(decreasing: &[u64], quota: u128, measure: fn(u64) -> u64) -
 }
 
 /// Each group as one kind, of its largest size. A packing of these serves the real items.
-pub(super) fn rounded_up(groups: &[&[u64]]) -> Vec<Kind> {
-    groups.iter().map(|group| Kind { size: group[0], count: group.len() as u64 }).collect()
+pub(super) fn rounded_up(groups: &[&[u64]]) -> Vec<SizeKind> {
+    groups.iter().map(|group| SizeKind { size: group[0], count: group.len() as u64 }).collect()
 }
 
 /// At most about `most` kinds, for which a bound holds for the real items: sizes are rounded down
 /// if there are too many. `decreasing` has no zeros.
-pub(super) fn relaxed(decreasing: &[u64], most: usize) -> Vec<Kind> {
+pub(super) fn relaxed(decreasing: &[u64], most: usize) -> Vec<SizeKind> {
     if distinct(decreasing) <= most {
         return kinds_of(decreasing);
     }
-    let kind = |group: &[u64]| Kind { size: group[group.len() - 1], count: group.len() as u64 };
-    let kinds: Vec<Kind> = by_volume(decreasing, most).into_iter().map(kind).collect();
+    let kind = |group: &[u64]| SizeKind { size: group[group.len() - 1], count: group.len() as u64 };
+    let kinds: Vec<SizeKind> = by_volume(decreasing, most).into_iter().map(kind).collect();
     let merged =
-        |same: &[Kind]| Kind { count: same.iter().map(|kind| kind.count).sum(), ..same[0] };
+        |same: &[SizeKind]| SizeKind { count: same.iter().map(|kind| kind.count).sum(), ..same[0] };
     kinds.chunk_by(|a, b| a.size == b.size).map(merged).collect()
 }
 

@@ -1,14 +1,16 @@
 //! Every method in turn on one list of sizes, with more steps each round.
 
-use super::assignment::{Seating, first_fit};
+use super::assignment::{Assignment, first_fit};
 use super::fill;
 use super::grouping::round_lp;
-use super::kinds::{Bin, by_volume, distinct, kinds_of, pool_of, relaxed, rounded_up, sizes_of};
-use super::patterns::{MAX_KINDS, Solver, Verdict};
+use super::kinds::{
+    BinSizes, by_volume, distinct, kinds_of, pool_of, relaxed, rounded_up, sizes_of,
+};
+use super::patterns::{Feasibility, MAX_KINDS, Solver};
 use super::reduce::{raise_to_l3, reduce};
 use super::swap::{Temper, one_bin_fewer};
 use crate::binpack::generate::Rng;
-use crate::binpack::work_counter::{Meter, Spent};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 use crate::binpack::{Bins, l2};
 
 /// The LP of this many sizes takes a fraction of a second. With more, grouped sizes go first.
@@ -26,10 +28,10 @@ pub(super) enum Aim {
 pub(super) struct Portfolio {
     capacity: u64,
     /// Bins that some optimal packing has. All the other fields leave their items out.
-    fixed: Vec<Bin>,
+    fixed: Vec<BinSizes>,
     sizes: Vec<u64>,
     kinds: usize,
-    bins: Vec<Bin>,
+    bins: Vec<BinSizes>,
     /// Fewer bins than this are impossible, or known to be of no use.
     lower: usize,
     /// The caller already has a packing of this many bins.
@@ -48,12 +50,12 @@ impl Portfolio {
         sizes: &[u64],
         capacity: u64,
         (lower, upper): (usize, usize),
-        meter: &mut Meter,
+        counter: &mut WorkCounter,
     ) -> Result<Self, Spent> {
-        let (fixed, sizes) = reduce(sizes, capacity, meter)?;
-        meter.check()?;
+        let (fixed, sizes) = reduce(sizes, capacity, counter)?;
+        counter.check()?;
         let bins = first_fit(&sizes, capacity);
-        meter.check()?;
+        counter.check()?;
         Ok(Self {
             capacity,
             kinds: distinct(&sizes),
@@ -77,7 +79,7 @@ impl Portfolio {
         self.fixed.len() + self.bins.len()
     }
 
-    pub(super) fn packing(&self) -> Vec<Bin> {
+    pub(super) fn packing(&self) -> Vec<BinSizes> {
         [&self.fixed[..], &self.bins[..]].concat()
     }
 
@@ -86,49 +88,50 @@ impl Portfolio {
     }
 
     /// One more round. The portfolio holds whatever it found, even after `Spent`.
-    pub(super) fn advance(&mut self, aim: Aim, meter: &mut Meter) -> Result<(), Spent> {
+    pub(super) fn advance(&mut self, aim: Aim, counter: &mut WorkCounter) -> Result<(), Spent> {
         let base =
             (2_000 * self.sizes.len() as u64).min(1_000_000).max(100 * self.sizes.len() as u64);
         let steps = base.saturating_mul(1 << self.rounds.min(40));
         self.rounds += 1;
         if self.rounds == 1 {
-            self.fill(meter)?;
+            self.fill(counter)?;
         }
         // The LP of all the sizes waits until the grouped ones have come close to it.
         let grouping = self.kinds > QUICK_KINDS && 2 * self.groups <= self.kinds.min(MAX_KINDS);
         if grouping && !self.is_finished() {
-            meter.slice(6 * steps, |meter| self.group(steps, meter))?;
+            counter.slice(6 * steps, |counter| self.group(steps, counter))?;
         }
         // An LP's cost grows with the number of sizes, and local search's with that of items.
         let lp_first = self.sizes.len() > 20 * self.kinds;
         if lp_first && !grouping {
-            self.use_patterns(aim, steps, meter)?;
+            self.use_patterns(aim, steps, counter)?;
         }
         // Local search succeeds early or not at all, unless the LP is too large to compete.
         let fading = aim == Aim::Proof && self.kinds <= QUICK_KINDS && self.rounds > 3;
         for temper in [Temper::EAGER, Temper::EXACTING] {
-            self.swap(temper, if fading { steps / 8 } else { steps / 2 }, meter)?;
+            self.swap(temper, if fading { steps / 8 } else { steps / 2 }, counter)?;
         }
         if self.rounds == 1 && !self.is_finished() {
-            meter.slice(steps, |m| raise_to_l3(&mut self.lower, &self.sizes, self.capacity, m))?;
+            counter
+                .slice(steps, |m| raise_to_l3(&mut self.lower, &self.sizes, self.capacity, m))?;
         }
         if !lp_first && !grouping {
-            self.use_patterns(aim, steps, meter)?;
+            self.use_patterns(aim, steps, counter)?;
         }
-        meter.check()
+        counter.check()
     }
 
-    fn keep_if_fewer(&mut self, bins: Vec<Bin>) {
+    fn keep_if_fewer(&mut self, bins: Vec<BinSizes>) {
         if bins.len() < self.bins.len() {
             self.bins = bins;
         }
     }
 
-    fn fill(&mut self, meter: &mut Meter) -> Result<(), Spent> {
+    fn fill(&mut self, counter: &mut WorkCounter) -> Result<(), Spent> {
         let mut bins = Vec::new();
         if !self.is_finished() {
             for bin in Bins::new(fill::proposer(pool_of(&self.sizes)), &self.sizes, self.capacity) {
-                meter.spend(400 * bin.len())?;
+                counter.spend(400 * bin.len())?;
                 bins.push(bin.iter().map(|&item| self.sizes[item]).collect());
             }
             self.keep_if_fewer(bins);
@@ -137,31 +140,31 @@ impl Portfolio {
     }
 
     /// Bounds the sizes rounded down and packs them rounded up, more finely each time.
-    fn group(&mut self, steps: u64, meter: &mut Meter) -> Result<(), Spent> {
-        meter.check()?;
+    fn group(&mut self, steps: u64, counter: &mut WorkCounter) -> Result<(), Spent> {
+        counter.check()?;
         let kinds = rounded_up(&by_volume(&self.sizes, self.groups));
         let mut bins = first_fit(&sizes_of(&kinds), self.capacity);
-        let outcome = round_lp(&mut bins, &kinds, self.capacity, steps, meter);
+        let outcome = round_lp(&mut bins, &kinds, self.capacity, steps, counter);
         if bins.len() < self.bins.len() {
-            self.bins = Seating::new(&bins, &self.sizes, self.capacity).to_bins(&self.sizes);
+            self.bins = Assignment::new(&bins, &self.sizes, self.capacity).to_bins(&self.sizes);
         }
         outcome?;
-        meter.check()?;
+        counter.check()?;
         let kinds = relaxed(&self.sizes, self.groups);
         let mut solver = Solver::new(&kinds, self.capacity, self.bins.len() - 1, &[]);
-        let outcome = solver.relax(meter);
+        let outcome = solver.relax(counter);
         self.lower = self.lower.max(solver.bound().0);
         outcome.map(|()| self.groups *= 2)
     }
 
     /// Local search on one window of bins after another, each with enough slack to lose a bin.
-    fn swap(&mut self, temper: Temper, steps: u64, meter: &mut Meter) -> Result<(), Spent> {
+    fn swap(&mut self, temper: Temper, steps: u64, counter: &mut WorkCounter) -> Result<(), Spent> {
         if self.is_finished() {
             return Ok(());
         }
-        meter.check()?;
+        counter.check()?;
         let capacity = self.capacity;
-        let slack = |bin: &Bin| u128::from(capacity - bin.iter().sum::<u64>());
+        let slack = |bin: &BinSizes| u128::from(capacity - bin.iter().sum::<u64>());
         self.rng.shuffle(&mut self.bins);
         let mut slack_ahead: u128 = self.bins.iter().map(slack).sum();
         let mut windows = Vec::new();
@@ -183,9 +186,9 @@ impl Portfolio {
         let mut outcome = Ok(None);
         for window in windows.iter_mut().take((steps / share.max(1)) as usize) {
             while count > self.lower && self.upper > self.lower && window.len() > 2 {
-                // A success earns the window another share.
-                outcome = meter.slice(share, |meter| {
-                    one_bin_fewer(window, capacity, temper, &mut self.rng, meter)
+                // Each bin saved gives the window another `share` of steps.
+                outcome = counter.slice(share, |counter| {
+                    one_bin_fewer(window, capacity, temper, &mut self.rng, counter)
                 });
                 let Ok(Some(fewer)) = &mut outcome else { break };
                 count -= window.len() - fewer.len();
@@ -196,31 +199,36 @@ impl Portfolio {
         outcome.map(drop)
     }
 
-    fn use_patterns(&mut self, aim: Aim, steps: u64, meter: &mut Meter) -> Result<(), Spent> {
+    fn use_patterns(
+        &mut self,
+        aim: Aim,
+        steps: u64,
+        counter: &mut WorkCounter,
+    ) -> Result<(), Spent> {
         if self.kinds > MAX_KINDS || self.is_finished() {
             return Ok(());
         }
-        meter.check()?;
+        counter.check()?;
         let solver = self.solver.get_or_insert_with(|| {
             Solver::new(&kinds_of(&self.sizes), self.capacity, self.bins.len() - 1, &self.bins)
         });
-        let relaxed = meter.slice(3 * steps, |meter| solver.relax(meter));
+        let relaxed = counter.slice(3 * steps, |counter| solver.relax(counter));
         self.lower = self.lower.max(solver.bound().0);
         if relaxed?.is_none() {
             return Ok(());
         }
-        meter.slice(steps, |meter| {
+        counter.slice(steps, |counter| {
             while self.lower < self.bins.len().min(self.upper) {
-                self.bins = solver.dive(self.bins.len() - 1, meter)?;
+                self.bins = solver.dive(self.bins.len() - 1, counter)?;
             }
             Ok(())
         })?;
-        meter.slice(if aim == Aim::Proof { 4 * steps } else { 2 * steps }, |meter| {
+        counter.slice(if aim == Aim::Proof { 4 * steps } else { 2 * steps }, |counter| {
             while self.lower < self.bins.len().min(self.upper) {
-                match solver.branch(self.lower, meter)? {
-                    Verdict::Packed(bins) => self.bins = bins,
-                    Verdict::Impossible => self.lower += 1,
-                    Verdict::Abandoned => break,
+                match solver.branch(self.lower, counter)? {
+                    Feasibility::Packed(bins) => self.bins = bins,
+                    Feasibility::Impossible => self.lower += 1,
+                    Feasibility::Abandoned => break,
                 }
             }
             Ok(())

@@ -1,9 +1,9 @@
 //! Martello and Toth's reduction, and their bound L3 (1990).
 
-use super::kinds::{Bin, pool_of};
+use super::kinds::{BinSizes, pool_of};
 use crate::binpack::l2;
 use crate::binpack::pool::Pool;
-use crate::binpack::work_counter::{Meter, Spent};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 /// A search for the best pair of companions gives up after this many.
 const MOST_PAIRS: usize = 100;
@@ -12,8 +12,8 @@ const MOST_PAIRS: usize = 100;
 pub(super) fn reduce(
     sizes: &[u64],
     capacity: u64,
-    meter: &mut Meter,
-) -> Result<(Vec<Bin>, Vec<u64>), Spent> {
+    counter: &mut WorkCounter,
+) -> Result<(Vec<BinSizes>, Vec<u64>), Spent> {
     let mut pool = pool_of(sizes);
     let mut fixed = Vec::new();
     let mut next = pool.at_or_after(0);
@@ -27,7 +27,7 @@ pub(super) fn reduce(
             }
             None => pool.restore(rank),
         }
-        meter.spend(100)?;
+        counter.spend(100)?;
         next = pool.at_or_after(rank + 1);
     }
     let ranks = std::iter::successors(pool.at_or_after(0), |&rank| pool.at_or_after(rank + 1));
@@ -76,13 +76,13 @@ pub(super) fn raise_to_l3(
     bound: &mut usize,
     sizes: &[u64],
     capacity: u64,
-    meter: &mut Meter,
+    counter: &mut WorkCounter,
 ) -> Result<(), Spent> {
     let (mut closed, mut rest) = (0, sizes.to_vec());
     while closed + rest.len() > *bound {
-        meter.spend(20 * rest.len())?;
+        counter.spend(20 * rest.len())?;
         let fixed;
-        (fixed, rest) = reduce(&rest, capacity, meter)?;
+        (fixed, rest) = reduce(&rest, capacity, counter)?;
         closed += fixed.len();
         *bound = (closed + l2(&rest, capacity).unwrap_or(0)).max(*bound);
         // With no large item, L2 is the total size, and dropping items can only lower it.

@@ -1,14 +1,14 @@
-//! `best` and `exact`: search over the large items, and pour the small ones in.
+//! `best` and `exact`: search over the large items, and add the small ones by First Fit.
 
 use std::time::Duration;
 
-use super::assignment::Seating;
+use super::assignment::Assignment;
 use super::kinds::distinct;
 use super::portfolio::{Aim, Portfolio, QUICK_KINDS};
 use crate::binpack::bounds::total;
 use crate::binpack::error::validate;
 use crate::binpack::order::decreasing;
-use crate::binpack::work_counter::Meter;
+use crate::binpack::work_counter::WorkCounter;
 use crate::binpack::{Budget, Error, Solution, l2};
 
 /// How long [`best`] searches if its budget names no limit.
@@ -33,19 +33,19 @@ const DEFAULT_LIMIT: Duration = Duration::from_secs(2);
 /// The capacity is zero, or an item is above it.
 pub fn best(sizes: &[u64], capacity: u64, budget: &Budget) -> Result<Solution, Error> {
     let budget = budget.clone().with_time_limit(budget.time_limit().unwrap_or(DEFAULT_LIMIT));
-    search(sizes, capacity, Aim::Packing, Meter::timed(&budget))
+    search(sizes, capacity, Aim::Packing, WorkCounter::timed(&budget))
 }
 
-/// [`best`] for `effort` steps of about a nanosecond each. One input gives one result, unless
+/// [`best`] for this many `steps`, of about a nanosecond each. One input gives one result, unless
 /// `budget` stops the search first.
 #[cfg(any(feature = "cli", test))]
 pub(crate) fn best_in_steps(
     sizes: &[u64],
     capacity: u64,
-    effort: u64,
+    steps: u64,
     budget: &Budget,
 ) -> Result<Solution, Error> {
-    search(sizes, capacity, Aim::Packing, Meter::counted(effort).within(budget))
+    search(sizes, capacity, Aim::Packing, WorkCounter::counted(steps).within(budget))
 }
 
 /// An optimal packing, by reduction, column generation, diving, and branch, cut and price.
@@ -66,45 +66,51 @@ pub(crate) fn best_in_steps(
 /// # Errors
 /// The capacity is zero, or an item is above it.
 pub fn exact(sizes: &[u64], capacity: u64, budget: &Budget) -> Result<Solution, Error> {
-    search(sizes, capacity, Aim::Proof, Meter::timed(budget))
+    search(sizes, capacity, Aim::Proof, WorkCounter::timed(budget))
 }
 
-fn search(sizes: &[u64], capacity: u64, aim: Aim, mut meter: Meter) -> Result<Solution, Error> {
+fn search(
+    sizes: &[u64],
+    capacity: u64,
+    aim: Aim,
+    mut counter: WorkCounter,
+) -> Result<Solution, Error> {
     validate(sizes, capacity)?;
     let ranked = decreasing(sizes);
     // L2 sorts its input, which is free when that is in increasing order.
     let mut sizes: Vec<u64> = ranked.iter().rev().map(|entry| entry.size).collect();
     let mut lower = l2(&sizes, capacity)?;
     sizes.reverse();
-    let mut seating = Seating::new(&[], &sizes, capacity);
-    meter.reserve_time_taken();
+    let mut assignment = Assignment::new(&[], &sizes, capacity);
+    counter.reserve_time_taken();
 
-    // Items after the last that opened a bin cost nothing so far. They join the search only once
-    // they spoil its result.
-    let mut searched = seating.last_opening;
-    'search: while lower < seating.bins && meter.check().is_ok() {
+    // The items after the last one that opened a bin all fitted in gaps. They join the search
+    // only when adding them by First Fit takes more bins than the search found.
+    let mut searched = assignment.last_opening;
+    'search: while lower < assignment.bins && counter.check().is_ok() {
         let awkward = awkward_count(&sizes, capacity, lower);
         if searched > awkward || distinct(&sizes[..awkward]) <= QUICK_KINDS {
             searched = awkward;
         }
-        let known = (lower, seating.bins);
-        let Ok(mut large) = Portfolio::new(&sizes[..searched], capacity, known, &mut meter) else {
+        let known = (lower, assignment.bins);
+        let Ok(mut large) = Portfolio::new(&sizes[..searched], capacity, known, &mut counter)
+        else {
             break;
         };
-        let mut poured_at = seating.bins;
+        let mut poured_at = assignment.bins;
         loop {
-            let outcome = large.advance(aim, &mut meter);
+            let outcome = large.advance(aim, &mut counter);
             lower = lower.max(large.lower_bound());
             let mut spoiler = None;
             if large.bin_count() < poured_at {
                 poured_at = large.bin_count();
-                let poured = Seating::new(&large.packing(), &sizes, capacity);
+                let poured = Assignment::new(&large.packing(), &sizes, capacity);
                 spoiler = (poured.bins > poured_at.max(lower)).then_some(poured.last_opening);
-                if poured.bins < seating.bins {
-                    seating = poured;
+                if poured.bins < assignment.bins {
+                    assignment = poured;
                 }
             }
-            if outcome.is_err() || lower >= seating.bins {
+            if outcome.is_err() || lower >= assignment.bins {
                 break 'search;
             }
             if spoiler.is_some() || large.is_finished() {
@@ -113,7 +119,7 @@ fn search(sizes: &[u64], capacity: u64, aim: Aim, mut meter: Meter) -> Result<So
             }
         }
     }
-    Ok(Solution::new(seating.to_packing(&ranked), lower))
+    Ok(Solution::new(assignment.to_packing(&ranked), lower))
 }
 
 /// How many of the decreasing `sizes` can fail to find room in `bins` or more bins. Some bin always
@@ -129,10 +135,10 @@ mod tests {
     use crate::binpack::generate::{Rng, triplets};
 
     #[test]
-    fn one_effort_gives_one_packing_and_more_effort_no_more_bins() {
+    fn one_step_limit_gives_one_packing_and_more_steps_no_more_bins() {
         let sizes = triplets(&mut Rng::new(1), 60, 1_000_000).unwrap();
-        let solve = |effort| best_in_steps(&sizes, 1_000_000, effort, &Budget::default()).unwrap();
-        let counts = [0, 100_000, 300_000, 3_000_000].map(|effort| solve(effort).packing().len());
+        let solve = |steps| best_in_steps(&sizes, 1_000_000, steps, &Budget::default()).unwrap();
+        let counts = [0, 100_000, 300_000, 3_000_000].map(|steps| solve(steps).packing().len());
         assert!(counts.is_sorted_by(|a, b| a >= b) && counts[3] < counts[0], "{counts:?}");
         assert_eq!(solve(3_000_000), solve(3_000_000));
     }

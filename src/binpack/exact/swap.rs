@@ -5,9 +5,9 @@
 //! item also gains weight while it waits, so the search learns which items are hard to place and
 //! trades them for easy ones.
 
-use super::kinds::Bin;
+use super::kinds::BinSizes;
 use crate::binpack::generate::Rng;
-use crate::binpack::work_counter::{Meter, Spent};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 const NONE: u32 = u32::MAX;
 /// Pairs are formed among this many items of a bin or of the pool.
@@ -37,16 +37,16 @@ impl Temper {
 
 /// Up to three items that move together.
 #[derive(Clone, Copy)]
-struct Group {
+struct ItemGroup {
     size: u64,
     weight: f64,
     items: [u32; 3],
 }
 
-impl Group {
+impl ItemGroup {
     const EMPTY: Self = Self { size: 0, weight: 0.0, items: [NONE; 3] };
 
-    fn with(mut self, place: usize, index: u32, item: &Item) -> Self {
+    fn with(mut self, place: usize, index: u32, item: &WeightedItem) -> Self {
         self.size += item.size;
         self.weight += item.weight;
         self.items[place] = index;
@@ -58,7 +58,7 @@ impl Group {
     }
 }
 
-struct Item {
+struct WeightedItem {
     size: u64,
     weight: f64,
     first_weight: f64,
@@ -68,12 +68,12 @@ struct Item {
 
 struct Swaps<'a> {
     capacity: u64,
-    items: Vec<Item>,
+    items: Vec<WeightedItem>,
     bins: Vec<Vec<u32>>,
     rooms: Vec<u64>,
     pool: Vec<u32>,
     /// Groups from the pool, by increasing size and weight.
-    offers: Vec<Group>,
+    offers: Vec<ItemGroup>,
     moves: u64,
     rng: &'a mut Rng,
 }
@@ -83,22 +83,22 @@ struct Swaps<'a> {
 /// The three lightest bins are emptied, and the pool must come to fit in two. A pool that large
 /// offers far more swaps than one that must vanish.
 pub(super) fn one_bin_fewer(
-    packing: &[Bin],
+    packing: &[BinSizes],
     capacity: u64,
     temper: Temper,
     rng: &mut Rng,
-    meter: &mut Meter,
-) -> Result<Vec<Bin>, Spent> {
+    counter: &mut WorkCounter,
+) -> Result<Vec<BinSizes>, Spent> {
     let (mut items, mut bins, mut rooms) = (Vec::new(), Vec::<Vec<u32>>::new(), Vec::new());
     for bin in packing {
         let first = items.len() as u32;
         items.extend(bin.iter().map(|&size| {
             let weight = (size as f64 / capacity as f64).powf(temper.power);
-            Item { size, weight, first_weight: weight, held_until: 0 }
+            WeightedItem { size, weight, first_weight: weight, held_until: 0 }
         }));
         bins.push((first..items.len() as u32).collect());
         rooms.push(capacity - bin.iter().sum::<u64>());
-        meter.spend(50 + 20 * bin.len())?;
+        counter.spend(50 + 20 * bin.len())?;
     }
     let mut pool = Vec::new();
     for _ in 0..3 {
@@ -108,20 +108,20 @@ pub(super) fn one_bin_fewer(
         }
     }
     Swaps { capacity, items, bins, rooms, pool, offers: Vec::new(), moves: 0, rng }
-        .run(temper, meter)
+        .run(temper, counter)
 }
 
 impl Swaps<'_> {
-    fn run(&mut self, temper: Temper, meter: &mut Meter) -> Result<Vec<Bin>, Spent> {
+    fn run(&mut self, temper: Temper, counter: &mut WorkCounter) -> Result<Vec<BinSizes>, Spent> {
         loop {
-            if let Some(halves) = self.split_pool(meter)? {
+            if let Some(halves) = self.split_pool(counter)? {
                 let size = |&item: &u32| self.items[item as usize].size;
                 let bins = self.bins.iter().map(|bin| bin.iter().map(size).collect());
-                return Ok(bins.chain(halves).filter(|bin: &Bin| !bin.is_empty()).collect());
+                return Ok(bins.chain(halves).filter(|bin: &BinSizes| !bin.is_empty()).collect());
             }
             self.moves += 1;
             self.list_offers();
-            let best = self.best_move(meter)?;
+            let best = self.best_move(counter)?;
             if let Some((bin, leaving, entering)) = best {
                 self.bins[bin].retain(|item| !leaving.items.contains(item));
                 self.pool.retain(|item| !entering.items.contains(item));
@@ -147,7 +147,7 @@ impl Swaps<'_> {
     }
 
     /// The pool as two bins, if a short search finds a way.
-    fn split_pool(&self, meter: &mut Meter) -> Result<Option<[Bin; 2]>, Spent> {
+    fn split_pool(&self, counter: &mut WorkCounter) -> Result<Option<[BinSizes; 2]>, Spent> {
         let sizes = self.pool.iter().map(|&item| self.items[item as usize].size);
         let total: u128 = sizes.clone().map(u128::from).sum();
         if total > 2 * u128::from(self.capacity) {
@@ -172,14 +172,14 @@ impl Swaps<'_> {
             }
         }
         if sides.len() < sizes.len() {
-            return meter.spend(4 * steps).map(|()| None);
+            return counter.spend(4 * steps).map(|()| None);
         }
         let half = |half| sizes.iter().zip(&sides).filter(|s| *s.1 == half).map(|s| *s.0).collect();
         Ok(Some([half(0), half(1)]))
     }
 
     /// `group` with `item` as its member number `place`, if they fit in a bin.
-    fn joined(&self, group: Group, place: usize, index: u32) -> Option<Group> {
+    fn joined(&self, group: ItemGroup, place: usize, index: u32) -> Option<ItemGroup> {
         let item = &self.items[index as usize];
         (item.size <= self.capacity - group.size).then(|| group.with(place, index, item))
     }
@@ -191,7 +191,7 @@ impl Swaps<'_> {
         self.pool.rotate_left(turn);
         let paired = &self.pool[..self.pool.len().min(PAIRED)];
         for (i, &first) in self.pool.iter().enumerate() {
-            let Some(one) = self.joined(Group::EMPTY, 0, first) else { continue };
+            let Some(one) = self.joined(ItemGroup::EMPTY, 0, first) else { continue };
             offers.push(one);
             for (j, &second) in paired.iter().enumerate().skip(i + 1) {
                 let Some(two) = self.joined(one, 1, second) else { continue };
@@ -216,8 +216,8 @@ impl Swaps<'_> {
     }
 
     /// Whether the swap would leave the same sizes where they were.
-    fn is_idle(&self, leaving: &Group, entering: &Group) -> bool {
-        let sizes = |group: &Group| {
+    fn is_idle(&self, leaving: &ItemGroup, entering: &ItemGroup) -> bool {
+        let sizes = |group: &ItemGroup| {
             let mut sizes = group.items.map(|item| self.items.get(item as usize).map(|i| i.size));
             sizes.sort_unstable();
             sizes
@@ -226,16 +226,19 @@ impl Swaps<'_> {
     }
 
     /// The swap that takes the most weight out of the pool, as (bin, leaving it, entering it).
-    fn best_move(&mut self, meter: &mut Meter) -> Result<Option<(usize, Group, Group)>, Spent> {
-        meter.spend(200 + 30 * (self.offers.len() + self.pool.len()))?;
+    fn best_move(
+        &mut self,
+        counter: &mut WorkCounter,
+    ) -> Result<Option<(usize, ItemGroup, ItemGroup)>, Spent> {
+        counter.spend(200 + 30 * (self.offers.len() + self.pool.len()))?;
         let start = self.rng.below(self.bins.len().max(1) as u64) as usize;
         let (mut best, mut best_gain) = (None, f64::NEG_INFINITY);
-        let mut free: Vec<Group> = Vec::with_capacity(PAIRED);
+        let mut free: Vec<ItemGroup> = Vec::with_capacity(PAIRED);
         let heaviest = self.offers.last().map_or(0.0, |offer| offer.weight);
         for bin in (start..self.bins.len()).chain(0..start) {
             let room = self.rooms[bin];
             let mut work = 0;
-            let mut consider = |leaving: Group| {
+            let mut consider = |leaving: ItemGroup| {
                 work += 8;
                 if heaviest - leaving.weight <= best_gain {
                     return;
@@ -250,14 +253,14 @@ impl Swaps<'_> {
                     best = Some((bin, leaving, *entering));
                 }
             };
-            consider(Group::EMPTY);
+            consider(ItemGroup::EMPTY);
             free.clear();
             for &index in &self.bins[bin] {
-                let Item { size, weight, held_until, .. } = self.items[index as usize];
+                let WeightedItem { size, weight, held_until, .. } = self.items[index as usize];
                 if held_until > self.moves {
                     continue;
                 }
-                let one = Group { size, weight, items: [index, NONE, NONE] };
+                let one = ItemGroup { size, weight, items: [index, NONE, NONE] };
                 consider(one);
                 if free.len() == PAIRED {
                     continue;
@@ -273,7 +276,7 @@ impl Swaps<'_> {
                 }
                 free.push(one);
             }
-            meter.spend(work)?;
+            counter.spend(work)?;
         }
         Ok(best)
     }

@@ -4,10 +4,10 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::piece_pool::Pool;
+use super::piece_pool::PiecePool;
 use super::pieces::Pieces;
 use super::{Layout, Placement, Rect};
-use crate::binpack::work_counter::{Meter, Spent};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Prefer {
@@ -15,8 +15,12 @@ pub(super) enum Prefer {
     Tallest,
 }
 
-pub(super) fn pack(pieces: &Pieces, prefer: Prefer, meter: &mut Meter) -> Result<Layout, Spent> {
-    meter.check()?;
+pub(super) fn pack(
+    pieces: &Pieces,
+    prefer: Prefer,
+    counter: &mut WorkCounter,
+) -> Result<Layout, Spent> {
+    counter.check()?;
     // The list is sorted by the preferred side, and the pool's tree knows the other.
     type Side = fn(Rect) -> u64;
     let (major, minor): (Side, Side) = match prefer {
@@ -25,7 +29,7 @@ pub(super) fn pack(pieces: &Pieces, prefer: Prefer, meter: &mut Meter) -> Result
     };
     let mut list = pieces.all_poses();
     list.sort_by_key(|posed| Reverse((major(posed.pose), minor(posed.pose))));
-    let mut pool = Pool::new(list, minor);
+    let mut pool = PiecePool::new(list, minor);
     let mut placements = Vec::with_capacity(pieces.len());
     let mut bin = 0;
     while !pool.is_empty() {
@@ -34,7 +38,7 @@ pub(super) fn pack(pieces: &Pieces, prefer: Prefer, meter: &mut Meter) -> Result
             && y < pieces.room.height
             && !pool.is_empty()
         {
-            meter.spend(200)?;
+            counter.spend(200)?;
             let (width, left, right) = outline.surroundings(x);
             let gap = Rect::new(width, pieces.room.height - y);
             let from = pool.list().partition_point(|posed| major(posed.pose) > major(gap));

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::Placement;
-use super::piece_pool::Pool;
+use super::piece_pool::PiecePool;
 use super::pieces::Posed;
 
 /// One row, from left to right. Never empty.
@@ -37,11 +37,11 @@ pub(super) fn tallest_first(mut list: Vec<Posed>) -> Vec<Posed> {
 ///
 /// Filling one level with every piece that still fits, in order, gives the same levels as
 /// offering each piece to every level.
-pub(super) struct FirstFit(Pool);
+pub(super) struct FirstFit(PiecePool);
 
 impl FirstFit {
     pub fn new(list: Vec<Posed>) -> Self {
-        Self(Pool::new(tallest_first(list), |pose| pose.width))
+        Self(PiecePool::new(tallest_first(list), |pose| pose.width))
     }
 
     /// The next level of this width, from the pieces no taller than `headroom`.

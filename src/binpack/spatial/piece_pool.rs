@@ -7,7 +7,7 @@ const ABSENT: u64 = u64::MAX;
 
 /// Pieces in a fixed order, under a tree of the least `side` in each range. A piece may be listed
 /// in both of its poses; taking either takes both. Every operation costs O(log n).
-pub(super) struct Pool {
+pub(super) struct PiecePool {
     list: Vec<Posed>,
     side: fn(Rect) -> u64,
     /// Where the same piece's other pose is listed, or the entry's own position.
@@ -16,7 +16,7 @@ pub(super) struct Pool {
     leaves: usize,
 }
 
-impl Pool {
+impl PiecePool {
     pub fn new(list: Vec<Posed>, side: fn(Rect) -> u64) -> Self {
         let leaves = (list.len() + 1).next_power_of_two();
         let mut least = vec![ABSENT; 2 * leaves];

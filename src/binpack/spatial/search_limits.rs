@@ -1,4 +1,4 @@
-//! When the searches give up.
+//! The default time limit of the searches, and how many fruitless tries they make.
 
 use std::time::Duration;
 

@@ -3,7 +3,7 @@
 
 use super::pieces::{Pieces, Posed};
 use super::{Placement, Rect, Rotation};
-use crate::binpack::work_counter::{Meter, Spent};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 #[derive(Clone, Copy)]
 struct Step {
@@ -61,7 +61,7 @@ impl Skyline {
         order: &[Posed],
         room: Rect,
         mut spare: u128,
-        meter: &mut Meter,
+        counter: &mut WorkCounter,
     ) -> Result<bool, Spent> {
         let turns = pieces.rotation == Rotation::Allowed;
         self.steps.clear();
@@ -71,7 +71,7 @@ impl Skyline {
         self.waiting.extend_from_slice(order);
         let mut least = self.least(turns);
         while !self.waiting.is_empty() {
-            meter.spend(self.waiting.len() + self.steps.len() + 20)?;
+            counter.spend(self.waiting.len() + self.steps.len() + 20)?;
             let lowest = (0..self.steps.len()).min_by_key(|&at| self.steps[at].y).unwrap_or(0);
             let step = self.steps[lowest];
             if step.y == room.height {

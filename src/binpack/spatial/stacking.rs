@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 
-use super::piece_pool::Pool;
+use super::piece_pool::PiecePool;
 use super::pieces::Pieces;
 use super::{Layout, Placement};
 
@@ -64,7 +64,7 @@ pub(super) fn pack(pieces: &Pieces, closing: Closing) -> Layout {
     let mut list = pieces.all_poses();
     list.reverse();
     list.sort_by_key(|posed| Reverse(posed.pose.height));
-    let mut pool = Pool::new(list, |pose| pose.width);
+    let mut pool = PiecePool::new(list, |pose| pose.width);
     let mut placements = Vec::with_capacity(pieces.len());
     let mut bin = 0;
     while !pool.is_empty() {
@@ -74,7 +74,13 @@ pub(super) fn pack(pieces: &Pieces, closing: Closing) -> Layout {
     Layout::new(placements)
 }
 
-fn fill(pieces: &Pieces, closing: Closing, pool: &mut Pool, bin: usize, out: &mut Vec<Placement>) {
+fn fill(
+    pieces: &Pieces,
+    closing: Closing,
+    pool: &mut PiecePool,
+    bin: usize,
+    out: &mut Vec<Placement>,
+) {
     let room = pieces.room;
     let mut contour = Contour::flat(room.width);
     let mut crossed = Vec::new();

@@ -77,8 +77,8 @@ impl Purchase {
 /// # Errors
 /// There is no type, a capacity is zero, or an item is above every capacity.
 pub fn ffdlr(sizes: &[u64], types: &[BinType]) -> Result<Purchase, Error> {
-    let offer = Offer::new(sizes, types)?;
-    Ok(offer.buy(sizes, ffd(sizes, offer.largest)?))
+    let prices = PriceList::new(sizes, types)?;
+    Ok(prices.buy(sizes, ffd(sizes, prices.largest)?))
 }
 
 /// FFDLS, after Friesen and Langston (1986): as [`ffdlr`], but a bin with an item above a third of the
@@ -97,25 +97,25 @@ pub fn ffdlr(sizes: &[u64], types: &[BinType]) -> Result<Purchase, Error> {
 /// # Errors
 /// There is no type, a capacity is zero, or an item is above every capacity.
 pub fn ffdls(sizes: &[u64], types: &[BinType]) -> Result<Purchase, Error> {
-    let offer = Offer::new(sizes, types)?;
+    let prices = PriceList::new(sizes, types)?;
     let mut gaps = GapTree::new();
     // The loads of the bins that may shrink. Their first items are the largest, so they come first.
     let mut loads: Vec<u64> = Vec::new();
-    let packing = in_decreasing_order(sizes, offer.largest, |size| {
-        let bin = gaps.place(size, offer.largest);
-        if bin == loads.len() && size > offer.largest / 3 {
+    let packing = in_decreasing_order(sizes, prices.largest, |size| {
+        let bin = gaps.place(size, prices.largest);
+        if bin == loads.len() && size > prices.largest / 3 {
             loads.push(0);
         }
         if let Some(load) = loads.get_mut(bin) {
             *load += size;
-            let smaller = types[offer.cheapest_holding(*load)].capacity;
+            let smaller = types[prices.cheapest_holding(*load)].capacity;
             if 4 * u128::from(*load) >= 3 * u128::from(smaller) {
                 gaps.set(bin, smaller - *load);
             }
         }
         bin
     })?;
-    Ok(offer.buy(sizes, packing))
+    Ok(prices.buy(sizes, packing))
 }
 
 /// The cheapest of [`ffdls`] and of one FFD for each type, which opens bins of that type for
@@ -133,29 +133,29 @@ pub fn ffdls(sizes: &[u64], types: &[BinType]) -> Result<Purchase, Error> {
 /// # Errors
 /// There is no type, a capacity is zero, or an item is above every capacity.
 pub fn ffd_cheapest(sizes: &[u64], types: &[BinType]) -> Result<Purchase, Error> {
-    let offer = Offer::new(sizes, types)?;
+    let prices = PriceList::new(sizes, types)?;
     let mut best = ffdls(sizes, types)?;
-    for &preferred in &offer.worthwhile {
+    for &preferred in &prices.worthwhile {
         let mut gaps = GapTree::new();
-        let packing = in_decreasing_order(sizes, offer.largest, |size| {
+        let packing = in_decreasing_order(sizes, prices.largest, |size| {
             gaps.place(
                 size,
-                types[preferred].capacity.max(types[offer.cheapest_holding(size)].capacity),
+                types[preferred].capacity.max(types[prices.cheapest_holding(size)].capacity),
             )
         })?;
-        best = std::cmp::min_by_key(best, offer.buy(sizes, packing), Purchase::cost);
+        best = std::cmp::min_by_key(best, prices.buy(sizes, packing), Purchase::cost);
     }
     Ok(best)
 }
 
-struct Offer<'a> {
+struct PriceList<'a> {
     types: &'a [BinType],
     /// The types that no larger one matches in price, by increasing capacity and cost.
     worthwhile: Vec<usize>,
     largest: u64,
 }
 
-impl<'a> Offer<'a> {
+impl<'a> PriceList<'a> {
     fn new(sizes: &[u64], types: &'a [BinType]) -> Result<Self, Error> {
         let Some(largest) = types.iter().map(BinType::capacity).max() else {
             return Err(Error::Invalid("at least one type of bin is needed".into()));

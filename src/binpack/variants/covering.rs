@@ -45,7 +45,7 @@ pub fn ffd_cover(sizes: &[u64], threshold: u64, capacity: u64) -> Result<Coverin
             "the threshold must be above zero and at most the capacity".into(),
         ));
     }
-    // Counted as filling its bin, an item that needs no company gets none.
+    // An item that reaches the threshold is counted as filling its bin, so that FFD leaves it alone.
     let packed: Vec<u64> =
         sizes.iter().map(|&size| if size < threshold { size } else { capacity }).collect();
     let first = ffd(&packed, capacity)?;

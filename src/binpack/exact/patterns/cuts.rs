@@ -1,13 +1,17 @@
 //! Finds subset-row cuts (Jepsen, Petersen, Spoorendonk and Pisinger): of three single items, at
 //! most one bin holds two.
 
-use super::rules::{Pattern, Rules};
+use super::rules::{BinPattern, BinRules};
 
 /// A cut violated by less is not worth its row.
 const LEAST_VIOLATION: f64 = 0.05;
 
 /// Up to `most` cuts that the LP solution `support` violates, the worst first, spread over the kinds.
-pub(super) fn violated(rules: &Rules, support: &[(Pattern, f64)], most: usize) -> Vec<[usize; 3]> {
+pub(super) fn violated(
+    rules: &BinRules,
+    support: &[(BinPattern, f64)],
+    most: usize,
+) -> Vec<[usize; 3]> {
     let single = |kind: usize| rules.kinds[kind].count == 1;
     // Long patterns have many triples, and their cuts are weak.
     let support: Vec<_> =
@@ -27,7 +31,7 @@ pub(super) fn violated(rules: &Rules, support: &[(Pattern, f64)], most: usize) -
         mates.sort_unstable();
         mates.dedup();
         mates.truncate(40);
-        // A violated cut has each of its pairs together somewhere, so all are among the mates.
+        // A violated cut has each of its pairs together somewhere, so `b` and `c` share bins with `a`.
         for (position, &b) in mates.iter().enumerate() {
             for &c in &mates[position + 1..] {
                 let all = || own.iter().chain(&holders[b]).chain(&holders[c]);

@@ -4,10 +4,10 @@
 //! equal bins they are all the same. For any multipliers, the best multiple of them is the one that
 //! makes that knapsack worth exactly a bin, and the bound is then their sum.
 
-use super::super::kinds::Kind;
-use super::pricing::{Goal, Pricer};
-use super::rules::{Pattern, Rules};
-use crate::binpack::work_counter::{Meter, Spent};
+use super::super::kinds::SizeKind;
+use super::pricing::{Pricer, PricingGoal};
+use super::rules::{BinPattern, BinRules};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 /// The subgradient method halves its step after this many iterations without progress.
 const PATIENCE: u32 = 60;
@@ -16,14 +16,14 @@ const DEFLECTION: f64 = 0.02;
 
 /// The knapsack, and the best bound that it has certified: in bins, and before rounding up.
 struct Relaxation<'a> {
-    rules: Rules,
+    rules: BinRules,
     pricer: Pricer,
     best: &'a mut (usize, f64),
 }
 
 impl<'a> Relaxation<'a> {
-    fn new(kinds: &[Kind], capacity: u64, best: &'a mut (usize, f64)) -> Self {
-        Self { rules: Rules::new(kinds.to_vec(), capacity, 0), pricer: Pricer::default(), best }
+    fn new(kinds: &[SizeKind], capacity: u64, best: &'a mut (usize, f64)) -> Self {
+        Self { rules: BinRules::new(kinds.to_vec(), capacity, 0), pricer: Pricer::default(), best }
     }
 
     /// The best of Fekete and Schepers's dual feasible functions, which include L1 and L2: sizes
@@ -31,7 +31,7 @@ impl<'a> Relaxation<'a> {
     fn start(&self) -> Vec<f64> {
         let (kinds, capacity) = (&self.rules.kinds, self.rules.capacity);
         let multipliers = |threshold: u64, stairs: u32| -> Vec<f64> {
-            let multiplier = |kind: &Kind| {
+            let multiplier = |kind: &SizeKind| {
                 let reach = u128::from(kind.size) * u128::from(stairs + 1);
                 match (kind.size, reach % u128::from(capacity)) {
                     (size, _) if size > capacity - threshold => 1.0,
@@ -54,10 +54,14 @@ impl<'a> Relaxation<'a> {
     }
 
     /// The bin that is worth most, and its worth.
-    fn solve(&mut self, multipliers: &[f64], meter: &mut Meter) -> Result<(Pattern, f64), Spent> {
+    fn solve(
+        &mut self,
+        multipliers: &[f64],
+        counter: &mut WorkCounter,
+    ) -> Result<(BinPattern, f64), Spent> {
         let rules = &self.rules;
         let mut priced =
-            self.pricer.price(rules, rules.capacity, multipliers, Goal::Best, meter)?;
+            self.pricer.price(rules, rules.capacity, multipliers, PricingGoal::Best, counter)?;
         *self.best =
             (self.best.0.max(priced.bins_needed() as usize), self.best.1.max(priced.value()));
         let pattern = priced.patterns.pop().unwrap_or_default();
@@ -70,11 +74,11 @@ impl<'a> Relaxation<'a> {
         &mut self,
         multipliers: &mut [f64],
         kind: usize,
-        meter: &mut Meter,
+        counter: &mut WorkCounter,
     ) -> Result<(), Spent> {
         let before = std::mem::replace(&mut multipliers[kind], 1.0);
         while multipliers[kind] > before {
-            let (pattern, worth) = self.solve(multipliers, meter)?;
+            let (pattern, worth) = self.solve(multipliers, counter)?;
             let own = pattern.iter().find(|entry| entry.0 == kind).filter(|_| worth > 1.0 + 1e-9);
             let Some(&(_, copies)) = own else { break };
             multipliers[kind] = before.max(multipliers[kind] - (worth - 1.0) / copies as f64);
@@ -86,17 +90,17 @@ impl<'a> Relaxation<'a> {
 /// Raises `best` by Held, Wolfe and Crowder's method. `upper` is the size of any packing.
 pub(in super::super) fn follow_subgradients(
     best: &mut (usize, f64),
-    kinds: &[Kind],
+    kinds: &[SizeKind],
     capacity: u64,
     upper: usize,
-    meter: &mut Meter,
+    counter: &mut WorkCounter,
 ) -> Result<(), Spent> {
     let mut relaxation = Relaxation::new(kinds, capacity, best);
     let mut multipliers = relaxation.start();
     let mut direction = vec![0.0; kinds.len()];
     let (mut pace, mut record, mut stalled) = (0.5, 0.0, 0);
     for _ in 0..20_000 {
-        let (pattern, worth) = relaxation.solve(&multipliers, meter)?;
+        let (pattern, worth) = relaxation.solve(&multipliers, counter)?;
         if worth <= 0.0 || pace < 1e-4 {
             break;
         }
@@ -128,9 +132,9 @@ pub(in super::super) fn follow_subgradients(
 /// never falls, and the method ends when it finds no way up, which need not be at the top.
 pub(in super::super) fn ascend(
     best: &mut (usize, f64),
-    kinds: &[Kind],
+    kinds: &[SizeKind],
     capacity: u64,
-    meter: &mut Meter,
+    counter: &mut WorkCounter,
 ) -> Result<(), Spent> {
     let mut relaxation = Relaxation::new(kinds, capacity, best);
     let mut multipliers = relaxation.start();
@@ -139,9 +143,9 @@ pub(in super::super) fn ascend(
         let mut trial = multipliers.clone();
         trial[kept..].fill(0.0);
         for kind in 0..kinds.len() {
-            relaxation.raise(&mut trial, kind, meter)?;
+            relaxation.raise(&mut trial, kind, counter)?;
         }
-        relaxation.solve(&trial, meter)?;
+        relaxation.solve(&trial, counter)?;
         if relaxation.sum(&trial) > relaxation.sum(&multipliers) {
             multipliers = trial;
         }

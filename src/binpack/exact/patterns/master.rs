@@ -1,11 +1,11 @@
 //! Gilmore and Gomory's LP for one node, solved by column generation.
 
-use super::super::kinds::Bin;
-use super::node::{Column, Node, Row, tally};
-use super::pricing::{Goal, Pricer};
-use super::rules::Pattern;
+use super::super::kinds::BinSizes;
+use super::node::{PatternColumn, PatternNode, RowState, tally};
+use super::pricing::{Pricer, PricingGoal};
+use super::rules::BinPattern;
 use crate::binpack::simplex::Simplex;
-use crate::binpack::work_counter::{Meter, Spent};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 /// The cost of a bin with one item that the rules forbid. Such columns keep the LP feasible.
 const FORBIDDEN_COST: f64 = 5.0;
@@ -14,8 +14,8 @@ pub(super) const WHOLE: f64 = 1e-6;
 
 /// The LP's columns are the artificial ones, a surplus for each row, a bin for each kind alone, and
 /// then the node's columns.
-pub(super) struct Master {
-    node: Node,
+pub(super) struct PatternMaster {
+    node: PatternNode,
     lp: Simplex,
     spare: Option<u64>,
     cuts_of: Vec<Vec<usize>>,
@@ -27,8 +27,8 @@ pub(super) struct Master {
     finished: bool,
 }
 
-impl Master {
-    pub(super) fn new(mut node: Node) -> Self {
+impl PatternMaster {
+    pub(super) fn new(mut node: PatternNode) -> Self {
         let rules = &node.rules;
         let spare = rules.spare();
         let allowed = |pattern: &[(usize, u64)]| spare.is_some_and(|s| rules.allows(pattern, s));
@@ -54,7 +54,7 @@ impl Master {
         master
     }
 
-    fn add(&mut self, column: Column) {
+    fn add(&mut self, column: PatternColumn) {
         let kinds = self.node.rules.kinds.len();
         let touched = column.pattern.iter().flat_map(|&(kind, copies)| {
             self.cuts_of[kind].iter().map(move |&cut| (kinds + cut, copies))
@@ -66,7 +66,7 @@ impl Master {
         self.node.columns.push(column);
     }
 
-    pub(super) fn node(&self) -> &Node {
+    pub(super) fn node(&self) -> &PatternNode {
         &self.node
     }
 
@@ -85,9 +85,13 @@ impl Master {
 
     /// Generates columns until the node is refuted or none improves the LP. After `Spent` another
     /// call carries on.
-    pub(super) fn optimise(&mut self, pricer: &mut Pricer, meter: &mut Meter) -> Result<(), Spent> {
+    pub(super) fn optimise(
+        &mut self,
+        pricer: &mut Pricer,
+        counter: &mut WorkCounter,
+    ) -> Result<(), Spent> {
         let Some(spare) = self.spare else { return Ok(()) };
-        meter.spend(300 * self.node.columns.len())?;
+        counter.spend(300 * self.node.columns.len())?;
         while !self.finished && !self.refuted() {
             if self.node.columns.len() > 300 + 8 * self.node.rows.len() {
                 *self = Self {
@@ -96,16 +100,16 @@ impl Master {
                     ..Self::new(self.snapshot())
                 };
             }
-            let solved = self.lp.solve(meter)?;
+            let solved = self.lp.solve(counter)?;
             // A long search is worth its time only where it may end in a refutation.
             let hopeless = self.objective() > self.node.rules.bins as f64 + WHOLE;
-            let goal = Goal::Columns { patience: if hopeless { 1_000_000 } else { 20_000 } };
-            let priced = pricer.price(&self.node.rules, spare, self.lp.duals(), goal, meter)?;
+            let goal = PricingGoal::Columns { patience: if hopeless { 1_000_000 } else { 20_000 } };
+            let priced = pricer.price(&self.node.rules, spare, self.lp.duals(), goal, counter)?;
             self.bins_needed = self.bins_needed.max(priced.bins_needed());
             self.bound = self.bound.max(priced.value());
             let before = self.node.columns.len();
             for pattern in priced.patterns {
-                self.add(Column { pattern, basic: false });
+                self.add(PatternColumn { pattern, basic: false });
             }
             let added =
                 self.first_pattern() + before..self.first_pattern() + self.node.columns.len();
@@ -115,7 +119,7 @@ impl Master {
     }
 
     /// The node, with the LP's basis and its most promising columns for a warm start.
-    pub(super) fn snapshot(&self) -> Node {
+    pub(super) fn snapshot(&self) -> PatternNode {
         let (rows, first) = (self.node.rows.len(), self.first_pattern());
         let promise = |index: usize| match self.lp.is_basic(first + index) {
             true => f64::NEG_INFINITY,
@@ -130,20 +134,20 @@ impl Master {
             kept.truncate(most);
             kept.sort_unstable();
         }
-        let column = |index: usize| Column {
+        let column = |index: usize| PatternColumn {
             pattern: self.node.columns[index].pattern.clone(),
             basic: self.lp.is_basic(first + index),
         };
         let row = |row: usize| {
             let dual = self.lp.duals()[row];
             let dual = if dual > 0.0 { dual.min(1e3) } else { 0.0 };
-            Row { dual, loose: self.lp.is_basic(rows + row) }
+            RowState { dual, loose: self.lp.is_basic(rows + row) }
         };
         self.node.restarted((0..rows).map(row).collect(), kept.into_iter().map(column).collect())
     }
 
     /// The patterns in the LP's solution, with their values.
-    pub(super) fn support(&self) -> Vec<(Pattern, f64)> {
+    pub(super) fn support(&self) -> Vec<(BinPattern, f64)> {
         let (alone, first) = (2 * self.node.rows.len(), self.first_pattern());
         let used = self.lp.solution().filter(|&(column, value)| column >= alone && value > WHOLE);
         used.map(|(column, value)| match column.checked_sub(first) {
@@ -154,7 +158,7 @@ impl Master {
     }
 
     /// A packing of the root's items, if rounding the LP's solution up takes at most `most` bins.
-    pub(super) fn rounded_up(&self, most: u64) -> Option<Vec<Bin>> {
+    pub(super) fn rounded_up(&self, most: u64) -> Option<Vec<BinSizes>> {
         let support = self.support();
         let times = |value: f64| (value - WHOLE).ceil() as u64;
         let needed = support.iter().fold(0, |sum, used| times(used.1).saturating_add(sum));
@@ -170,7 +174,7 @@ impl Master {
                     left[kind] -= taken;
                     (kind, taken)
                 };
-                bins.push(self.node.sizes(&pattern.iter().map(take).collect::<Pattern>()));
+                bins.push(self.node.sizes(&pattern.iter().map(take).collect::<BinPattern>()));
             }
         }
         bins.retain(|bin| !bin.is_empty());

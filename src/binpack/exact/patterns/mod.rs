@@ -11,15 +11,15 @@ mod table;
 mod tree;
 
 pub(super) use lagrange::{ascend, follow_subgradients};
-pub(super) use tree::Verdict;
+pub(super) use tree::Feasibility;
 
-use super::kinds::{Bin, Kind};
-use crate::binpack::work_counter::{Meter, Spent};
+use super::kinds::{BinSizes, SizeKind};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 use dive::Dive;
-use master::Master;
-use node::Node;
+use master::PatternMaster;
+use node::PatternNode;
 use pricing::Pricer;
-use tree::Tree;
+use tree::PatternTree;
 
 /// The most sizes for which the LP is set up. It leaves rows for cuts.
 pub(super) const MAX_KINDS: usize = crate::binpack::simplex::MAX_ROWS - 200;
@@ -27,22 +27,22 @@ pub(super) const MAX_KINDS: usize = crate::binpack::simplex::MAX_ROWS - 200;
 /// The root LP of an instance and the searches that start from it. All can be paused.
 pub(super) struct Solver {
     pricer: Pricer,
-    root: Master,
+    root: PatternMaster,
     /// Each search, with the number of bins that it aims at.
     dive: Option<(usize, Dive)>,
-    tree: Option<(usize, Tree)>,
+    tree: Option<(usize, PatternTree)>,
 }
 
 impl Solver {
     /// Prepares to look for packings of at most `most` bins. `known` is any packing, or none.
-    pub(super) fn new(kinds: &[Kind], capacity: u64, most: usize, known: &[Bin]) -> Self {
-        let root = Master::new(Node::root(kinds, capacity, most as u64, known));
+    pub(super) fn new(kinds: &[SizeKind], capacity: u64, most: usize, known: &[BinSizes]) -> Self {
+        let root = PatternMaster::new(PatternNode::root(kinds, capacity, most as u64, known));
         Self { pricer: Pricer::default(), root, dive: None, tree: None }
     }
 
     /// Solves the root LP, or goes on solving it.
-    pub(super) fn relax(&mut self, meter: &mut Meter) -> Result<(), Spent> {
-        self.root.optimise(&mut self.pricer, meter)
+    pub(super) fn relax(&mut self, counter: &mut WorkCounter) -> Result<(), Spent> {
+        self.root.optimise(&mut self.pricer, counter)
     }
 
     /// The bound proved so far, as bins and before rounding up.
@@ -57,28 +57,36 @@ impl Solver {
     }
 
     /// The root's solution with every value rounded up.
-    pub(super) fn rounded_up(&self) -> Option<Vec<Bin>> {
+    pub(super) fn rounded_up(&self) -> Option<Vec<BinSizes>> {
         self.root.rounded_up(self.root.node().rules.bins)
     }
 
-    fn aimed_at(&self, bins: usize) -> Node {
+    fn aimed_at(&self, bins: usize) -> PatternNode {
         let mut node = self.root.snapshot();
         node.rules.bins = bins as u64;
         node
     }
 
     /// Dives until it has a packing of at most `bins` bins.
-    pub(super) fn dive(&mut self, bins: usize, meter: &mut Meter) -> Result<Vec<Bin>, Spent> {
+    pub(super) fn dive(
+        &mut self,
+        bins: usize,
+        counter: &mut WorkCounter,
+    ) -> Result<Vec<BinSizes>, Spent> {
         let paused = self.dive.take().filter(|(aim, _)| *aim == bins);
         let dive = paused.unwrap_or_else(|| (bins, Dive::new(self.aimed_at(bins))));
-        self.dive.insert(dive).1.run(&mut self.pricer, meter)
+        self.dive.insert(dive).1.run(&mut self.pricer, counter)
     }
 
     /// Decides whether `bins` bins are enough.
-    pub(super) fn branch(&mut self, bins: usize, meter: &mut Meter) -> Result<Verdict, Spent> {
+    pub(super) fn branch(
+        &mut self,
+        bins: usize,
+        counter: &mut WorkCounter,
+    ) -> Result<Feasibility, Spent> {
         let paused = self.tree.take().filter(|(aim, _)| *aim == bins);
-        let tree = paused.unwrap_or_else(|| (bins, Tree::new(self.aimed_at(bins))));
-        self.tree.insert(tree).1.run(&mut self.pricer, meter)
+        let tree = paused.unwrap_or_else(|| (bins, PatternTree::new(self.aimed_at(bins))));
+        self.tree.insert(tree).1.run(&mut self.pricer, counter)
     }
 }
 

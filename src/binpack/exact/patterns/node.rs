@@ -4,57 +4,62 @@
 //! fails, "these two sizes never share a bin" is a fact about the instance, not an extra
 //! constraint. That is why a glued item may join the kind that already has its size.
 
-use super::super::kinds::{Bin, Kind, first_fitting};
-use super::rules::{Pattern, Rules};
+use super::super::kinds::{BinSizes, SizeKind, first_fitting};
+use super::rules::{BinPattern, BinRules};
 
 /// What the last LP said of a row.
 #[derive(Clone, Copy)]
-pub(super) struct Row {
+pub(super) struct RowState {
     pub dual: f64,
     /// Whether the row's surplus was in the basis.
     pub loose: bool,
 }
 
 #[derive(Clone)]
-pub(super) struct Column {
-    pub pattern: Pattern,
+pub(super) struct PatternColumn {
+    pub pattern: BinPattern,
     pub basic: bool,
 }
 
 #[derive(Clone)]
-pub(super) struct Node {
-    pub rules: Rules,
+pub(super) struct PatternNode {
+    pub rules: BinRules,
     /// One for each kind, then one for each cut. With `columns`, the next LP's warm start.
-    pub rows: Vec<Row>,
-    pub columns: Vec<Column>,
+    pub rows: Vec<RowState>,
+    pub columns: Vec<PatternColumn>,
     /// The pairs of sizes glued on the way here.
     glued: Vec<(u64, u64)>,
     /// The bins closed on the way here, each with how often it repeats.
-    closed: Vec<(Bin, u64)>,
+    closed: Vec<(BinSizes, u64)>,
 }
 
-impl Node {
+impl PatternNode {
     /// `known` is any packing of the kinds; some of its bins are the first columns.
-    pub(super) fn root(kinds: &[Kind], capacity: u64, bins: u64, known: &[Bin]) -> Self {
-        let row = |kind: &Kind| Row { dual: kind.size as f64 / capacity as f64, loose: false };
-        let pattern =
-            |bin: &Bin| tally(bin.iter().map(|&size| (first_fitting(kinds, size), 1)).collect());
+    pub(super) fn root(kinds: &[SizeKind], capacity: u64, bins: u64, known: &[BinSizes]) -> Self {
+        let row =
+            |kind: &SizeKind| RowState { dual: kind.size as f64 / capacity as f64, loose: false };
+        let pattern = |bin: &BinSizes| {
+            tally(bin.iter().map(|&size| (first_fitting(kinds, size), 1)).collect())
+        };
         let sample = known.iter().step_by(1 + known.len() / (4 * kinds.len() + 100));
-        let mut patterns: Vec<Pattern> = sample.map(pattern).collect();
+        let mut patterns: Vec<BinPattern> = sample.map(pattern).collect();
         patterns.sort_unstable();
         patterns.dedup();
 
         Self {
-            rules: Rules::new(kinds.to_vec(), capacity, bins),
+            rules: BinRules::new(kinds.to_vec(), capacity, bins),
             rows: kinds.iter().map(row).collect(),
-            columns: patterns.into_iter().map(|pattern| Column { pattern, basic: false }).collect(),
+            columns: patterns
+                .into_iter()
+                .map(|pattern| PatternColumn { pattern, basic: false })
+                .collect(),
             glued: Vec::new(),
             closed: Vec::new(),
         }
     }
 
     /// The same subproblem with another warm start.
-    pub(super) fn restarted(&self, rows: Vec<Row>, columns: Vec<Column>) -> Self {
+    pub(super) fn restarted(&self, rows: Vec<RowState>, columns: Vec<PatternColumn>) -> Self {
         let (glued, closed) = (self.glued.clone(), self.closed.clone());
         Self { rules: self.rules.clone(), rows, columns, glued, closed }
     }
@@ -63,7 +68,7 @@ impl Node {
     pub(super) fn renew_cuts(&mut self, fresh: Vec<[usize; 3]>) {
         let old = self.rows.split_off(self.rules.kinds.len());
         let old = std::mem::take(&mut self.rules.cuts).into_iter().zip(old);
-        let fresh = fresh.into_iter().map(|cut| (cut, Row { dual: 0.0, loose: true }));
+        let fresh = fresh.into_iter().map(|cut| (cut, RowState { dual: 0.0, loose: true }));
         for (cut, row) in old.filter(|(_, row)| !row.loose).chain(fresh) {
             self.rules.cuts.push(cut);
             self.rows.push(row);
@@ -96,10 +101,10 @@ impl Node {
         // A new kind waits at the end until `renumber` puts it in its place.
         let glued = if joins { place } else { rules.kinds.len() };
         if !joins {
-            rules.kinds.push(Kind { size, count: 0 });
+            rules.kinds.push(SizeKind { size, count: 0 });
             rules.apart.push(Vec::new());
             let dual = self.rows[a].dual + self.rows[b].dual;
-            self.rows.insert(glued, Row { dual, loose: false });
+            self.rows.insert(glued, RowState { dual, loose: false });
         }
         rules.kinds[glued].count += 1;
         rules.kinds[a].count -= 1;
@@ -116,7 +121,7 @@ impl Node {
         for index in 0..self.columns.len() {
             let column = &self.columns[index];
             if let Some(pattern) = with_pair_glued(&column.pattern, a, b, glued) {
-                self.columns.push(Column { pattern, basic: column.basic });
+                self.columns.push(PatternColumn { pattern, basic: column.basic });
             }
         }
         let mut order: Vec<usize> = (0..self.rules.kinds.len()).collect();
@@ -127,7 +132,7 @@ impl Node {
     }
 
     /// Closes bins: each pattern as many times as given, or as its items and the bins last.
-    pub(super) fn close(&mut self, patterns: &[(Pattern, u64)]) {
+    pub(super) fn close(&mut self, patterns: &[(BinPattern, u64)]) {
         for (pattern, times) in patterns {
             let kinds = &mut self.rules.kinds;
             let available = pattern.iter().map(|&(kind, copies)| kinds[kind].count / copies);
@@ -143,7 +148,7 @@ impl Node {
 
     /// Puts the kinds in `order`, and drops those used up with all that depends on them.
     fn renumber(&mut self, mut order: Vec<usize>) {
-        let Rules { kinds, apart, cuts, .. } = &mut self.rules;
+        let BinRules { kinds, apart, cuts, .. } = &mut self.rules;
         order.retain(|&kind| kinds[kind].count > 0);
         let mut renamed = vec![None; kinds.len()];
         order.iter().enumerate().for_each(|(new, &old)| renamed[old] = Some(new));
@@ -154,7 +159,7 @@ impl Node {
             column.pattern.sort_unstable();
             usable
         });
-        let mut rows: Vec<Row> = order.iter().map(|&kind| self.rows[kind]).collect();
+        let mut rows: Vec<RowState> = order.iter().map(|&kind| self.rows[kind]).collect();
         let mut kept_cuts = Vec::new();
         for (cut, &row) in cuts.iter().zip(&self.rows[kinds.len()..]) {
             let odd = cut.iter().map(|&kind| kinds[kind].count).sum::<u64>() % 2 == 1;
@@ -174,7 +179,7 @@ impl Node {
         self.rows = rows;
     }
 
-    pub(super) fn sizes(&self, pattern: &[(usize, u64)]) -> Bin {
+    pub(super) fn sizes(&self, pattern: &[(usize, u64)]) -> BinSizes {
         let copies = |&(kind, copies): &(usize, u64)| {
             std::iter::repeat_n(self.rules.kinds[kind].size, copies as usize)
         };
@@ -182,13 +187,13 @@ impl Node {
     }
 
     /// Turns a packing of this node's items into one of the root's.
-    pub(super) fn unfold(&self, mut bins: Vec<Bin>) -> Vec<Bin> {
+    pub(super) fn unfold(&self, mut bins: Vec<BinSizes>) -> Vec<BinSizes> {
         for (bin, times) in &self.closed {
             bins.extend(std::iter::repeat_n(bin, *times as usize).cloned());
         }
         // Any item of the right size may be taken apart: the loads stay as they are.
         for &(a, b) in self.glued.iter().rev() {
-            let holds = |bin: &Bin| bin.iter().position(|&size| size == a + b);
+            let holds = |bin: &BinSizes| bin.iter().position(|&size| size == a + b);
             if let Some((bin, at)) = bins.iter_mut().find_map(|bin| holds(bin).map(|at| (bin, at)))
             {
                 bin[at] = a;
@@ -200,7 +205,7 @@ impl Node {
 }
 
 /// Sorts entries and adds up those of one kind.
-pub(super) fn tally(mut entries: Pattern) -> Pattern {
+pub(super) fn tally(mut entries: BinPattern) -> BinPattern {
     entries.sort_unstable();
     entries.dedup_by(|later, earlier| {
         let same = later.0 == earlier.0;
@@ -210,7 +215,7 @@ pub(super) fn tally(mut entries: Pattern) -> Pattern {
     entries
 }
 
-fn with_pair_glued(pattern: &Pattern, a: usize, b: usize, glued: usize) -> Option<Pattern> {
+fn with_pair_glued(pattern: &BinPattern, a: usize, b: usize, glued: usize) -> Option<BinPattern> {
     let find = |kind: usize| pattern.iter().position(|entry| entry.0 == kind);
     let places = [find(a)?, find(b)?];
     let mut pattern = pattern.clone();

@@ -5,16 +5,16 @@
 //!
 //! A table of the plain knapsack guides and bounds a depth-first search that knows the other rules.
 
-use super::rules::{Pattern, Rules};
-use super::table::{TOP, Table, fractional_worth, table_shift};
-use crate::binpack::work_counter::{Meter, Spent};
+use super::rules::{BinPattern, BinRules};
+use super::table::{KnapsackTable, TOP, fractional_worth, table_shift};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 /// How many of one round's patterns may use a kind. Varied columns need fewer rounds.
 const USES_PER_ROUND: u8 = 3;
 
 /// What to look for.
 #[derive(Clone, Copy)]
-pub(super) enum Goal {
+pub(super) enum PricingGoal {
     /// Varied patterns worth more than one bin, with this many steps for each first item.
     Columns { patience: usize },
     /// The one pattern that is worth most.
@@ -22,15 +22,15 @@ pub(super) enum Goal {
 }
 
 /// What pricing found.
-pub(super) struct Priced {
-    pub patterns: Vec<Pattern>,
+pub(super) struct PricingResult {
+    pub patterns: Vec<BinPattern>,
     /// The worth of all items, less that of the cuts.
     pub total: i128,
     /// No allowed pattern is worth more. At least 1.
     pub ceiling: i64,
 }
 
-impl Priced {
+impl PricingResult {
     /// The bound before it is rounded up.
     pub(super) fn value(&self) -> f64 {
         self.total as f64 / self.ceiling as f64
@@ -45,19 +45,19 @@ impl Priced {
 /// Keeps the table's memory from one round to the next.
 #[derive(Default)]
 pub(super) struct Pricer {
-    table: Table,
+    table: KnapsackTable,
 }
 
 impl Pricer {
     /// `duals` has one value for each kind, then one for each cut.
     pub(super) fn price(
         &mut self,
-        rules: &Rules,
+        rules: &BinRules,
         spare: u64,
         duals: &[f64],
-        goal: Goal,
-        meter: &mut Meter,
-    ) -> Result<Priced, Spent> {
+        goal: PricingGoal,
+        counter: &mut WorkCounter,
+    ) -> Result<PricingResult, Spent> {
         let kinds = &rules.kinds;
         let shift = table_shift(rules);
         let duals: Vec<f64> =
@@ -78,7 +78,7 @@ impl Pricer {
             let own = prices[index] as f64 / kind.size as f64 * (1.0 + 1e-12);
             density[index] = density[index + 1].max(own);
         }
-        let mut search = Search {
+        let mut search = PricingSearch {
             rules,
             spare,
             shift,
@@ -97,20 +97,20 @@ impl Pricer {
         };
         let one_bin = (scale * (1.0 + 1e-8)) as i64 + 1;
         let (patterns, ceiling) = match goal {
-            Goal::Columns { patience } => search.columns(one_bin, patience, meter)?,
-            Goal::Best => search.most_valuable(meter)?,
+            PricingGoal::Columns { patience } => search.columns(one_bin, patience, counter)?,
+            PricingGoal::Best => search.most_valuable(counter)?,
         };
-        // The round is complete and worth keeping; the next call notices an empty meter.
-        let _ = meter.spend(work);
-        Ok(Priced { patterns, total, ceiling })
+        // The round is complete and worth keeping; the next call notices that the steps are spent.
+        let _ = counter.spend(work);
+        Ok(PricingResult { patterns, total, ceiling })
     }
 }
 
-struct Search<'a> {
-    rules: &'a Rules,
+struct PricingSearch<'a> {
+    rules: &'a BinRules,
     spare: u64,
     shift: u32,
-    table: &'a Table,
+    table: &'a KnapsackTable,
     prices: Vec<i64>,
     tolls: Vec<i64>,
     /// The highest price per unit of size among kinds `k..`, rounded up.
@@ -118,23 +118,23 @@ struct Search<'a> {
     cuts_of: Vec<Vec<usize>>,
     in_cut: Vec<u64>,
     blocked: Vec<u32>,
-    pattern: Pattern,
-    best: Pattern,
+    pattern: BinPattern,
+    best: BinPattern,
     /// Only patterns worth more are of interest.
     floor: i64,
     steps: usize,
     step_limit: usize,
 }
 
-impl Search<'_> {
+impl PricingSearch<'_> {
     /// Looks for the best pattern that starts with each kind. Returns those worth more than
     /// `one_bin`, and a ceiling on the worth of all patterns.
     fn columns(
         &mut self,
         one_bin: i64,
         patience: usize,
-        meter: &mut Meter,
-    ) -> Result<(Vec<Pattern>, i64), Spent> {
+        counter: &mut WorkCounter,
+    ) -> Result<(Vec<BinPattern>, i64), Spent> {
         let (kinds, capacity) = (&self.rules.kinds, self.rules.capacity);
         let mut firsts = self.firsts(one_bin);
         let (mut patterns, mut ceiling) = (Vec::new(), one_bin);
@@ -149,7 +149,7 @@ impl Search<'_> {
                 }
                 (self.floor, self.steps, self.step_limit) = (one_bin, 0, allowance);
                 self.take(first, capacity, 0);
-                meter.spend(4 * self.steps)?;
+                counter.spend(4 * self.steps)?;
                 if patterns.is_empty() && self.steps < self.step_limit {
                     ceiling = ceiling.max(self.floor);
                 } else {
@@ -169,7 +169,10 @@ impl Search<'_> {
     }
 
     /// The best pattern found, if any is worth something, and a ceiling on the worth of all.
-    fn most_valuable(&mut self, meter: &mut Meter) -> Result<(Vec<Pattern>, i64), Spent> {
+    fn most_valuable(
+        &mut self,
+        counter: &mut WorkCounter,
+    ) -> Result<(Vec<BinPattern>, i64), Spent> {
         let mut ceiling = 1;
         self.step_limit = 200_000;
         for (hope, first) in self.firsts(0) {
@@ -178,7 +181,7 @@ impl Search<'_> {
                 ceiling = ceiling.max(if self.steps < self.step_limit { self.floor } else { hope });
             }
         }
-        meter.spend(4 * self.steps)?;
+        counter.spend(4 * self.steps)?;
         Ok(((self.floor > 0).then(|| self.best.clone()).into_iter().collect(), ceiling))
     }
 

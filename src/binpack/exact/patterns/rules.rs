@@ -1,17 +1,17 @@
 //! What one bin may hold at a node of the search.
 
-use super::super::kinds::Kind;
+use super::super::kinds::SizeKind;
 
 /// A bin's contents as (index of a kind, copies), by increasing index.
-pub(super) type Pattern = Vec<(usize, u64)>;
+pub(super) type BinPattern = Vec<(usize, u64)>;
 
 /// The items of a node, and what is known of every packing of them into `bins` bins.
 #[derive(Clone)]
-pub(super) struct Rules {
+pub(super) struct BinRules {
     pub capacity: u64,
     pub bins: u64,
     /// By decreasing size. No size or count is zero.
-    pub kinds: Vec<Kind>,
+    pub kinds: Vec<SizeKind>,
     /// For each kind, those that never share a bin with it; itself, if two of it never do.
     pub apart: Vec<Vec<usize>>,
     /// Subset-row cuts: the bins hold at most half as many disjoint pairs of items of these
@@ -19,8 +19,8 @@ pub(super) struct Rules {
     pub cuts: Vec<[usize; 3]>,
 }
 
-impl Rules {
-    pub(super) fn new(kinds: Vec<Kind>, capacity: u64, bins: u64) -> Self {
+impl BinRules {
+    pub(super) fn new(kinds: Vec<SizeKind>, capacity: u64, bins: u64) -> Self {
         Self { capacity, bins, apart: vec![Vec::new(); kinds.len()], kinds, cuts: Vec::new() }
     }
 

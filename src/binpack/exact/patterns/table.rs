@@ -3,22 +3,22 @@
 //! Large capacities lose their low bits, and so do the sizes. What fitted still fits, so the table
 //! stays an upper bound.
 
-use super::rules::Rules;
+use super::rules::BinRules;
 
 /// Prices are scaled so that no pattern is worth more.
 pub(super) const TOP: i32 = 1 << 30;
 /// Stays negative whatever pattern is added to it.
 const UNREACHABLE: i32 = -TOP - 1;
 
-/// Row `k`, cell `c`: the most that kinds `k..` are worth in `c` units of room.
+/// RowState `k`, cell `c`: the most that kinds `k..` are worth in `c` units of room.
 #[derive(Default)]
-pub(super) struct Table {
+pub(super) struct KnapsackTable {
     cells: Vec<i32>,
     row_starts: Vec<usize>,
     scratch: Vec<i32>,
 }
 
-impl Table {
+impl KnapsackTable {
     /// `units` is what is left beside an item at least as large as kind `from`.
     #[inline]
     pub(super) fn get(&self, from: usize, units: u64) -> i64 {
@@ -28,7 +28,7 @@ impl Table {
     /// Fills the table, and returns the steps that took.
     pub(super) fn tabulate(
         &mut self,
-        rules: &Rules,
+        rules: &BinRules,
         spare: u64,
         prices: &[i64],
         shift: u32,
@@ -80,7 +80,7 @@ impl Table {
 }
 
 /// How many low bits of every size the table ignores.
-pub(super) fn table_shift(rules: &Rules) -> u32 {
+pub(super) fn table_shift(rules: &BinRules) -> u32 {
     let kinds = rules.kinds.len().max(1) as u64;
     if rules.capacity <= ((1 << 23) / kinds).min(512 * kinds).min(1 << 15) {
         return 0;
@@ -90,7 +90,7 @@ pub(super) fn table_shift(rules: &Rules) -> u32 {
 }
 
 /// Dantzig's bound on any entry of the table.
-pub(super) fn fractional_worth(rules: &Rules, duals: &[f64], shift: u32) -> f64 {
+pub(super) fn fractional_worth(rules: &BinRules, duals: &[f64], shift: u32) -> f64 {
     let mut offers: Vec<(f64, f64, f64)> = (rules.kinds.iter().zip(duals))
         .filter(|&(_, &dual)| dual > 0.0)
         .map(|(kind, &dual)| {

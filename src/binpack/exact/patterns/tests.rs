@@ -22,10 +22,10 @@ fn fits(sizes: &[u64], rooms: &mut [u64]) -> bool {
 /// The tree's verdict, with any packing checked. It is paused and resumed all the time.
 fn tree_packs(sizes: &[u64], capacity: u64, bins: usize) -> bool {
     let mut solver = Solver::new(&kinds_of(sizes), capacity, bins, &[]);
-    let mut meter = Meter::timed(&Budget::default());
-    let mut slices = (1..).map(|round| meter.slice(round * 9_000, |m| solver.branch(bins, m)));
+    let mut counter = WorkCounter::timed(&Budget::default());
+    let mut slices = (1..).map(|round| counter.slice(round * 9_000, |m| solver.branch(bins, m)));
     match slices.find_map(Result::unwrap).unwrap() {
-        Verdict::Packed(packing) => {
+        Feasibility::Packed(packing) => {
             assert!(packing.len() <= bins);
             assert!(packing.iter().all(|bin| bin.iter().sum::<u64>() <= capacity));
             let mut packed = packing.concat();
@@ -33,8 +33,8 @@ fn tree_packs(sizes: &[u64], capacity: u64, bins: usize) -> bool {
             assert_eq!(packed, sizes);
             true
         }
-        Verdict::Impossible => false,
-        Verdict::Abandoned => panic!("a small search ran out of memory"),
+        Feasibility::Impossible => false,
+        Feasibility::Abandoned => panic!("a small search ran out of memory"),
     }
 }
 
@@ -75,7 +75,7 @@ fn the_tree_refutes_what_the_lp_allows() {
     sizes.sort_unstable_by(|a, b| b.cmp(a));
     let capacity = sizes.iter().sum::<u64>() / 3;
     let mut solver = Solver::new(&kinds_of(&sizes), capacity, 3, &[]);
-    solver.relax(&mut Meter::timed(&Budget::default())).unwrap();
+    solver.relax(&mut WorkCounter::timed(&Budget::default())).unwrap();
     assert_eq!(solver.bound().0, 3);
     assert!(!tree_packs(&sizes, capacity, 3));
     assert!(tree_packs(&sizes, capacity, 4));

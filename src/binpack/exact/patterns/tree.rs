@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::super::kinds::{Bin, sizes_of};
+use super::super::kinds::{BinSizes, sizes_of};
 use super::cuts;
-use super::master::{Master, WHOLE};
-use super::node::Node;
+use super::master::{PatternMaster, WHOLE};
+use super::node::PatternNode;
 use super::pricing::Pricer;
-use super::rules::{Pattern, Rules};
-use crate::binpack::work_counter::{Meter, Spent};
+use super::rules::{BinPattern, BinRules};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 /// The waiting nodes may hold this many bytes.
 const MAX_FOOTPRINT: usize = 300 << 20;
@@ -20,8 +20,8 @@ const MAX_CUTS: usize = 100;
 type Pair = (u64, u64);
 
 /// How a search for a packing into a given number of bins ended.
-pub(in super::super) enum Verdict {
-    Packed(Vec<Bin>),
+pub(in super::super) enum Feasibility {
+    Packed(Vec<BinSizes>),
     /// Proved to have no such packing.
     Impossible,
     /// The search would need too much memory.
@@ -29,12 +29,12 @@ pub(in super::super) enum Verdict {
 }
 
 /// A search that can be paused.
-pub(super) struct Tree {
-    current: Master,
+pub(super) struct PatternTree {
+    current: PatternMaster,
     /// How many more rounds of cuts the current node may have.
     cut_rounds: u32,
     /// The "apart" branches, each valid once all above it are refuted.
-    waiting: Vec<(Node, Pair)>,
+    waiting: Vec<(PatternNode, Pair)>,
     footprint: usize,
     /// The branching that led to the current node.
     last: Option<Pair>,
@@ -42,10 +42,10 @@ pub(super) struct Tree {
     refutations: BTreeMap<Pair, u32>,
 }
 
-impl Tree {
-    pub(super) fn new(root: Node) -> Self {
+impl PatternTree {
+    pub(super) fn new(root: PatternNode) -> Self {
         Self {
-            current: Master::new(root),
+            current: PatternMaster::new(root),
             cut_rounds: ROOT_CUT_ROUNDS,
             waiting: Vec::new(),
             footprint: 0,
@@ -54,12 +54,16 @@ impl Tree {
         }
     }
 
-    pub(super) fn run(&mut self, pricer: &mut Pricer, meter: &mut Meter) -> Result<Verdict, Spent> {
+    pub(super) fn run(
+        &mut self,
+        pricer: &mut Pricer,
+        counter: &mut WorkCounter,
+    ) -> Result<Feasibility, Spent> {
         loop {
-            self.current.optimise(pricer, meter)?;
+            self.current.optimise(pricer, counter)?;
             if !self.current.refuted() {
                 if let Some(bins) = self.current.rounded_up(self.bins_left()) {
-                    return Ok(Verdict::Packed(bins));
+                    return Ok(Feasibility::Packed(bins));
                 }
                 let support = self.current.support();
                 if self.cut(&support) {
@@ -73,7 +77,7 @@ impl Tree {
                     together.glue(a, b);
                     apart.part(a, b);
                     if self.footprint > MAX_FOOTPRINT {
-                        return Ok(Verdict::Abandoned);
+                        return Ok(Feasibility::Abandoned);
                     }
                     self.footprint += apart.footprint();
                     self.waiting.push((apart, key));
@@ -84,13 +88,13 @@ impl Tree {
                 let sizes = sizes_of(&node.rules.kinds);
                 if sizes.len() as u64 <= node.rules.bins {
                     let bins = sizes.into_iter().map(|size| vec![size]).collect();
-                    return Ok(Verdict::Packed(node.unfold(bins)));
+                    return Ok(Feasibility::Packed(node.unfold(bins)));
                 }
             }
             if let Some(key) = self.last {
                 *self.refutations.entry(key).or_default() += 1;
             }
-            let Some((node, key)) = self.waiting.pop() else { return Ok(Verdict::Impossible) };
+            let Some((node, key)) = self.waiting.pop() else { return Ok(Feasibility::Impossible) };
             self.footprint -= node.footprint();
             self.enter(node, key);
         }
@@ -100,14 +104,14 @@ impl Tree {
         self.current.node().rules.bins
     }
 
-    fn enter(&mut self, node: Node, branching: Pair) {
-        self.current = Master::new(node);
+    fn enter(&mut self, node: PatternNode, branching: Pair) {
+        self.current = PatternMaster::new(node);
         self.cut_rounds = 1;
         self.last = Some(branching);
     }
 
     /// Adds a round of cuts, if the node is due one and any are violated.
-    fn cut(&mut self, support: &[(Pattern, f64)]) -> bool {
+    fn cut(&mut self, support: &[(BinPattern, f64)]) -> bool {
         let rules = &self.current.node().rules;
         if self.cut_rounds == 0 {
             return false;
@@ -121,7 +125,7 @@ impl Tree {
         if node.rules.cuts.len() > MAX_CUTS {
             return false;
         }
-        self.current = Master::new(node);
+        self.current = PatternMaster::new(node);
         self.cut_rounds -= 1;
         true
     }
@@ -129,8 +133,8 @@ impl Tree {
 
 /// Two kinds that may share a bin, if there are any.
 fn choose_pair(
-    rules: &Rules,
-    support: &[(Pattern, f64)],
+    rules: &BinRules,
+    support: &[(BinPattern, f64)],
     refutations: &BTreeMap<Pair, u32>,
 ) -> Option<(usize, usize)> {
     let mut together = BTreeMap::new();
@@ -155,7 +159,7 @@ fn choose_pair(
 }
 
 /// Keeps the search complete when the LP suggests nothing.
-fn any_pair(rules: &Rules) -> Option<(usize, usize)> {
+fn any_pair(rules: &BinRules) -> Option<(usize, usize)> {
     let kinds = &rules.kinds;
     let mut pairs = (0..kinds.len()).flat_map(|a| (a..kinds.len()).map(move |b| (a, b)));
     pairs.find(|&(a, b)| {

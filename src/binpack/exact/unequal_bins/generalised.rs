@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::model::{Class, Model, Pairs};
+use super::model::{Class, LoadingModel, Pairs};
 use super::tree::{self, LIMIT};
-use crate::binpack::work_counter::Meter;
+use crate::binpack::work_counter::WorkCounter;
 use crate::binpack::{Budget, Error, Packing};
 
 #[derive(Debug, Clone)]
-struct Bin {
+struct BinTerms {
     capacity: u64,
     cost: u64,
     slack_cost: u64,
@@ -39,7 +39,7 @@ struct Bin {
 #[derive(Debug, Clone)]
 pub struct Generalised {
     sizes: Vec<u64>,
-    bins: Vec<Bin>,
+    bins: Vec<BinTerms>,
     apart: BTreeSet<(usize, usize)>,
     /// What all the bins would cost if they were paid for and empty.
     dearest: u64,
@@ -73,7 +73,7 @@ impl Generalised {
         }
         self.dearest = dearest;
         let (sizes, apart) = Default::default();
-        self.bins.push(Bin { capacity, cost, slack_cost, sizes, apart });
+        self.bins.push(BinTerms { capacity, cost, slack_cost, sizes, apart });
         Ok(self.bins.len() - 1)
     }
 
@@ -119,11 +119,12 @@ impl Generalised {
     /// The cheapest way to load every item, by column generation and branch and bound. It has no
     /// time limit unless the budget sets one.
     pub fn solve(&self, budget: &Budget) -> Loading {
-        let mut meter = Meter::timed(budget);
+        let mut counter = WorkCounter::timed(budget);
         // A full bin costs just its own price, so an item costs at least its share of one.
         let share = |item: usize| {
             let shares = (0..self.bins.len()).filter_map(|bin| {
-                let (size, Bin { capacity, cost, .. }) = (self.size(item, bin), &self.bins[bin]);
+                let (size, BinTerms { capacity, cost, .. }) =
+                    (self.size(item, bin), &self.bins[bin]);
                 (size <= *capacity).then(|| *cost as f64 * size as f64 / (*capacity).max(1) as f64)
             });
             shares.reduce(f64::min)
@@ -131,16 +132,16 @@ impl Generalised {
         let Some(guess) = (0..self.sizes.len()).map(share).collect() else {
             return Loading { best: None, lower_bound: u64::MAX };
         };
-        let class = |(index, bin): (usize, &Bin)| Class {
+        let class = |(index, bin): (usize, &BinTerms)| Class {
             capacity: bin.capacity,
             cost: bin.cost,
             slack_cost: bin.slack_cost,
             sizes: (0..self.sizes.len()).map(|item| self.size(item, index)).collect(),
             apart: Pairs::new(bin.apart.iter().copied()),
         };
-        let mut model = Model::new(self.bins.iter().enumerate().map(class), None, guess);
+        let mut model = LoadingModel::new(self.bins.iter().enumerate().map(class), None, guess);
         model.apart = Pairs::new(self.apart.iter().copied());
-        let outcome = tree::search(&model, None, 0, &mut meter);
+        let outcome = tree::search(&model, None, 0, &mut counter);
         let infeasible = outcome.loads.is_none() && outcome.bound == outcome.cost;
         let packing = outcome.loads.map(|loads| model.by_bin(loads).into_iter().collect());
         Loading {

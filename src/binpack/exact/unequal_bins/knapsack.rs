@@ -4,7 +4,7 @@
 //! follow sizes, so a search that has taken as long as a dynamic program would switches to one.
 
 use super::model::Pairs;
-use crate::binpack::work_counter::{Meter, Spent};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 /// The dynamic program may have this many cells, of 16 bytes.
 const MAX_CELLS: u128 = 1 << 22;
@@ -23,7 +23,7 @@ impl Offer {
 }
 
 #[derive(Default)]
-pub(super) struct Choice {
+pub(super) struct KnapsackChoice {
     pub items: Vec<usize>,
     /// No choice has more profit. It is this one's profit if the search ended.
     pub ceiling: i128,
@@ -36,11 +36,11 @@ pub(super) fn solve(
     capacity: u128,
     apart: &[&Pairs],
     patience: usize,
-    meter: &mut Meter,
-) -> Result<Choice, Spent> {
+    counter: &mut WorkCounter,
+) -> Result<KnapsackChoice, Spent> {
     let useful = offers.filter(|offer| offer.profit > 0 && u128::from(offer.size) <= capacity);
     let mut offers: Vec<Offer> = useful.collect();
-    meter.spend(100 + 100 * offers.len())?;
+    counter.spend(100 + 100 * offers.len())?;
     offers.sort_by(|a, b| b.density().total_cmp(&a.density()));
     let mut bounds = Bounds::new(&offers);
     let cells = (offers.len() as u128 + 1).saturating_mul(capacity + 1);
@@ -50,14 +50,14 @@ pub(super) fn solve(
 
     let mut blocked =
         vec![0_u32; offers.iter().flat_map(rivals_of).max().map_or(0, |last| last + 1)];
-    let (mut taken, mut best) = (Vec::<usize>::new(), Choice::default());
+    let (mut taken, mut best) = (Vec::<usize>::new(), KnapsackChoice::default());
     let (mut next, mut room, mut profit) = (0, capacity, 0);
     let patience = patience + 2 * offers.len();
     for step in 0.. {
-        meter.spend(20)?;
+        counter.spend(20)?;
         if cells <= MAX_CELLS && step == (cells as usize / 16).min(patience / 2) {
             bounds.tabulate(capacity as usize);
-            meter.spend(2 * cells as usize)?;
+            counter.spend(2 * cells as usize)?;
         }
         if step == patience {
             best.ceiling = bounds.of(0, capacity);
@@ -75,15 +75,17 @@ pub(super) fn solve(
             continue;
         }
         if profit > best.ceiling {
-            meter.spend(taken.len())?;
-            best =
-                Choice { items: taken.iter().map(|&k| offers[k].item).collect(), ceiling: profit };
+            counter.spend(taken.len())?;
+            best = KnapsackChoice {
+                items: taken.iter().map(|&k| offers[k].item).collect(),
+                ceiling: profit,
+            };
         }
         let Some(last) = taken.pop() else { break };
         let offer = &offers[last];
         rivals_of(offer).for_each(|rival| blocked[rival] -= 1);
         (room, profit) = (room + u128::from(offer.size), profit - offer.profit);
-        // Taking its twin instead would find nothing new.
+        // An offer of the same size and profit in its place would give the same choices again.
         let twin = |other: &&Offer| {
             (other.size, other.profit) == (offer.size, offer.profit)
                 && rivals_of(offer).next().is_none()
@@ -98,15 +100,15 @@ pub(super) fn solve(
 pub(super) fn by_recursion(
     offers: &[Offer],
     capacity: u128,
-    meter: &mut Meter,
-) -> Result<Option<Choice>, Spent> {
+    counter: &mut WorkCounter,
+) -> Result<Option<KnapsackChoice>, Spent> {
     if capacity > MAX_CELLS || capacity * offers.len() as u128 > 100 * MAX_CELLS {
         return Ok(None);
     }
     let mut room = capacity as usize;
     let (mut best, mut improves) = (vec![0_i128; room + 1], Vec::new());
     for offer in offers {
-        meter.spend(room)?;
+        counter.spend(room)?;
         let mut bits = vec![0_u64; room / 64 + 1];
         let size = usize::try_from(offer.size).unwrap_or(usize::MAX);
         for cell in (size..=room).rev() {
@@ -117,7 +119,7 @@ pub(super) fn by_recursion(
         }
         improves.push(bits);
     }
-    let mut choice = Choice { items: Vec::new(), ceiling: best[room] };
+    let mut choice = KnapsackChoice { items: Vec::new(), ceiling: best[room] };
     for (offer, bits) in offers.iter().zip(&improves).rev() {
         if bits[room / 64] >> (room % 64) & 1 == 1 {
             choice.items.push(offer.item);

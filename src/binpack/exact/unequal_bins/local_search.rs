@@ -1,34 +1,38 @@
 //! Makes a loading cheaper by moving and swapping items, and by emptying bins.
 
-use super::model::{Loads, Model};
-use crate::binpack::work_counter::{Meter, Spent};
+use super::model::{LoadingModel, Loads};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 /// Applies improving moves until none is left. `loads` is a valid loading at every moment.
-pub(super) fn polish(model: &Model, loads: &mut Loads, meter: &mut Meter) -> Result<(), Spent> {
+pub(super) fn improve(
+    model: &LoadingModel,
+    loads: &mut Loads,
+    counter: &mut WorkCounter,
+) -> Result<(), Spent> {
     let mut improved = true;
     while std::mem::take(&mut improved) {
         for from in 0..loads.len() {
             if loads[from].1.is_empty() {
                 continue;
             }
-            improved |= take_in_left_out(model, loads, from, meter)?;
+            improved |= take_in_left_out(model, loads, from, counter)?;
             for to in (0..loads.len()).filter(|&to| to != from) {
-                meter.spend(20 * (1 + loads[from].1.len()) * (1 + loads[to].1.len()))?;
+                counter.spend(20 * (1 + loads[from].1.len()) * (1 + loads[to].1.len()))?;
                 improved |= exchange(model, loads, from, to);
             }
-            improved |= evacuate(model, loads, from, meter)?;
+            improved |= evacuate(model, loads, from, counter)?;
         }
     }
     Ok(())
 }
 
-fn paid(model: &Model, (class, items): &(usize, Vec<usize>)) -> i128 {
+fn paid(model: &LoadingModel, (class, items): &(usize, Vec<usize>)) -> i128 {
     if items.is_empty() { 0 } else { model.classes[*class].price(items) }
 }
 
 /// The bin with the item at position `leaving` taken out and `entering` put in, if that is allowed.
 fn changed(
-    model: &Model,
+    model: &LoadingModel,
     (class, items): &(usize, Vec<usize>),
     leaving: Option<usize>,
     entering: &[usize],
@@ -44,7 +48,7 @@ fn changed(
 }
 
 /// Moves one item of `from` into `to`, perhaps in exchange for one there, if that saves anything.
-fn exchange(model: &Model, loads: &mut Loads, from: usize, to: usize) -> bool {
+fn exchange(model: &LoadingModel, loads: &mut Loads, from: usize, to: usize) -> bool {
     let (source, target) = (&loads[from], &loads[to]);
     let classes = [&model.classes[source.0], &model.classes[target.0]];
     // How much more of its slack the source pays for than the target, with the item moved across.
@@ -73,16 +77,16 @@ fn exchange(model: &Model, loads: &mut Loads, from: usize, to: usize) -> bool {
 
 /// Empties a bin, into the others in use or else all into one unused, if that saves anything.
 fn evacuate(
-    model: &Model,
+    model: &LoadingModel,
     loads: &mut Loads,
     from: usize,
-    meter: &mut Meter,
+    counter: &mut WorkCounter,
 ) -> Result<bool, Spent> {
     let (before, items) = (paid(model, &loads[from]), loads[from].1.clone());
     if before == 0 {
         return Ok(false);
     }
-    meter.spend(30 * (model.items() + loads.len()) * (1 + items.len()))?;
+    counter.spend(30 * (model.items() + loads.len()) * (1 + items.len()))?;
     let mut trial = loads.clone();
     trial[from].1.clear();
     // Filling a bin in use only ever saves slack, so any such move pays.
@@ -114,15 +118,15 @@ fn evacuate(
 
 /// Replaces one of the bin's items by the dearest one left out that fits in its place.
 fn take_in_left_out(
-    model: &Model,
+    model: &LoadingModel,
     loads: &mut Loads,
     bin: usize,
-    meter: &mut Meter,
+    counter: &mut WorkCounter,
 ) -> Result<bool, Spent> {
     if model.penalties.is_none() {
         return Ok(false);
     }
-    meter.spend(4 * model.items() * loads[bin].1.len())?;
+    counter.spend(4 * model.items() * loads[bin].1.len())?;
     let mut left_out = vec![true; model.items()];
     loads.iter().flat_map(|load| &load.1).for_each(|&item| left_out[item] = false);
     let (class, items) = (&model.classes[loads[bin].0], &loads[bin].1);

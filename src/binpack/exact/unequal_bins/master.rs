@@ -5,10 +5,10 @@
 //! computed in integers from the rounded multipliers.
 
 use super::knapsack::{self, Offer};
-use super::model::{Loads, Model};
-use super::node::{Fate, Node};
+use super::model::{LoadingModel, Loads};
+use super::node::{ItemState, LoadingNode};
 use crate::binpack::simplex::Simplex;
-use crate::binpack::work_counter::{Meter, Spent};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 /// Multipliers are whole numbers of this fraction of a unit of cost.
 const FINENESS: i128 = 1 << 16;
@@ -27,24 +27,24 @@ pub(super) struct Warm {
 }
 
 /// A group, and the items that one of its bins takes besides those placed there.
-pub(super) type Pattern = (usize, Vec<usize>);
+pub(super) type GroupPattern = (usize, Vec<usize>);
 
-pub(super) struct Master<'a> {
-    model: &'a Model,
-    node: &'a Node,
+pub(super) struct LoadingMaster<'a> {
+    model: &'a LoadingModel,
+    node: &'a LoadingNode,
     unit: f64,
     items: Vec<usize>,
     row_of: Vec<usize>,
     candidates: Vec<Vec<usize>>,
     lp: Simplex,
     /// After the artificial columns and one to leave each item out, the LP has these.
-    patterns: Vec<Pattern>,
+    patterns: Vec<GroupPattern>,
     /// The multipliers that gave the best bound, and that bound in fine units.
     centre: (Vec<f64>, i128),
 }
 
-impl<'a> Master<'a> {
-    pub(super) fn new(model: &'a Model, node: &'a Node, warm: &Warm) -> Self {
+impl<'a> LoadingMaster<'a> {
+    pub(super) fn new(model: &'a LoadingModel, node: &'a LoadingNode, warm: &Warm) -> Self {
         let (unit, items) = (model.unit(), node.undecided().collect::<Vec<_>>());
         let mut row_of = vec![usize::MAX; model.items()];
         items.iter().enumerate().for_each(|(row, &item)| row_of[item] = row);
@@ -69,7 +69,7 @@ impl<'a> Master<'a> {
     /// Sets up the LP on the loads of `warm` that suit this node.
     fn restart(&mut self, warm: &Warm) {
         let groups = &self.node.groups;
-        let mut patterns: Vec<Pattern> =
+        let mut patterns: Vec<GroupPattern> =
             (0..groups.len()).map(|group| (group, Vec::new())).collect();
         for (index, group) in groups.iter().enumerate() {
             let allowed = |item: &usize| self.candidates[index].binary_search(item).is_ok();
@@ -84,7 +84,7 @@ impl<'a> Master<'a> {
         }
         let mut guess: Vec<f64> =
             self.items.iter().map(|&i| self.centre.0[i] / self.unit).collect();
-        let net = |pattern: &Pattern| {
+        let net = |pattern: &GroupPattern| {
             self.cost(pattern) - pattern.1.iter().map(|&item| guess[self.row_of[item]]).sum::<f64>()
         };
         let nets: Vec<f64> = patterns.iter().map(net).collect();
@@ -96,7 +96,7 @@ impl<'a> Master<'a> {
         self.lp = Simplex::new(rhs.collect(), &guess);
         let prohibitive = 2.0 + 2.0 * self.model.beyond_any_cost() as f64 / self.unit;
         for (row, &item) in self.items.iter().enumerate() {
-            let optional = self.node.fates[item] == Fate::Optional;
+            let optional = self.node.states[item] == ItemState::Optional;
             let cost =
                 if optional { self.model.penalty(item) as f64 / self.unit } else { prohibitive };
             self.lp.add(cost, [(row, 1.0)], cost < guess[row] + 1e-9);
@@ -108,7 +108,7 @@ impl<'a> Master<'a> {
         }
     }
 
-    fn cost(&self, (group, items): &Pattern) -> f64 {
+    fn cost(&self, (group, items): &GroupPattern) -> f64 {
         let group = &self.node.groups[*group];
         if items.is_empty() && !group.open {
             return 0.0;
@@ -117,7 +117,7 @@ impl<'a> Master<'a> {
         class.price(&[&group.placed[..], items].concat()) as f64 / self.unit
     }
 
-    fn add(&mut self, pattern: Pattern, basic: bool) {
+    fn add(&mut self, pattern: GroupPattern, basic: bool) {
         let rows = pattern.1.iter().map(|&item| self.row_of[item]);
         let rows = rows.chain([self.items.len() + pattern.0]);
         self.lp.add(self.cost(&pattern), rows.map(|row| (row, 1.0)), basic);
@@ -130,7 +130,8 @@ impl<'a> Master<'a> {
 
     /// The penalties that branching has already incurred.
     fn forgone(&self) -> i128 {
-        let left_out = (0..self.model.items()).filter(|&i| self.node.fates[i] == Fate::LeftOut);
+        let left_out =
+            (0..self.model.items()).filter(|&i| self.node.states[i] == ItemState::LeftOut);
         left_out.map(|item| self.model.penalty(item)).sum()
     }
 
@@ -144,17 +145,17 @@ impl<'a> Master<'a> {
         &mut self,
         useless: i128,
         grain: i128,
-        meter: &mut Meter,
+        counter: &mut WorkCounter,
     ) -> Result<(), Spent> {
         let mut multipliers = self.centre.0.clone();
-        for pattern in self.price(&multipliers, meter)? {
+        for pattern in self.price(&multipliers, counter)? {
             self.add(pattern, false);
         }
         while self.bound() <= useless {
             if self.patterns.len() > 500 + 12 * self.first_pattern() {
                 self.restart(&self.warm());
             }
-            if !self.lp.solve(meter)? {
+            if !self.lp.solve(counter)? {
                 break;
             }
             let reachable = self.lp.objective() * self.unit + self.forgone() as f64;
@@ -168,7 +169,7 @@ impl<'a> Master<'a> {
                     let fresh = dual.clamp(-1e6, 1e6) * self.unit;
                     multipliers[item] = smoothing * self.centre.0[item] + (1.0 - smoothing) * fresh;
                 }
-                for pattern in self.price(&multipliers, meter)? {
+                for pattern in self.price(&multipliers, counter)? {
                     let duals = self.lp.duals();
                     let earned: f64 = pattern.1.iter().map(|&item| duals[self.row_of[item]]).sum();
                     if self.cost(&pattern) < earned + duals[self.items.len() + pattern.0] - 1e-8 {
@@ -187,10 +188,14 @@ impl<'a> Master<'a> {
     }
 
     /// Each group's best pattern at these multipliers. Keeps them if their bound is the best yet.
-    fn price(&mut self, multipliers: &[f64], meter: &mut Meter) -> Result<Vec<Pattern>, Spent> {
+    fn price(
+        &mut self,
+        multipliers: &[f64],
+        counter: &mut WorkCounter,
+    ) -> Result<Vec<GroupPattern>, Spent> {
         let fine: Vec<i128> = multipliers.iter().map(|m| (m * FINENESS as f64) as i128).collect();
-        let worth = |&item: &usize| match self.node.fates[item] {
-            Fate::Optional => fine[item].min(self.model.penalty(item) * FINENESS),
+        let worth = |&item: &usize| match self.node.states[item] {
+            ItemState::Optional => fine[item].min(self.model.penalty(item) * FINENESS),
             _ => fine[item],
         };
         let mut bound = self.forgone() * FINENESS + self.items.iter().map(worth).sum::<i128>();
@@ -208,7 +213,7 @@ impl<'a> Master<'a> {
                 room,
                 &[&self.model.apart, &class.apart],
                 KNAPSACK_PATIENCE,
-                meter,
+                counter,
             )?;
             let net = class.price(&group.placed) * FINENESS - choice.ceiling;
             bound += group.count as i128 * if group.open { net } else { net.min(0) };
@@ -221,7 +226,7 @@ impl<'a> Master<'a> {
     }
 
     /// The patterns of the LP's solution with their values, the highest first.
-    pub(super) fn support(&self) -> Vec<(&Pattern, f64)> {
+    pub(super) fn support(&self) -> Vec<(&GroupPattern, f64)> {
         let used = self.lp.solution().filter(|&(_, value)| value > 1e-6);
         let pattern = |column: usize| self.patterns.get(column.checked_sub(self.first_pattern())?);
         let mut support: Vec<_> =

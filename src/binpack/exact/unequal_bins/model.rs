@@ -49,7 +49,7 @@ impl Class {
 /// Bins in use, each as its class and its items.
 pub(super) type Loads = Vec<(usize, Vec<usize>)>;
 
-pub(super) struct Model {
+pub(super) struct LoadingModel {
     pub classes: Vec<Class>,
     /// The numbers of each class's bins.
     pub members: Vec<Vec<usize>>,
@@ -61,7 +61,7 @@ pub(super) struct Model {
     pub guess: Vec<f64>,
 }
 
-impl Model {
+impl LoadingModel {
     /// Gathers equal bins into classes.
     pub(super) fn new(
         bins: impl Iterator<Item = Class>,

@@ -3,12 +3,12 @@
 use std::cmp::Reverse;
 
 use super::knapsack::{self, Offer};
-use super::model::{Class, Model, Pairs};
+use super::model::{Class, LoadingModel, Pairs};
 use super::tree::{self, LIMIT};
 use crate::binpack::error::validate_count;
 use crate::binpack::gap_tree::GapTree;
 use crate::binpack::generate::Rng;
-use crate::binpack::work_counter::{Meter, Spent};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 use crate::binpack::{Budget, Error, Packing};
 
 /// The steps for the knapsack of all the capacity together, and for all the single ones.
@@ -70,7 +70,7 @@ pub fn multiple_knapsack(
     capacities: &[u64],
     budget: &Budget,
 ) -> Result<Selection, Error> {
-    let mut meter = Meter::timed(budget);
+    let mut counter = WorkCounter::timed(budget);
     validate_count(sizes.len())?;
     if sizes.len() != profits.len() {
         let text = format!("there are {} sizes but {} profits", sizes.len(), profits.len());
@@ -89,9 +89,9 @@ pub fn multiple_knapsack(
     offers.sort_by(|a, b| b.density().total_cmp(&a.density()).then(a.size.cmp(&b.size)));
     let (mut upper_bound, critical_density) = fractional(&offers, capacities);
     let mut bins = vec![Vec::new(); capacities.len()];
-    meter.reserve_time_taken();
+    counter.reserve_time_taken();
     let _ =
-        share_out(&mut bins, &mut upper_bound, &offers, (sizes, profits), capacities, &mut meter);
+        share_out(&mut bins, &mut upper_bound, &offers, (sizes, profits), capacities, &mut counter);
     top_up(&mut bins, &offers, sizes, capacities);
 
     let profit =
@@ -107,12 +107,12 @@ pub fn multiple_knapsack(
         let guess =
             |(&size, &profit): (&u64, &u64)| (critical_density * size as f64).min(profit as f64);
         let guess = sizes.iter().zip(profits).map(guess).collect();
-        let model = Model::new(capacities.iter().map(class), Some(profits.to_vec()), guess);
+        let model = LoadingModel::new(capacities.iter().map(class), Some(profits.to_vec()), guess);
         let classes = model.members.iter().enumerate();
         let known =
             classes.flat_map(|(class, members)| members.iter().map(move |&bin| (class, bin)));
         let known = known.map(|(class, bin)| (class, bins[bin].clone())).collect();
-        let outcome = tree::search(&model, Some(known), (total - upper_bound).into(), &mut meter);
+        let outcome = tree::search(&model, Some(known), (total - upper_bound).into(), &mut counter);
         upper_bound = total - outcome.bound as u64;
         bins = outcome.loads.map_or(bins, |loads| model.by_bin(loads));
     }
@@ -142,12 +142,12 @@ fn share_out(
     offers: &[Offer],
     (sizes, profits): (&[u64], &[u64]),
     capacities: &[u64],
-    meter: &mut Meter,
+    counter: &mut WorkCounter,
 ) -> Result<(), Spent> {
     let patience = PATIENCE / capacities.len().max(1);
-    let fullest = |items: &[usize], capacity: u64, meter: &mut Meter| {
+    let fullest = |items: &[usize], capacity: u64, counter: &mut WorkCounter| {
         let offer = |&item: &usize| Offer { item, size: sizes[item], profit: sizes[item].into() };
-        knapsack::solve(items.iter().map(offer), capacity.into(), &[], patience, meter)
+        knapsack::solve(items.iter().map(offer), capacity.into(), &[], patience, counter)
     };
     // Each bin below costs a pass over the items.
     if offers.len().saturating_mul(capacities.len()) > 100 * PATIENCE {
@@ -156,12 +156,12 @@ fn share_out(
     let items: Vec<usize> = offers.iter().map(|offer| offer.item).collect();
     let mut usable = 0;
     for &capacity in capacities {
-        usable += (fullest(&items, capacity, meter)?.ceiling as u128).min(capacity.into());
+        usable += (fullest(&items, capacity, counter)?.ceiling as u128).min(capacity.into());
     }
     let worth = |items: &[usize]| items.iter().map(|&item| i128::from(profits[item])).sum::<i128>();
-    let mut surrogate = knapsack::solve(offers.iter().copied(), usable, &[], PATIENCE, meter)?;
+    let mut surrogate = knapsack::solve(offers.iter().copied(), usable, &[], PATIENCE, counter)?;
     if worth(&surrogate.items) < surrogate.ceiling {
-        surrogate = knapsack::by_recursion(offers, usable, meter)?.unwrap_or(surrogate);
+        surrogate = knapsack::by_recursion(offers, usable, counter)?.unwrap_or(surrogate);
     }
     *upper_bound = surrogate.ceiling.min((*upper_bound).into()) as u64;
     let mut order: Vec<usize> = (0..capacities.len()).collect();
@@ -173,7 +173,7 @@ fn share_out(
         let mut left = surrogate.items.clone();
         let mut trial = vec![Vec::new(); bins.len()];
         for &bin in &order {
-            trial[bin] = fullest(&left, capacities[bin], meter)?.items;
+            trial[bin] = fullest(&left, capacities[bin], counter)?.items;
             trial[bin].sort_unstable();
             left.retain(|item| trial[bin].binary_search(item).is_err());
         }

@@ -1,10 +1,10 @@
 //! A subproblem of the search, and the ways to divide it.
 
-use super::model::{Loads, Model};
+use super::model::{LoadingModel, Loads};
 
 /// Bins of one class that the branching so far has not told apart.
 #[derive(Clone)]
-pub(super) struct Group {
+pub(super) struct BinGroup {
     pub class: usize,
     pub count: usize,
     /// Whether they are paid for even if they stay empty.
@@ -15,7 +15,7 @@ pub(super) struct Group {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Fate {
+pub(super) enum ItemState {
     /// May be left out, at its penalty.
     Optional,
     Required,
@@ -35,34 +35,35 @@ pub(super) enum Branching {
 }
 
 #[derive(Clone)]
-pub(super) struct Node {
-    pub groups: Vec<Group>,
-    pub fates: Vec<Fate>,
+pub(super) struct LoadingNode {
+    pub groups: Vec<BinGroup>,
+    pub states: Vec<ItemState>,
 }
 
-impl Node {
-    pub(super) fn root(model: &Model) -> Self {
-        let group = |(class, members): (usize, &Vec<usize>)| Group {
+impl LoadingNode {
+    pub(super) fn root(model: &LoadingModel) -> Self {
+        let group = |(class, members): (usize, &Vec<usize>)| BinGroup {
             class,
             count: members.len(),
             open: model.classes[class].price(&[]) == 0,
             placed: Vec::new(),
             banned: Vec::new(),
         };
-        let fate = if model.penalties.is_some() { Fate::Optional } else { Fate::Required };
+        let state =
+            if model.penalties.is_some() { ItemState::Optional } else { ItemState::Required };
         let groups = model.members.iter().enumerate().map(group).collect();
-        Self { groups, fates: vec![fate; model.items()] }
+        Self { groups, states: vec![state; model.items()] }
     }
 
     /// The items whose bin is still to be chosen.
     pub(super) fn undecided(&self) -> impl Iterator<Item = usize> {
-        (0..self.fates.len())
-            .filter(|&item| matches!(self.fates[item], Fate::Optional | Fate::Required))
+        (0..self.states.len())
+            .filter(|&item| matches!(self.states[item], ItemState::Optional | ItemState::Required))
     }
 
     /// The undecided items that may go in a bin of the group.
-    pub(super) fn candidates(&self, model: &Model, group: usize) -> Vec<usize> {
-        let Group { class, placed, banned, .. } = &self.groups[group];
+    pub(super) fn candidates(&self, model: &LoadingModel, group: usize) -> Vec<usize> {
+        let BinGroup { class, placed, banned, .. } = &self.groups[group];
         let class = &model.classes[*class];
         let room = class.room(placed);
         let fits =
@@ -75,8 +76,8 @@ impl Node {
         let (mut yes, mut no) = (self.clone(), self);
         match branching {
             Branching::Load { item } => {
-                yes.fates[item] = Fate::Required;
-                no.fates[item] = Fate::LeftOut;
+                yes.states[item] = ItemState::Required;
+                no.states[item] = ItemState::LeftOut;
             }
             Branching::Use { group, used } => {
                 yes.open_some(group, used + 1);
@@ -84,7 +85,7 @@ impl Node {
             }
             Branching::Place { item, group } => {
                 yes.open_some(group, 1).placed.push(item);
-                yes.fates[item] = Fate::Placed;
+                yes.states[item] = ItemState::Placed;
                 no.groups[group].banned.push(item);
             }
         }
@@ -94,10 +95,10 @@ impl Node {
         })
     }
 
-    fn open_some(&mut self, group: usize, count: usize) -> &mut Group {
+    fn open_some(&mut self, group: usize, count: usize) -> &mut BinGroup {
         self.groups[group].count -= count;
         let last = self.groups.len();
-        self.groups.push(Group { count, open: true, ..self.groups[group].clone() });
+        self.groups.push(BinGroup { count, open: true, ..self.groups[group].clone() });
         &mut self.groups[last]
     }
 
@@ -105,10 +106,11 @@ impl Node {
     /// and adds the other items greedily. `None` if one that must be loaded finds no room.
     pub(super) fn complete<'a>(
         &self,
-        model: &Model,
+        model: &LoadingModel,
         liked: impl Iterator<Item = (usize, &'a [usize])>,
     ) -> Option<Loads> {
-        let mut loaded: Vec<bool> = self.fates.iter().map(|&fate| fate == Fate::Placed).collect();
+        let mut loaded: Vec<bool> =
+            self.states.iter().map(|&state| state == ItemState::Placed).collect();
         let mut unused: Vec<usize> = self.groups.iter().map(|group| group.count).collect();
         let mut loads = Loads::new();
         for (group, items) in liked {

@@ -6,11 +6,11 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::local_search::polish;
-use super::master::{Master, Pattern, Warm};
-use super::model::{Loads, Model};
-use super::node::{Branching, Fate, Node};
-use crate::binpack::work_counter::{Meter, Spent};
+use super::local_search::improve;
+use super::master::{GroupPattern, LoadingMaster, Warm};
+use super::model::{LoadingModel, Loads};
+use super::node::{Branching, ItemState, LoadingNode};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 /// The most items, and the most bins. Together they are the LP's rows.
 pub(super) const LIMIT: usize = crate::binpack::simplex::MAX_ROWS / 2;
@@ -18,7 +18,7 @@ pub(super) const LIMIT: usize = crate::binpack::simplex::MAX_ROWS / 2;
 const WARM_NODES: usize = 100;
 
 /// The cheapest loading found, and a cost that none goes below.
-pub(super) struct Outcome {
+pub(super) struct BestLoading {
     pub loads: Option<Loads>,
     /// Of `loads`; without them, more than any loading costs.
     pub cost: i128,
@@ -26,13 +26,13 @@ pub(super) struct Outcome {
 }
 
 struct Waiting {
-    node: Node,
+    node: LoadingNode,
     bound: i128,
     warm: Rc<Warm>,
 }
 
-struct Tree<'a> {
-    model: &'a Model,
+struct LoadingTree<'a> {
+    model: &'a LoadingModel,
     grain: i128,
     loads: Option<Loads>,
     cost: i128,
@@ -41,29 +41,29 @@ struct Tree<'a> {
 
 /// Searches from a `known` loading and a `bound` that is already proved.
 pub(super) fn search(
-    model: &Model,
+    model: &LoadingModel,
     known: Option<Loads>,
     bound: i128,
-    meter: &mut Meter,
-) -> Outcome {
+    counter: &mut WorkCounter,
+) -> BestLoading {
     let (grain, cost) = (model.grain(), model.beyond_any_cost());
-    let mut tree = Tree { model, grain, loads: None, cost, waiting: Vec::new() };
-    let node = Node::root(model);
-    tree.consider(known, meter);
-    tree.consider(node.complete(model, std::iter::empty()), meter);
+    let mut tree = LoadingTree { model, grain, loads: None, cost, waiting: Vec::new() };
+    let node = LoadingNode::root(model);
+    tree.consider(known, counter);
+    tree.consider(node.complete(model, std::iter::empty()), counter);
     let warm = Rc::new(Warm { loads: tree.loads.clone().unwrap_or_default(), ..Warm::default() });
     tree.waiting.push(Waiting { node, bound, warm });
     while let Some(mut next) = tree.waiting.pop() {
-        if tree.explore(&mut next, meter).is_err() {
+        if tree.explore(&mut next, counter).is_err() {
             tree.waiting.push(next);
             break;
         }
     }
     let bound = tree.waiting.iter().map(|node| tree.rounded(node.bound)).fold(tree.cost, i128::min);
-    Outcome { loads: tree.loads, cost: tree.cost, bound }
+    BestLoading { loads: tree.loads, cost: tree.cost, bound }
 }
 
-impl Tree<'_> {
+impl LoadingTree<'_> {
     fn rounded(&self, bound: i128) -> i128 {
         (bound + self.grain - 1) / self.grain * self.grain
     }
@@ -73,30 +73,30 @@ impl Tree<'_> {
         self.rounded(self.cost) - self.grain
     }
 
-    fn consider(&mut self, loads: Option<Loads>, meter: &mut Meter) {
+    fn consider(&mut self, loads: Option<Loads>, counter: &mut WorkCounter) {
         let Some(mut loads) = loads else { return };
-        // The search notices an empty meter at its next node.
-        let _ = polish(self.model, &mut loads, meter);
+        // The search notices that the steps are spent at its next node.
+        let _ = improve(self.model, &mut loads, counter);
         let cost = self.model.cost(&loads);
         if cost < self.cost {
             (self.cost, self.loads) = (cost, Some(loads));
         }
     }
 
-    fn explore(&mut self, at: &mut Waiting, meter: &mut Meter) -> Result<(), Spent> {
+    fn explore(&mut self, at: &mut Waiting, counter: &mut WorkCounter) -> Result<(), Spent> {
         if at.bound > self.target() {
             return Ok(());
         }
-        meter.check()?;
-        let mut master = Master::new(self.model, &at.node, &at.warm);
-        let outcome = master.optimise(self.target(), self.grain, meter);
+        counter.check()?;
+        let mut master = LoadingMaster::new(self.model, &at.node, &at.warm);
+        let outcome = master.optimise(self.target(), self.grain, counter);
         at.bound = at.bound.max(master.bound());
         if at.bound > self.target() {
             return Ok(());
         }
         let support = master.support();
         let liked = support.iter().map(|&((group, items), _)| (*group, &items[..]));
-        self.consider(at.node.complete(self.model, liked), meter);
+        self.consider(at.node.complete(self.model, liked), counter);
         outcome?;
         let branching =
             choose(self.model, &at.node, &support).or_else(|| any(self.model, &at.node));
@@ -118,7 +118,11 @@ impl Tree<'_> {
 
 /// A branching that the LP's solution is in doubt about, and whether to try "yes" first. Which
 /// items and bins are used moves the bound most, so that is settled before who goes where.
-fn choose(model: &Model, node: &Node, support: &[(&Pattern, f64)]) -> Option<(Branching, bool)> {
+fn choose(
+    model: &LoadingModel,
+    node: &LoadingNode,
+    support: &[(&GroupPattern, f64)],
+) -> Option<(Branching, bool)> {
     let (mut loaded, mut used) = (vec![0.0; model.items()], vec![0.0; node.groups.len()]);
     let mut placed = BTreeMap::new();
     for &((group, items), value) in support.iter().filter(|(pattern, _)| !pattern.1.is_empty()) {
@@ -130,7 +134,7 @@ fn choose(model: &Model, node: &Node, support: &[(&Pattern, f64)]) -> Option<(Br
             }
         }
     }
-    let optional = node.undecided().filter(|&item| node.fates[item] == Fate::Optional);
+    let optional = node.undecided().filter(|&item| node.states[item] == ItemState::Optional);
     let loads = optional.map(|item| {
         let merit = doubt(loaded[item]) * (1 + model.penalty(item)) as f64;
         (merit, (Branching::Load { item }, loaded[item] > 0.5))
@@ -152,7 +156,7 @@ fn choose(model: &Model, node: &Node, support: &[(&Pattern, f64)]) -> Option<(Br
 }
 
 /// Keeps the search complete when the LP suggests nothing, yet its bound does not end the node.
-fn any(model: &Model, node: &Node) -> Option<(Branching, bool)> {
+fn any(model: &LoadingModel, node: &LoadingNode) -> Option<(Branching, bool)> {
     let place =
         |group| Some(Branching::Place { item: *node.candidates(model, group).first()?, group });
     (0..node.groups.len()).find_map(place).map(|branching| (branching, true))

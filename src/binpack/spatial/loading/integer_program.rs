@@ -5,10 +5,10 @@
 //! vehicle's length. A slight cost on length keeps a load that fits with room to spare short.
 //! Floats only steer: every plan is built in integers.
 
-use super::problem::Cargo;
-use super::strips::Pattern;
+use super::problem::LoadingProblem;
+use super::strips::StripPattern;
 use crate::binpack::simplex::{MAX_ROWS, Simplex};
-use crate::binpack::work_counter::{Meter, Spent};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 /// Nodes after which the search keeps what it has, so that a hard proof does not use up the
 /// clock and the answer is repeatable.
@@ -26,14 +26,14 @@ pub(super) struct Plan {
 /// A node: the bounds that branching has put on variables, as (variable, least, most), and its
 /// parent's basis. The variables are x and then y.
 #[derive(Clone, Default)]
-struct Node {
+struct Subproblem {
     bounds: Vec<(usize, u64, u64)>,
     basis: Vec<usize>,
 }
 
 pub(super) struct Program<'a> {
-    cargo: &'a Cargo<'a>,
-    patterns: &'a [Pattern],
+    problem: &'a LoadingProblem<'a>,
+    patterns: &'a [StripPattern],
     /// The cost of using the vehicle's whole length: far less than the smallest box is worth.
     length_cost: f64,
     /// The wanted types, the most volume for their weight first.
@@ -41,19 +41,19 @@ pub(super) struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    pub fn new(cargo: &'a Cargo, patterns: &'a [Pattern]) -> Self {
-        let smallest = cargo.by_base.iter().map(|&item| cargo.share(item)).fold(1.0, f64::min);
-        let density = |item: usize| cargo.types[item].weight as f64 / cargo.share(item);
-        let mut by_lightness = cargo.by_base.clone();
+    pub fn new(problem: &'a LoadingProblem, patterns: &'a [StripPattern]) -> Self {
+        let smallest = problem.by_base.iter().map(|&item| problem.share(item)).fold(1.0, f64::min);
+        let density = |item: usize| problem.types[item].weight as f64 / problem.share(item);
+        let mut by_lightness = problem.by_base.clone();
         by_lightness.sort_by(|&a, &b| density(a).total_cmp(&density(b)));
-        Self { cargo, patterns, length_cost: smallest / 1000.0, by_lightness }
+        Self { problem, patterns, length_cost: smallest / 1000.0, by_lightness }
     }
 
     /// Makes a plan from suggested numbers: cuts them down to the limits, then adds what fits.
     pub fn complete(&self, copies: &[u64], boxes: &[u64]) -> Plan {
-        let cargo = self.cargo;
-        let mut length = cargo.vehicle.length;
-        let mut unplaced = cargo.wanted.clone();
+        let problem = self.problem;
+        let mut length = problem.vehicle.length;
+        let mut unplaced = problem.wanted.clone();
         let mut laid = vec![0; self.patterns.len()];
         let mut suggested = copies.iter().copied().enumerate().filter(|&(_, count)| count > 0);
         while let Some((at, count)) =
@@ -66,27 +66,27 @@ impl<'a> Program<'a> {
             laid[at] += count;
         }
 
-        let mut payload = cargo.vehicle.payload;
-        let mut loaded = vec![0; cargo.types.len()];
-        for limits in [boxes, &cargo.wanted] {
+        let mut payload = problem.vehicle.payload;
+        let mut loaded = vec![0; problem.types.len()];
+        for limits in [boxes, &problem.wanted] {
             for &item in &self.by_lightness {
-                let weight = cargo.types[item].weight;
-                let more = limits[item].min(cargo.wanted[item] - unplaced[item]) - loaded[item];
+                let weight = problem.types[item].weight;
+                let more = limits[item].min(problem.wanted[item] - unplaced[item]) - loaded[item];
                 let more = more.min(payload.checked_div(weight).unwrap_or(u64::MAX));
                 loaded[item] += more;
                 payload -= more * weight;
             }
         }
         let volume: f64 =
-            cargo.by_base.iter().map(|&item| loaded[item] as f64 * cargo.share(item)).sum();
-        let used = 1.0 - length as f64 / cargo.vehicle.length as f64;
+            problem.by_base.iter().map(|&item| loaded[item] as f64 * problem.share(item)).sum();
+        let used = 1.0 - length as f64 / problem.vehicle.length as f64;
         Plan { copies: laid, boxes: loaded, value: volume - self.length_cost * used }
     }
 
     /// The pattern with the best yield that still fits, and how many copies the demand fills.
     fn next_strip(&self, length: u64, demand: &[u64]) -> Option<(usize, u64)> {
         let fitting = self.patterns.iter().enumerate().filter(|(_, p)| p.depth <= length);
-        let yields = fitting.map(|(at, pattern)| (at, pattern.yield_of(self.cargo, demand)));
+        let yields = fitting.map(|(at, pattern)| (at, pattern.yield_of(self.problem, demand)));
         let (at, _) = yields.filter(|&(_, gain)| gain > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))?;
         let whole =
             self.patterns[at].places.iter().map(|&(item, count)| demand[item] / count).min();
@@ -94,15 +94,15 @@ impl<'a> Program<'a> {
     }
 
     /// Improves `best`, depth first and rounding up first.
-    pub fn solve(&self, best: &mut Plan, meter: &mut Meter) -> Result<(), Spent> {
+    pub fn solve(&self, best: &mut Plan, counter: &mut WorkCounter) -> Result<(), Spent> {
         let strips = self.patterns.len();
-        let mut open = vec![Node::default()];
+        let mut open = vec![Subproblem::default()];
         for _ in 0..NODES {
             let Some(mut node) = open.pop() else { break };
-            let Some((bound, values)) = self.relax(&mut node, meter)? else { continue };
+            let Some((bound, values)) = self.relax(&mut node, counter)? else { continue };
             let floors: Vec<u64> = values.iter().map(|value| (value + WHOLE) as u64).collect();
             let plan = self.complete(&floors[..strips], &floors[strips..]);
-            meter.spend(50 * strips)?;
+            counter.spend(50 * strips)?;
             if plan.value > best.value {
                 *best = plan;
             }
@@ -130,11 +130,15 @@ impl<'a> Program<'a> {
 
     /// Solves a node's linear program, giving its value and its variables. `None` if it has no
     /// solution, or is too large to try.
-    fn relax(&self, node: &mut Node, meter: &mut Meter) -> Result<Option<(f64, Vec<f64>)>, Spent> {
-        let (cargo, vehicle) = (self.cargo, self.cargo.vehicle);
-        let (strips, types) = (self.patterns.len(), cargo.types.len());
+    fn relax(
+        &self,
+        node: &mut Subproblem,
+        counter: &mut WorkCounter,
+    ) -> Result<Option<(f64, Vec<f64>)>, Spent> {
+        let (problem, vehicle) = (self.problem, self.problem.vehicle);
+        let (strips, types) = (self.patterns.len(), problem.types.len());
         let mut range = vec![(0, u64::MAX); strips];
-        range.extend(cargo.wanted.iter().map(|&most| (0, most)));
+        range.extend(problem.wanted.iter().map(|&most| (0, most)));
         for &(at, least, most) in &node.bounds {
             range[at] = (range[at].0.max(least), range[at].1.min(most));
         }
@@ -156,8 +160,8 @@ impl<'a> Program<'a> {
                 None if most == 0 => continue,
                 None => {
                     let item = at - strips;
-                    let weight = cargo.types[item].weight as f64 / vehicle.payload.max(1) as f64;
-                    (cargo.share(item), vec![(item, 1.0), (types + 1, weight)])
+                    let weight = problem.types[item].weight as f64 / vehicle.payload.max(1) as f64;
+                    (problem.share(item), vec![(item, 1.0), (types + 1, weight)])
                 }
             };
             bound += gain * least as f64;
@@ -174,7 +178,7 @@ impl<'a> Program<'a> {
         if rows > MAX_ROWS {
             return Ok(None);
         }
-        meter.spend(rows * rows + 100 * columns.len())?;
+        counter.spend(rows * rows + 100 * columns.len())?;
 
         let mut lp = Simplex::new(rhs, &vec![0.0; rows]);
         for (at, gain, entries) in &columns {
@@ -183,7 +187,7 @@ impl<'a> Program<'a> {
         for row in 0..rows {
             lp.add(0.0, [(row, 1.0)], node.basis.is_empty());
         }
-        if !lp.solve(meter)? {
+        if !lp.solve(counter)? {
             return Ok(None);
         }
         let mut values: Vec<f64> = range.iter().map(|&(least, _)| least as f64).collect();
@@ -208,19 +212,25 @@ mod tests {
     use crate::binpack::spatial::Rotation;
 
     /// The most volume over every choice of copies and of boxes, for two box types.
-    fn enumerate(cargo: &Cargo, patterns: &[Pattern], length: u64, places: [u64; 2]) -> u128 {
+    fn enumerate(
+        problem: &LoadingProblem,
+        patterns: &[StripPattern],
+        length: u64,
+        places: [u64; 2],
+    ) -> u128 {
         let Some((first, rest)) = patterns.split_first() else {
-            let most = |item: usize| 0..=places[item].min(cargo.wanted[item]);
-            let [a, b] = [cargo.types[0], cargo.types[1]];
+            let most = |item: usize| 0..=places[item].min(problem.wanted[item]);
+            let [a, b] = [problem.types[0], problem.types[1]];
             let pairs = most(0).flat_map(|i| most(1).map(move |j| (i, j)));
-            let light = pairs.filter(|(i, j)| i * a.weight + j * b.weight <= cargo.vehicle.payload);
+            let light =
+                pairs.filter(|(i, j)| i * a.weight + j * b.weight <= problem.vehicle.payload);
             let volume = |(i, j)| u128::from(i) * a.volume() + u128::from(j) * b.volume();
             return light.map(volume).max().unwrap();
         };
         let with = |copies: u64| {
             let mut places = places;
             first.places.iter().for_each(|&(item, count)| places[item] += copies * count);
-            enumerate(cargo, rest, length - copies * first.depth, places)
+            enumerate(problem, rest, length - copies * first.depth, places)
         };
         (0..=length / first.depth).map(with).max().unwrap()
     }
@@ -235,17 +245,17 @@ mod tests {
                 let sides = [3..=7, 2..=6, 2..=5].map(|range| rng.range(range));
                 BoxType::new(sides, rng.range(1..=10), rng.range(1..=12))
             });
-            let cargo = Cargo::new(vehicle, &types, Rotation::Allowed).unwrap();
-            let (mut bank, mut meter) = (Bank::default(), Meter::counted(u64::MAX));
-            bank.fill(&cargo, 0.7, &mut meter).unwrap();
-            let program = Program::new(&cargo, &bank.patterns);
+            let problem = LoadingProblem::new(vehicle, &types, Rotation::Allowed).unwrap();
+            let (mut bank, mut counter) = (Bank::default(), WorkCounter::counted(u64::MAX));
+            bank.fill(&problem, 0.7, &mut counter).unwrap();
+            let program = Program::new(&problem, &bank.patterns);
             let volume = |plan: &Plan| -> u128 {
                 plan.boxes.iter().zip(&types).map(|(&n, kind)| u128::from(n) * kind.volume()).sum()
             };
             let mut plan = program.complete(&bank.greedy, &[0, 0]);
             let greedy = volume(&plan);
-            program.solve(&mut plan, &mut meter).unwrap();
-            let optimum = enumerate(&cargo, &bank.patterns, vehicle.length, [0, 0]);
+            program.solve(&mut plan, &mut counter).unwrap();
+            let optimum = enumerate(&problem, &bank.patterns, vehicle.length, [0, 0]);
             assert_eq!(volume(&plan), optimum, "{vehicle:?} {types:?}");
             beat_greedy += usize::from(optimum > greedy);
         }

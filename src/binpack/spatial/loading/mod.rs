@@ -23,14 +23,7 @@ use std::cmp::{Reverse, max_by_key};
 use super::search_limits::with_default_limit;
 use super::{Error, Rotation};
 use crate::binpack::Budget;
-use crate::binpack::work_counter::Meter;
-
-/// The most box types in one problem.
-const MAX_TYPES: usize = 2_000;
-
-/// The most boxes in one problem. A demand counts only up to what the vehicle could hold of that
-/// type alone.
-const MAX_BOXES: usize = 200_000;
+use crate::binpack::work_counter::WorkCounter;
 
 /// How to load.
 #[derive(Clone, Debug)]
@@ -72,24 +65,25 @@ pub fn load(vehicle: &Vehicle, types: &[BoxType], options: &Options) -> Result<L
     if !(0.0..=1.0).contains(&options.min_efficiency) {
         return Err(Error::BadEfficiency);
     }
-    let cargo = problem::Cargo::new(*vehicle, types, options.rotation)?;
+    let problem = problem::LoadingProblem::new(*vehicle, types, options.rotation)?;
     let budget = with_default_limit(&options.budget);
-    let mut meter = Meter::timed(&budget);
+    let mut counter = WorkCounter::timed(&budget);
 
-    // When time runs out in either step, what it has so far is sound.
+    // Running out of time is no error: the strips and the plan found so far are valid.
     let mut bank = strips::Bank::default();
-    let _ = bank.fill(&cargo, options.min_efficiency, &mut meter);
-    let program = integer_program::Program::new(&cargo, &bank.patterns);
+    let _ = bank.fill(&problem, options.min_efficiency, &mut counter);
+    let program = integer_program::Program::new(&problem, &bank.patterns);
     let greedy = program.complete(&bank.greedy, &vec![0; types.len()]);
     let mut chosen = greedy.clone();
-    let _ = program.solve(&mut chosen, &mut meter);
+    let _ = program.solve(&mut chosen, &mut counter);
 
-    // The program cannot see what will be added in the gaps, so the greedy plan may yet win.
+    // The integer program ignores the boxes that are added in the gaps afterwards, so the greedy
+    // plan may still load more.
     let [greedy, chosen] =
-        [greedy, chosen].map(|plan| positions::stow(&cargo, &bank.patterns, &plan));
+        [greedy, chosen].map(|plan| positions::of_plan(&problem, &bank.patterns, &plan));
     let in_strips = max_by_key(greedy, chosen, |load| (load.volume(), Reverse(load.length())));
     // A few odd boxes may make poor strips, and yet all fit without any.
     let is_whole = |load: &Load| load.left_behind.iter().all(|&count| count == 0);
-    let loose = (!is_whole(&in_strips)).then(|| positions::loose(&cargo));
+    let loose = (!is_whole(&in_strips)).then(|| positions::without_strips(&problem));
     Ok(loose.filter(is_whole).unwrap_or(in_strips))
 }

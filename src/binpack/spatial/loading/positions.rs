@@ -1,52 +1,52 @@
 //! Turns a plan into positions, and fits what it leaves behind into the room that remains.
 
 use super::integer_program::Plan;
-use super::problem::Cargo;
-use super::strips::{Block, Pattern};
+use super::problem::LoadingProblem;
+use super::strips::{Block, StripPattern};
 use super::{FloorStrip, Load, PlacedBox};
 use crate::binpack::spatial::Rect;
 use crate::binpack::spatial::free_space::{FreeSpace, Hole};
 
-fn empty(cargo: &Cargo) -> Load {
-    let left_behind = cargo.types.iter().map(|kind| kind.demand).collect();
+fn empty(problem: &LoadingProblem) -> Load {
+    let left_behind = problem.types.iter().map(|kind| kind.demand).collect();
     Load { boxes: Vec::new(), strips: Vec::new(), left_behind, weight: 0 }
 }
 
 /// A load without strips.
-pub(super) fn loose(cargo: &Cargo) -> Load {
-    let mut load = empty(cargo);
-    top_up(cargo, &mut load, &[]);
+pub(super) fn without_strips(problem: &LoadingProblem) -> Load {
+    let mut load = empty(problem);
+    top_up(problem, &mut load, &[]);
     load
 }
 
-pub(super) fn stow(cargo: &Cargo, patterns: &[Pattern], plan: &Plan) -> Load {
-    let mut load = empty(cargo);
-    let mut chosen: Vec<(&Pattern, u64)> = patterns
+pub(super) fn of_plan(problem: &LoadingProblem, patterns: &[StripPattern], plan: &Plan) -> Load {
+    let mut load = empty(problem);
+    let mut chosen: Vec<(&StripPattern, u64)> = patterns
         .iter()
         .zip(plan.copies.iter().copied())
         .filter(|&(_, copies)| copies > 0)
         .collect();
     // The fullest strips go to the front, so that empty places gather at the doors.
-    let fullness = |pattern: &Pattern| pattern.yield_of(cargo, &plan.boxes);
+    let fullness = |pattern: &StripPattern| pattern.yield_of(problem, &plan.boxes);
     chosen.sort_by(|a, b| fullness(b.0).total_cmp(&fullness(a.0)));
     let mut boxes = plan.boxes.clone();
     let mut carriers = Vec::new();
     for (pattern, copies) in chosen {
-        (0..copies).for_each(|_| lay(cargo, pattern, &mut boxes, &mut load, &mut carriers));
+        (0..copies).for_each(|_| lay(problem, pattern, &mut boxes, &mut load, &mut carriers));
     }
-    top_up(cargo, &mut load, &carriers);
+    top_up(problem, &mut load, &carriers);
     load
 }
 
 fn put(
-    cargo: &Cargo,
+    problem: &LoadingProblem,
     load: &mut Load,
     item: usize,
     at: [u64; 3],
     base: Rect,
     strip: Option<usize>,
 ) {
-    let kind = &cargo.types[item];
+    let kind = &problem.types[item];
     load.boxes.push(PlacedBox {
         strip,
         ..PlacedBox::new(item, at, [base.height, base.width, kind.height])
@@ -64,8 +64,8 @@ struct Spot {
 
 /// Lays one strip from `boxes`, noting each box's carrier.
 fn lay(
-    cargo: &Cargo,
-    pattern: &Pattern,
+    problem: &LoadingProblem,
+    pattern: &StripPattern,
     boxes: &mut [u64],
     load: &mut Load,
     carriers: &mut Vec<Option<usize>>,
@@ -77,13 +77,13 @@ fn lay(
         for _ in 0..block.across {
             let start = load.boxes.len();
             for place in 0..block.deep {
-                raise(cargo, block, [x + place * block.base.height, y, 0], boxes, load, carriers);
+                raise(problem, block, [x + place * block.base.height, y, 0], boxes, load, carriers);
             }
             y = load.boxes[start..].iter().map(|placed| placed.y + placed.width).fold(y, u64::max);
         }
     }
     if load.boxes.len() > first {
-        let &Pattern { depth, efficiency, canonical, .. } = pattern;
+        let &StripPattern { depth, efficiency, canonical, .. } = pattern;
         load.strips.push(FloorStrip { x, depth, efficiency, canonical });
     }
 }
@@ -91,7 +91,7 @@ fn lay(
 /// Builds one of a block's stacks. Where a type runs out, those above it move down: a base that
 /// lay within the missing one lies within the one below that too.
 fn raise(
-    cargo: &Cargo,
+    problem: &LoadingProblem,
     block: &Block,
     at: [u64; 3],
     boxes: &mut [u64],
@@ -100,7 +100,7 @@ fn raise(
 ) {
     let (mut spots, mut base) = (vec![Spot { at, carrier: None }], block.base);
     for tier in &block.stack {
-        let Some((pose, grid)) = cargo.grid_on(tier.item, base) else { break };
+        let Some((pose, grid)) = problem.grid_on(tier.item, base) else { break };
         let (across, cells) = (base.width / pose.width, if tier.is_grid { grid } else { 1 });
         let divide = |Spot { at: [x, y, z], carrier }| {
             let at =
@@ -111,9 +111,9 @@ fn raise(
         for spot in &mut spots {
             for _ in 0..tier.high.min(boxes[tier.item]) {
                 carriers.push(spot.carrier.replace(load.boxes.len()));
-                put(cargo, load, tier.item, spot.at, pose, Some(load.strips.len()));
+                put(problem, load, tier.item, spot.at, pose, Some(load.strips.len()));
                 boxes[tier.item] -= 1;
-                spot.at[2] += cargo.types[tier.item].height;
+                spot.at[2] += problem.types[tier.item].height;
             }
         }
     }
@@ -134,14 +134,14 @@ fn lid(placed: &PlacedBox) -> Surface {
 }
 
 /// Puts the remaining boxes, largest base first, on lids and then on the floor.
-fn top_up(cargo: &Cargo, load: &mut Load, carriers: &[Option<usize>]) {
-    let vehicle = cargo.vehicle;
+fn top_up(problem: &LoadingProblem, load: &mut Load, carriers: &[Option<usize>]) {
+    let vehicle = problem.vehicle;
     let wanted = |load: &Load, item: usize| {
-        load.left_behind[item] > 0 && cargo.types[item].weight <= vehicle.payload - load.weight
+        load.left_behind[item] > 0 && problem.types[item].weight <= vehicle.payload - load.weight
     };
     let waiting: Vec<usize> =
-        cargo.by_base.iter().copied().filter(|&item| wanted(load, item)).collect();
-    let kinds = || waiting.iter().map(|&item| &cargo.types[item]);
+        problem.by_base.iter().copied().filter(|&item| wanted(load, item)).collect();
+    let kinds = || waiting.iter().map(|&item| &problem.types[item]);
     let Some(side) = kinds().map(|kind| kind.width.min(kind.length)).min() else { return };
     let least = Rect::new(side, side);
     let lowest = kinds().map(|kind| kind.height).min().unwrap_or(0);
@@ -156,11 +156,11 @@ fn top_up(cargo: &Cargo, load: &mut Load, carriers: &[Option<usize>]) {
     lids.retain(|lid| !lid.free.holes().is_empty() && lid.z + lowest <= vehicle.height);
 
     for &item in &waiting {
-        let kind = &cargo.types[item];
+        let kind = &problem.types[item];
         let mut at = 0;
         while at <= lids.len() && wanted(load, item) {
             let surface = lids.get_mut(at).unwrap_or(&mut floor);
-            let poses = kind.base().poses(vehicle.floor(), cargo.rotation);
+            let poses = kind.base().poses(vehicle.floor(), problem.rotation);
             let spots = poses.filter_map(|pose| Some((surface.free.bottom_left(pose)?, pose)));
             let Some(((x, y), pose)) =
                 spots.min().filter(|_| surface.z + kind.height <= vehicle.height)
@@ -168,7 +168,7 @@ fn top_up(cargo: &Cargo, load: &mut Load, carriers: &[Option<usize>]) {
                 at += 1;
                 continue;
             };
-            put(cargo, load, item, [x, y, surface.z], pose, None);
+            put(problem, load, item, [x, y, surface.z], pose, None);
             surface.free.occupy(Hole::at(y, x, pose), least);
             lids.extend(load.boxes.last().map(lid).filter(|lid| lid.z + lowest <= vehicle.height));
         }

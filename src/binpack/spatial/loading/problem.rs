@@ -2,11 +2,18 @@
 
 use std::cmp::Reverse;
 
-use super::{BoxType, MAX_BOXES, MAX_TYPES, Vehicle};
+use super::{BoxType, Vehicle};
 use crate::binpack::spatial::pieces::check_container;
 use crate::binpack::spatial::{Error, Rect, Rotation};
 
-pub(super) struct Cargo<'a> {
+/// The most box types in one problem.
+const MAX_TYPES: usize = 2_000;
+
+/// The most boxes in one problem. A demand counts only up to what the vehicle could hold of that
+/// type alone.
+const MAX_BOXES: usize = 200_000;
+
+pub(super) struct LoadingProblem<'a> {
     pub vehicle: Vehicle,
     pub types: &'a [BoxType],
     pub rotation: Rotation,
@@ -16,7 +23,7 @@ pub(super) struct Cargo<'a> {
     pub by_base: Vec<usize>,
 }
 
-impl<'a> Cargo<'a> {
+impl<'a> LoadingProblem<'a> {
     pub fn new(vehicle: Vehicle, types: &'a [BoxType], rotation: Rotation) -> Result<Self, Error> {
         check_container(&[vehicle.length, vehicle.width, vehicle.height])?;
         if types.len() > MAX_TYPES {

@@ -1,7 +1,7 @@
 //! Stacks: bins as tall as the vehicle, in which each box stands wholly on one below.
 
-use super::problem::Cargo;
-use crate::binpack::work_counter::{Meter, Spent};
+use super::problem::LoadingProblem;
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 /// Part of a stack: columns of one box type, on the columns of the tier below.
 #[derive(Clone, Copy, Debug)]
@@ -22,30 +22,30 @@ pub(super) type Stack = Vec<Tier>;
 pub(super) type Family = Vec<(Stack, u64)>;
 
 /// Stacks of one type each. The last copy may have places to spare.
-pub(super) fn plain(cargo: &Cargo, demand: &[u64]) -> Family {
+pub(super) fn plain(problem: &LoadingProblem, demand: &[u64]) -> Family {
     let stack = |&item: &usize| {
-        let high = demand[item].min(cargo.vehicle.height / cargo.types[item].height);
+        let high = demand[item].min(problem.vehicle.height / problem.types[item].height);
         let tier = Tier { item, high, is_grid: false, boxes: high };
         (high > 0).then(|| (vec![tier], demand[item].div_ceil(high)))
     };
-    cargo.by_base.iter().filter_map(stack).collect()
+    problem.by_base.iter().filter_map(stack).collect()
 }
 
 /// Divides the demand into stacks by PD, with the base in place of the size: each stack takes
 /// the largest base that can stand on it, until no box fits under the roof. With `spare`, the
 /// bottom tier is that many boxes lower, which lets other types close the gap to the roof.
 pub(super) fn mixed(
-    cargo: &Cargo,
+    problem: &LoadingProblem,
     demand: &[u64],
     spare: u64,
-    meter: &mut Meter,
+    counter: &mut WorkCounter,
 ) -> Result<Family, Spent> {
     let mut left = demand.to_vec();
     let mut family = Vec::new();
-    for (rank, &bottom) in cargo.by_base.iter().enumerate() {
+    for (rank, &bottom) in problem.by_base.iter().enumerate() {
         while left[bottom] > 0 {
-            meter.spend(10 * (cargo.by_base.len() - rank))?;
-            let stack = build(cargo, &cargo.by_base[rank..], &left, spare);
+            counter.spend(10 * (problem.by_base.len() - rank))?;
+            let stack = build(problem, &problem.by_base[rank..], &left, spare);
             let copies = stack.iter().map(|tier| left[tier.item] / tier.boxes).min().unwrap_or(1);
             stack.iter().for_each(|tier| left[tier.item] -= copies * tier.boxes);
             family.push((stack, copies));
@@ -54,15 +54,16 @@ pub(super) fn mixed(
     Ok(family)
 }
 
-fn build(cargo: &Cargo, order: &[usize], left: &[u64], spare: u64) -> Stack {
+fn build(problem: &LoadingProblem, order: &[usize], left: &[u64], spare: u64) -> Stack {
     let mut stack = Stack::new();
-    let (mut base, mut headroom, mut columns) = (cargo.vehicle.floor(), cargo.vehicle.height, 1);
+    let (mut base, mut headroom, mut columns) =
+        (problem.vehicle.floor(), problem.vehicle.height, 1);
     for &item in order {
-        let height = cargo.types[item].height;
+        let height = problem.types[item].height;
         if left[item] < columns || height > headroom {
             continue;
         }
-        let Some((pose, grid)) = cargo.grid_on(item, base) else { continue };
+        let Some((pose, grid)) = problem.grid_on(item, base) else { continue };
         let is_grid = !stack.is_empty() && left[item] / columns >= grid;
         columns *= if is_grid { grid } else { 1 };
         let lowered = if stack.is_empty() { spare } else { 0 };

@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::problem::Cargo;
+use super::problem::LoadingProblem;
 use super::stacks::{self, Family, Stack};
 use crate::binpack::exact::fill;
 use crate::binpack::spatial::Rect;
-use crate::binpack::work_counter::{Meter, Spent};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 use crate::binpack::{mmd, mmd_mf, pd};
 
 /// How many strip depths are tried for one family of stacks.
@@ -28,7 +28,7 @@ pub(super) struct Block {
 
 /// A strip that may be laid any number of times.
 #[derive(Clone, Debug)]
-pub(super) struct Pattern {
+pub(super) struct StripPattern {
     pub blocks: Vec<Block>,
     /// The places for each box type.
     pub places: Vec<(usize, u64)>,
@@ -37,8 +37,8 @@ pub(super) struct Pattern {
     pub canonical: bool,
 }
 
-impl Pattern {
-    fn new(cargo: &Cargo, blocks: Vec<Block>, canonical: bool) -> Self {
+impl StripPattern {
+    fn new(problem: &LoadingProblem, blocks: Vec<Block>, canonical: bool) -> Self {
         let (mut depth, mut covered, mut places) = (1, 0, BTreeMap::new());
         for Block { stack, base, across, deep } in &blocks {
             depth = depth.max(base.height * deep);
@@ -47,14 +47,14 @@ impl Pattern {
                 *places.entry(tier.item).or_default() += tier.boxes * across * deep;
             }
         }
-        let efficiency = covered as f64 / Rect::new(cargo.vehicle.width, depth).area() as f64;
+        let efficiency = covered as f64 / Rect::new(problem.vehicle.width, depth).area() as f64;
         Self { blocks, places: places.into_iter().collect(), depth, efficiency, canonical }
     }
 
     /// The volume of `demand` that it takes, for each unit of the vehicle's length.
-    pub fn yield_of(&self, cargo: &Cargo, demand: &[u64]) -> f64 {
+    pub fn yield_of(&self, problem: &LoadingProblem, demand: &[u64]) -> f64 {
         let taken =
-            |&(item, count): &(usize, u64)| count.min(demand[item]) as f64 * cargo.share(item);
+            |&(item, count): &(usize, u64)| count.min(demand[item]) as f64 * problem.share(item);
         self.places.iter().map(taken).sum::<f64>() / self.depth as f64
     }
 
@@ -68,13 +68,13 @@ impl Pattern {
 /// The patterns found so far, and how often a greedy choice lays each.
 #[derive(Default)]
 pub(super) struct Bank {
-    pub patterns: Vec<Pattern>,
+    pub patterns: Vec<StripPattern>,
     pub greedy: Vec<u64>,
     known: BTreeMap<(u64, Vec<(usize, u64)>), usize>,
 }
 
 impl Bank {
-    fn add(&mut self, pattern: Pattern) -> usize {
+    fn add(&mut self, pattern: StripPattern) -> usize {
         *self.known.entry((pattern.depth, pattern.places.clone())).or_insert_with(|| {
             self.patterns.push(pattern);
             self.greedy.push(0);
@@ -84,22 +84,27 @@ impl Bank {
 
     /// Builds strips for the demand, lays the best, and does so again for what is left. That way
     /// the bank holds strips that suit each other.
-    pub fn fill(&mut self, cargo: &Cargo, least: f64, meter: &mut Meter) -> Result<(), Spent> {
-        let mut demand = cargo.wanted.clone();
-        let mut length = cargo.vehicle.length;
-        for pattern in canonical(cargo, &stacks::plain(cargo, &demand)) {
+    pub fn fill(
+        &mut self,
+        problem: &LoadingProblem,
+        least: f64,
+        counter: &mut WorkCounter,
+    ) -> Result<(), Spent> {
+        let mut demand = problem.wanted.clone();
+        let mut length = problem.vehicle.length;
+        for pattern in canonical(problem, &stacks::plain(problem, &demand)) {
             self.add(pattern);
         }
         loop {
-            let plain = stacks::plain(cargo, &demand);
-            let mut found = canonical(cargo, &plain);
+            let plain = stacks::plain(problem, &demand);
+            let mut found = canonical(problem, &plain);
             found.retain(|pattern| pattern.depth <= length);
-            let mixed = [0, 1].map(|spare| stacks::mixed(cargo, &demand, spare, meter));
+            let mixed = [0, 1].map(|spare| stacks::mixed(problem, &demand, spare, counter));
             for family in mixed.into_iter().chain([Ok(plain)]) {
-                pack_across(cargo, &family?, length, least, &mut found, meter)?;
+                pack_across(problem, &family?, length, least, &mut found, counter)?;
             }
             let mut ranked: Vec<_> =
-                found.into_iter().map(|p| (p.yield_of(cargo, &demand), p)).collect();
+                found.into_iter().map(|p| (p.yield_of(problem, &demand), p)).collect();
             ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
             ranked.dedup_by(|a, b| (a.1.depth, &a.1.places) == (b.1.depth, &b.1.places));
             let kept: Vec<usize> =
@@ -116,18 +121,18 @@ impl Bank {
     }
 }
 
-fn bases(cargo: &Cargo, stack: &Stack) -> impl Iterator<Item = Rect> + use<> {
-    cargo.types[stack[0].item].base().poses(cargo.vehicle.floor(), cargo.rotation)
+fn bases(problem: &LoadingProblem, stack: &Stack) -> impl Iterator<Item = Rect> + use<> {
+    problem.types[stack[0].item].base().poses(problem.vehicle.floor(), problem.rotation)
 }
 
 /// One strip for each way that each plain stack can stand.
-fn canonical(cargo: &Cargo, plain: &Family) -> Vec<Pattern> {
+fn canonical(problem: &LoadingProblem, plain: &Family) -> Vec<StripPattern> {
     let mut patterns = Vec::new();
     for (stack, copies) in plain {
-        for base in bases(cargo, stack) {
-            let across = (cargo.vehicle.width / base.width).min(*copies);
+        for base in bases(problem, stack) {
+            let across = (problem.vehicle.width / base.width).min(*copies);
             let block = Block { stack: stack.clone(), base, across, deep: 1 };
-            patterns.push(Pattern::new(cargo, vec![block], true));
+            patterns.push(StripPattern::new(problem, vec![block], true));
         }
     }
     patterns
@@ -145,16 +150,16 @@ struct File {
 /// For each of several depths, packs the files that come nearest to it by their widths alone,
 /// and keeps the bins that cover enough of their floor.
 fn pack_across(
-    cargo: &Cargo,
+    problem: &LoadingProblem,
     family: &Family,
     length: u64,
     least: f64,
-    found: &mut Vec<Pattern>,
-    meter: &mut Meter,
+    found: &mut Vec<StripPattern>,
+    counter: &mut WorkCounter,
 ) -> Result<(), Spent> {
-    let width = cargo.vehicle.width;
+    let width = problem.vehicle.width;
     let standing: Vec<(usize, Rect)> = (0..family.len())
-        .flat_map(|at| bases(cargo, &family[at].0).map(move |base| (at, base)))
+        .flat_map(|at| bases(problem, &family[at].0).map(move |base| (at, base)))
         .collect();
     let mut depths: Vec<u64> = standing
         .iter()
@@ -165,7 +170,7 @@ fn pack_across(
     depths.dedup();
 
     for &depth in depths.iter().step_by(depths.len().div_ceil(DEPTHS).max(1)) {
-        meter.spend(30 * standing.len())?;
+        counter.spend(30 * standing.len())?;
         let file = |&(stack, base): &(usize, Rect)| File {
             stack,
             base,
@@ -176,7 +181,7 @@ fn pack_across(
         // A short list keeps the depths alike; a long one gives the widths more ways to add up.
         for reach in [width + width / 2, 3 * width, 6 * width] {
             let list = offer(family, &files, width, reach);
-            meter.spend(5_000 * list.len())?;
+            counter.spend(5_000 * list.len())?;
             let widths: Vec<u64> = list.iter().map(|file| file.base.width).collect();
             let packings = [
                 pd(&widths, width),
@@ -187,7 +192,7 @@ fn pack_across(
             for packing in packings.into_iter().flatten().map(|bins| bins.into_packing()) {
                 let patterns = packing
                     .bins()
-                    .map(|bin| pattern(cargo, family, bin.iter().map(|&at| list[at]).collect()));
+                    .map(|bin| pattern(problem, family, bin.iter().map(|&at| list[at]).collect()));
                 found.extend(patterns.filter(|pattern| pattern.efficiency >= least));
             }
             if widths.iter().sum::<u64>() < reach {
@@ -215,11 +220,11 @@ fn offer(family: &Family, files: &[File], width: u64, reach: u64) -> Vec<File> {
     list
 }
 
-fn pattern(cargo: &Cargo, family: &Family, mut files: Vec<File>) -> Pattern {
+fn pattern(problem: &LoadingProblem, family: &Family, mut files: Vec<File>) -> StripPattern {
     files.sort_unstable_by_key(|&file| (Reverse(file.deep * file.base.height), file));
     let block = |run: &[File]| {
         let File { stack, base, deep } = run[0];
         Block { stack: family[stack].0.clone(), base, across: run.len() as u64, deep }
     };
-    Pattern::new(cargo, files.chunk_by(|a, b| a == b).map(block).collect(), false)
+    StripPattern::new(problem, files.chunk_by(|a, b| a == b).map(block).collect(), false)
 }

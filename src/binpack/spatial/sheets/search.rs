@@ -10,7 +10,7 @@ use crate::binpack::spatial::pieces::{Pieces, Posed};
 use crate::binpack::spatial::search_limits::{patience, with_default_limit};
 use crate::binpack::spatial::skyline::Skyline;
 use crate::binpack::spatial::{Layout, Placement, Rect};
-use crate::binpack::work_counter::{Meter, Spent};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 /// How often, counted for each sheet, the homeless pieces gain worth, and what share of their area.
 const REFILLS_BETWEEN_RAISES: usize = 5;
@@ -37,40 +37,40 @@ const SKYLINE_SHARE: f64 = 0.3;
 /// ```
 pub fn best(sheets: &Sheets, budget: &Budget) -> Layout {
     let budget = with_default_limit(budget);
-    let mut meter = Meter::timed(&budget);
+    let mut counter = WorkCounter::timed(&budget);
     let mut best = ffdh_ffd(sheets);
     for closing in [Closing::AtOnce, Closing::AfterStack] {
         best = std::cmp::min_by_key(best, bi_mmd(sheets, closing), Layout::count);
     }
     // Running out of time is how the search usually ends.
-    let _ = improve(sheets, &mut best, &mut meter);
+    let _ = improve(sheets, &mut best, &mut counter);
     best
 }
 
-fn improve(sheets: &Sheets, best: &mut Layout, meter: &mut Meter) -> Result<(), Spent> {
+fn improve(sheets: &Sheets, best: &mut Layout, counter: &mut WorkCounter) -> Result<(), Spent> {
     let pieces = &sheets.0;
     for prefer in [Prefer::Tallest, Prefer::Widest] {
-        let layout = best_fit::pack(pieces, prefer, meter)?;
+        let layout = best_fit::pack(pieces, prefer, counter)?;
         if layout.count() < best.count() {
             *best = layout;
         }
     }
     let bound = sheets.lower_bound();
-    let mut search = Search::new(pieces, best);
-    while search.bins.len() > bound && search.drop_a_sheet(meter)? {
+    let mut search = SheetSearch::new(pieces, best);
+    while search.bins.len() > bound && search.drop_a_sheet(counter)? {
         let numbered = search.bins.iter().enumerate();
         let all =
             numbered.flat_map(|(bin, sheet)| sheet.iter().map(move |p| Placement { bin, ..*p }));
         *best = Layout::new(all.collect());
-        meter.spend(20 * pieces.len())?;
+        counter.spend(20 * pieces.len())?;
     }
     Ok(())
 }
 
-struct Search<'a> {
+struct SheetSearch<'a> {
     pieces: &'a Pieces,
     bins: Vec<Vec<Placement>>,
-    homeless: Vec<usize>,
+    unplaced: Vec<usize>,
     worth: Vec<f64>,
     rng: Rng,
     free: FreeSpace,
@@ -81,14 +81,14 @@ struct Search<'a> {
     trial: [Vec<Placement>; 2],
 }
 
-impl<'a> Search<'a> {
+impl<'a> SheetSearch<'a> {
     fn new(pieces: &'a Pieces, start: &Layout) -> Self {
         let mut bins = vec![Vec::new(); start.count()];
         start.placements().iter().for_each(|p| bins[p.bin].push(*p));
         Self {
             pieces,
             bins,
-            homeless: Vec::new(),
+            unplaced: Vec::new(),
             worth: Vec::new(),
             rng: Rng::new(1),
             free: FreeSpace::default(),
@@ -100,20 +100,20 @@ impl<'a> Search<'a> {
     }
 
     /// Tries to do with one sheet fewer. False if it gave up.
-    fn drop_a_sheet(&mut self, meter: &mut Meter) -> Result<bool, Spent> {
+    fn drop_a_sheet(&mut self, counter: &mut WorkCounter) -> Result<bool, Spent> {
         let filled = |bin: &usize| self.bins[*bin].iter().map(|p| p.pose().area()).sum::<u128>();
         let emptiest = (0..self.bins.len()).min_by_key(filled).unwrap_or(0);
-        self.homeless = self.bins.swap_remove(emptiest).iter().map(|p| p.item).collect();
+        self.unplaced = self.bins.swap_remove(emptiest).iter().map(|p| p.item).collect();
         self.worth = self.pieces.sizes.iter().map(|size| size.area() as f64).collect();
         let period = REFILLS_BETWEEN_RAISES * self.bins.len();
         for round in 1..patience(self.pieces.len()) {
-            self.refill(meter)?;
-            if self.homeless.is_empty() {
+            self.refill(counter)?;
+            if self.unplaced.is_empty() {
                 self.bins.retain(|sheet| !sheet.is_empty());
                 return Ok(true);
             }
             if round % period == 0 {
-                for &item in &self.homeless {
+                for &item in &self.unplaced {
                     self.worth[item] += RAISE * self.pieces.sizes[item].area() as f64;
                 }
             }
@@ -122,14 +122,14 @@ impl<'a> Search<'a> {
     }
 
     /// Refills some sheets, and keeps the result unless more worth is homeless than before.
-    fn refill(&mut self, meter: &mut Meter) -> Result<(), Spent> {
+    fn refill(&mut self, counter: &mut WorkCounter) -> Result<(), Spent> {
         let count = self.bins.len();
         let pair = [(); 2].map(|()| self.rng.below(count as u64) as usize);
         let chosen = if pair[0] == pair[1] || self.rng.below(2) == 0 { &pair[..1] } else { &pair };
         let housed = chosen.iter().flat_map(|&bin| &self.bins[bin]).map(|p| p.item);
         let noise = unit(&mut self.rng);
         self.keyed.clear();
-        for item in housed.chain(self.homeless.iter().copied()) {
+        for item in housed.chain(self.unplaced.iter().copied()) {
             self.keyed.push((self.worth[item] * (1.0 - noise * unit(&mut self.rng)), item));
         }
         self.keyed.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
@@ -138,7 +138,7 @@ impl<'a> Search<'a> {
             let pose = self.pieces.poses(item).take(1 + self.rng.below(2) as usize).last();
             self.offered.extend(pose.map(|pose| Posed { item, pose }));
         }
-        meter.spend(30 * self.offered.len())?;
+        counter.spend(30 * self.offered.len())?;
 
         let by_skyline = unit(&mut self.rng) < SKYLINE_SHARE;
         for slot in 0..chosen.len() {
@@ -148,34 +148,34 @@ impl<'a> Search<'a> {
                     &self.offered,
                     self.pieces.room,
                     u128::MAX,
-                    meter,
+                    counter,
                 )?;
                 std::mem::swap(&mut self.trial[slot], &mut self.skyline.placed);
                 std::mem::swap(&mut self.offered, &mut self.skyline.waiting);
             } else {
-                self.fill_holes(slot, meter)?;
+                self.fill_holes(slot, counter)?;
             }
         }
-        let before: f64 = self.homeless.iter().map(|&item| self.worth[item]).sum();
+        let before: f64 = self.unplaced.iter().map(|&item| self.worth[item]).sum();
         let after: f64 = self.offered.iter().map(|posed| self.worth[posed.item]).sum();
         if after <= before * (1.0 + 1e-12) {
             for (&bin, trial) in chosen.iter().zip(&mut self.trial) {
                 std::mem::swap(&mut self.bins[bin], trial);
             }
-            self.homeless.clear();
-            self.homeless.extend(self.offered.iter().map(|posed| posed.item));
+            self.unplaced.clear();
+            self.unplaced.extend(self.offered.iter().map(|posed| posed.item));
         }
         Ok(())
     }
 
     /// Puts each offered piece in turn into the maximal rectangle that it fits most tightly.
-    fn fill_holes(&mut self, slot: usize, meter: &mut Meter) -> Result<(), Spent> {
+    fn fill_holes(&mut self, slot: usize, counter: &mut WorkCounter) -> Result<(), Spent> {
         let rule = self.rng.below(3) as usize;
         self.free.reset(Hole::at(0, 0, self.pieces.room));
         self.trial[slot].clear();
         let mut kept = 0;
         for at in 0..self.offered.len() {
-            meter.spend(4 * self.free.holes().len())?;
+            counter.spend(4 * self.free.holes().len())?;
             let posed = self.offered[at];
             let mut choice = None;
             let mut tightest = (u64::MAX, u64::MAX);

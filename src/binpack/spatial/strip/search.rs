@@ -10,7 +10,7 @@ use crate::binpack::spatial::pieces::{Pieces, Posed};
 use crate::binpack::spatial::search_limits::{patience, with_default_limit};
 use crate::binpack::spatial::skyline::Skyline;
 use crate::binpack::spatial::{Layout, Rect, bounds};
-use crate::binpack::work_counter::{Meter, Spent};
+use crate::binpack::work_counter::{Spent, WorkCounter};
 
 /// Steps without progress before the walk starts afresh.
 const TRIES_FOR_EACH_PIECE: usize = 30;
@@ -34,24 +34,24 @@ const TRIES_FOR_EACH_PIECE: usize = 30;
 /// ```
 pub fn best(strip: &Strip, budget: &Budget) -> Layout {
     let budget = with_default_limit(budget);
-    let mut meter = Meter::timed(&budget);
+    let mut counter = WorkCounter::timed(&budget);
     let mut best = std::cmp::min_by_key(bi_mmd(strip), ffdh(strip), Layout::length);
     // Running out of time is how the search usually ends.
-    let _ = improve(strip, &mut best, &mut meter);
+    let _ = improve(strip, &mut best, &mut counter);
     best
 }
 
-fn improve(strip: &Strip, best: &mut Layout, meter: &mut Meter) -> Result<(), Spent> {
+fn improve(strip: &Strip, best: &mut Layout, counter: &mut WorkCounter) -> Result<(), Spent> {
     let pieces = &strip.0;
     for prefer in [Prefer::Tallest, Prefer::Widest] {
-        let layout = best_fit::pack(pieces, prefer, meter)?;
+        let layout = best_fit::pack(pieces, prefer, counter)?;
         if layout.length() < best.length() {
             *best = layout;
         }
     }
     let bound = strip.lower_bound();
     let unit = bounds::height_step(pieces);
-    let mut walk = Walk::new(pieces);
+    let mut walk = OrderSearch::new(pieces);
     let mut idle = 0;
     // How far below the best to aim. Fine units would take for ever one at a time.
     let mut stride = u64::MAX;
@@ -59,7 +59,7 @@ fn improve(strip: &Strip, best: &mut Layout, meter: &mut Meter) -> Result<(), Sp
         stride = stride.min((best.length() - bound) / unit / 4).max(1);
         let room = Rect::new(strip.width(), best.length() - stride * unit);
         let tries = TRIES_FOR_EACH_PIECE * pieces.len();
-        if walk.run(room, tries, meter)? {
+        if walk.run(room, tries, counter)? {
             *best = Layout::new(walk.skyline.placed.clone());
             stride = stride.saturating_mul(2);
             idle = 0;
@@ -72,7 +72,7 @@ fn improve(strip: &Strip, best: &mut Layout, meter: &mut Meter) -> Result<(), Sp
     Ok(())
 }
 
-struct Walk<'a> {
+struct OrderSearch<'a> {
     pieces: &'a Pieces,
     order: Vec<Posed>,
     skyline: Skyline,
@@ -80,7 +80,7 @@ struct Walk<'a> {
     restarts: usize,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> OrderSearch<'a> {
     fn new(pieces: &'a Pieces) -> Self {
         let (order, skyline, rng) = (pieces.all_flat(), Skyline::default(), Rng::new(1));
         let mut walk = Self { pieces, order, skyline, rng, restarts: 0 };
@@ -104,7 +104,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Walks until everything fits in `room`, or for `tries` steps without progress.
-    fn run(&mut self, room: Rect, tries: usize, meter: &mut Meter) -> Result<bool, Spent> {
+    fn run(&mut self, room: Rect, tries: usize, counter: &mut WorkCounter) -> Result<bool, Spent> {
         let (count, area) = (self.order.len(), self.pieces.area());
         let mut left_out = area;
         let mut idle = 0;
@@ -112,7 +112,7 @@ impl<'a> Walk<'a> {
         while idle < tries {
             self.order.swap(a, b);
             let spare = room.area() + left_out - area;
-            let done = self.skyline.fill(self.pieces, &self.order, room, spare, meter)?;
+            let done = self.skyline.fill(self.pieces, &self.order, room, spare, counter)?;
             let now: u128 = self.skyline.waiting.iter().map(|posed| posed.pose.area()).sum();
             if now == 0 {
                 return Ok(true);
