@@ -1,17 +1,15 @@
-//! Why an instance cannot be packed.
+//! Why an instance cannot be packed. The messages are in `registry::error_messages`.
 
 /// The most items that one instance may hold. Indexes are kept in 32 bits.
 pub(crate) const MAX_ITEMS: usize = u32::MAX as usize;
 
 /// Why an instance cannot be packed.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
     /// The capacity is zero.
-    #[error("the capacity must be above zero")]
     ZeroCapacity,
     /// An item fits in no bin.
-    #[error("item {item} has size {size}, above the capacity {capacity}")]
     ItemTooLarge {
         /// The item's index.
         item: usize,
@@ -21,7 +19,6 @@ pub enum Error {
         capacity: u64,
     },
     /// The instance is past the size that the method accepts.
-    #[error("{count} items are more than the limit of {limit}")]
     TooManyItems {
         /// How many items were given.
         count: usize,
@@ -29,16 +26,13 @@ pub enum Error {
         limit: usize,
     },
     /// The precedence pairs form a cycle.
-    #[error("the precedences form a cycle through items {items:?}")]
     Cycle {
         /// Each item must precede the next, and the last must precede the first.
         items: Vec<usize>,
     },
     /// The registry has no algorithm of this name.
-    #[error("unknown algorithm {0:?}; choose from {names}", names = super::registry::classic_names())]
     UnknownAlgorithm(String),
     /// Some other argument makes no sense; the text says which and why.
-    #[error("{0}")]
     Invalid(String),
 }
 

@@ -22,17 +22,19 @@ pub mod generate;
 pub mod spatial;
 pub mod variants;
 
+pub(crate) mod registry;
+
 mod bitset;
 mod bounds;
 mod budget;
 mod classic;
+mod description;
 mod error;
 mod gap_tree;
 mod lazy;
 mod order;
 mod packing;
 mod pool;
-mod registry;
 mod simplex;
 mod work_counter;
 
@@ -41,10 +43,12 @@ pub use budget::Budget;
 pub use classic::{
     awf, bf, bfd, ff, ffd, group_fit, group_fit_grouped, mffd, next_k_fit, nf, nfd, rff, wf, wfd,
 };
+pub use description::Description;
 pub use error::Error;
 pub use lazy::{Bins, Refinement, mmd, mmd_at, mmd_if, mmd_mf, mmd_r, mmd_with_exact_fit, pd};
 pub use packing::{Packing, Solution};
-pub use registry::{Algorithm, Description, registry};
+pub use registry::{Algorithm, registry};
 
+pub(crate) use description::{Algorithms, Problem};
 #[cfg(feature = "cli")]
 pub(crate) use lazy::{OpenBin, Proposer};

@@ -35,7 +35,7 @@ pub fn fill(sizes: &[u64], capacity: u64) -> Result<Bins<'_>, Error> {
     Ok(Bins::new(proposer(Pool::new(sizes)), sizes, capacity))
 }
 
-pub(super) fn proposer(pool: Pool) -> Box<dyn Proposer> {
+pub(crate) fn proposer(pool: Pool) -> Box<dyn Proposer> {
     let steps_per_item = (TOTAL_STEPS / pool.end().max(1)).clamp(LEAST_STEPS, MOST_STEPS);
     Box::new(Fill { left: pool.end(), pool, steps_per_item, path: Vec::new(), plan: Vec::new() })
 }

@@ -1,8 +1,9 @@
-//! The registry's rows for the one-pass heuristics.
+//! The registry's rows for the classic problem. The default comes first.
 
 use super::entry::{Entry, Method};
-use crate::binpack::classic;
 use crate::binpack::lazy::{NextFit, Refinement};
+use crate::binpack::pool::Pool;
+use crate::binpack::{classic, exact};
 
 /// Divisible by 2 to 6, so that the sizes at which a bin takes one item fewer fall between groups.
 const GROUPS: usize = 60;
@@ -177,5 +178,35 @@ pub(super) const ENTRIES: &[Entry] = &[
         complexity: "O(n log n)",
         guarantee: "71/60 OPT + 31/6",
         method: Method::Whole(|sizes, capacity, _| classic::mffd(sizes, capacity)),
+    },
+    Entry {
+        name: "fill",
+        summary: "The largest item, then the subset that leaves the least room",
+        complexity: "O(n log n)",
+        guarantee: "2 OPT",
+        method: Method::Lazy(|sizes| exact::fill_proposer(Pool::new(sizes))),
+    },
+    Entry {
+        name: "best",
+        summary: "Heuristics, local search and the exact solver, for 2 s or the time limit",
+        complexity: "the time limit",
+        guarantee: "never worse than pd",
+        method: Method::Search(exact::best),
+    },
+    Entry {
+        name: "exact",
+        summary: "Branch, cut and price, until it has a proof or is stopped",
+        complexity: "exponential",
+        guarantee: "OPT",
+        method: Method::Search(exact::exact),
+    },
+    Entry {
+        name: "grouping",
+        summary: "Linear grouping with LP rounding, at a precision of 1/10",
+        complexity: "O(n log n) and an LP",
+        guarantee: "11/10 OPT + 402",
+        method: Method::Search(|sizes, capacity, budget| {
+            exact::linear_grouping(sizes, capacity, 10, budget)
+        }),
     },
 ];

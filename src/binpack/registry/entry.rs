@@ -1,65 +1,19 @@
-//! The shape of a row of the registry.
+//! The shape of a row for the classic problem.
 
 use crate::binpack::lazy::{Proposer, Refinement};
-use crate::binpack::{Budget, Error, Packing, Solution};
-
-/// What the registry says of one algorithm.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Description {
-    pub(crate) name: &'static str,
-    pub(crate) problem: &'static str,
-    pub(crate) summary: &'static str,
-    pub(crate) complexity: &'static str,
-    pub(crate) guarantee: &'static str,
-    pub(crate) lazy: bool,
-}
-
-impl Description {
-    /// The name. A final capital `K` stands for a number, as in `mmd-rK`.
-    pub fn name(&self) -> &'static str {
-        self.name
-    }
-
-    /// The problem it solves, as `copyplus pack --problem` names it. [`Algorithm`] runs those
-    /// of `classic`; the others are functions, since each takes its own input.
-    ///
-    /// [`Algorithm`]: crate::binpack::Algorithm
-    pub fn problem(&self) -> &'static str {
-        self.problem
-    }
-
-    /// What it does, in a line.
-    pub fn summary(&self) -> &'static str {
-        self.summary
-    }
-
-    /// Its running time on n items.
-    pub fn complexity(&self) -> &'static str {
-        self.complexity
-    }
-
-    /// Its worst case, in terms of the optimum OPT.
-    pub fn guarantee(&self) -> &'static str {
-        self.guarantee
-    }
-
-    /// Whether it finishes a bin at a time.
-    pub fn is_lazy(&self) -> bool {
-        self.lazy
-    }
-}
+use crate::binpack::{Budget, Description, Error, Packing, Problem, Solution};
 
 /// An algorithm for the classic problem.
-pub(crate) struct Entry {
-    pub(crate) name: &'static str,
-    pub(crate) summary: &'static str,
-    pub(crate) complexity: &'static str,
-    pub(crate) guarantee: &'static str,
-    pub(crate) method: Method,
+pub(super) struct Entry {
+    pub(super) name: &'static str,
+    pub(super) summary: &'static str,
+    pub(super) complexity: &'static str,
+    pub(super) guarantee: &'static str,
+    pub(super) method: Method,
 }
 
 /// How an entry runs. A `usize` argument is the number that stood for `K` in the name.
-pub(crate) enum Method {
+pub(super) enum Method {
     /// A member of the MMD family, which may take the exact-fit option.
     Mmd(fn(usize) -> Refinement),
     /// Any other method that finishes a bin at a time.
@@ -72,13 +26,11 @@ pub(crate) enum Method {
 
 impl Entry {
     pub(super) fn description(&self) -> Description {
-        Description {
-            name: self.name,
-            problem: "classic",
-            summary: self.summary,
-            complexity: self.complexity,
-            guarantee: self.guarantee,
-            lazy: matches!(self.method, Method::Mmd(_) | Method::Lazy(_)),
+        let row = Problem::Classic.row(self.name, self.summary, self.complexity, self.guarantee);
+        match self.method {
+            Method::Mmd(_) | Method::Lazy(_) => row.lazy(),
+            Method::Whole(_) => row,
+            Method::Search(_) => row.searching(),
         }
     }
 }

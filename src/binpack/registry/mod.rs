@@ -2,22 +2,19 @@
 
 mod classic;
 mod entry;
-mod variants;
+mod error_messages;
+pub(crate) mod variants;
 
 use std::fmt;
 use std::str::FromStr;
 
-pub use entry::Description;
-pub(crate) use entry::{Entry, Method};
+use entry::{Entry, Method};
 
 use super::error::validate;
 use super::lazy::{Bins, Mmd, Proposer};
 use super::pool::Pool;
-use super::{Budget, Error, Solution, exact, l1, l2};
-
-/// The rows for problems other than the classic one: one table for each module that has some.
-const OTHER_PROBLEMS: &[&[Description]] =
-    &[variants::DESCRIPTIONS, exact::DESCRIPTIONS, super::spatial::DESCRIPTIONS];
+use super::spatial::{loading, sheets, strip, vector};
+use super::{Algorithms, Budget, Description, Error, Solution, l1, l2};
 
 /// Appended to the name of a member of the MMD family, it turns on the exact-fit option.
 const EXACT_FIT: &str = "+fit";
@@ -30,15 +27,27 @@ const EXACT_FIT: &str = "+fit";
 /// assert_eq!(pd.complexity(), "O(n log n)");
 /// ```
 pub fn registry() -> impl Iterator<Item = Description> {
-    entries().map(Entry::description).chain(OTHER_PROBLEMS.iter().copied().flatten().copied())
+    fn rows<M>(algorithms: Algorithms<M>) -> impl Iterator<Item = Description> {
+        algorithms.iter().map(|&(row, _)| row)
+    }
+    entries()
+        .map(Entry::description)
+        .chain(rows(variants::MOST_ITEMS))
+        .chain(rows(variants::COVERING))
+        .chain(rows(variants::CARDINALITY))
+        .chain(rows(variants::PRECEDENCE))
+        .chain(rows(variants::DYNAMIC))
+        .chain(rows(variants::COST))
+        .chain(rows(variants::GENERALISED))
+        .chain(rows(variants::KNAPSACK))
+        .chain(rows(strip::ALGORITHMS))
+        .chain(rows(sheets::ALGORITHMS))
+        .chain(rows(vector::ALGORITHMS))
+        .chain(rows(loading::ALGORITHMS))
 }
 
 fn entries() -> impl Iterator<Item = &'static Entry> {
-    classic::ENTRIES.iter().chain(exact::ENTRIES)
-}
-
-pub(super) fn classic_names() -> String {
-    entries().map(|entry| entry.name).collect::<Vec<_>>().join(", ")
+    classic::ENTRIES.iter()
 }
 
 /// An algorithm for the classic problem, chosen by name. The default is `pd`.
@@ -80,12 +89,12 @@ impl Algorithm {
 
     /// Whether it finishes a bin at a time, and so works with [`bins`](Self::bins).
     pub fn is_lazy(&self) -> bool {
-        self.description().lazy
+        self.description().is_lazy()
     }
 
     /// Whether it searches until its [`Budget`] runs out, rather than making one pass.
     pub fn is_search(&self) -> bool {
-        matches!(self.entry.method, Method::Search(_))
+        self.description().search
     }
 
     /// Packs the items. The solution's bound is at least [`l2`].

@@ -1,94 +1,141 @@
-//! The registry's rows for the one-dimensional variants. Each problem's default comes first.
+//! The registry's rows for the other one-dimensional problems.
 
-use super::Description;
+use std::ops::Range;
 
-pub(super) const DESCRIPTIONS: &[Description] = &[
-    Description {
-        name: "immd",
-        problem: "most-items",
-        summary: "Iterated MMD: drop the largest item until the bins suffice",
-        complexity: "O(m n) after sorting",
-        guarantee: "at most m - 1 items short",
-        lazy: false,
-    },
-    Description {
-        name: "ffi",
-        problem: "most-items",
-        summary: "First Fit Increasing",
-        complexity: "O(n) after sorting",
-        guarantee: "3/4 OPT",
-        lazy: false,
-    },
-    Description {
-        name: "ffd-c",
-        problem: "covering",
-        summary: "FFD(C): FFD in larger bins, then short bins top each other up",
-        complexity: "O(n log n)",
-        guarantee: "2/3 (OPT - 1)",
-        lazy: false,
-    },
-    Description {
-        name: "ffd",
-        problem: "cardinality",
-        summary: "First Fit Decreasing with at most k items a bin",
-        complexity: "O(n log n)",
-        guarantee: "(2 - 2/k) OPT asymptotically",
-        lazy: false,
-    },
-    Description {
-        name: "ff",
-        problem: "cardinality",
-        summary: "First Fit with at most k items a bin",
-        complexity: "O(n log n)",
-        guarantee: "(2.7 - 2.4/k) OPT asymptotically",
-        lazy: false,
-    },
-    Description {
-        name: "ilfd",
-        problem: "cardinality",
-        summary: "Iterated Lowest Fit Decreasing",
-        complexity: "O(n log^2 n)",
-        guarantee: "2 OPT asymptotically",
-        lazy: false,
-    },
-    Description {
-        name: "offd",
-        problem: "precedence",
-        summary: "Ordered FFD: the largest item whose predecessors are packed",
-        complexity: "O(n log n + pairs)",
-        guarantee: "2 OPT",
-        lazy: false,
-    },
-    Description {
-        name: "dff",
-        problem: "dynamic",
-        summary: "First Fit as items arrive and depart",
-        complexity: "O(n log n)",
-        guarantee: "2.897 OPT asymptotically",
-        lazy: false,
-    },
-    Description {
-        name: "cheapest",
-        problem: "cost",
-        summary: "The cheapest of ffdls and one FFD for each type of bin",
-        complexity: "O(t n log n)",
-        guarantee: "4/3 OPT asymptotically, if cost is capacity",
-        lazy: false,
-    },
-    Description {
-        name: "ffdls",
-        problem: "cost",
-        summary: "FFD in the largest bins, shrinking those that are well filled",
-        complexity: "O(n log n)",
-        guarantee: "4/3 OPT asymptotically, if cost is capacity",
-        lazy: false,
-    },
-    Description {
-        name: "ffdlr",
-        problem: "cost",
-        summary: "FFD in the largest bins, then each to the cheapest that holds it",
-        complexity: "O(n log n)",
-        guarantee: "3/2 OPT asymptotically, if cost is capacity",
-        lazy: false,
-    },
+use crate::binpack::exact::{self, Generalised, Loading};
+use crate::binpack::variants::{self, BinType, Covering, Purchase, Selection};
+use crate::binpack::{Algorithms, Budget, Error, Problem, Solution};
+
+pub(crate) type MostItemsFn = fn(&[u64], u64, usize) -> Result<Selection, Error>;
+pub(crate) type CoveringFn = fn(&[u64], u64, u64) -> Result<Covering, Error>;
+pub(crate) type CardinalityFn = fn(&[u64], u64, usize) -> Result<Solution, Error>;
+pub(crate) type PrecedenceFn = fn(&[u64], u64, &[(usize, usize)]) -> Result<Solution, Error>;
+pub(crate) type DynamicFn = fn(&[u64], &[Range<u64>], u64) -> Result<Solution, Error>;
+pub(crate) type CostFn = fn(&[u64], &[BinType]) -> Result<Purchase, Error>;
+pub(crate) type GeneralisedFn = fn(&Generalised, &Budget) -> Loading;
+pub(crate) type KnapsackFn = fn(&[u64], &[u64], &[u64], &Budget) -> Result<exact::Selection, Error>;
+
+pub(crate) const MOST_ITEMS: Algorithms<MostItemsFn> = &[
+    (
+        Problem::MostItems.row(
+            "immd",
+            "Iterated MMD: drop the largest item until the bins suffice",
+            "O(m n) after sorting",
+            "at most m - 1 items short",
+        ),
+        variants::immd,
+    ),
+    (
+        Problem::MostItems.row("ffi", "First Fit Increasing", "O(n) after sorting", "3/4 OPT"),
+        variants::ffi,
+    ),
 ];
+
+pub(crate) const COVERING: Algorithms<CoveringFn> = &[(
+    Problem::Covering.row(
+        "ffd-c",
+        "FFD(C): FFD in larger bins, then short bins top each other up",
+        "O(n log n)",
+        "2/3 (OPT - 1)",
+    ),
+    variants::ffd_cover,
+)];
+
+pub(crate) const CARDINALITY: Algorithms<CardinalityFn> = &[
+    (
+        Problem::Cardinality.row(
+            "ffd",
+            "First Fit Decreasing with at most k items a bin",
+            "O(n log n)",
+            "(2 - 2/k) OPT asymptotically",
+        ),
+        variants::ffd_limited,
+    ),
+    (
+        Problem::Cardinality.row(
+            "ff",
+            "First Fit with at most k items a bin",
+            "O(n log n)",
+            "(2.7 - 2.4/k) OPT asymptotically",
+        ),
+        variants::ff_limited,
+    ),
+    (
+        Problem::Cardinality.row(
+            "ilfd",
+            "Iterated Lowest Fit Decreasing",
+            "O(n log^2 n)",
+            "2 OPT asymptotically",
+        ),
+        variants::ilfd,
+    ),
+];
+
+pub(crate) const PRECEDENCE: Algorithms<PrecedenceFn> = &[(
+    Problem::Precedence.row(
+        "offd",
+        "Ordered FFD: the largest item whose predecessors are packed",
+        "O(n log n + pairs)",
+        "2 OPT",
+    ),
+    variants::offd,
+)];
+
+pub(crate) const DYNAMIC: Algorithms<DynamicFn> = &[(
+    Problem::Dynamic.row(
+        "dff",
+        "First Fit as items arrive and depart",
+        "O(n log n)",
+        "2.897 OPT asymptotically",
+    ),
+    variants::dynamic_ff,
+)];
+
+pub(crate) const COST: Algorithms<CostFn> = &[
+    (
+        Problem::Cost.row(
+            "cheapest",
+            "The cheapest of ffdls and one FFD for each type of bin",
+            "O(t n log n)",
+            "4/3 OPT asymptotically, if cost is capacity",
+        ),
+        variants::ffd_cheapest,
+    ),
+    (
+        Problem::Cost.row(
+            "ffdls",
+            "FFD in the largest bins, shrinking those that are well filled",
+            "O(n log n)",
+            "4/3 OPT asymptotically, if cost is capacity",
+        ),
+        variants::ffdls,
+    ),
+    (
+        Problem::Cost.row(
+            "ffdlr",
+            "FFD in the largest bins, then each to the cheapest that holds it",
+            "O(n log n)",
+            "3/2 OPT asymptotically, if cost is capacity",
+        ),
+        variants::ffdlr,
+    ),
+];
+
+pub(crate) const GENERALISED: Algorithms<GeneralisedFn> = &[(
+    Problem::Generalised
+        .row(
+            "exact",
+            "Bins with their own capacities, costs, item sizes and forbidden pairs",
+            "exponential",
+            "OPT",
+        )
+        .searching(),
+    Generalised::solve,
+)];
+
+pub(crate) const KNAPSACK: Algorithms<KnapsackFn> = &[(
+    Problem::Knapsack
+        .row("exact", "The most profitable items for a set of knapsacks", "exponential", "OPT")
+        .searching(),
+    exact::multiple_knapsack,
+)];

@@ -40,7 +40,6 @@ mod stacking;
 
 pub use error::Error;
 pub use geometry::{Layout, Placement, Rect, Rotation};
-pub(crate) use names::DESCRIPTIONS;
 
 /// The longest side of a piece, box, sheet or vehicle, and the widest strip.
 pub(crate) const MAX_SIDE: u64 = u32::MAX as u64;

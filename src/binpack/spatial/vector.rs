@@ -7,7 +7,7 @@
 
 use super::names::named;
 use super::{Error, MAX_PIECES};
-use crate::binpack::{Packing, Solution, l2};
+use crate::binpack::{Algorithms, Packing, Problem, Solution, l2};
 
 /// A vector algorithm, which can be parsed from its name in the
 /// [`registry`](crate::binpack::registry).
@@ -21,8 +21,14 @@ pub enum Algorithm {
     Ff,
 }
 
-const NAMES: &[(&str, Algorithm)] = &[("ffd", Algorithm::Ffd), ("ff", Algorithm::Ff)];
-named!(Algorithm, NAMES);
+#[rustfmt::skip]
+pub(crate) const ALGORITHMS: Algorithms<Algorithm> = &[
+    (Problem::Vector.row("ffd", "First Fit, by decreasing largest share of a capacity", "O(d n²) at worst", "(d + 1/3) OPT in the limit"),
+        Algorithm::Ffd),
+    (Problem::Vector.row("ff", "First Fit in d dimensions", "O(d n²) at worst", "(d + 0.7) OPT in the limit"),
+        Algorithm::Ff),
+];
+named!(Algorithm, ALGORITHMS);
 
 impl Algorithm {
     /// Packs the items.

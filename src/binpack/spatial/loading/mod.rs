@@ -22,8 +22,16 @@ use std::cmp::{Reverse, max_by_key};
 
 use super::search_limits::with_default_limit;
 use super::{Error, Rotation};
-use crate::binpack::Budget;
 use crate::binpack::work_counter::WorkCounter;
+use crate::binpack::{Algorithms, Budget, Problem};
+
+pub(crate) type LoadFn = fn(&Vehicle, &[BoxType], &Options) -> Result<Load, Error>;
+
+#[rustfmt::skip]
+pub(crate) const ALGORITHMS: Algorithms<LoadFn> = &[
+    (Problem::Loading.row("strips", "Stacks, floor strips and an integer program", "--time-limit", "none known").searching(),
+        load),
+];
 
 /// How to load.
 #[derive(Clone, Debug)]

@@ -1,9 +1,9 @@
 //! The sheet algorithms by name.
 
 use super::{Closing, Sheets};
-use crate::binpack::Budget;
 use crate::binpack::spatial::Layout;
 use crate::binpack::spatial::names::named;
+use crate::binpack::{Algorithms, Budget, Problem};
 
 /// A sheet algorithm, which can be parsed from its name in the
 /// [`registry`](crate::binpack::registry).
@@ -24,13 +24,18 @@ pub enum Algorithm {
     Best,
 }
 
-const NAMES: &[(&str, Algorithm)] = &[
-    ("bi-mmd", Algorithm::BiMmd(Closing::AtOnce)),
-    ("bi-mmd-pec", Algorithm::BiMmd(Closing::AfterStack)),
-    ("ffdh-ffd", Algorithm::FfdhFfd),
-    ("best", Algorithm::Best),
+#[rustfmt::skip]
+pub(crate) const ALGORITHMS: Algorithms<Algorithm> = &[
+    (Problem::Sheets.row("bi-mmd", "BI-MMD, closing a sheet when a piece crosses its top", "O(n log n)", "none known"),
+        Algorithm::BiMmd(Closing::AtOnce)),
+    (Problem::Sheets.row("bi-mmd-pec", "BI-MMD, closing a sheet when that stack is finished", "O(n log n) as a rule", "none known"),
+        Algorithm::BiMmd(Closing::AfterStack)),
+    (Problem::Sheets.row("ffdh-ffd", "FFDH makes levels, and FFD packs them", "O(n log n)", "2.125 OPT in the limit"),
+        Algorithm::FfdhFfd),
+    (Problem::Sheets.row("best", "Maximal rectangles and skyline with a search over orders", "--time-limit", "at most ffdh-ffd").searching(),
+        Algorithm::Best),
 ];
-named!(Algorithm, NAMES);
+named!(Algorithm, ALGORITHMS);
 
 impl Default for Algorithm {
     fn default() -> Self {

@@ -4,6 +4,7 @@ mod algorithm;
 mod search;
 
 pub use super::stacking::Closing;
+pub(crate) use algorithm::ALGORITHMS;
 pub use algorithm::Algorithm;
 pub use search::best;
 

@@ -1,9 +1,9 @@
 //! The strip algorithms by name.
 
 use super::{Order, Strip};
-use crate::binpack::Budget;
 use crate::binpack::spatial::names::named;
 use crate::binpack::spatial::{Error, Layout};
+use crate::binpack::{Algorithms, Budget, Problem};
 
 /// A strip algorithm, which can be parsed from its name in the
 /// [`registry`](crate::binpack::registry).
@@ -33,20 +33,32 @@ pub enum Algorithm {
     Best,
 }
 
-const NAMES: &[(&str, Algorithm)] = &[
-    ("bi-mmd", Algorithm::BiMmd),
-    ("bl", Algorithm::BottomLeft(Order::Given)),
-    ("bliw", Algorithm::BottomLeft(Order::IncreasingWidth)),
-    ("blih", Algorithm::BottomLeft(Order::IncreasingHeight)),
-    ("bldw", Algorithm::BottomLeft(Order::DecreasingWidth)),
-    ("bldh", Algorithm::BottomLeft(Order::DecreasingHeight)),
-    ("nfdh", Algorithm::Nfdh),
-    ("ffdh", Algorithm::Ffdh),
-    ("split-fit", Algorithm::SplitFit),
-    ("sleator", Algorithm::Sleator),
-    ("best", Algorithm::Best),
+#[rustfmt::skip]
+pub(crate) const ALGORITHMS: Algorithms<Algorithm> = &[
+    (Problem::Strip.row("bi-mmd", "BI-MMD: stacks of falling and rising height in turn", "O(n log n)", "none known"),
+        Algorithm::BiMmd),
+    (Problem::Strip.row("bl", "Bottom-Left, in the given order", "O(n²)", "no bound"),
+        Algorithm::BottomLeft(Order::Given)),
+    (Problem::Strip.row("bliw", "Bottom-Left, narrowest first", "O(n²)", "no bound"),
+        Algorithm::BottomLeft(Order::IncreasingWidth)),
+    (Problem::Strip.row("blih", "Bottom-Left, lowest first", "O(n²)", "no bound"),
+        Algorithm::BottomLeft(Order::IncreasingHeight)),
+    (Problem::Strip.row("bldw", "Bottom-Left, widest first", "O(n²)", "3 OPT"),
+        Algorithm::BottomLeft(Order::DecreasingWidth)),
+    (Problem::Strip.row("bldh", "Bottom-Left, tallest first", "O(n²)", "no bound"),
+        Algorithm::BottomLeft(Order::DecreasingHeight)),
+    (Problem::Strip.row("nfdh", "Next Fit Decreasing Height", "O(n log n)", "2 OPT + tallest"),
+        Algorithm::Nfdh),
+    (Problem::Strip.row("ffdh", "First Fit Decreasing Height", "O(n log n)", "1.7 OPT + tallest"),
+        Algorithm::Ffdh),
+    (Problem::Strip.row("split-fit", "FFDH on wide and narrow pieces apart", "O(n log n)", "1.5 OPT + 2 tallest"),
+        Algorithm::SplitFit),
+    (Problem::Strip.row("sleator", "Sleator: levels in the lower half of the strip", "O(n log n)", "2 OPT + tallest/2"),
+        Algorithm::Sleator),
+    (Problem::Strip.row("best", "Skyline placement with a search over orders", "--time-limit", "at most ffdh").searching(),
+        Algorithm::Best),
 ];
-named!(Algorithm, NAMES);
+named!(Algorithm, ALGORITHMS);
 
 impl Algorithm {
     /// Packs the strip. Only [`Best`](Self::Best) looks at the budget.

@@ -8,6 +8,7 @@ mod bottom_left;
 mod level;
 mod search;
 
+pub(crate) use algorithm::ALGORITHMS;
 pub use algorithm::Algorithm;
 pub use bottom_left::{Order, bottom_left};
 pub use level::{ffdh, nfdh, sleator, split_fit};
