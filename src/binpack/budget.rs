@@ -11,10 +11,11 @@ use std::time::Duration;
 ///
 /// ```
 /// use copyplus::binpack::Budget;
-/// use std::time::Duration;
+/// use std::{sync::Arc, time::Duration};
 ///
 /// let budget = Budget::default().with_time_limit(Duration::from_secs(1));
 /// assert_eq!(budget.time_limit(), Some(Duration::from_secs(1)));
+/// assert!(budget.with_stop_flag(Arc::new(true.into())).is_stopped());
 /// ```
 #[derive(Debug, Clone, Default)]
 pub struct Budget {

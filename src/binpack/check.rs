@@ -1,12 +1,9 @@
 //! Checkers for every kind of one-dimensional packing. They share no code with the packers, and
 //! take bins from any source.
-//!
-//! ```
-//! use copyplus::binpack::check::{self, Violation};
-//!
-//! assert_eq!(check::packing(&[6, 4, 5], 10, [vec![0, 1], vec![2]]), Ok(()));
-//! assert_eq!(check::packing(&[6, 4, 5], 10, [[0, 1]]), Err(Violation::Missing { item: 2 }));
-//! ```
+
+use std::collections::BTreeSet;
+
+use super::exact::Generalised;
 
 /// The first thing found wrong with a packing.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -68,9 +65,24 @@ pub enum Violation {
         /// The item that must follow it.
         after: usize,
     },
+    /// Two items that must be kept apart share a bin.
+    #[error("items {first} and {second} may not share bin {bin}")]
+    Together {
+        /// The item with the lower index.
+        first: usize,
+        /// The other item.
+        second: usize,
+        /// The bin.
+        bin: usize,
+    },
 }
 
 /// Checks a classic packing: every item once, and no bin empty or over the capacity.
+///
+/// ```
+/// use copyplus::binpack::check::{Violation::Missing, packing};
+/// assert_eq!(packing(&[6, 4, 5], 10, [[0, 1]]), Err(Missing { item: 2 }));
+/// ```
 ///
 /// # Errors
 /// The first violation found, as with every checker here.
@@ -84,20 +96,26 @@ pub fn packing<B: AsRef<[usize]>>(
 }
 
 /// Checks a packing whose bins have these capacities, in order.
+///
+/// ```
+/// use copyplus::binpack::check::{Violation::Overfull, with_capacities};
+/// assert_eq!(with_capacities(&[6, 5], &[10, 4], [[0], [1]]), Err(Overfull { bin: 1 }));
+/// ```
 pub fn with_capacities<B: AsRef<[usize]>>(
     sizes: &[u64],
     capacities: &[u64],
     bins: impl IntoIterator<Item = B>,
 ) -> Result<(), Violation> {
-    let places = walk(sizes.len(), bins, |bin, items| {
-        let capacity =
-            capacities.get(bin).ok_or(Violation::TooManyBins { limit: capacities.len() })?;
-        within(sizes, *capacity, bin, items)
-    })?;
+    let places = walk(sizes.len(), bins, |bin, items| within_own(sizes, capacities, bin, items))?;
     complete(&places)
 }
 
 /// Checks a packing of some of the items in at most `limit` bins.
+///
+/// ```
+/// use copyplus::binpack::check::{Violation::TooManyBins, selection};
+/// assert_eq!(selection(&[6, 4, 5], 10, 1, [[0], [2]]), Err(TooManyBins { limit: 1 }));
+/// ```
 pub fn selection<B: AsRef<[usize]>>(
     sizes: &[u64],
     capacity: u64,
@@ -114,6 +132,11 @@ pub fn selection<B: AsRef<[usize]>>(
 }
 
 /// Checks a covering: no item twice, and every bin at or above the threshold.
+///
+/// ```
+/// use copyplus::binpack::check::{Violation::Underfull, covering};
+/// assert_eq!(covering(&[6, 4, 5], 6, [[0], [2]]), Err(Underfull { bin: 1 }));
+/// ```
 pub fn covering<B: AsRef<[usize]>>(
     sizes: &[u64],
     threshold: u64,
@@ -129,6 +152,11 @@ pub fn covering<B: AsRef<[usize]>>(
 }
 
 /// Checks a packing with at most `max_items` items in a bin.
+///
+/// ```
+/// use copyplus::binpack::check::{Violation::Crowded, cardinality};
+/// assert_eq!(cardinality(&[6, 4], 10, 1, [[0, 1]]), Err(Crowded { bin: 0 }));
+/// ```
 pub fn cardinality<B: AsRef<[usize]>>(
     sizes: &[u64],
     capacity: u64,
@@ -146,6 +174,11 @@ pub fn cardinality<B: AsRef<[usize]>>(
 
 /// Checks a packing in which the first item of each pair is in an earlier bin than the second,
 /// or earlier in the same bin.
+///
+/// ```
+/// use copyplus::binpack::check::{Violation::OutOfOrder, precedence};
+/// assert_eq!(precedence(&[6, 4], 10, &[(1, 0)], [[0, 1]]), Err(OutOfOrder { before: 1, after: 0 }));
+/// ```
 pub fn precedence<B: AsRef<[usize]>>(
     sizes: &[u64],
     capacity: u64,
@@ -165,6 +198,11 @@ pub fn precedence<B: AsRef<[usize]>>(
 
 /// Checks a dynamic packing: item `i` is present during `stays[i]`, and no bin is ever over the
 /// capacity.
+///
+/// ```
+/// use copyplus::binpack::check::{Violation::Overfull, dynamic};
+/// assert_eq!(dynamic(&[6, 5], &[0..3, 2..9], 10, [[0, 1]]), Err(Overfull { bin: 0 }));
+/// ```
 pub fn dynamic<B: AsRef<[usize]>>(
     sizes: &[u64],
     stays: &[std::ops::Range<u64>],
@@ -194,10 +232,73 @@ pub fn dynamic<B: AsRef<[usize]>>(
     complete(&places)
 }
 
+/// Checks a packing of some of the items in knapsacks of these capacities, in order. A knapsack
+/// may be empty.
+///
+/// ```
+/// use copyplus::binpack::check::{Violation::Overfull, knapsacks};
+/// assert_eq!(knapsacks(&[6, 4, 5], &[3, 5], [vec![], vec![0]]), Err(Overfull { bin: 1 }));
+/// ```
+pub fn knapsacks<B: AsRef<[usize]>>(
+    sizes: &[u64],
+    capacities: &[u64],
+    bins: impl IntoIterator<Item = B>,
+) -> Result<(), Violation> {
+    let rule = |bin, items: &[usize]| within_own(sizes, capacities, bin, items);
+    walk_with_empty_bins(sizes.len(), bins, rule).map(drop)
+}
+
+/// Checks a packing of a generalised problem: every item once, each bin within its capacity at
+/// the sizes that items have there, and no forbidden pair together. The bins are in the order in
+/// which they were added, and may be empty.
+///
+/// ```
+/// use copyplus::binpack::{check, exact::Generalised};
+///
+/// let mut problem = Generalised::new(&[6, 4])?;
+/// problem.add_bin(10, 1, 0)?;
+/// assert_eq!(check::generalised(&problem, [[0, 1]]), Ok(()));
+/// problem.keep_apart(0, 1)?;
+/// assert!(check::generalised(&problem, [[0, 1]]).is_err());
+/// # Ok::<(), copyplus::binpack::Error>(())
+/// ```
+pub fn generalised<B: AsRef<[usize]>>(
+    problem: &Generalised,
+    bins: impl IntoIterator<Item = B>,
+) -> Result<(), Violation> {
+    let capacities: Vec<u64> = problem.bins().map(|(capacity, ..)| capacity).collect();
+    let places = walk_with_empty_bins(problem.item_count(), bins, |bin, items| {
+        let &capacity =
+            capacities.get(bin).ok_or(Violation::TooManyBins { limit: capacities.len() })?;
+        let load: u128 = items.iter().map(|&item| u128::from(problem.size(item, bin))).sum();
+        if load > u128::from(capacity) {
+            return Err(Violation::Overfull { bin });
+        }
+        let held: BTreeSet<usize> = items.iter().copied().collect();
+        match problem.pairs(bin).find(|(a, b)| held.contains(a) && held.contains(b)) {
+            Some((first, second)) => Err(Violation::Together { first, second, bin }),
+            None => Ok(()),
+        }
+    })?;
+    complete(&places)
+}
+
 const UNPACKED: usize = usize::MAX;
 
-/// Holds each bin to `rule`, and returns each item's place in the reading order.
+/// [`walk_with_empty_bins`], where an empty bin is a violation.
 fn walk<B: AsRef<[usize]>>(
+    count: usize,
+    bins: impl IntoIterator<Item = B>,
+    rule: impl Fn(usize, &[usize]) -> Result<(), Violation>,
+) -> Result<Vec<usize>, Violation> {
+    walk_with_empty_bins(count, bins, |bin, items| match items {
+        [] => Err(Violation::Empty { bin }),
+        _ => rule(bin, items),
+    })
+}
+
+/// Holds each bin to `rule`, and returns each item's place in the reading order.
+fn walk_with_empty_bins<B: AsRef<[usize]>>(
     count: usize,
     bins: impl IntoIterator<Item = B>,
     rule: impl Fn(usize, &[usize]) -> Result<(), Violation>,
@@ -206,9 +307,6 @@ fn walk<B: AsRef<[usize]>>(
     let mut seen = 0;
     for (bin, items) in bins.into_iter().enumerate() {
         let items = items.as_ref();
-        if items.is_empty() {
-            return Err(Violation::Empty { bin });
-        }
         for &item in items {
             let place = places.get_mut(item).ok_or(Violation::Unknown { item })?;
             if *place != UNPACKED {
@@ -231,6 +329,16 @@ fn within(sizes: &[u64], capacity: u64, bin: usize, items: &[usize]) -> Result<(
         return Err(Violation::Overfull { bin });
     }
     Ok(())
+}
+
+fn within_own(
+    sizes: &[u64],
+    capacities: &[u64],
+    bin: usize,
+    items: &[usize],
+) -> Result<(), Violation> {
+    let capacity = capacities.get(bin).ok_or(Violation::TooManyBins { limit: capacities.len() })?;
+    within(sizes, *capacity, bin, items)
 }
 
 fn complete(places: &[usize]) -> Result<(), Violation> {

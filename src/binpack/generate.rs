@@ -1,12 +1,4 @@
 //! Seeded random instances. One seed gives one instance, in every version of the crate.
-//!
-//! ```
-//! use copyplus::binpack::generate::{Rng, gerador};
-//!
-//! let sizes = gerador(&mut Rng::new(1992), 100, 10, 1000)?;
-//! assert_eq!(sizes.iter().sum::<u64>(), 100 * 1000);
-//! # Ok::<(), copyplus::binpack::Error>(())
-//! ```
 
 use std::ops::RangeInclusive;
 
@@ -14,6 +6,12 @@ use super::error::{Error, validate_count};
 
 /// SplitMix64 (Steele, Lea and Flood, 2014). It is written out here because published figures
 /// depend on its stream, which a dependency would be free to change.
+///
+/// ```
+/// let rng = copyplus::binpack::generate::Rng::new(1992);
+/// assert_eq!(rng.fork(1), rng.fork(1));
+/// assert_ne!(rng.fork(1), rng.fork(2));
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Rng {
     state: u64,
@@ -94,6 +92,14 @@ pub fn uniform(rng: &mut Rng, count: usize, range: RangeInclusive<u64>) -> Resul
 ///
 /// For each bin it draws k in `1..=dom`, then k sizes in `1..=capacity / k`; what is left of the
 /// bin is one more item. The items are shuffled, or Next Fit would read off the answer.
+///
+/// ```
+/// use copyplus::binpack::generate::{Rng, gerador};
+///
+/// let sizes = gerador(&mut Rng::new(1992), 100, 10, 1000)?;
+/// assert_eq!(sizes.iter().sum::<u64>(), 100 * 1000);
+/// # Ok::<(), copyplus::binpack::Error>(())
+/// ```
 ///
 /// # Errors
 /// `dom` is zero or above the capacity, or there could be too many items.

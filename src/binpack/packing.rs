@@ -8,7 +8,8 @@ use std::fmt;
 /// use copyplus::binpack::Packing;
 ///
 /// let packing: Packing = [vec![0, 2], vec![1]].into_iter().collect();
-/// assert_eq!(packing.len(), 2);
+/// assert_eq!((packing.len(), packing.item_count(), packing.is_empty()), (2, 3, false));
+/// assert!(packing.bins().eq(&packing.to_vecs()));
 /// assert_eq!(packing.bin(0), Some(&[0, 2][..]));
 /// assert_eq!(packing.loads(&[5, 9, 4]), [9, 9]);
 /// ```
@@ -118,6 +119,14 @@ impl fmt::Debug for Packing {
 }
 
 /// A packing, and a number of bins that no packing can go below.
+///
+/// ```
+/// let solution = copyplus::binpack::exact::best(&[6, 6, 4], 10, &Default::default())?;
+/// assert_eq!((solution.packing().len(), solution.lower_bound()), (2, 2));
+/// assert!(solution.is_optimal());
+/// assert_eq!(solution.into_packing().item_count(), 3);
+/// # Ok::<(), copyplus::binpack::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Solution {
     packing: Packing,

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use copyplus::binpack::Budget;
 use copyplus::binpack::exact::{Generalised, exact, multiple_knapsack};
+use copyplus::binpack::{Budget, check};
 
 use crate::cases::{Dice, Plain, least_costs, members};
 
@@ -20,6 +20,7 @@ fn the_generalised_problem_is_solved_as_by_brute_force() {
             infeasible += 1;
             continue;
         };
+        assert_eq!(check::generalised(&plain.problem(), packing.bins()), Ok(()), "{plain:?}");
         let costs = packing.bins().enumerate().map(|(bin, items)| plain.cost(bin, items));
         assert_eq!(costs.sum::<Option<u64>>(), loading.cost());
         let mut items = packing.to_vecs().concat();
@@ -68,6 +69,11 @@ fn the_multiple_knapsack_is_solved_as_by_brute_force() {
         let case = format!("{sizes:?} {profits:?} {capacities:?}");
         assert_eq!([Some(chosen.profit()), Some(chosen.upper_bound())], [most; 2], "{case}");
         assert!(chosen.packing().bins().enumerate().all(|(bin, items)| fits(bin, items).is_some()));
+        assert_eq!(
+            check::knapsacks(&sizes, &capacities, chosen.packing().bins()),
+            Ok(()),
+            "{case}"
+        );
         let mut packed = chosen.packing().to_vecs().concat();
         packed.sort_unstable();
         packed.dedup();

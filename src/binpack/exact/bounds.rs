@@ -12,6 +12,13 @@ use crate::binpack::{Budget, Error, l1, l2};
 const MOST_KINDS: usize = MAX_KINDS / 3;
 
 /// A lower bound from a relaxation. A [`Budget`] that runs out leaves it weaker, but still true.
+///
+/// ```
+/// let bound = copyplus::binpack::exact::lp_bound(&[4; 5], 10, &Default::default())?;
+/// assert_eq!(bound.bins(), 3);
+/// assert!((bound.value() - 2.5).abs() < 0.01);
+/// # Ok::<(), copyplus::binpack::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Bound {
     bins: usize,

@@ -14,7 +14,8 @@ use crate::binpack::Packing;
 /// assert_eq!(bins.next_with_capacity(60), Some(vec![1, 4]));
 /// assert_eq!(bins.next_with_capacity(5), Some(vec![])); // nothing fits; the items wait
 /// assert_eq!(bins.remaining(), 3);
-/// assert_eq!(bins.collect::<Vec<_>>(), [vec![0, 2], vec![3]]); // bins of 100
+/// assert_eq!(bins.next(), Some(vec![0, 2])); // a bin of 100
+/// assert_eq!(bins.into_packing().to_vecs(), [[3]]);
 /// # Ok::<(), copyplus::binpack::Error>(())
 /// ```
 #[must_use = "nothing is packed until the bins are asked for"]

@@ -62,6 +62,10 @@ fn entries() -> impl Iterator<Item = &'static Entry> {
 /// let solution = algorithm.pack(&[6, 5, 4, 3, 2], 10, &Budget::default())?;
 /// assert_eq!(solution.packing().len(), 2);
 /// assert!(solution.is_optimal());
+///
+/// assert!(algorithm.is_lazy() && !algorithm.is_search());
+/// assert_eq!(algorithm.bins(&[6, 5, 4, 3, 2], 10)?.next(), Some(vec![0, 2]));
+/// assert!(Algorithm::all().any(|algorithm| algorithm.description().name() == "ffd"));
 /// # Ok::<(), copyplus::binpack::Error>(())
 /// ```
 #[derive(Clone)]

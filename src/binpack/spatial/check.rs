@@ -1,15 +1,5 @@
 //! Checks packings against their problems. Shares no code with the packers, and trusts nothing
 //! in what it is given.
-//!
-//! ```
-//! use copyplus::binpack::spatial::check::{self, Violation};
-//! use copyplus::binpack::spatial::{Placement, Rect, Rotation};
-//!
-//! let pieces = [Rect::new(6, 2), Rect::new(6, 2)];
-//! let placed = [Placement::new(0, 0, 0, 0, pieces[0]), Placement::new(1, 0, 4, 1, pieces[1])];
-//! let verdict = check::strip(10, &pieces, Rotation::Fixed, &placed);
-//! assert_eq!(verdict, Err(Violation::Overlap(0, 1)));
-//! ```
 
 use std::collections::BTreeMap;
 
@@ -54,6 +44,16 @@ pub enum Violation {
 
 /// Checks a strip packing: each piece once, with its own sides, inside, and no overlap.
 /// O(n log n).
+///
+/// ```
+/// use copyplus::binpack::spatial::check::{self, Violation};
+/// use copyplus::binpack::spatial::{Placement, Rect, Rotation};
+///
+/// let pieces = [Rect::new(6, 2), Rect::new(6, 2)];
+/// let placed = [Placement::new(0, 0, 0, 0, pieces[0]), Placement::new(1, 0, 4, 1, pieces[1])];
+/// let verdict = check::strip(10, &pieces, Rotation::Fixed, &placed);
+/// assert_eq!(verdict, Err(Violation::Overlap(0, 1)));
+/// ```
 pub fn strip(
     width: u64,
     pieces: &[Rect],
@@ -67,6 +67,15 @@ pub fn strip(
 }
 
 /// Checks a packing on sheets, like [`strip`].
+///
+/// ```
+/// use copyplus::binpack::spatial::{Placement, Rect, Rotation, check};
+///
+/// let piece = Rect::new(6, 2);
+/// let placed = [Placement::new(0, 0, 5, 0, piece)];
+/// let verdict = check::sheets(Rect::new(10, 10), &[piece], Rotation::Fixed, &placed);
+/// assert_eq!(verdict, Err(check::Violation::Outside(0)));
+/// ```
 pub fn sheets(
     sheet: Rect,
     pieces: &[Rect],
@@ -89,6 +98,11 @@ pub fn sheets(
 }
 
 /// Checks a vector packing: each item once, and no bin over `capacity` in any dimension.
+///
+/// ```
+/// use copyplus::binpack::spatial::check::{Violation::Overfull, vectors};
+/// assert_eq!(vectors(&[[5, 60], [2, 50]], &[10, 100], [[0, 1]]), Err(Overfull(0)));
+/// ```
 pub fn vectors<V: AsRef<[u64]>, B: AsRef<[usize]>>(
     items: &[V],
     capacity: &[u64],
@@ -112,6 +126,16 @@ pub fn vectors<V: AsRef<[u64]>, B: AsRef<[usize]>>(
 
 /// Checks a load: boxes upright with their own sides, inside, each wholly on the floor or on one
 /// box, no overlap, within the payload, and with `left_behind` making up each type's demand.
+///
+/// ```
+/// use copyplus::binpack::spatial::loading::{BoxType, PlacedBox, Vehicle};
+/// use copyplus::binpack::spatial::{Rotation, check};
+///
+/// let (van, types) = (Vehicle::new([9, 9, 9], 100), [BoxType::new([2, 2, 2], 1, 1)]);
+/// let floating = [PlacedBox::new(0, [0, 0, 3], [2, 2, 2])];
+/// let verdict = check::load(&van, &types, Rotation::Fixed, &floating, &[0]);
+/// assert_eq!(verdict, Err(check::Violation::Unsupported(0)));
+/// ```
 pub fn load(
     vehicle: &Vehicle,
     types: &[BoxType],

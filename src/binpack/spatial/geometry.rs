@@ -1,6 +1,10 @@
 //! Rectangles, and where a packing puts them.
 
 /// The sides of a piece or of a sheet. The width runs across a strip and the height along it.
+///
+/// ```
+/// assert_eq!(copyplus::binpack::spatial::Rect::new(6, 4).area(), 24);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Rect {
     /// The side along x.
@@ -82,7 +86,8 @@ impl Placement {
     }
 }
 
-/// A packing of rectangles on a strip or on sheets.
+/// A packing of rectangles on a strip or on sheets. The examples of
+/// [`Strip`](super::strip::Strip) and [`Sheets`](super::sheets::Sheets) use it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
     placements: Vec<Placement>,

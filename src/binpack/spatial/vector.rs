@@ -11,6 +11,13 @@ use crate::binpack::{Algorithms, Packing, Problem, Solution, l2};
 
 /// A vector algorithm, which can be parsed from its name in the
 /// [`registry`](crate::binpack::registry).
+///
+/// ```
+/// for algorithm in copyplus::binpack::spatial::vector::Algorithm::all() {
+///     assert_eq!(algorithm.pack(&[[5, 60], [2, 50]], &[10, 100])?.packing().len(), 2);
+/// }
+/// # Ok::<(), copyplus::binpack::spatial::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Algorithm {

@@ -7,6 +7,11 @@ use crate::binpack::gap_tree::GapTree;
 use crate::binpack::{Error, Packing, ffd};
 
 /// A kind of bin on offer.
+///
+/// ```
+/// let stick = copyplus::binpack::variants::BinType::new(64, 990);
+/// assert_eq!((stick.capacity(), stick.cost()), (64, 990));
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct BinType {
     capacity: u64,
@@ -30,7 +35,7 @@ impl BinType {
     }
 }
 
-/// A packing, and the type of each of its bins.
+/// A packing, and the type of each of its bins. The example of [`ffdlr`] uses it.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Purchase {
     packing: Packing,
@@ -71,6 +76,7 @@ impl Purchase {
 ///
 /// let purchase = ffdlr(&[6, 4, 5], &[BinType::new(10, 10), BinType::new(6, 6)])?;
 /// assert_eq!((purchase.types(), purchase.cost()), (&[0, 1][..], 16));
+/// assert_eq!((purchase.packing().len(), purchase.lower_bound()), (2, 15));
 /// # Ok::<(), copyplus::binpack::Error>(())
 /// ```
 ///

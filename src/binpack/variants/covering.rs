@@ -33,6 +33,7 @@ impl Covering {
 /// ```
 /// let covering = copyplus::binpack::variants::ffd_cover(&[8, 7, 6, 5, 3], 10, 14)?;
 /// assert_eq!(covering.packing().to_vecs(), [[0, 2], [1, 3]]);
+/// assert_eq!(covering.upper_bound(), 2);
 /// # Ok::<(), copyplus::binpack::Error>(())
 /// ```
 ///

@@ -38,6 +38,7 @@ impl Selection {
 /// let sizes = [16, 16, 25, 25, 33, 33, 34, 34, 34, 50, 50, 75, 75];
 /// let selection = copyplus::binpack::variants::ffi(&sizes, 100, 5)?;
 /// assert_eq!((selection.packing().item_count(), selection.upper_bound()), (12, 13));
+/// assert_eq!(selection.rounds(), 1);
 /// # Ok::<(), copyplus::binpack::Error>(())
 /// ```
 ///

@@ -29,11 +29,12 @@ struct BinTerms {
 /// let small = problem.add_bin(5, 4, 1)?;
 /// problem.set_size(2, small, 5)?;
 /// problem.keep_apart(1, 2)?;
+/// problem.keep_apart_in(0, 2, large)?;
 ///
 /// let loading = problem.solve(&Budget::default());
 /// assert_eq!(loading.packing().and_then(|bins| bins.bin(large)), Some(&[0, 1][..]));
-/// assert_eq!(loading.cost(), Some(20 + 3 + 4));
-/// assert!(loading.is_optimal());
+/// assert_eq!((loading.cost(), loading.lower_bound()), (Some(20 + 3 + 4), 27));
+/// assert!(loading.is_optimal() && !loading.is_infeasible());
 /// # Ok::<(), copyplus::binpack::Error>(())
 /// ```
 #[derive(Debug, Clone)]
@@ -150,12 +151,12 @@ impl Generalised {
         }
     }
 
-    pub(in super::super) fn item_count(&self) -> usize {
+    pub(crate) fn item_count(&self) -> usize {
         self.sizes.len()
     }
 
     /// Each bin's capacity, cost and cost of slack.
-    pub(in super::super) fn bins(&self) -> impl ExactSizeIterator<Item = (u64, u64, u64)> {
+    pub(crate) fn bins(&self) -> impl ExactSizeIterator<Item = (u64, u64, u64)> {
         self.bins.iter().map(|bin| (bin.capacity, bin.cost, bin.slack_cost))
     }
 
@@ -164,7 +165,7 @@ impl Generalised {
     }
 
     /// The pairs that may not share a bin.
-    pub(in super::super) fn pairs(&self, bin: usize) -> impl Iterator<Item = (usize, usize)> {
+    pub(crate) fn pairs(&self, bin: usize) -> impl Iterator<Item = (usize, usize)> {
         self.apart.union(&self.bins[bin].apart).copied()
     }
 }
@@ -176,7 +177,7 @@ fn exists(what: &str, number: usize, count: usize) -> Result<(), Error> {
     Err(Error::Invalid(format!("there is no {what} {number}: there are {count}, counted from 0")))
 }
 
-/// The answer to a [`Generalised`] problem.
+/// The answer to a [`Generalised`] problem, whose example uses it.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Loading {
     best: Option<(Packing, u64)>,

@@ -16,7 +16,7 @@ const PATIENCE: usize = 2_000_000;
 /// How often the first stage tries to share the items out.
 const ATTEMPTS: usize = 8;
 
-/// The answer to a multiple knapsack problem.
+/// The answer of [`multiple_knapsack`], whose example uses it.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Selection {
     packing: Packing,
@@ -58,7 +58,7 @@ impl Selection {
 ///
 /// let chosen = multiple_knapsack(&[6, 5, 4, 3], &[9, 7, 5, 1], &[9, 6], &Budget::default())?;
 /// assert_eq!(chosen.packing().to_vecs(), [vec![1, 2], vec![0]]);
-/// assert_eq!((chosen.profit(), chosen.is_optimal()), (21, true));
+/// assert_eq!((chosen.profit(), chosen.upper_bound(), chosen.is_optimal()), (21, 21, true));
 /// # Ok::<(), copyplus::binpack::Error>(())
 /// ```
 ///

@@ -112,6 +112,17 @@ pub struct FloorStrip {
 }
 
 /// A loaded vehicle.
+///
+/// ```
+/// use copyplus::binpack::spatial::loading::{BoxType, Vehicle, load};
+///
+/// let (van, cube) = (Vehicle::new([4, 2, 2], 100), BoxType::new([2, 2, 2], 30, 3));
+/// let load = load(&van, &[cube], &Default::default())?;
+/// assert_eq!((load.boxes().len(), load.strips().len(), load.left_behind()), (2, 2, &[1][..]));
+/// assert_eq!((load.length(), load.weight()), (4, 60));
+/// assert_eq!([load.volume(), van.volume()], [2 * cube.volume(); 2]);
+/// # Ok::<(), copyplus::binpack::spatial::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Load {
     pub(super) boxes: Vec<PlacedBox>,

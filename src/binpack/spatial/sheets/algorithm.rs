@@ -9,9 +9,13 @@ use crate::binpack::{Algorithms, Budget, Problem};
 /// [`registry`](crate::binpack::registry).
 ///
 /// ```
-/// use copyplus::binpack::spatial::sheets::{Algorithm, Closing};
+/// use copyplus::binpack::spatial::sheets::{Algorithm, Closing, Sheets};
+/// use copyplus::binpack::spatial::{Rect, Rotation};
 ///
 /// assert_eq!("bi-mmd-pec".parse(), Ok(Algorithm::BiMmd(Closing::AfterStack)));
+/// let sheets = Sheets::new(Rect::new(10, 10), &[Rect::new(6, 6); 2], Rotation::Fixed)?;
+/// assert!(Algorithm::all().all(|each| each.pack(&sheets, &Default::default()).count() == 2));
+/// # Ok::<(), copyplus::binpack::spatial::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -14,6 +14,16 @@ use super::{Error, Layout, Rect, Rotation, bounds, stacking};
 use crate::binpack::gap_tree::GapTree;
 
 /// A sheet size and pieces that each fit on it.
+///
+/// ```
+/// use copyplus::binpack::spatial::{Rect, Rotation, sheets};
+///
+/// let sheets = sheets::Sheets::new(Rect::new(10, 10), &[Rect::new(6, 6); 2], Rotation::Fixed)?;
+/// assert_eq!((sheets.sheet().width, sheets.lower_bound()), (10, 2));
+/// let layout = sheets::ffdh_ffd(&sheets);
+/// assert_eq!((layout.count(), layout.placements()[1].bin), (2, 1));
+/// # Ok::<(), copyplus::binpack::spatial::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Sheets(Pieces);
 

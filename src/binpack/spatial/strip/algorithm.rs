@@ -9,9 +9,15 @@ use crate::binpack::{Algorithms, Budget, Problem};
 /// [`registry`](crate::binpack::registry).
 ///
 /// ```
-/// use copyplus::binpack::spatial::strip::{Algorithm, Order};
+/// use copyplus::binpack::spatial::strip::{Algorithm, Order, Strip};
+/// use copyplus::binpack::spatial::{Rect, Rotation};
 ///
 /// assert_eq!("bldw".parse(), Ok(Algorithm::BottomLeft(Order::DecreasingWidth)));
+/// let strip = Strip::new(10, &[Rect::new(6, 4); 2], Rotation::Fixed)?;
+/// for algorithm in Algorithm::all() {
+///     assert_eq!(algorithm.pack(&strip, &Default::default())?.length(), 8);
+/// }
+/// # Ok::<(), copyplus::binpack::spatial::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -19,6 +19,14 @@ use super::stacking::{self, Closing};
 use super::{Error, Layout, Rect, Rotation, bounds};
 
 /// A strip and pieces that each fit across it.
+///
+/// ```
+/// use copyplus::binpack::spatial::{Rect, Rotation, strip};
+///
+/// let strip = strip::Strip::new(10, &[Rect::new(6, 4); 2], Rotation::Fixed)?;
+/// assert_eq!((strip.width(), strip.lower_bound(), strip::ffdh(&strip).length()), (10, 8, 8));
+/// # Ok::<(), copyplus::binpack::spatial::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Strip(Pieces);
 
