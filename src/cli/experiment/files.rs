@@ -6,9 +6,9 @@ use clap::builder::PossibleValuesParser;
 use walkdir::WalkDir;
 
 use super::{
-    contest::{Contest, Entry},
     output::Output,
     spatial,
+    trial_flags::{Contest, Entry},
 };
 use crate::{
     cli::{
@@ -16,7 +16,7 @@ use crate::{
         pack::{Input, Shape, warn},
     },
     lab::{
-        experiment::summary::Study,
+        experiment::study::Study,
         instance::{self, Optima, Source},
     },
     text::{counted, printable, shown},

@@ -1,12 +1,13 @@
 //! `copyplus experiment`: the thesis's tables, and comparisons of the algorithms.
 
-mod contest;
 mod files;
+#[path = "../../lab/experiment/output.rs"]
 mod output;
 mod random;
 mod spatial;
 mod thesis;
 mod tree;
+mod trial_flags;
 
 use super::{Global, Outcome};
 use output::Output;

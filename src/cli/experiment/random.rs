@@ -3,15 +3,15 @@
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser};
 
 use super::{
-    contest::{Contest, Entry, MAX_TRIALS},
     output::Output,
     spatial,
+    trial_flags::{Contest, Entry, MAX_TRIALS},
 };
 use crate::{
     binpack::generate::Rng,
     cli::{Failure, Outcome},
     lab::{
-        experiment::{generator::Generator, summary::Study},
+        experiment::{generator::Generator, study::Study},
         instance::MAX_ITEMS,
     },
     text::{counted, grouped, size},

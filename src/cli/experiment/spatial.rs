@@ -5,10 +5,10 @@ use std::path::Path;
 use clap::builder::RangedU64ValueParser;
 
 use super::{
-    contest::{Contest, MAX_TRIALS},
     files,
     output::Output,
     random::{self, Kind},
+    trial_flags::{Contest, MAX_TRIALS},
 };
 use crate::{
     binpack::{
@@ -22,7 +22,7 @@ use crate::{
         pack::{Shape, warn},
     },
     lab::{
-        experiment::{spatial::trial::Case, summary::Study, trial::Trial},
+        experiment::{spatial::trial::Case, study::Study, trial::Trial},
         instance::{
             MAX_ITEMS, ReadError, Scale, Source, quoted,
             spatial::{Optima, Options, Rectangles, Vectors},
@@ -31,7 +31,7 @@ use crate::{
     text::{counted, grouped, printable},
 };
 
-pub use crate::lab::experiment::spatial::thesis::TABLES;
+pub use crate::lab::experiment::thesis::rectangles::TABLES;
 
 /// The values of `--problem`.
 pub const PROBLEMS: &[&str] = &["classic", "strip", "sheets", "vector"];

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::{
-    contest::{Contest, Entry},
     output::Output,
+    trial_flags::{Contest, Entry},
 };
 use crate::{
     cli::{Exit, Failure, Outcome, pack::warn},
@@ -12,7 +12,7 @@ use crate::{
         drive::parse_sizes,
         scan::{Kind, Omission, Options, Scan, Source, scan},
     },
-    lab::experiment::summary::Study,
+    lab::experiment::study::Study,
     text::{counted, printable, shown, size},
 };
 

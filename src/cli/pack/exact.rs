@@ -1,8 +1,12 @@
 //! The exact side of `pack`: bounds, exported models, and problems whose bins differ.
 
+#[path = "../../lab/problem/bin_kinds.rs"]
 mod bins;
+#[path = "../../lab/pack/bounds.rs"]
 mod bounds;
+#[path = "../../lab/pack/export.rs"]
 mod export;
+#[path = "../../lab/problem/generalised.rs"]
 mod solve;
 
 use std::path::PathBuf;

@@ -1,11 +1,15 @@
 //! `copyplus pack`: the library, on instance files.
 
 mod exact;
+#[path = "../../lab/pack/job.rs"]
 mod files;
-mod flags;
+mod input_flags;
+#[path = "../../lab/pack/listing.rs"]
 mod listing;
+#[path = "../../lab/report/bins.rs"]
 mod report;
 mod spatial;
+#[path = "../../lab/problem/variants.rs"]
 mod task;
 
 use std::io::{self, BufWriter};
@@ -15,7 +19,7 @@ use std::time::{Duration, Instant};
 use clap::builder::PossibleValuesParser;
 
 pub use files::{warn, write_file};
-pub use flags::{Input, budget, parse_time_limit};
+pub use input_flags::{Input, budget, parse_time_limit};
 pub use listing::algorithm_help;
 pub use spatial::Shape;
 

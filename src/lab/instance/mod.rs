@@ -3,7 +3,7 @@
 mod benchmark;
 mod columns;
 mod detect;
-mod exact;
+mod extra_columns;
 mod list;
 mod measures;
 mod model;
@@ -15,7 +15,7 @@ pub mod spatial;
 mod table;
 
 pub use detect::read;
-pub use exact::Extras;
+pub use extra_columns::Extras;
 pub use measures::{Given, Measures, Notation, Scale};
 pub use model::{Format, Instance, MAX_ITEMS, Options};
 pub use number::Mark;

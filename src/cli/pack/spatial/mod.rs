@@ -1,9 +1,13 @@
 //! `pack` for strips, sheets, vectors and loads.
 
 mod flags;
+#[path = "../../../lab/report/json.rs"]
 mod json;
+#[path = "../../../lab/report/layout.rs"]
 mod layout;
+#[path = "../../../lab/report/load.rs"]
 mod load;
+#[path = "../../../lab/report/vectors.rs"]
 mod vectors;
 
 use std::io::{self, BufWriter, StdoutLock, Write};

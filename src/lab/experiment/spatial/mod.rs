@@ -1,5 +1,3 @@
 //! Experiments in several dimensions.
 
-mod published;
-pub mod thesis;
 pub mod trial;

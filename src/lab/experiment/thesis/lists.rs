@@ -1,9 +1,9 @@
 //! The tables on fixed lists.
 
-use super::{SEVEN, Setup, measure, published};
+use super::{SEVEN, Setup, measure, published_iv as published};
 use crate::{
     binpack::{Algorithm, Budget, Error},
-    lab::experiment::comparison::Comparison,
+    lab::experiment::thesis::comparison::Comparison,
 };
 
 pub fn table_11(id: &'static str, _: &Setup<'_>) -> Result<Comparison, Error> {

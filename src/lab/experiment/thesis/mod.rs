@@ -1,12 +1,15 @@
 //! Chapter IV of the thesis, computed afresh.
 
+pub mod comparison;
 mod lists;
-mod published;
+mod published_iv;
+mod published_v;
+pub mod rectangles;
 mod sampled;
 
 use super::{
-    comparison::{Column, Comparison, Measure},
     parallel::Runner,
+    thesis::comparison::{Column, Comparison, Measure},
 };
 use crate::binpack::Error;
 

@@ -1,6 +1,6 @@
 //! The tables on random instances.
 
-use super::{SEVEN, Setup, measure, published};
+use super::{SEVEN, Setup, measure, published_iv as published};
 use crate::{
     binpack::{
         Algorithm, Budget, Error,
@@ -9,8 +9,8 @@ use crate::{
         variants::{ffi, immd},
     },
     lab::experiment::{
-        comparison::{Comparison, Measure},
         generator::Generator,
+        thesis::comparison::{Comparison, Measure},
     },
 };
 

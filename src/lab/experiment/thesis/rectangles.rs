@@ -1,6 +1,6 @@
 //! Chapter V of the thesis, computed afresh.
 
-use super::published;
+use super::published_v as published;
 use crate::{
     binpack::{
         Budget, Error,
@@ -12,7 +12,7 @@ use crate::{
         },
     },
     lab::experiment::{
-        comparison::{Column, Comparison, Measure},
+        thesis::comparison::{Column, Comparison, Measure},
         thesis::{Recipe, Setup},
     },
 };

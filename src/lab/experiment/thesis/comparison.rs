@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::sheet::{Sheet, Value};
+use crate::lab::experiment::result_table::{Sheet, Value};
 use crate::lab::svg::{Chart, Series, XAxis};
 
 pub struct Comparison {

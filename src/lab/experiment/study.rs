@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{
-    sheet::{Sheet, Value},
+    result_table::{Sheet, Value},
     trial::{Attempt, Trial},
 };
 use crate::lab::svg::{Chart, Series, XAxis};

@@ -13,7 +13,9 @@ use crate::{
         pack::{warn, write_file},
     },
     lab::{
-        experiment::{comparison::Comparison, parallel::Runner, sheet::Sheet, summary::Study},
+        experiment::{
+            parallel::Runner, result_table::Sheet, study::Study, thesis::comparison::Comparison,
+        },
         svg::{self, Chart},
     },
     text::{printable, shown},

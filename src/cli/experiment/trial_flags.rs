@@ -12,7 +12,7 @@ use crate::{
         pack::{budget, parse_time_limit, warn},
     },
     lab::experiment::{
-        summary::Study,
+        study::Study,
         trial::{Trial, attempts},
     },
 };
