@@ -1,5 +1,16 @@
-//! `pack` and `experiment`: readers, runs, reports and pictures.
+//! `pack` and `experiment`. Every problem takes one path: read, solve, check, report.
 
 pub mod experiment;
 pub mod instance;
-pub mod svg;
+pub mod pack;
+pub mod problem;
+
+mod console;
+mod error;
+mod keyword;
+mod report;
+mod svg;
+
+pub use console::{Console, warn};
+pub use error::{Error, Status};
+pub use keyword::Keywords;

@@ -93,7 +93,7 @@ pub fn hung_brown(sizes: &[u64], capacity: u64) -> Result<String, Error> {
 pub fn covering(sizes: &[u64], threshold: u64) -> Result<String, Error> {
     let most = total(sizes).checked_div(threshold.into()).ok_or(Error::ZeroCapacity)?;
     let bins = most.min(sizes.len() as u128).max(1) as usize;
-    let mut lp = Lp::new("BinSizes covering", "Maximize", sizes.len(), bins)?;
+    let mut lp = Lp::new("Bin covering", "Maximize", sizes.len(), bins)?;
     lp.objective((0..bins).map(|bin| term(1, y(bin))));
     for bin in 0..bins {
         let terms = load(sizes, bin).chain([format!("- {threshold} {}", y(bin))]);

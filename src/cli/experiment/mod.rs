@@ -1,16 +1,15 @@
 //! `copyplus experiment`: the thesis's tables, and comparisons of the algorithms.
 
 mod files;
-#[path = "../../lab/experiment/output.rs"]
-mod output;
 mod random;
-mod spatial;
 mod thesis;
 mod tree;
 mod trial_flags;
 
-use super::{Global, Outcome};
-use output::Output;
+use std::{num::NonZeroUsize, path::PathBuf};
+
+use super::{Global, Outcome, pack::status::outcome};
+use crate::lab::{Console, experiment::Output};
 
 /// Reproduce the thesis's tables, or compare the algorithms
 #[derive(clap::Args)]
@@ -21,29 +20,41 @@ use output::Output;
   copyplus experiment tree ~/Videos --size 25GB")]
 pub struct Args {
     #[command(subcommand)]
-    kind: Kind,
+    kind: ExperimentKind,
     #[command(flatten)]
-    output: output::Flags,
+    output: OutputFlags,
 }
 
 #[derive(clap::Subcommand)]
-enum Kind {
+enum ExperimentKind {
     Thesis(thesis::Args),
     Random(random::Args),
     Files(files::Args),
     Tree(tree::Args),
 }
 
+#[derive(clap::Args)]
+#[group(id = "output")]
+#[command(next_help_heading = "Output")]
+struct OutputFlags {
+    /// Print CSV instead of a table
+    #[arg(long, global = true)]
+    csv: bool,
+    /// Also draw charts in this SVG file
+    #[arg(long, global = true, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// How many trials run at once [default: one for each processor]
+    #[arg(long, short, global = true, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+}
+
 pub fn run(args: Args, global: &Global) -> Outcome {
-    let output = Output::new(args.output, global)?;
-    match &args.kind {
-        Kind::Thesis(args) => thesis::run(args, &output),
-        Kind::Random(args) => {
-            spatial::random(args, &output).unwrap_or_else(|| random::run(args, &output))
-        }
-        Kind::Files(args) => {
-            spatial::files(args, &output).unwrap_or_else(|| files::run(args, &output))
-        }
-        Kind::Tree(args) => tree::run(args, &output),
-    }
+    let OutputFlags { csv, plot, jobs } = args.output;
+    let output = Output::new(Console { json: global.json, quiet: global.quiet }, csv, plot, jobs);
+    outcome(output.and_then(|output| match &args.kind {
+        ExperimentKind::Thesis(args) => args.run(&output),
+        ExperimentKind::Random(args) => args.run(&output),
+        ExperimentKind::Files(args) => args.run(&output),
+        ExperimentKind::Tree(args) => args.run(&output),
+    }))
 }

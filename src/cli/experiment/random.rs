@@ -1,24 +1,28 @@
 //! `experiment random`.
 
-use clap::builder::{PossibleValuesParser, RangedU64ValueParser};
+use clap::builder::RangedU64ValueParser;
 
-use super::{
-    output::Output,
-    spatial,
-    trial_flags::{Contest, Entry, MAX_TRIALS},
-};
+use super::trial_flags::{PROBLEMS, TrialFlags};
 use crate::{
-    binpack::generate::Rng,
-    cli::{Failure, Outcome},
-    lab::{
-        experiment::{generator::Generator, study::Study},
-        instance::MAX_ITEMS,
+    binpack::{
+        Problem,
+        spatial::{Rect, sheets::Sheets, strip::Strip, vector},
     },
-    text::{counted, grouped, size},
+    cli::pack::{input_flags::Shape, ownership::refuse_strays, values::problem_among},
+    lab::{
+        Error, Status,
+        experiment::{
+            Generator, Output, PieceGenerator,
+            random::{self, MAX_TRIALS, Sampling},
+        },
+        instance::MAX_ITEMS,
+        problem::{ClassicSolver, Container, RectangleSolver, VectorSolver},
+    },
+    text::size,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Kind {
+enum GeneratorName {
     /// Sizes from --min to --max
     Uniform,
     /// The thesis's: full bins cut into 2 to dom + 1 pieces, so the optimum is known
@@ -39,135 +43,180 @@ pub enum Kind {
 pub struct Args {
     /// How the sizes are drawn [default: uniform]
     #[arg(long, short, ignore_case = true)]
-    pub generator: Option<Kind>,
+    generator: Option<GeneratorName>,
     /// How large the instances are, with commas between: items, or for gerador full bins
     #[arg(long, short = 'n', alias = "items", value_name = "N", value_delimiter = ',', value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_ITEMS))]
-    pub sizes: Vec<usize>,
+    sizes: Vec<usize>,
     /// Instances of each size
     #[arg(long, value_name = "N", default_value_t = 50, value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_TRIALS as u64))]
-    pub trials: usize,
+    trials: usize,
     /// One seed gives one result, on any number of threads
     #[arg(long, value_name = "N", default_value_t = 1992)]
-    pub seed: u64,
+    seed: u64,
     /// What to solve
-    #[arg(long, default_value = "classic", value_parser = PossibleValuesParser::new(spatial::PROBLEMS))]
-    pub problem: String,
+    #[arg(long, default_value = "classic", value_parser = problem_among(PROBLEMS))]
+    problem: Problem,
     #[command(flatten)]
-    pub contest: Contest,
+    trial_flags: TrialFlags,
     /// What a bin holds [default: 1000, or for log-normal 4.7GB]
     #[arg(long, short, value_name = "SIZE", value_parser = size::parse, help_heading = "Generator")]
-    pub capacity: Option<u64>,
+    capacity: Option<u64>,
     /// uniform: the least size [default: 1]
     #[arg(long, value_name = "SIZE", value_parser = size::parse, help_heading = "Generator")]
-    pub min: Option<u64>,
+    min: Option<u64>,
     /// uniform, log-normal: the largest size [default: the capacity]
     #[arg(long, value_name = "SIZE", value_parser = size::parse, help_heading = "Generator")]
-    pub max: Option<u64>,
+    max: Option<u64>,
     /// gerador: the most cuts in a bin [default: 10]
     #[arg(long, value_name = "N", help_heading = "Generator")]
-    pub dom: Option<usize>,
+    dom: Option<usize>,
     /// log-normal: the median size [default: a fiftieth of the largest]
     #[arg(long, value_name = "SIZE", value_parser = size::parse, help_heading = "Generator")]
-    pub median: Option<u64>,
+    median: Option<u64>,
     /// log-normal: the standard deviation of the sizes' natural logarithm [default: 2]
     #[arg(long, value_name = "X", help_heading = "Generator")]
-    pub sigma: Option<f64>,
+    sigma: Option<f64>,
     #[command(flatten)]
-    pub spatial: spatial::RandomFlags,
+    shape: Shape,
+    /// vector: the number of dimensions [default: 2]
+    #[arg(long, value_name = "D", value_parser = RangedU64ValueParser::<usize>::new().range(1..=1000), help_heading = "Two and three dimensions")]
+    dimensions: Option<usize>,
 }
 
-fn generator(args: &Args, kind: Kind, capacity: u64) -> Result<Generator, Failure> {
+impl Args {
+    pub fn run(&self, output: &Output) -> Result<Status, Error> {
+        let (problem, flags) = (self.problem, &self.trial_flags);
+        refuse_strays(&[(self.dimensions.is_some(), "--dimensions", &[Problem::Vector])], problem)?;
+        refuse_strays(&self.shape.owned(), problem)?;
+        let sampling = Sampling { sizes: &self.sizes, trials: self.trials, seed: self.seed };
+        match problem {
+            Problem::Strip => self.rectangles::<Strip>(sampling, output),
+            Problem::Sheets => self.rectangles::<Sheets>(sampling, output),
+            Problem::Vector => {
+                let room = sheet(self)?;
+                let (least, most) = uniform_sides(self, room)?;
+                let instances = sampling.vectors(
+                    least..=most.width,
+                    room.width,
+                    self.dimensions.unwrap_or(2),
+                )?;
+                let algorithms = flags.among(problem, vector::ALGORITHMS)?;
+                random::run(
+                    instances,
+                    &flags.experiment(algorithms, VectorSolver::default(), output),
+                )
+            }
+            _ => {
+                let (generator, capacity) = generator(self)?;
+                let instances = sampling.classic(generator, capacity)?;
+                random::run(
+                    instances,
+                    &flags.experiment(flags.classic()?, ClassicSolver::default(), output),
+                )
+            }
+        }
+    }
+
+    fn rectangles<C: Container>(
+        &self,
+        sampling: Sampling<'_>,
+        output: &Output,
+    ) -> Result<Status, Error> {
+        let (sheet, rotation) = (sheet(self)?, self.shape.rotation());
+        let (least, most) = uniform_sides(self, sheet)?;
+        let generator = match self.generator {
+            Some(GeneratorName::Gerador) => PieceGenerator::Gerador { dom: self.dom.unwrap_or(7) },
+            _ => PieceGenerator::Uniform { least, most },
+        };
+        let instances = sampling.rectangles(generator, sheet, rotation)?;
+        let algorithms = self.trial_flags.among(C::PROBLEM, C::ALGORITHMS)?;
+        let solver = RectangleSolver::<C>::new(Default::default(), rotation);
+        random::run(instances, &self.trial_flags.experiment(algorithms, solver, output))
+    }
+}
+
+/// The generator of sizes, and the capacity.
+fn generator(args: &Args) -> Result<(Generator, u64), Error> {
+    let kind = args.generator.unwrap_or(GeneratorName::Uniform);
+    let capacity = args.capacity.unwrap_or(if kind == GeneratorName::LogNormal {
+        4_700_000_000
+    } else {
+        1000
+    });
     let flags = [
-        (args.min.is_some() && kind != Kind::Uniform, "--min", "uniform"),
+        (args.min.is_some() && kind != GeneratorName::Uniform, "--min", "uniform"),
         (
-            args.max.is_some() && !matches!(kind, Kind::Uniform | Kind::LogNormal),
+            args.max.is_some()
+                && !matches!(kind, GeneratorName::Uniform | GeneratorName::LogNormal),
             "--max",
             "uniform or log-normal",
         ),
-        (args.dom.is_some() && kind != Kind::Gerador, "--dom", "gerador"),
-        (args.median.is_some() && kind != Kind::LogNormal, "--median", "log-normal"),
-        (args.sigma.is_some() && kind != Kind::LogNormal, "--sigma", "log-normal"),
+        (args.dom.is_some() && kind != GeneratorName::Gerador, "--dom", "gerador"),
+        (args.median.is_some() && kind != GeneratorName::LogNormal, "--median", "log-normal"),
+        (args.sigma.is_some() && kind != GeneratorName::LogNormal, "--sigma", "log-normal"),
     ];
     if let Some((_, flag, owner)) = flags.iter().find(|(is_stray, ..)| *is_stray) {
-        return Err(Failure::refused(format!("{flag} belongs to --generator {owner}")));
+        return Err(Error::refused(format!("{flag} belongs to --generator {owner}")));
     }
     let most = args.max.unwrap_or(capacity);
     if capacity == 0 {
-        return Err(Failure::refused("the capacity must be above zero"));
+        return Err(Error::refused("the capacity must be above zero"));
     }
     if most > capacity {
-        return Err(Failure::refused(format!("--max {most} is above the capacity {capacity}")));
+        return Err(Error::refused(format!("--max {most} is above the capacity {capacity}")));
     }
-    Ok(match kind {
-        Kind::Uniform => Generator::Uniform { least: args.min.unwrap_or(1), most },
-        Kind::Gerador => Generator::Gerador { dom: args.dom.unwrap_or(10) },
-        Kind::Triplets => Generator::Triplets,
-        Kind::LogNormal => Generator::LogNormal {
+    let generator = match kind {
+        GeneratorName::Uniform => Generator::Uniform { least: args.min.unwrap_or(1), most },
+        GeneratorName::Gerador => Generator::Gerador { dom: args.dom.unwrap_or(10) },
+        GeneratorName::Triplets => Generator::Triplets,
+        GeneratorName::LogNormal => Generator::LogNormal {
             median: args.median.unwrap_or(most.div_ceil(50)),
             sigma: args.sigma.unwrap_or(2.0),
             most,
         },
-    })
+    };
+    Ok((generator, capacity))
 }
 
-fn sizes(args: &Args, generator: Generator) -> Result<Vec<usize>, Failure> {
-    let mut sizes = match generator {
-        _ if !args.sizes.is_empty() => args.sizes.clone(),
-        Generator::Triplets => vec![60, 120, 249, 501],
-        _ => vec![100, 200, 500, 1000],
+/// The sheet that pieces are drawn for. A strip's is a square of its width.
+fn sheet(args: &Args) -> Result<Rect, Error> {
+    let Some(given) = args.shape.container() else {
+        let side = args.capacity.unwrap_or(100);
+        return Ok(Rect::new(side, side));
     };
-    sizes.sort_unstable();
-    sizes.dedup();
-    if sizes.len().saturating_mul(args.trials) > MAX_TRIALS {
-        return Err(Failure::refused(format!(
-            "that is more than the limit of {} trials",
-            grouped(MAX_TRIALS as u64)
-        )));
+    let sides: Result<Vec<u64>, _> =
+        given.text.split(['x', 'X', '×']).map(|side| side.trim().parse()).collect();
+    match (sides.as_deref(), args.problem) {
+        (Ok(&[side]), Problem::Strip) => Ok(Rect::new(side, side)),
+        (Ok(&[width, height]), Problem::Sheets) => Ok(Rect::new(width, height)),
+        _ => Err(Error::refused("write whole numbers, as in --width 100 or --sheet 200x100")),
     }
-    for &size in &sizes {
-        match generator {
-            Generator::Triplets if !size.is_multiple_of(3) => {
-                return Err(Failure::refused(format!(
-                    "triplets come in threes; try --sizes {}",
-                    size.next_multiple_of(3)
-                )));
-            }
-            Generator::Gerador { dom }
-                if size.saturating_mul(dom.saturating_add(1)) as u64 > MAX_ITEMS =>
-            {
-                return Err(Failure::refused(format!(
-                    "{size} bins with dom {dom} could pass the limit of {} items",
-                    grouped(MAX_ITEMS)
-                )));
-            }
-            _ => {}
+}
+
+/// The least side and the largest piece, once the generator and its flags suit a spatial problem.
+fn uniform_sides(args: &Args, sheet: Rect) -> Result<(u64, Rect), Error> {
+    let problem = args.problem;
+    let is_cut = match args.generator {
+        None | Some(GeneratorName::Uniform) => false,
+        Some(GeneratorName::Gerador) if problem != Problem::Vector => true,
+        Some(_) => {
+            return Err(Error::refused(format!(
+                "--problem {problem} does not have this generator"
+            )));
         }
-    }
-    Ok(sizes)
-}
-
-pub fn run(args: &Args, output: &Output) -> Outcome {
-    let kind = args.generator.unwrap_or(Kind::Uniform);
-    let capacity =
-        args.capacity.unwrap_or(if kind == Kind::LogNormal { 4_700_000_000 } else { 1000 });
-    let generator = generator(args, kind, capacity)?;
-    let sizes = sizes(args, generator)?;
-    let title = format!(
-        "{generator}, capacity {capacity}, {}, seed {}",
-        counted(args.trials as u64, "trial"),
-        args.seed
-    );
-    let study = Study::new(title, if kind == Kind::Gerador { "full_bins" } else { "items" });
-    let entry = |index: usize| {
-        let (size, trial) = (sizes[index / args.trials], index % args.trials);
-        let mut rng = Rng::new(args.seed).fork(size as u64).fork(trial as u64);
-        Ok(Entry {
-            group: size.to_string(),
-            name: format!("trial {}", trial + 1),
-            optimum: generator.optimum(size),
-            sizes: generator.draw(&mut rng, size, capacity)?.into(),
-            capacity,
-        })
     };
-    args.contest.hold("random", study, sizes.len() * args.trials, entry, output)
+    let is_stray = if is_cut { args.min.or(args.max).is_some() } else { args.dom.is_some() };
+    if is_stray || args.median.is_some() || args.sigma.is_some() {
+        return Err(Error::refused(
+            "here uniform takes only --min and --max, and gerador only --dom",
+        ));
+    }
+    let least = args.min.unwrap_or(1);
+    let most = args.max.map_or(sheet, |side| Rect::new(side, side));
+    if !most.fits_in(sheet) || !(1..=most.width.min(most.height)).contains(&least) {
+        return Err(Error::refused(
+            "--min and --max must run upward, from 1 to the container's side at most",
+        ));
+    }
+    Ok((least, most))
 }

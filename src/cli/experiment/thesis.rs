@@ -1,9 +1,8 @@
 //! `experiment thesis`.
 
-use super::{output::Output, spatial};
-use crate::{
-    cli::{Failure, Outcome},
-    lab::experiment::thesis::{Recipe, Setup, TABLES},
+use crate::lab::{
+    Error, Status,
+    experiment::{Output, thesis},
 };
 
 /// Compute the thesis's tables afresh, beside the published figures
@@ -15,7 +14,7 @@ use crate::{
 pub struct Args {
     /// Only these tables, with commas between
     #[arg(long, value_name = "N", value_delimiter = ',', value_parser = find, long_help = help())]
-    table: Vec<usize>,
+    table: Vec<&'static str>,
     /// Only the tables of this chapter
     #[arg(long, value_name = "N", ignore_case = true, conflicts_with = "table", value_parser = ["4", "5", "IV", "V"])]
     chapter: Option<String>,
@@ -27,16 +26,8 @@ pub struct Args {
     seed: Option<u64>,
 }
 
-const DEFAULT_SEED: u64 = 1992;
-/// The tables whose instances the thesis prints, so that nothing is drawn for them.
-const PRINTED: [&str; 5] = ["IV.11", "IV.problems", "V.14", "V.15", "V.rivals"];
-
-fn recipes() -> impl Iterator<Item = &'static Recipe> {
-    TABLES.iter().chain(spatial::TABLES)
-}
-
 fn ids() -> String {
-    recipes().map(|(id, _)| *id).collect::<Vec<_>>().join(", ")
+    thesis::ids().collect::<Vec<_>>().join(", ")
 }
 
 fn help() -> String {
@@ -46,37 +37,26 @@ fn help() -> String {
     )
 }
 
-/// The table's place among the recipes.
-fn find(text: &str) -> Result<usize, String> {
+/// The table's full id.
+fn find(text: &str) -> Result<&'static str, String> {
     let text = text.trim();
     let is_named = |id: &str| {
         id.eq_ignore_ascii_case(text)
             || id.split_once('.').is_some_and(|(_, number)| number.eq_ignore_ascii_case(text))
     };
-    recipes().position(|(id, _)| is_named(id)).ok_or_else(|| format!("choose from {}", ids()))
+    thesis::ids().find(|id| is_named(id)).ok_or_else(|| format!("choose from {}", ids()))
 }
 
-pub fn run(args: &Args, output: &Output) -> Outcome {
-    let prefix = match args.chapter.as_deref() {
-        None => "",
-        Some("5" | "v" | "V") => "V.",
-        Some(_) => "IV.",
-    };
-    let is_wanted = |&(place, (id, _)): &(usize, &Recipe)| {
-        id.starts_with(prefix) && (args.table.is_empty() || args.table.contains(&place))
-    };
-    let draws = recipes().enumerate().filter(is_wanted).any(|(_, (id, _))| !PRINTED.contains(id));
-    if !draws && (args.seed.is_some() || args.trials.is_some()) {
-        output.note("--seed and --trials have no effect, since these tables are not random");
+impl Args {
+    pub fn run(&self, output: &Output) -> Result<Status, Error> {
+        let prefix = match self.chapter.as_deref() {
+            None => "",
+            Some("5" | "v" | "V") => "V.",
+            Some(_) => "IV.",
+        };
+        let is_wanted = |id: &str| {
+            id.starts_with(prefix) && (self.table.is_empty() || self.table.contains(&id))
+        };
+        thesis::run(is_wanted, self.seed, self.trials.map(|trials| trials as usize), output)
     }
-    let seed = args.seed.unwrap_or(DEFAULT_SEED);
-    let tables = output.with_progress(|runner| {
-        let setup = Setup { seed, trials: args.trials.map(|trials| trials as usize), runner };
-        recipes()
-            .enumerate()
-            .filter(is_wanted)
-            .map(|(_, (id, compute))| compute(id, &setup))
-            .collect::<Result<Vec<_>, _>>()
-    });
-    output.comparisons(seed, &tables.map_err(Failure::failed)?)
 }

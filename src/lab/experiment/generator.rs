@@ -2,9 +2,14 @@
 
 use std::fmt;
 
-use crate::binpack::{
-    Error,
-    generate::{self, Rng},
+use crate::{
+    binpack::{
+        Error,
+        generate::{self, Rng},
+        spatial::{self, Rect},
+    },
+    lab::instance::MAX_ITEMS,
+    text::grouped,
 };
 
 /// A distribution of instances, for a given capacity.
@@ -29,6 +34,22 @@ impl Generator {
         }
     }
 
+    /// Why instances of this size cannot be drawn, if they cannot.
+    pub fn objection_to(self, size: usize) -> Option<String> {
+        match self {
+            Self::Triplets if !size.is_multiple_of(3) => {
+                Some(format!("triplets come in threes; try --sizes {}", size.next_multiple_of(3)))
+            }
+            Self::Gerador { dom }
+                if size.saturating_mul(dom.saturating_add(1)) as u64 > MAX_ITEMS =>
+            {
+                let limit = grouped(MAX_ITEMS);
+                Some(format!("{size} bins with dom {dom} could pass the limit of {limit} items"))
+            }
+            _ => None,
+        }
+    }
+
     /// The optimum, where the way of drawing fixes it.
     pub fn optimum(self, size: usize) -> Option<u64> {
         match self {
@@ -48,6 +69,41 @@ impl fmt::Display for Generator {
             Self::LogNormal { median, sigma, .. } => {
                 write!(f, "Log-normal sizes with median {median} and sigma {sigma}")
             }
+        }
+    }
+}
+
+/// A distribution of rectangles, for a given sheet.
+#[derive(Debug, Clone, Copy)]
+pub enum PieceGenerator {
+    Uniform { least: u64, most: Rect },
+    Gerador { dom: usize },
+}
+
+impl PieceGenerator {
+    /// `size` counts pieces, but for GERADOR it counts the sheets that are cut up.
+    pub fn draw(
+        self,
+        rng: &mut Rng,
+        size: usize,
+        sheet: Rect,
+    ) -> Result<Vec<Rect>, spatial::Error> {
+        match self {
+            Self::Uniform { least, most } => {
+                spatial::generate::uniform(rng, size, Rect::new(least, least), most)
+            }
+            Self::Gerador { dom } => spatial::generate::gerador(rng, size, dom, sheet),
+        }
+    }
+}
+
+impl fmt::Display for PieceGenerator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Uniform { least, most } => {
+                write!(f, "uniform from {least} to {}", most.width.max(most.height))
+            }
+            Self::Gerador { dom } => write!(f, "GERADOR with dom {dom}"),
         }
     }
 }

@@ -1,9 +1,18 @@
-//! Comparing algorithms: trials, their summaries, and the thesis's tables.
+//! The jobs of `experiment`: comparisons of algorithms, and the thesis's tables.
 
-pub mod generator;
-pub mod parallel;
-pub mod result_table;
-pub mod spatial;
-pub mod study;
+pub mod files;
+pub mod random;
 pub mod thesis;
-pub mod trial;
+pub mod tree;
+
+mod generator;
+mod output;
+mod parallel;
+mod result_table;
+mod run;
+mod study;
+mod trial;
+
+pub use generator::{Generator, PieceGenerator};
+pub use output::Output;
+pub use run::Experiment;

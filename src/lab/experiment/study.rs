@@ -10,6 +10,8 @@ use crate::lab::svg::{Chart, Series, XAxis};
 
 /// The trials of an experiment, and the words that describe them.
 pub struct Study {
+    /// Where the instances come from: `random`, `files`, `tree`.
+    pub kind: &'static str,
     pub title: String,
     /// The heading of the first column: `family`, `items`, `size`.
     pub group_key: &'static str,
@@ -65,20 +67,14 @@ impl Tally<'_> {
 }
 
 impl Study {
-    /// A study of bins, with no trials yet.
-    pub fn new(title: String, group_key: &'static str) -> Self {
-        let (algorithms, trials) = Default::default();
-        Self { title, group_key, result_key: "bins", algorithms, trials, audit: false }
-    }
-
     /// The groups in order of first appearance.
     fn groups(&self) -> Vec<(&str, Vec<&Trial>)> {
         let mut places = HashMap::new();
         let mut groups: Vec<(&str, Vec<&Trial>)> = Vec::new();
         for trial in &self.trials {
-            let place = *places.entry(&trial.group).or_insert(groups.len());
+            let place = *places.entry(&trial.label.group).or_insert(groups.len());
             if place == groups.len() {
-                groups.push((&trial.group, Vec::new()));
+                groups.push((&trial.label.group, Vec::new()));
             }
             groups[place].1.push(trial);
         }
@@ -148,14 +144,17 @@ impl Study {
     pub fn each(&self) -> Sheet {
         Sheet::of(self.attempts().map(|(trial, algorithm, attempt)| {
             vec![
-                (self.group_key, self.group_value(&trial.group)),
-                ("instance", trial.name.as_str().into()),
+                (self.group_key, self.group_value(&trial.label.group)),
+                ("instance", trial.label.name.as_str().into()),
                 ("algorithm", algorithm.into()),
                 (self.result_key, Value::Whole(attempt.result as i64)),
                 ("lower_bound", Value::Whole(attempt.bound as i64)),
                 (
                     "optimum",
-                    trial.optimum.map_or(Value::Missing, |optimum| Value::Whole(optimum as i64)),
+                    trial
+                        .label
+                        .optimum
+                        .map_or(Value::Missing, |optimum| Value::Whole(optimum as i64)),
                 ),
                 ("ratio", Value::Real(ratio(trial, attempt), 4)),
                 ("excess", Value::Whole(excess(trial, attempt))),
@@ -168,7 +167,7 @@ impl Study {
     pub fn faults(&self) -> impl Iterator<Item = (&str, String)> {
         self.attempts().filter_map(|(trial, algorithm, attempt)| {
             let Attempt { result, bound, .. } = attempt;
-            let fault = match trial.optimum {
+            let fault = match trial.label.optimum {
                 _ if !attempt.is_valid => format!("{algorithm}'s packing fails the checker"),
                 Some(optimum) if result < optimum => {
                     format!("{algorithm} reaches {result}, under the stated optimum {optimum}")
@@ -182,14 +181,14 @@ impl Study {
                 ),
                 _ => return None,
             };
-            Some((trial.name.as_str(), fault))
+            Some((trial.label.name.as_str(), fault))
         })
     }
 
     /// The mean and the worst ratio, by group.
     pub fn charts(&self) -> Vec<Chart> {
         let groups = self.groups();
-        let known = self.trials.iter().filter(|trial| trial.optimum.is_some()).count();
+        let known = self.trials.iter().filter(|trial| trial.label.optimum.is_some()).count();
         let reference = match known {
             0 => "the lower bound",
             _ if known == self.trials.len() => "the optimum",

@@ -3,8 +3,9 @@
 use std::iter::Peekable;
 
 use super::{
+    format::Format,
     measures::whole_number,
-    model::{Draft, Format, MAX_ITEMS, too_many},
+    model::{Draft, MAX_ITEMS, too_many},
     number::starts_as_number,
     source::{Cell, ReadError, Source},
 };
@@ -80,7 +81,7 @@ fn quoted_name(line: Cell<'_>) -> Option<&str> {
     line.text.strip_prefix(['\'', '‘'])?.strip_suffix(['\'', '’']).map(str::trim)
 }
 
-fn expect<'a>(cell: Option<Cell<'a>>, what: &str) -> Result<Cell<'a>, ReadError> {
+pub(super) fn expect<'a>(cell: Option<Cell<'a>>, what: &str) -> Result<Cell<'a>, ReadError> {
     cell.ok_or_else(|| ReadError::new(format!("the file ends before {what}")))
 }
 
@@ -93,7 +94,7 @@ fn counted<T>(
     let expected = whole_number(count)?;
     let items: Vec<T> = items.take(MAX_ITEMS as usize + 1).collect();
     if items.len() as u64 > MAX_ITEMS {
-        return Err(too_many(count.line));
+        return Err(too_many(count.line, MAX_ITEMS));
     }
     if items.len() as u64 != expected {
         return Err(ReadError::at(

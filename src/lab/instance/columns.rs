@@ -1,12 +1,14 @@
 //! A one-dimensional instance from a table with named columns.
 
 use super::{
+    item_rows::{self, COUNT, NAME},
     measures::{Measures, whole_numbers},
-    model::{Draft, Instance, Options},
+    model::{Draft, Instance, ReadOptions},
     pairs,
-    source::{ReadError, Source},
+    source::{Cell, ReadError, Source},
     table::Table,
 };
+use crate::binpack::Problem;
 
 const SIZE: &[&str] = &[
     "size",
@@ -24,51 +26,13 @@ const SIZE: &[&str] = &[
 /// These stand for the size only in a table that has none of the above.
 const MEASURE: &[&str] =
     &["size", "weight", "weights", "length", "lengths", "width", "duration", "peso"];
-/// The headings of a column of names, the likeliest first.
-pub const NAME: &[&str] = &[
-    "name",
-    "names",
-    "item name",
-    "path",
-    "file name",
-    "filename",
-    "file",
-    "label",
-    "title",
-    "item",
-    "task",
-    "nome",
-    "nombre",
-    "nom",
-    "id",
-];
-/// The headings of a column of demands.
-pub const COUNT: &[&str] = &[
-    "count",
-    "counts",
-    "demand",
-    "demands",
-    "multiplicity",
-    "frequency",
-    "quantity",
-    "qty",
-    "copies",
-    "pieces",
-    "pcs",
-    "quantidade",
-    "cantidad",
-    "quantité",
-    "anzahl",
-    "menge",
-];
 pub(super) const RECTANGLES: &str = "for rectangles add --problem strip or --problem sheets";
 const ARRIVAL: &[&str] = &["arrival", "arrive", "arrives", "start"];
 const DEPARTURE: &[&str] = &["departure", "depart", "departs", "end"];
 const AFTER: &[&str] = &["after", "predecessors", "predecessor", "depends on"];
-const TOTAL: &[&str] = &["total", "totals", "grand total", "sum"];
 
 /// The file as a table, if it has a header with a size column.
-pub(super) fn find(source: &Source, options: &Options<'_>) -> Result<Option<Table>, ReadError> {
+pub(super) fn find(source: &Source, options: &ReadOptions<'_>) -> Result<Option<Table>, ReadError> {
     let Some(name) = options.size_column else {
         return Table::find(source, &[SIZE, MEASURE].concat());
     };
@@ -80,7 +44,7 @@ pub(super) fn find(source: &Source, options: &Options<'_>) -> Result<Option<Tabl
 pub(super) fn read(
     name: &str,
     mut table: Table,
-    options: &Options<'_>,
+    options: &ReadOptions<'_>,
 ) -> Result<Instance, ReadError> {
     let size = match options.size_column {
         Some(name) => table.required_column(&[&name.to_lowercase()])?,
@@ -93,13 +57,10 @@ pub(super) fn read(
     }
     let names = table.first_column(NAME);
     let count = table.column(COUNT)?.filter(|&count| count != size);
-    drop_total(&mut table, size, names, count, options)?;
-    let demands = match count {
-        Some(count) => {
-            whole_numbers(&table.filled_cells(count)?, table.notation(count, options.mark))?
-        }
-        None => Vec::new(),
-    };
+    item_rows::drop_total(&mut table, names, |table, label| {
+        confirm_total(table, label, size, count, options)
+    })?;
+    let demands = item_rows::demands(&table, count, options.mark)?.unwrap_or_default();
     let notation = table.notation(size, options.mark);
     let mut sizes = table.filled_cells(size)?;
     let units = table.first_column(&["unit"]).map(|unit| table.cells(unit)).unwrap_or_default();
@@ -113,37 +74,30 @@ pub(super) fn read(
     }
     let draft = Draft { name: name.into(), capacity: None, sizes, demands, notation };
     let mut instance = draft.finish(options, &mut 0)?;
-    if let Some(names) = names {
-        instance.names = table.cells(names).iter().map(|cell| cell.text.to_owned()).collect();
-    }
+    instance.names = item_rows::names(&table, names);
     if options.stays {
         read_stays(&table, options, &mut instance)?;
     } else if table.first_column(&ARRIVAL[..1]).is_some() {
-        instance.unused.push("dynamic");
+        instance.unused.push(Problem::Dynamic);
     }
     if options.precedence {
         if let Some(after) = table.column(AFTER)? {
             instance.pairs = pairs::from_column(&table.cells(after), &instance)?;
         }
     } else if table.first_column(AFTER).is_some() {
-        instance.unused.push("precedence");
+        instance.unused.push(Problem::Precedence);
     }
     Ok(instance)
 }
 
-/// A spreadsheet often ends in a row of totals, which must not be packed as one more item.
-fn drop_total(
-    table: &mut Table,
+/// The last row's size must be blank, or the sum of those above it, with or without their demands.
+fn confirm_total(
+    table: &Table,
+    label: Cell<'_>,
     size: usize,
-    names: Option<usize>,
     count: Option<usize>,
-    options: &Options<'_>,
+    options: &ReadOptions<'_>,
 ) -> Result<(), ReadError> {
-    let is_total = |text: &str| {
-        TOTAL.iter().any(|total| text.trim_end_matches(':').eq_ignore_ascii_case(total))
-    };
-    let label = table.cells(names.unwrap_or(0)).pop().filter(|label| is_total(label.text));
-    let Some(label) = label else { return Ok(()) };
     let cells = table.cells(size);
     if cells.last().is_some_and(|cell| !cell.text.is_empty()) {
         let mut values = Measures::read(&cells, &[], table.notation(size, options.mark))?.values;
@@ -162,13 +116,12 @@ fn drop_total(
             return Err(label.error("is not the sum of the rows above it; delete the row, or rename it if it is an item"));
         }
     }
-    table.pop();
     Ok(())
 }
 
 fn read_stays(
     table: &Table,
-    options: &Options<'_>,
+    options: &ReadOptions<'_>,
     instance: &mut Instance,
 ) -> Result<(), ReadError> {
     let arrival = table.required_column(ARRIVAL)?;

@@ -1,16 +1,18 @@
 //! Works out a file's layout, and reads it.
 
 use super::{
-    benchmark, columns, list,
+    benchmark, columns,
+    format::Format,
+    list,
     measures::whole_number,
-    model::{Draft, Format, Instance, Options},
+    model::{Draft, Instance, ReadOptions},
     number::looks_like_number,
     source::{Cell, ReadError, Source},
     table::Table,
 };
 
 /// The one-dimensional instances in a file.
-pub fn read(source: &Source, options: &Options<'_>) -> Result<Vec<Instance>, ReadError> {
+pub fn read(source: &Source, options: &ReadOptions<'_>) -> Result<Vec<Instance>, ReadError> {
     let instances = match options.format {
         None => guess(source, options)?,
         Some(Format::Csv) => {
@@ -37,7 +39,7 @@ pub fn read(source: &Source, options: &Options<'_>) -> Result<Vec<Instance>, Rea
     Ok(instances)
 }
 
-fn guess(source: &Source, options: &Options<'_>) -> Result<Vec<Instance>, ReadError> {
+fn guess(source: &Source, options: &ReadOptions<'_>) -> Result<Vec<Instance>, ReadError> {
     if let Some(table) = columns::find(source, options)? {
         return Ok(vec![columns::read(&source.name, table, options)?]);
     }
@@ -82,9 +84,14 @@ fn guess(source: &Source, options: &Options<'_>) -> Result<Vec<Instance>, ReadEr
 }
 
 /// Whether the file has sizes, and all of them fit the capacity that it states.
-fn is_whole_benchmark(stated: Result<Vec<Draft<'_>>, ReadError>, options: &Options<'_>) -> bool {
+fn is_whole_benchmark(
+    stated: Result<Vec<Draft<'_>>, ReadError>,
+    options: &ReadOptions<'_>,
+) -> bool {
     stated
-        .and_then(|drafts| finish(drafts, &Options { mark: options.mark, ..Options::default() }))
+        .and_then(|drafts| {
+            finish(drafts, &ReadOptions { mark: options.mark, ..ReadOptions::default() })
+        })
         .is_ok_and(|instances| instances.iter().all(|instance| !instance.sizes.is_empty()))
 }
 
@@ -117,7 +124,7 @@ fn refuse_comma_pairs(source: &Source) -> Result<(), ReadError> {
     }
 }
 
-fn finish(drafts: Vec<Draft<'_>>, options: &Options<'_>) -> Result<Vec<Instance>, ReadError> {
+fn finish(drafts: Vec<Draft<'_>>, options: &ReadOptions<'_>) -> Result<Vec<Instance>, ReadError> {
     let mut total = 0;
     drafts.into_iter().map(|draft| draft.finish(options, &mut total)).collect()
 }

@@ -2,8 +2,9 @@
 
 use super::{
     columns,
+    format::Format,
     measures::{Given, Measures, Scale},
-    model::{Format, Instance, Options},
+    model::{Instance, ReadOptions},
     source::{Cell, ReadError, Source, quoted},
     table::Table,
 };
@@ -13,10 +14,11 @@ const PROFIT: &[&str] = &["profit", "profits", "value", "values", "priority", "v
 const FORBIDDEN: &[&str] = &["-", "x", "no", "never"];
 
 /// The table behind an instance, if it was read from one.
+#[derive(Default)]
 pub struct Extras(Option<Table>);
 
 impl Extras {
-    pub fn new(source: &Source, options: &Options<'_>) -> Result<Self, ReadError> {
+    pub fn new(source: &Source, options: &ReadOptions<'_>) -> Result<Self, ReadError> {
         match options.format {
             None | Some(Format::Csv) => columns::find(source, options).map(Self),
             Some(_) => Ok(Self(None)),
@@ -27,7 +29,7 @@ impl Extras {
     pub fn profits(
         &self,
         instance: &Instance,
-        options: &Options<'_>,
+        options: &ReadOptions<'_>,
     ) -> Result<Option<(Vec<u64>, Scale)>, ReadError> {
         let Some(table) = &self.0 else { return Ok(None) };
         let Some(column) = table.column(PROFIT)? else { return Ok(None) };
@@ -46,7 +48,7 @@ impl Extras {
         &self,
         names: &[&str],
         instance: &mut Instance,
-        options: &Options<'_>,
+        options: &ReadOptions<'_>,
     ) -> Result<Vec<OwnSizes>, ReadError> {
         let mut own = vec![OwnSizes::new(); names.len()];
         let Some(table) = &self.0 else { return Ok(own) };

@@ -3,13 +3,16 @@
 use super::{
     benchmark::below_title,
     measures::Notation,
-    model::{Draft, MAX_ITEMS, Options, too_many},
+    model::{Draft, MAX_ITEMS, ReadOptions, too_many},
     number::{self, Evidence, Mark, evidence, split_unit},
     source::{Cell, ReadError, Source},
 };
 
 /// Reads sizes separated by line ends, white space, semicolons or commas.
-pub(super) fn read<'a>(source: &'a Source, options: &Options<'_>) -> Result<Draft<'a>, ReadError> {
+pub(super) fn read<'a>(
+    source: &'a Source,
+    options: &ReadOptions<'_>,
+) -> Result<Draft<'a>, ReadError> {
     let lines = below_title(source);
     let semicolons = lines.clone().any(|line| line.text.contains(';'));
     let commas_separate = !semicolons && commas_separate(lines.clone(), options)?;
@@ -19,7 +22,7 @@ pub(super) fn read<'a>(source: &'a Source, options: &Options<'_>) -> Result<Draf
         let before = sizes.len();
         split(line, commas_separate, &mut sizes);
         if sizes.len() as u64 > MAX_ITEMS {
-            return Err(too_many(line.line));
+            return Err(too_many(line.line, MAX_ITEMS));
         }
         if options.format.is_none()
             && sizes.len() > before + 1
@@ -57,7 +60,7 @@ pub(super) fn read<'a>(source: &'a Source, options: &Options<'_>) -> Result<Draf
 /// Whether a comma with no space after it stands between two sizes, rather than inside one.
 fn commas_separate<'a>(
     lines: impl Iterator<Item = Cell<'a>> + Clone,
-    options: &Options<'_>,
+    options: &ReadOptions<'_>,
 ) -> Result<bool, ReadError> {
     let mut doubt = None;
     // Nobody packs a single item, so `100,200,300` alone in a file is a list.

@@ -55,6 +55,13 @@ pub struct Given<'a> {
     pub text: &'a str,
 }
 
+impl<'a> Given<'a> {
+    /// The flag's value, if it was given.
+    pub fn of(flag: &'static str, text: &'a Option<String>) -> Option<Self> {
+        text.as_deref().map(|text| Self { flag, text })
+    }
+}
+
 /// Numbers on one scale.
 pub struct Measures {
     /// One for each cell.
@@ -74,13 +81,7 @@ impl Measures {
         given: &[Given<'_>],
         notation: Notation<'_>,
     ) -> Result<Self, ReadError> {
-        let fail = |index: usize, cause: &str| match cells.get(index) {
-            Some(cell) => cell.error(cause),
-            None => {
-                let Given { flag, text } = given[index - cells.len()];
-                ReadError::new(format!("{flag} {} {cause}", quoted(text)))
-            }
-        };
+        let fail = |index: usize, cause: &str| error_in(cells, given, index, cause);
         let texts = || {
             cells.iter().map(|cell| cell.text).chain(given.iter().map(|given| given.text.trim()))
         };
@@ -129,6 +130,22 @@ impl Measures {
         let mut values = numbers.iter().enumerate().map(scaled).collect::<Result<Vec<_>, _>>()?;
         let given = values.split_off(cells.len());
         Ok(Self { values, given, scale: Scale { decimals, bytes } })
+    }
+}
+
+/// An error that quotes the number at `index`, counting through `cells` and then `given`.
+pub(super) fn error_in(
+    cells: &[Cell<'_>],
+    given: &[Given<'_>],
+    index: usize,
+    cause: &str,
+) -> ReadError {
+    match cells.get(index) {
+        Some(cell) => cell.error(cause),
+        None => {
+            let Given { flag, text } = given[index - cells.len()];
+            ReadError::new(format!("{flag} {} {cause}", quoted(text)))
+        }
     }
 }
 

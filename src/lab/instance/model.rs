@@ -3,44 +3,26 @@
 use std::ops::Range;
 
 use super::{
+    format::Format,
     measures::{Given, Measures, Scale},
     number::Mark,
     source::{Cell, ReadError},
 };
-use crate::text::grouped;
+use crate::{binpack::Problem, text::grouped};
 
 /// The most items in one file, once demands are expanded.
 pub const MAX_ITEMS: u64 = 20_000_000;
 
-/// The layouts of one-dimensional files.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Format {
-    /// Count, capacity, then the sizes (BPPLIB, Scholl)
-    Bpp,
-    /// Count, capacity, then "size demand" lines (BPPLIB)
-    Csp,
-    /// Many problems, each a quoted name and then as csp (Waescher and Gau)
-    Waescher,
-    /// Many problems, each a name, "capacity count best" and the sizes (OR-Library)
-    Orlib,
-    /// Dimensions, capacity, count, then "size demand" lines (VPSolver)
-    Vbp,
-    /// Only sizes; needs --capacity
-    List,
-    /// A size column, and perhaps names and counts; needs --capacity
-    Csv,
-}
-
 /// What the user says about reading a file.
 #[derive(Debug, Clone, Default)]
-pub struct Options<'a> {
+pub struct ReadOptions<'a> {
     pub format: Option<Format>,
     pub mark: Option<Mark>,
     pub size_column: Option<&'a str>,
     /// They replace the file's capacity, and the largest bounds the items.
     pub capacities: Vec<Given<'a>>,
-    /// Other numbers to put on the same scale as the sizes.
-    pub others: Vec<Given<'a>>,
+    /// For covering: the most that a bin may be filled to.
+    pub ceiling: Option<Given<'a>>,
     /// Items may be above the capacity, as in covering.
     pub oversize: bool,
     /// Read the columns of arrivals and departures.
@@ -55,10 +37,10 @@ pub struct Instance {
     pub name: String,
     /// The largest of `capacities`.
     pub capacity: u64,
-    /// Those of [`Options::capacities`], or else the file's.
+    /// Those of [`ReadOptions::capacities`], or else the file's.
     pub capacities: Vec<u64>,
-    /// Those of [`Options::others`].
-    pub others: Vec<u64>,
+    /// That of [`ReadOptions::ceiling`].
+    pub ceiling: Option<u64>,
     /// In input order, with demands expanded.
     pub sizes: Vec<u64>,
     pub scale: Scale,
@@ -70,10 +52,21 @@ pub struct Instance {
     pub time_scale: Scale,
     pub pairs: Vec<(usize, usize)>,
     /// Problems whose columns the file has, but which were not asked for.
-    pub unused: Vec<&'static str>,
+    pub(super) unused: Vec<Problem>,
 }
 
 impl Instance {
+    /// An instance that comes from no file.
+    pub fn of_sizes(sizes: Vec<u64>, capacity: u64) -> Self {
+        Self { sizes, capacity, capacities: vec![capacity], ..Self::default() }
+    }
+
+    /// A note for each set of columns that was not read.
+    pub fn notes(&self) -> Vec<String> {
+        let note = |problem| format!("some columns count only with --problem {problem}");
+        self.unused.iter().map(note).collect()
+    }
+
     /// The item's name, if it has one.
     pub fn item_name(&self, item: usize) -> Option<&str> {
         let row = self.row_ends.partition_point(|&end| end as usize <= item);
@@ -101,7 +94,7 @@ impl Draft<'_> {
     /// Reads the numbers and expands the demands. `total` counts the items of the whole file.
     pub(super) fn finish(
         self,
-        options: &Options<'_>,
+        options: &ReadOptions<'_>,
         total: &mut u64,
     ) -> Result<Instance, ReadError> {
         let Self { name, capacity: own, sizes: mut cells, demands, mut notation } = self;
@@ -109,10 +102,10 @@ impl Draft<'_> {
         let rows = cells.len();
         cells.extend(own);
         notation.mark = options.mark;
-        let given = [&options.capacities[..], &options.others].concat();
+        let given = [&options.capacities[..], options.ceiling.as_slice()].concat();
         let Measures { mut values, given: mut capacities, scale } =
             Measures::read(&cells, &given, notation)?;
-        let others = capacities.split_off(options.capacities.len());
+        let ceiling = options.ceiling.and_then(|_| capacities.pop());
         capacities.extend(values.drain(rows..));
         let Some(&capacity) = capacities.iter().max() else {
             return Err(ReadError::new("this file names no capacity; give one with --capacity"));
@@ -136,7 +129,7 @@ impl Draft<'_> {
             }
             *total = total.saturating_add(demand(row));
             if *total > MAX_ITEMS {
-                return Err(too_many(cell.line));
+                return Err(too_many(cell.line, MAX_ITEMS));
             }
             row_ends.push((*total - before) as u32);
         }
@@ -150,7 +143,7 @@ impl Draft<'_> {
             name,
             capacity,
             capacities,
-            others,
+            ceiling,
             sizes,
             scale,
             row_ends,
@@ -159,9 +152,6 @@ impl Draft<'_> {
     }
 }
 
-pub(super) fn too_many(line: usize) -> ReadError {
-    ReadError::at(
-        line,
-        format!("this takes the file past the limit of {} items", grouped(MAX_ITEMS)),
-    )
+pub(super) fn too_many(line: usize, limit: u64) -> ReadError {
+    ReadError::at(line, format!("this takes the file past the limit of {} items", grouped(limit)))
 }

@@ -1,13 +1,16 @@
 //! One number as people write it, read exactly.
 
+use crate::lab::Keywords;
+
 /// What separates the whole part from the fraction.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mark {
-    /// 1,234.5
     Point,
-    /// 1.234,5
     Comma,
 }
+
+pub const MARKS: Keywords<Mark> =
+    &[(Mark::Point, &["point"], "1,234.5"), (Mark::Comma, &["comma"], "1.234,5")];
 
 impl Mark {
     fn of(separator: char) -> Self {

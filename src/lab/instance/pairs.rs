@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 use super::{
     measures::whole_number,
@@ -95,8 +96,24 @@ pub(super) fn from_column(
     Ok(pairs)
 }
 
+/// A file of pairs of items, kept as text since each instance has its own names.
+pub struct PairsFile {
+    path: PathBuf,
+    source: Source,
+}
+
+impl PairsFile {
+    pub fn open(path: &Path) -> Result<Self, ReadError> {
+        Ok(Self { path: path.into(), source: Source::open(path)? })
+    }
+
+    pub fn pairs(&self, instance: &Instance) -> Result<Vec<(usize, usize)>, ReadError> {
+        read_pairs(&self.source, instance).map_err(|error| error.in_other_file(&self.path))
+    }
+}
+
 /// Each line names an item and then one that comes after it, unless a header says which is which.
-pub fn read_pairs(source: &Source, instance: &Instance) -> Result<Vec<(usize, usize)>, ReadError> {
+fn read_pairs(source: &Source, instance: &Instance) -> Result<Vec<(usize, usize)>, ReadError> {
     let directory = Directory::new(instance);
     let mut pairs = Vec::new();
     if let Some(table) = Table::find(source, &["before"])? {

@@ -15,26 +15,34 @@ const PROBE_BYTES: u64 = 1 << 16;
 /// What is wrong with a file, and where.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ReadError {
+    /// The file, if it is not the one whose instances are being read.
+    other_file: Option<Box<Path>>,
     line: Option<usize>,
     cause: String,
 }
 
 impl ReadError {
     pub fn new(cause: impl Display) -> Self {
-        Self { line: None, cause: cause.to_string() }
+        Self { other_file: None, line: None, cause: cause.to_string() }
     }
 
     pub fn at(line: usize, cause: impl Display) -> Self {
-        Self { line: Some(line), cause: cause.to_string() }
+        Self { line: Some(line), ..Self::new(cause) }
     }
 
     /// Adds what the user might do.
     pub fn with_hint(&self, hint: &str) -> Self {
-        Self { line: self.line, cause: format!("{}; {hint}", self.cause) }
+        Self { cause: format!("{}; {hint}", self.cause), ..self.clone() }
+    }
+
+    /// Lays the fault in another file than the instance's.
+    pub(super) fn in_other_file(self, path: &Path) -> Self {
+        Self { other_file: Some(path.into()), ..self }
     }
 
     /// The whole message, starting with the path.
     pub fn in_file(&self, path: &Path) -> String {
+        let path = self.other_file.as_deref().unwrap_or(path);
         let path = if path == Path::new("-") { "standard input".into() } else { shown(path) };
         format!("{path}: {self}")
     }

@@ -1,99 +1,108 @@
-//! `pack --bound`.
+//! Prints lower bounds in place of packing.
 
 use std::io::{self, Write};
+use std::path::Path;
 use std::time::Instant;
 
-use clap::ValueEnum;
 use serde_json::json;
 
+use super::PackJob;
 use crate::{
     binpack::{
-        Budget, Error,
+        self, Budget,
         exact::{self, Bound},
         l1, l2,
     },
-    cli::{
-        Exit, Failure, Global, Outcome,
-        pack::{Args, budget, files},
+    lab::{
+        Error, Keywords, Status,
+        instance::{self, Instance, ReadError, ReadOptions},
+        keyword::name_in,
+        problem::budget,
     },
-    lab::instance::{Instance, ReadError},
     text::{counted, grouped, printable},
 };
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Name {
-    /// The total size over the capacity
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum BoundKind {
     L1,
-    /// Martello and Toth's count of large items
     L2,
-    /// Martello and Toth's, with reduction
     L3,
-    /// Lagrangian, by dual ascent
-    #[value(alias = "dual-ascent")]
     Ascent,
-    /// Lagrangian, by the subgradient method
-    #[value(alias = "lagrangian")]
     Subgradient,
-    /// Gilmore and Gomory's LP, by column generation
     Lp,
-    /// Each of them
-    All,
 }
 
-type Method = fn(&[u64], u64, &Budget) -> Result<(usize, Option<f64>), Error>;
-
-const METHODS: [(Name, &str, Method); 6] = [
-    (Name::L1, "l1", |sizes, capacity, _| Ok((l1(sizes, capacity)?, None))),
-    (Name::L2, "l2", |sizes, capacity, _| Ok((l2(sizes, capacity)?, None))),
-    (Name::L3, "l3", |sizes, capacity, budget| Ok((exact::l3(sizes, capacity, budget)?, None))),
-    (Name::Ascent, "ascent", |s, c, budget| exact::lagrangian_by_ascent(s, c, budget).map(parts)),
-    (Name::Subgradient, "subgradient", |s, c, b| {
-        exact::lagrangian_by_subgradient(s, c, b).map(parts)
-    }),
-    (Name::Lp, "lp", |s, c, budget| exact::lp_bound(s, c, budget).map(parts)),
+/// `None` stands for every bound.
+#[rustfmt::skip]
+pub const BOUNDS: Keywords<Option<BoundKind>> = &[
+    (Some(BoundKind::L1), &["l1"], "The total size over the capacity"),
+    (Some(BoundKind::L2), &["l2"], "Martello and Toth's count of large items"),
+    (Some(BoundKind::L3), &["l3"], "Martello and Toth's, with reduction"),
+    (Some(BoundKind::Ascent), &["ascent", "dual-ascent"], "Lagrangian, by dual ascent"),
+    (Some(BoundKind::Subgradient), &["subgradient", "lagrangian"], "Lagrangian, by the subgradient method"),
+    (Some(BoundKind::Lp), &["lp"], "Gilmore and Gomory's LP, by column generation"),
+    (None, &["all"], "Each of them"),
 ];
 
-fn parts(bound: Bound) -> (usize, Option<f64>) {
-    (bound.bins(), Some(bound.value()))
+impl BoundKind {
+    /// The bound as bins and, for a relaxation, before it is rounded up.
+    fn of(
+        self,
+        instance: &Instance,
+        budget: &Budget,
+    ) -> Result<(usize, Option<f64>), binpack::Error> {
+        let (sizes, capacity) = (&instance.sizes[..], instance.capacity);
+        let relaxed = |bound: Bound| (bound.bins(), Some(bound.value()));
+        Ok(match self {
+            Self::L1 => (l1(sizes, capacity)?, None),
+            Self::L2 => (l2(sizes, capacity)?, None),
+            Self::L3 => (exact::l3(sizes, capacity, budget)?, None),
+            Self::Ascent => relaxed(exact::lagrangian_by_ascent(sizes, capacity, budget)?),
+            Self::Subgradient => {
+                relaxed(exact::lagrangian_by_subgradient(sizes, capacity, budget)?)
+            }
+            Self::Lp => relaxed(exact::lp_bound(sizes, capacity, budget)?),
+        })
+    }
 }
 
-struct Found {
+struct TimedBound {
     name: &'static str,
     bins: usize,
     value: Option<f64>,
     seconds: f64,
 }
 
-pub fn run(args: &Args, global: &Global) -> Outcome {
-    super::only_flags(args, &[], "--bound")?;
-    if let Some(problem) = args.problem.as_deref().filter(|&problem| problem != "classic") {
-        return Err(Failure::refused(format!(
-            "--bound belongs to --problem classic, not {problem}"
-        )));
-    }
-    let asked = |name: &Name| [Name::All, *name].iter().any(|name| args.exact.bound.contains(name));
-    let methods: Vec<_> = METHODS.iter().filter(|(name, ..)| asked(name)).collect();
-    files::each_instance(args, &args.input.options()?, |path, instance| {
+/// Prints the bounds that are `asked` for, in the order of [`BOUNDS`].
+pub fn run(
+    job: &PackJob<'_>,
+    options: &ReadOptions<'_>,
+    asked: &[Option<BoundKind>],
+) -> Result<Status, Error> {
+    let is_asked = |&kind: &BoundKind| asked.contains(&None) || asked.contains(&Some(kind));
+    let kinds: Vec<_> = BOUNDS.iter().filter_map(|&(kind, ..)| kind).filter(is_asked).collect();
+    let print_bounds = |path: &Path, instance: Instance| {
         let (begun, mut found) = (Instant::now(), Vec::new());
-        for (index, &&(_, name, method)) in methods.iter().enumerate() {
+        for (index, &kind) in kinds.iter().enumerate() {
             // The limit is the instance's, so each bound gets its share of what is left.
-            let left = args.time_limit.map(|limit| limit.saturating_sub(begun.elapsed()));
-            let budget = budget(left.map(|left| left / (methods.len() - index) as u32), true);
-            let start = Instant::now();
-            let (bins, value) = method(&instance.sizes, instance.capacity, &budget)
-                .map_err(|error| Failure::refused(ReadError::new(error).in_file(path)))?;
-            found.push(Found { name, bins, value, seconds: start.elapsed().as_secs_f64() });
+            let left = job.time_limit.map(|limit| limit.saturating_sub(begun.elapsed()));
+            let budget = budget(left.map(|left| left / (kinds.len() - index) as u32), true);
+            let (name, start) = (name_in(BOUNDS, &Some(kind)), Instant::now());
+            let bound = kind.of(&instance, &budget).map_err(ReadError::new);
+            let (bins, value) = bound.map_err(Error::in_file(path))?;
+            found.push(TimedBound { name, bins, value, seconds: start.elapsed().as_secs_f64() });
         }
-        print(&instance, &found, args.summary, global)?;
-        Ok(if budget(None, true).is_stopped() { Exit::Interrupted } else { Exit::Done })
-    })
+        print(job, &instance, &found)?;
+        Ok(if budget(None, true).is_stopped() { Status::Interrupted } else { Status::Done })
+    };
+    job.each_instance(|source| instance::read(source, options), |input| &input.name, print_bounds)
 }
 
-fn print(instance: &Instance, found: &[Found], summary: bool, global: &Global) -> io::Result<()> {
+fn print(job: &PackJob<'_>, instance: &Instance, found: &[TimedBound]) -> io::Result<()> {
     let mut out = io::stdout().lock();
     let best = found.iter().map(|bound| bound.bins).max().unwrap_or(0);
-    if global.json {
-        let entry = |bound: &Found| json!({"name": bound.name, "bins": bound.bins, "value": bound.value, "seconds": bound.seconds});
+    if job.console.json {
+        let entry = |bound: &TimedBound| json!({"name": bound.name, "bins": bound.bins, "value": bound.value, "seconds": bound.seconds});
         let bounds: Vec<_> = found.iter().map(entry).collect();
         return writeln!(
             out,
@@ -101,7 +110,7 @@ fn print(instance: &Instance, found: &[Found], summary: bool, global: &Global) -
             json!({"name": instance.name, "lower_bound": best, "bounds": bounds})
         );
     }
-    if global.quiet {
+    if job.console.quiet {
         return Ok(());
     }
     writeln!(
@@ -110,7 +119,7 @@ fn print(instance: &Instance, found: &[Found], summary: bool, global: &Global) -
         printable(instance.name.as_bytes()),
         counted(best as u64, "bin")
     )?;
-    for bound in found.iter().filter(|_| !summary) {
+    for bound in found.iter().filter(|_| !job.summary) {
         let value = bound.value.map_or_else(String::new, |value| format!("{value:.4}"));
         let bins = grouped(bound.bins as u64);
         writeln!(out, "  {:<11} {bins:>9} {value:>13} {:>8.3} s", bound.name, bound.seconds)?;

@@ -1,131 +1,136 @@
-//! `pack --export-lp`.
+//! Writes an instance's integer program in place of solving it.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
-
-use super::bins::{self, Bins};
+use super::job::{PackJob, is_among};
 use crate::{
-    binpack::exact::export,
-    cli::{
-        Exit, Failure, Global, Outcome,
-        pack::{Args, files, write_file},
+    binpack::{self, Problem, exact::export},
+    lab::{
+        Error, Keywords, Status,
+        console::write_file,
+        instance::{self, ReadError, ReadOptions, Source},
+        keyword::name_in,
+        problem::{GeneralisedSolver, Solver},
     },
-    lab::instance::{Given, ReadError},
     text::{printable, shown},
 };
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Model {
-    /// The fewest bins, by weighting the later ones
     EilonChristofides,
-    /// The fewest bins, with a variable for each
     HungBrown,
-    /// The least cost, as in --problem generalised
-    #[value(alias = "generalized")]
     Generalised,
-    /// The most bins filled to the threshold, as in --problem covering
     Covering,
 }
 
+#[rustfmt::skip]
+pub const MODELS: Keywords<Model> = &[
+    (Model::EilonChristofides, &["eilon-christofides"], "The fewest bins, by weighting the later ones"),
+    (Model::HungBrown, &["hung-brown"], "The fewest bins, with a variable for each"),
+    (Model::Generalised, &["generalised", "generalized"], "The least cost, as in --problem generalised"),
+    (Model::Covering, &["covering"], "The most bins filled to the threshold, as in --problem covering"),
+];
+
 impl Model {
-    pub fn problem(self) -> &'static str {
+    pub fn problem(self) -> Problem {
         match self {
-            Self::EilonChristofides | Self::HungBrown => "classic",
-            Self::Generalised => "generalised",
-            Self::Covering => "covering",
+            Self::EilonChristofides | Self::HungBrown => Problem::Classic,
+            Self::Generalised => Problem::Generalised,
+            Self::Covering => Problem::Covering,
         }
     }
 }
 
-pub fn run(args: &Args, problem: Option<&str>, output: &Path, global: &Global) -> Outcome {
-    let model = choose_model(args, problem)?;
-    let to_stdout = output == Path::new("-");
-    check_output(args, output, to_stdout && global.json)?;
-    let bins = (model == Model::Generalised).then(|| Bins::parse(args, false)).transpose()?;
-    let mut options =
-        bins.as_ref().map_or_else(|| args.input.options(), |bins| bins.options(args))?;
-    let threshold = args.variant.threshold.iter();
-    options.capacities.extend(threshold.map(|text| Given { flag: "--threshold", text }));
-    options.oversize |= model == Model::Covering;
+pub struct Export<'a> {
+    job: &'a PackJob<'a>,
+    model: Model,
+    /// `None` for standard output.
+    output: Option<&'a Path>,
+}
 
-    let mut models = Vec::new();
-    let exit = files::each_with_source(args, &options, |path, source, mut instance| {
-        if !models.is_empty() {
-            return Err(Failure::refused(
-                "--export-lp writes one model; choose it with --instance",
-            ));
-        }
-        let text = match (&bins, model) {
-            (Some(bins), _) => {
-                let priced = bins.generalised(args, path, source, &mut instance)?;
-                export::generalised(&priced.problem).map(|text| bins::with_cost_unit(&priced, text))
-            }
-            (_, Model::Covering) => export::covering(&instance.sizes, instance.capacity),
-            (_, Model::HungBrown) => export::hung_brown(&instance.sizes, instance.capacity),
-            _ => export::eilon_christofides(&instance.sizes, instance.capacity),
+impl<'a> Export<'a> {
+    /// Refuses an `output` that is surely a slip. `pairs` is an input beside the job's files.
+    pub fn new(
+        job: &'a PackJob<'a>,
+        model: Model,
+        output: &'a Path,
+        pairs: Option<&PathBuf>,
+    ) -> Result<Self, Error> {
+        let to_stdout = output == Path::new("-");
+        let mut model_names = MODELS.iter().flat_map(|&(_, names, _)| names);
+        let cause = if to_stdout && job.console.json {
+            "--json needs standard output to itself; give --export-lp a file"
+        } else if job.files.len() > 1 {
+            "--export-lp writes one model; give it one input file"
+        } else if model_names.any(|name| output.as_os_str().eq_ignore_ascii_case(name)) {
+            "--export-lp takes the file to write, or -; name the model with --model"
+        } else if is_among(output, job.files.iter().chain(pairs)) {
+            "--export-lp would overwrite an input file"
+        } else {
+            return Ok(Self { job, model, output: (!to_stdout).then_some(output) });
         };
-        let text = text.map_err(|error| Failure::refused(ReadError::new(error).in_file(path)))?;
-        models.push((instance.name, text));
-        Ok(Exit::Done)
-    })?;
-    let (Exit::Done, Some((name, text))) = (exit, models.pop()) else { return Ok(exit) };
-    let mut out = io::stdout().lock();
-    if to_stdout {
-        out.write_all(text.as_bytes())?;
-        return Ok(Exit::Done);
+        Err(Error::refused(cause))
     }
-    write_file(output, &text)?;
-    let model = model.to_possible_value().map_or_else(String::new, |value| value.get_name().into());
-    if global.json {
-        let file = output.to_string_lossy();
-        writeln!(out, "{}", serde_json::json!({"name": name, "model": model, "file": file}))?;
-    } else if !global.quiet {
-        writeln!(
-            out,
-            "{}: wrote the {model} model to {}",
-            printable(name.as_bytes()),
-            shown(output)
-        )?;
+
+    /// Writes a model that needs only sizes and a capacity, which `build` makes of them.
+    pub fn equal_bins(
+        &self,
+        options: ReadOptions<'_>,
+        build: fn(&[u64], u64) -> Result<String, binpack::Error>,
+    ) -> Result<Status, Error> {
+        let options = ReadOptions { oversize: self.model == Model::Covering, ..options };
+        self.write(
+            |source| instance::read(source, &options),
+            |instance| &instance.name,
+            |instance| build(&instance.sizes, instance.capacity).map_err(ReadError::new),
+        )
     }
-    Ok(Exit::Done)
-}
 
-fn choose_model(args: &Args, problem: Option<&str>) -> Result<Model, Failure> {
-    let problem =
-        problem.unwrap_or(if args.variant.threshold.is_some() { "covering" } else { "classic" });
-    let defaults = [Model::HungBrown, Model::Generalised, Model::Covering];
-    let model = args.exact.model.or(defaults.into_iter().find(|model| model.problem() == problem));
-    let model = model.filter(|model| model.problem() == problem).ok_or_else(|| {
-        Failure::refused(format!(
-            "that is no model of --problem {problem}; classic has eilon-christofides and \
-             hung-brown, and generalised and covering have their own"
-        ))
-    })?;
-    let taken: &[&str] = match model {
-        Model::Generalised => &["--bin", "--bins", "--pairs"],
-        Model::Covering => &["--threshold"],
-        Model::EilonChristofides | Model::HungBrown => &[],
-    };
-    super::only_flags(args, taken, &format!("the models of --problem {problem}"))?;
-    Ok(model)
-}
+    /// Writes the generalised model, headed by the worth of a unit of its objective unless that is 1.
+    pub fn generalised(&self, solver: &GeneralisedSolver<'_>) -> Result<Status, Error> {
+        let build = |input| {
+            let priced = solver.prepare(input)?;
+            let text = export::generalised(&priced.problem).map_err(ReadError::new)?;
+            Ok(match priced.cost_scale {
+                scale if scale.decimals == 0 => text,
+                scale => format!("\\ The objective counts units of {}\n{text}", scale.exact(1_u64)),
+            })
+        };
+        self.write(|source| solver.read(source), GeneralisedSolver::name, build)
+    }
 
-fn check_output(args: &Args, output: &Path, shares_stdout: bool) -> Result<(), Failure> {
-    let real = output.canonicalize().ok();
-    let mut inputs =
-        args.files.iter().chain(&args.variant.pairs).map(|input| input.canonicalize().ok());
-    let cause = if shares_stdout {
-        "--json needs standard output to itself; give --export-lp a file"
-    } else if args.files.len() > 1 {
-        "--export-lp writes one model; give it one input file"
-    } else if output.to_str().is_some_and(|text| Model::from_str(text, true).is_ok()) {
-        "--export-lp takes the file to write, or -; name the model with --model"
-    } else if real.is_some() && inputs.any(|input| input == real) {
-        "--export-lp would overwrite an input file"
-    } else {
-        return Ok(());
-    };
-    Err(Failure::refused(cause))
+    fn write<I>(
+        &self,
+        read: impl Fn(&Source) -> Result<Vec<I>, ReadError>,
+        name: impl Fn(&I) -> &str,
+        build: impl Fn(I) -> Result<String, ReadError>,
+    ) -> Result<Status, Error> {
+        let mut built = None;
+        let status = self.job.each_instance(read, &name, |path, input| {
+            if built.is_some() {
+                return Err(Error::refused(
+                    "--export-lp writes one model; choose it with --instance",
+                ));
+            }
+            built = Some((name(&input).to_owned(), build(input).map_err(Error::in_file(path))?));
+            Ok(Status::Done)
+        })?;
+        let (Status::Done, Some((name, text))) = (status, built) else { return Ok(status) };
+        let mut out = io::stdout().lock();
+        let Some(path) = self.output else {
+            out.write_all(text.as_bytes())?;
+            return Ok(Status::Done);
+        };
+        write_file(path, &text)?;
+        let model = name_in(MODELS, &self.model);
+        if self.job.console.json {
+            let file = path.to_string_lossy();
+            writeln!(out, "{}", serde_json::json!({"name": name, "model": model, "file": file}))?;
+        } else if !self.job.console.quiet {
+            let name = printable(name.as_bytes());
+            writeln!(out, "{name}: wrote the {model} model to {}", shown(path))?;
+        }
+        Ok(Status::Done)
+    }
 }

@@ -1,110 +1,194 @@
-//! Goes through the files named on the command line, and writes those that are asked for.
+//! Goes through the instances of some files, and solves, checks and reports each.
 
-use std::io::{self, Write};
-use std::path::Path;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
-use super::Args;
 use crate::{
-    cli::{Exit, Failure, Outcome},
-    lab::instance::{self, Instance, Options, ReadError, Source, quoted},
-    text::shown,
+    lab::{
+        Console, Error, Status,
+        console::write_file,
+        instance::{ReadError, Source, quoted},
+        problem::{Chosen, NoAnswer, Solver, budget},
+        report::{Report, RunFacts},
+        svg::Drawing,
+        warn,
+    },
+    text::{printable, shown},
 };
 
-/// Calls `visit` with each file's text.
-///
-/// A file that is refused is reported and the rest go on. The command then exits with 1, or with
-/// 2 if every file was refused. Any other failure, and any exit but `Done`, ends the run.
-pub fn each_source(args: &Args, mut visit: impl FnMut(&Path, Source) -> Outcome) -> Outcome {
-    let is_input = |output: &Path| {
-        args.files.iter().any(|input| input.canonicalize().is_ok_and(|input| input == output))
-    };
-    if let Some(svg) = &args.svg
-        && svg.canonicalize().is_ok_and(|svg| is_input(&svg))
-    {
-        return Err(Failure::refused(format!(
-            "--svg {} would overwrite an input file",
-            shown(svg)
-        )));
-    }
-    let mut refused = 0;
-    for path in &args.files {
-        let source = Source::open(path).map_err(|error| Failure::refused(error.in_file(path)));
-        if source.as_ref().is_ok_and(|source| source.has_escapes) {
-            let note = "this is not Unicode, so names show bytes such as \\xe9; save it as UTF-8";
-            warn(&ReadError::new(note).in_file(path));
+/// The settings that every problem has.
+pub struct PackJob<'a> {
+    pub files: &'a [PathBuf],
+    /// Only the instance of this name.
+    pub instance: Option<&'a str>,
+    pub time_limit: Option<Duration>,
+    pub svg: Option<&'a Path>,
+    /// One line for each instance.
+    pub summary: bool,
+    pub console: Console,
+}
+
+impl PackJob<'_> {
+    /// Packs each instance. A packing that fails its checker is not printed, and ends the job.
+    pub fn run<S: Solver>(
+        &self,
+        solver: &S,
+        algorithm: &Chosen<S::Method>,
+    ) -> Result<Status, Error> {
+        let Chosen { problem, name: algorithm, is_search, method } = algorithm;
+        let mut out = BufWriter::new(io::stdout().lock());
+        let (mut drawing, mut has_unsolved) = (Drawing::default(), false);
+        let status = self.each_instance(
+            |source| solver.read(source),
+            S::name,
+            |path, input| {
+                let (name, budget) =
+                    (S::name(&input).to_owned(), budget(self.time_limit, *is_search));
+                let start = Instant::now();
+                let instance = solver.prepare(input).map_err(Error::in_file(path))?;
+                for note in S::notes(&instance, method) {
+                    self.console.note(&ReadError::new(note).in_file(path));
+                }
+                let answer = solver.solve(&instance, method, &budget);
+                let seconds = start.elapsed().as_secs_f64();
+                match answer {
+                    Ok(answer) => {
+                        solver.check(&instance, method, &answer).map_err(|violation| {
+                            let name = printable(name.as_bytes());
+                            Error::Failed(format!(
+                                "{name}: {algorithm}'s packing fails the checker: {violation}"
+                            ))
+                        })?;
+                        let report = solver.report(instance, answer);
+                        let run = RunFacts { name: &name, problem: *problem, algorithm, seconds };
+                        self.print(&mut out, &report, &run)?;
+                        if self.svg.is_some() {
+                            let heading = report.headline(&run);
+                            report.draw(heading, &mut drawing);
+                        }
+                    }
+                    Err(NoAnswer::Refused(error)) => return Err(Error::in_file(path)(error)),
+                    Err(cause) => {
+                        has_unsolved = true;
+                        self.print_unsolved(&mut out, &name, &cause, seconds)?;
+                    }
+                }
+                out.flush()?;
+                Ok(if budget.is_stopped() { Status::Interrupted } else { Status::Done })
+            },
+        )?;
+        if let Some((path, picture)) = self.svg.zip(drawing.finish()) {
+            write_file(path, &picture)?;
         }
-        match source.and_then(|source| visit(path, source)) {
-            Ok(Exit::Done) => {}
-            Err(failure) if failure.exit == Exit::Refused => {
-                warn(&failure.message);
-                refused += 1;
+        Ok(status.failed_if(has_unsolved))
+    }
+
+    /// Not a refusal, so that a script may give one limit to every algorithm.
+    pub fn note_idle_time_limit<M>(&self, algorithm: &Chosen<M>) {
+        if self.time_limit.is_some() && !algorithm.is_search {
+            self.console.note("--time-limit has no effect, since this algorithm does not search");
+        }
+    }
+
+    fn print(
+        &self,
+        out: &mut impl Write,
+        report: &impl Report,
+        run: &RunFacts<'_>,
+    ) -> io::Result<()> {
+        if self.console.json {
+            report.json(out, run, !self.summary)?;
+        } else if !self.console.quiet {
+            writeln!(out, "{}", report.headline(run))?;
+            if !self.summary {
+                report.details(out)?;
             }
-            outcome => return outcome,
         }
+        Ok(())
     }
-    Ok(match refused {
-        0 => Exit::Done,
-        _ if refused == args.files.len() => Exit::Refused,
-        _ => Exit::Failed,
-    })
-}
 
-/// [`each_source`] for one-dimensional instances, keeping to `--instance`.
-pub fn each_instance(
-    args: &Args,
-    options: &Options<'_>,
-    mut visit: impl FnMut(&Path, Instance) -> Outcome,
-) -> Outcome {
-    each_keeping(args, options, drop, |path, (), instance| visit(path, instance))
-}
+    fn print_unsolved(
+        &self,
+        out: &mut impl Write,
+        name: &str,
+        cause: &NoAnswer,
+        seconds: f64,
+    ) -> io::Result<()> {
+        warn(&format!("{}: {cause}", printable(name.as_bytes())));
+        if !self.console.json {
+            return Ok(());
+        }
+        let infeasible = matches!(cause, NoAnswer::Infeasible);
+        let line = serde_json::json!({
+            "name": name, "optimal": false, "infeasible": infeasible, "seconds": seconds
+        });
+        writeln!(out, "{line}")
+    }
 
-/// Like [`each_instance`], but keeps the file's text for the columns that it does not read.
-pub fn each_with_source(
-    args: &Args,
-    options: &Options<'_>,
-    visit: impl FnMut(&Path, &Source, Instance) -> Outcome,
-) -> Outcome {
-    each_keeping(args, options, |source| source, visit)
-}
-
-/// `keep` says what of a file stays in memory while its instances are packed.
-fn each_keeping<Kept>(
-    args: &Args,
-    options: &Options<'_>,
-    keep: impl Fn(Source) -> Kept,
-    mut visit: impl FnMut(&Path, &Kept, Instance) -> Outcome,
-) -> Outcome {
-    let is_wanted = |instance: &Instance| {
-        args.instance.as_ref().is_none_or(|name| name.eq_ignore_ascii_case(&instance.name))
-    };
-    let mut found = false;
-    let exit = each_source(args, |path, source| {
-        let instances = instance::read(&source, options)
-            .map_err(|error| Failure::refused(error.in_file(path)))?;
-        let kept = keep(source);
-        for instance in instances.into_iter().filter(is_wanted) {
-            found = true;
-            match visit(path, &kept, instance)? {
-                Exit::Done => {}
-                exit => return Ok(exit),
+    /// Calls `visit` with each instance that is asked for, and the path of its file.
+    ///
+    /// A file that is refused is reported and the rest go on. Any other error, and any status but
+    /// `Done`, ends the job.
+    pub(super) fn each_instance<I>(
+        &self,
+        read: impl Fn(&Source) -> Result<Vec<I>, ReadError>,
+        name: impl Fn(&I) -> &str,
+        mut visit: impl FnMut(&Path, I) -> Result<Status, Error>,
+    ) -> Result<Status, Error> {
+        if let Some(svg) = self.svg.filter(|svg| is_among(svg, self.files)) {
+            return Err(Error::Refused(format!(
+                "--svg {} would overwrite an input file",
+                shown(svg)
+            )));
+        }
+        let is_wanted =
+            |input: &I| self.instance.is_none_or(|wanted| wanted.eq_ignore_ascii_case(name(input)));
+        let (mut found, mut refused) = (false, 0);
+        let mut visit_file = |path: &Path| {
+            // The file's text is dropped here, before anything is packed.
+            let inputs = open(path).and_then(|source| read(&source));
+            for input in inputs.map_err(Error::in_file(path))?.into_iter().filter(is_wanted) {
+                found = true;
+                match visit(path, input)? {
+                    Status::Done => {}
+                    status => return Ok(status),
+                }
+            }
+            Ok(Status::Done)
+        };
+        for path in self.files {
+            match visit_file(path) {
+                Ok(Status::Done) => {}
+                Err(Error::Refused(message)) => {
+                    warn(&message);
+                    refused += 1;
+                }
+                ending => return ending,
             }
         }
-        Ok(Exit::Done)
-    })?;
-    match &args.instance {
-        Some(name) if !found && exit == Exit::Done => {
-            Err(Failure::refused(format!("no instance is called {}", quoted(name))))
+        match (refused, self.instance) {
+            (0, Some(name)) if !found => {
+                Err(Error::Refused(format!("no instance is called {}", quoted(name))))
+            }
+            (0, _) => Ok(Status::Done),
+            _ if refused == self.files.len() => Ok(Status::Refused),
+            _ => Ok(Status::Failed),
         }
-        _ => Ok(exit),
     }
 }
 
-/// Says something on standard error, and goes on.
-pub fn warn(message: &str) {
-    let _ = writeln!(io::stderr(), "copyplus: {message}");
+fn open(path: &Path) -> Result<Source, ReadError> {
+    let source = Source::open(path)?;
+    if source.has_escapes {
+        let note = "this is not Unicode, so names show bytes such as \\xe9; save it as UTF-8";
+        warn(&ReadError::new(note).in_file(path));
+    }
+    Ok(source)
 }
 
-pub fn write_file(path: &Path, text: &str) -> Result<(), Failure> {
-    std::fs::write(path, text)
-        .map_err(|error| Failure::failed(format!("cannot write {}: {error}", shown(path))))
+/// Whether `output` exists and is one of `inputs`, by whatever path.
+pub(super) fn is_among<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>) -> bool {
+    let Ok(output) = output.canonicalize() else { return false };
+    inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == output))
 }

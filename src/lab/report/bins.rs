@@ -1,13 +1,13 @@
-//! A one-dimensional answer, as text and as JSON.
+//! A one-dimensional answer.
 
 use std::io::{self, Write};
 
+use super::{Report, RunFacts, json::Object};
 use crate::{
-    binpack::Packing,
-    cli::Global,
+    binpack::{Packing, Solution},
     lab::{
         instance::{Instance, Scale},
-        svg::BinsPanel,
+        svg::{BinsPanel, Drawing},
     },
     text::{counted, grouped, printable},
 };
@@ -21,9 +21,7 @@ pub enum Goal {
     MostProfit { profit: u64, profit_bound: u64, scale: Scale, types: Vec<usize> },
 }
 
-pub struct Answer {
-    pub problem: &'static str,
-    pub algorithm: String,
+pub struct BinsAnswer {
     pub packing: Packing,
     /// Each bin's capacity; empty if all have the instance's.
     pub capacities: Vec<u64>,
@@ -32,7 +30,19 @@ pub struct Answer {
     pub goal: Goal,
 }
 
-impl Answer {
+impl From<Solution> for BinsAnswer {
+    fn from(solution: Solution) -> Self {
+        let goal = Goal::FewestBins { lower_bound: solution.lower_bound() };
+        Self::new(solution.into_packing(), goal)
+    }
+}
+
+impl BinsAnswer {
+    /// An answer in equal bins.
+    pub fn new(packing: Packing, goal: Goal) -> Self {
+        Self { packing, capacities: Vec::new(), labels: Vec::new(), goal }
+    }
+
     fn is_optimal(&self) -> bool {
         match self.goal {
             Goal::FewestBins { lower_bound: bound } | Goal::MostBins { upper_bound: bound } => {
@@ -58,100 +68,127 @@ impl Answer {
     }
 }
 
-/// Prints the answer in the form that the global flags ask for.
-pub fn print(
-    out: &mut impl Write,
-    instance: &Instance,
-    answer: &Answer,
-    seconds: f64,
-    with_bins: bool,
-    global: &Global,
-) -> io::Result<()> {
-    if global.json {
-        json(out, instance, answer, seconds, with_bins)?;
-    } else if !global.quiet {
-        text(out, instance, answer, with_bins)?;
-    }
-    out.flush()
+pub struct BinsReport {
+    pub instance: Instance,
+    pub answer: BinsAnswer,
 }
 
-/// The answer as a part of a picture.
-pub fn panel(instance: Instance, answer: Answer) -> BinsPanel {
-    let heading = headline(&instance, &answer);
-    BinsPanel { heading, instance, packing: answer.packing, capacities: answer.capacities }
-}
-
-/// The result in one line.
-fn headline(instance: &Instance, answer: &Answer) -> String {
-    let items = counted(instance.sizes.len() as u64, "item");
-    let bins = counted(answer.packing.len() as u64, "bin");
-    let capacity = instance.scale.full(instance.capacity);
-    let (result, bound) = match answer.goal {
-        Goal::FewestBins { lower_bound } => (
-            format!("{items} in {bins} of {capacity}"),
-            format!("lower bound {}", grouped(lower_bound as u64)),
-        ),
-        Goal::MostItems { upper_bound } => {
-            let packed = grouped(answer.packing.item_count() as u64);
-            (
-                format!("{packed} of {items} in {bins} of {capacity}"),
+impl Report for BinsReport {
+    fn headline(&self, run: &RunFacts<'_>) -> String {
+        let Self { instance, answer } = self;
+        let items = counted(instance.sizes.len() as u64, "item");
+        let bins = counted(answer.packing.len() as u64, "bin");
+        let capacity = instance.scale.full(instance.capacity);
+        let (result, bound) = match answer.goal {
+            Goal::FewestBins { lower_bound } => (
+                format!("{items} in {bins} of {capacity}"),
+                format!("lower bound {}", grouped(lower_bound as u64)),
+            ),
+            Goal::MostItems { upper_bound } => {
+                let packed = grouped(answer.packing.item_count() as u64);
+                (
+                    format!("{packed} of {items} in {bins} of {capacity}"),
+                    format!("upper bound {}", grouped(upper_bound as u64)),
+                )
+            }
+            Goal::MostBins { upper_bound } => (
+                format!("{items} fill {bins} to {capacity}"),
                 format!("upper bound {}", grouped(upper_bound as u64)),
-            )
-        }
-        Goal::MostBins { upper_bound } => (
-            format!("{items} fill {bins} to {capacity}"),
-            format!("upper bound {}", grouped(upper_bound as u64)),
-        ),
-        Goal::LeastCost { cost, cost_bound, scale, .. } => (
-            format!("{items} in {bins} at a cost of {}", scale.exact(cost)),
-            format!("lower bound {}", scale.exact(cost_bound)),
-        ),
-        Goal::MostProfit { profit, profit_bound, scale, .. } => {
-            let packed = grouped(answer.packing.item_count() as u64);
-            (
-                format!("{packed} of {items} in {bins} for a profit of {}", scale.exact(profit)),
-                format!("upper bound {}", scale.exact(profit_bound)),
-            )
-        }
-    };
-    let verdict = if answer.is_optimal() { "optimal" } else { &bound };
-    format!("{}: {result} by {}; {verdict}", printable(instance.name.as_bytes()), answer.algorithm)
-}
+            ),
+            Goal::LeastCost { cost, cost_bound, scale, .. } => (
+                format!("{items} in {bins} at a cost of {}", scale.exact(cost)),
+                format!("lower bound {}", scale.exact(cost_bound)),
+            ),
+            Goal::MostProfit { profit, profit_bound, scale, .. } => {
+                let packed = grouped(answer.packing.item_count() as u64);
+                (
+                    format!(
+                        "{packed} of {items} in {bins} for a profit of {}",
+                        scale.exact(profit)
+                    ),
+                    format!("upper bound {}", scale.exact(profit_bound)),
+                )
+            }
+        };
+        let verdict = if answer.is_optimal() { "optimal" } else { &bound };
+        format!("{}: {result} by {}; {verdict}", printable(run.name.as_bytes()), run.algorithm)
+    }
 
-fn text(
-    out: &mut impl Write,
-    instance: &Instance,
-    answer: &Answer,
-    with_bins: bool,
-) -> io::Result<()> {
-    writeln!(out, "{}", headline(instance, answer))?;
-    if !with_bins {
-        return Ok(());
+    fn details(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Self { instance, answer } = self;
+        let show = |size| instance.scale.brief(size);
+        let loads = answer.packing.loads(&instance.sizes);
+        let number_width = answer.packing.len().to_string().len();
+        let load_width = loads.iter().map(|&load| show(load).len()).max().unwrap_or(0);
+        for (bin, items) in answer.packing.bins().enumerate() {
+            write!(out, "  bin {:>number_width$}", bin + 1)?;
+            if instance.stays.is_empty() {
+                let capacity = answer.capacities.get(bin).copied().unwrap_or(instance.capacity);
+                write!(out, "  {:>load_width$} / {}", show(loads[bin]), show(capacity))?;
+            }
+            if let Some(label) = answer.labels.get(bin) {
+                write!(out, " ({})", printable(label.as_bytes()))?;
+            }
+            item_list(out, instance, items)?;
+        }
+        if let Some(items) = answer.left_out(instance).filter(|items| !items.is_empty()) {
+            write!(out, "  left out")?;
+            item_list(out, instance, &items)?;
+        }
+        Ok(())
     }
-    let show = |size| instance.scale.brief(size);
-    let loads = answer.packing.loads(&instance.sizes);
-    let number_width = answer.packing.len().to_string().len();
-    let load_width = loads.iter().map(|&load| show(load).len()).max().unwrap_or(0);
-    for (bin, items) in answer.packing.bins().enumerate() {
-        write!(out, "  bin {:>number_width$}", bin + 1)?;
+
+    fn json(&self, out: &mut dyn Write, run: &RunFacts<'_>, in_full: bool) -> io::Result<()> {
+        let Self { instance, answer: answer @ BinsAnswer { packing, goal, .. } } = self;
+        let mut object = Object::new(out);
+        object.plain("name", serde_json::Value::from(run.name))?.plain("count", packing.len())?;
+        match *goal {
+            Goal::FewestBins { lower_bound } => object.plain("lower_bound", lower_bound)?,
+            Goal::MostItems { upper_bound } | Goal::MostBins { upper_bound } => {
+                object.plain("packed", packing.item_count())?.plain("upper_bound", upper_bound)?
+            }
+            Goal::LeastCost { cost, cost_bound, scale, .. } => object
+                .plain("cost", scale.exact(cost))?
+                .plain("cost_bound", scale.exact(cost_bound))?,
+            Goal::MostProfit { profit, profit_bound, scale, .. } => {
+                object
+                    .plain("packed", packing.item_count())?
+                    .plain("profit", scale.exact(profit))?;
+                object.plain("profit_bound", scale.exact(profit_bound))?
+            }
+        };
+        object.plain("optimal", answer.is_optimal())?.real("seconds", run.seconds)?.method(run)?;
+        object.plain("capacity", instance.scale.exact(instance.capacity))?;
+        object.plain("items", instance.sizes.len())?;
+        if !in_full {
+            return object.end();
+        }
+        object.bins(packing)?;
         if instance.stays.is_empty() {
-            let capacity = answer.capacities.get(bin).copied().unwrap_or(instance.capacity);
-            write!(out, "  {:>load_width$} / {}", show(loads[bin]), show(capacity))?;
+            let loads = packing.loads(&instance.sizes).into_iter();
+            object.array("loads", loads.map(|load| instance.scale.exact(load)))?;
         }
-        if let Some(label) = answer.labels.get(bin) {
-            write!(out, " ({})", printable(label.as_bytes()))?;
+        if let Goal::LeastCost { types, .. } | Goal::MostProfit { types, .. } = goal {
+            object.array("types", types)?;
         }
-        item_list(out, instance, items)?;
+        if let Some(items) = answer.left_out(instance) {
+            object.array("left_out", items)?;
+        }
+        if !instance.names.is_empty() {
+            let name = |item| serde_json::Value::from(instance.item_name(item));
+            object.array("names", (0..instance.sizes.len()).map(name))?;
+        }
+        object.end()
     }
-    if let Some(items) = answer.left_out(instance).filter(|items| !items.is_empty()) {
-        write!(out, "  left out")?;
-        item_list(out, instance, &items)?;
+
+    fn draw(self, heading: String, drawing: &mut Drawing) {
+        let Self { instance, answer: BinsAnswer { packing, capacities, .. } } = self;
+        drawing.panels.push(BinsPanel { heading, instance, packing, capacities });
     }
-    Ok(())
 }
 
 /// Bare sizes share a line; items with names or times get one each.
-fn item_list(out: &mut impl Write, instance: &Instance, items: &[usize]) -> io::Result<()> {
+fn item_list(out: &mut dyn Write, instance: &Instance, items: &[usize]) -> io::Result<()> {
     let size = |item: usize| instance.scale.brief(instance.sizes[item]);
     if instance.names.is_empty() && instance.stays.is_empty() {
         for (place, &item) in items.iter().enumerate() {
@@ -183,88 +220,4 @@ fn item_list(out: &mut impl Write, instance: &Instance, items: &[usize]) -> io::
         writeln!(out)?;
     }
     Ok(())
-}
-
-/// Writes one line. It is put together by hand so that decimal sizes stay exact and a large
-/// packing is never held twice.
-fn json(
-    out: &mut impl Write,
-    instance: &Instance,
-    answer: &Answer,
-    seconds: f64,
-    with_bins: bool,
-) -> io::Result<()> {
-    let packing = &answer.packing;
-    write!(
-        out,
-        r#"{{"name":{},"count":{},"#,
-        serde_json::Value::from(instance.name.as_str()),
-        packing.len()
-    )?;
-    match &answer.goal {
-        Goal::FewestBins { lower_bound } => write!(out, r#""lower_bound":{lower_bound}"#),
-        Goal::MostItems { upper_bound } | Goal::MostBins { upper_bound } => {
-            write!(out, r#""packed":{},"upper_bound":{upper_bound}"#, packing.item_count())
-        }
-        Goal::LeastCost { cost, cost_bound, scale, .. } => {
-            write!(
-                out,
-                r#""cost":{},"cost_bound":{}"#,
-                scale.exact(*cost),
-                scale.exact(*cost_bound)
-            )
-        }
-        Goal::MostProfit { profit, profit_bound, scale, .. } => {
-            let [profit, bound] = [profit, profit_bound].map(|&value| scale.exact(value));
-            write!(
-                out,
-                r#""packed":{},"profit":{profit},"profit_bound":{bound}"#,
-                packing.item_count()
-            )
-        }
-    }?;
-    write!(out, r#","optimal":{},"seconds":{seconds:.6}"#, answer.is_optimal())?;
-    write!(out, r#","problem":"{}","algorithm":"{}""#, answer.problem, answer.algorithm)?;
-    write!(
-        out,
-        r#","capacity":{},"items":{}"#,
-        instance.scale.exact(instance.capacity),
-        instance.sizes.len()
-    )?;
-    if with_bins {
-        array(out, "bins", packing.bins(), |out, bin| Ok(serde_json::to_writer(out, bin)?))?;
-        if instance.stays.is_empty() {
-            array(out, "loads", packing.loads(&instance.sizes), |out, load| {
-                write!(out, "{}", instance.scale.exact(load))
-            })?;
-        }
-        if let Goal::LeastCost { types, .. } | Goal::MostProfit { types, .. } = &answer.goal {
-            array(out, "types", types, |out, kind| write!(out, "{kind}"))?;
-        }
-        if let Some(items) = answer.left_out(instance) {
-            array(out, "left_out", items, |out, item| write!(out, "{item}"))?;
-        }
-        if !instance.names.is_empty() {
-            array(out, "names", 0..instance.sizes.len(), |out, item| {
-                Ok(serde_json::to_writer(out, &instance.item_name(item))?)
-            })?;
-        }
-    }
-    writeln!(out, "}}")
-}
-
-fn array<W: Write, T>(
-    out: &mut W,
-    key: &str,
-    values: impl IntoIterator<Item = T>,
-    write: impl Fn(&mut W, T) -> io::Result<()>,
-) -> io::Result<()> {
-    write!(out, r#","{key}":["#)?;
-    for (place, value) in values.into_iter().enumerate() {
-        if place > 0 {
-            out.write_all(b",")?;
-        }
-        write(out, value)?;
-    }
-    out.write_all(b"]")
 }

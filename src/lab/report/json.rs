@@ -1,7 +1,11 @@
-//! JSON written as it goes, with decimal numbers exactly as they are and not through a float.
+//! JSON written as it goes, so that a large packing is never held twice, and with decimal numbers
+//! exactly as they are and not through a float.
 
 use std::fmt::Display;
 use std::io::{self, Write};
+
+use super::RunFacts;
+use crate::binpack::Packing;
 
 /// An object that has been opened.
 pub struct Object<'a> {
@@ -14,16 +18,20 @@ impl<'a> Object<'a> {
         Self { out, separator: "{" }
     }
 
-    /// Opens an instance's line with the keys that every problem has.
-    pub fn answer(
-        out: &'a mut dyn Write,
-        name: &str,
-        problem: &str,
-        algorithm: &str,
-    ) -> io::Result<Self> {
+    /// Opens an instance's line with its name, the problem and the algorithm.
+    pub fn answer(out: &'a mut dyn Write, run: &RunFacts<'_>) -> io::Result<Self> {
         let mut object = Self::new(out);
-        object.text("name", name)?.text("problem", problem)?.text("algorithm", algorithm)?;
+        object.text("name", run.name)?.method(run)?;
         Ok(object)
+    }
+
+    pub fn method(&mut self, run: &RunFacts<'_>) -> io::Result<&mut Self> {
+        self.text("problem", run.problem.name())?.text("algorithm", run.algorithm)
+    }
+
+    /// A measured value, to six decimal places.
+    pub fn real(&mut self, key: &str, value: f64) -> io::Result<&mut Self> {
+        self.plain(key, format_args!("{value:.6}"))
     }
 
     /// A value that displays as JSON: a number or a boolean.
@@ -37,6 +45,15 @@ impl<'a> Object<'a> {
         if text.is_empty() { Ok(self) } else { self.plain(key, serde_json::Value::from(text)) }
     }
 
+    /// A list of values that display as JSON.
+    pub fn array(
+        &mut self,
+        key: &str,
+        values: impl IntoIterator<Item: Display>,
+    ) -> io::Result<&mut Self> {
+        self.sequence(key, values, |out, value| write!(out, "{value}"))
+    }
+
     /// A list of objects, whose keys `fill` writes.
     pub fn list<T>(
         &mut self,
@@ -44,13 +61,31 @@ impl<'a> Object<'a> {
         items: impl IntoIterator<Item = T>,
         fill: impl Fn(&mut Object<'_>, T) -> io::Result<()>,
     ) -> io::Result<&mut Self> {
+        self.sequence(key, items, |out, item| {
+            fill(&mut Object::new(out), item)?;
+            write!(out, "}}")
+        })
+    }
+
+    /// The items of each bin.
+    pub fn bins(&mut self, packing: &Packing) -> io::Result<&mut Self> {
+        self.sequence("bins", packing.bins(), |out, bin| Ok(serde_json::to_writer(out, bin)?))
+    }
+
+    fn sequence<T>(
+        &mut self,
+        key: &str,
+        items: impl IntoIterator<Item = T>,
+        write: impl Fn(&mut dyn Write, T) -> io::Result<()>,
+    ) -> io::Result<&mut Self> {
         self.plain(key, "[")?;
         for (place, item) in items.into_iter().enumerate() {
-            let separator = if place == 0 { "{" } else { ",{" };
-            fill(&mut Object { out: self.out, separator }, item)?;
-            write!(self.out, "}}")?;
+            if place > 0 {
+                self.out.write_all(b",")?;
+            }
+            write(self.out, item)?;
         }
-        write!(self.out, "]")?;
+        self.out.write_all(b"]")?;
         Ok(self)
     }
 

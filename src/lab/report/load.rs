@@ -1,48 +1,22 @@
-//! Loads a vehicle, and reports each box's place and what was left behind.
+//! Each box's place in a vehicle, and what was left behind.
 
 use std::io::{self, Write};
-use std::path::Path;
-use std::time::Instant;
 
-use super::{Job, json::Object, percent, refused};
+use super::{Report, RunFacts, forms::percent, json::Object};
 use crate::{
-    binpack::spatial::loading::{self, Load, PlacedBox},
-    cli::{Exit, Outcome},
-    lab::instance::{Source, spatial::Shipment},
+    binpack::spatial::loading::{Load, PlacedBox},
+    lab::{instance::spatial::Shipment, svg::Drawing},
     text::{grouped, printable},
 };
 
 const KEYS: [&str; 6] = ["x", "y", "z", "length", "width", "height"];
 
-pub fn pack(job: &mut Job<'_>, path: &Path, source: &Source) -> Outcome {
-    let shipment = Shipment::read(source, &job.options).map_err(refused(path))?;
-    if !job.wants(&shipment.name) {
-        return Ok(Exit::Done);
-    }
-    let mut options = loading::Options::default();
-    options.rotation = job.args.spatial.shape.rotation();
-    options.min_efficiency = job.args.spatial.min_efficiency.unwrap_or(options.min_efficiency);
-    options.budget = job.budget.clone();
-    let start = Instant::now();
-    let load = loading::load(&shipment.vehicle, &shipment.types, &options);
-    let load = load.map_err(|error| refused(path)(shipment.explain(&error, options.rotation)))?;
-    let answer =
-        Answer { shipment, load, algorithm: job.algorithm, seconds: start.elapsed().as_secs_f64() };
-    let headline = answer.headline();
-    if let Some(picture) = &mut job.picture {
-        picture.load(&headline, &answer.shipment, &answer.load);
-    }
-    job.report(&headline, |out, in_full| answer.json(out, in_full), |out| answer.text(out))
+pub struct LoadReport {
+    pub shipment: Shipment,
+    pub load: Load,
 }
 
-struct Answer {
-    shipment: Shipment,
-    load: Load,
-    algorithm: &'static str,
-    seconds: f64,
-}
-
-impl Answer {
+impl LoadReport {
     /// The types of which some were left, and how many.
     fn left_behind(&self) -> impl Iterator<Item = (usize, u64)> {
         self.load.left_behind().iter().copied().enumerate().filter(|&(_, count)| count > 0)
@@ -57,9 +31,11 @@ impl Answer {
     fn is_turned(&self, placed: &PlacedBox) -> bool {
         placed.length != self.shipment.types[placed.item].length
     }
+}
 
-    fn headline(&self) -> String {
-        let Self { shipment, load, .. } = self;
+impl Report for LoadReport {
+    fn headline(&self, run: &RunFacts<'_>) -> String {
+        let Self { shipment, load } = self;
         let weight = match (&shipment.weights, shipment.payload) {
             (Some(units), Some(payload)) => {
                 format!("; weight {} of {}", units.number(load.weight()), units.sides(&[payload]))
@@ -70,7 +46,7 @@ impl Answer {
         let demand = shipment.types.iter().fold(0u64, |sum, kind| sum.saturating_add(kind.demand));
         format!(
             "{}: {} of {} boxes in a vehicle of {}; {} of its volume{weight}",
-            printable(shipment.name.as_bytes()),
+            printable(run.name.as_bytes()),
             grouped(load.boxes().len() as u64),
             grouped(demand),
             shipment.inside(),
@@ -78,8 +54,8 @@ impl Answer {
         )
     }
 
-    fn text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Self { shipment, load, .. } = self;
+    fn details(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Self { shipment, load } = self;
         let width = load
             .boxes()
             .iter()
@@ -127,24 +103,17 @@ impl Answer {
         Ok(())
     }
 
-    fn json(&self, out: &mut dyn Write, in_full: bool) -> io::Result<()> {
-        let Self { shipment, load, .. } = self;
+    fn json(&self, out: &mut dyn Write, run: &RunFacts<'_>, in_full: bool) -> io::Result<()> {
+        let Self { shipment, load } = self;
         let (lengths, vehicle) = (&shipment.lengths, shipment.vehicle);
         let name = |item: usize| shipment.rows.name(item).unwrap_or_default();
-        let mut object = Object::answer(out, &shipment.name, "loading", self.algorithm)?;
+        let mut object = Object::answer(out, run)?;
         object.plain("loaded", load.boxes().len())?;
-        object.plain(
-            "volume_share",
-            format_args!("{:.6}", load.volume() as f64 / vehicle.volume() as f64),
-        )?;
-        object
-            .plain("length", lengths.number(load.length()))?
-            .plain("seconds", format_args!("{:.6}", self.seconds))?;
+        object.real("volume_share", load.volume() as f64 / vehicle.volume() as f64)?;
+        object.plain("length", lengths.number(load.length()))?.real("seconds", run.seconds)?;
         let inside =
             [vehicle.length, vehicle.width, vehicle.height].map(|side| lengths.number(side));
-        object
-            .plain("vehicle", format_args!("[{}]", inside.join(",")))?
-            .text("unit", &lengths.name)?;
+        object.array("vehicle", inside)?.text("unit", &lengths.name)?;
         if let Some(units) = &shipment.weights {
             object
                 .plain("weight", units.number(load.weight()))?
@@ -164,7 +133,7 @@ impl Answer {
             object
                 .plain("x", lengths.number(strip.x))?
                 .plain("depth", lengths.number(strip.depth))?;
-            object.plain("efficiency", format_args!("{:.6}", strip.efficiency))?;
+            object.real("efficiency", strip.efficiency)?;
             object.plain("canonical", strip.canonical).map(drop)
         })?;
         object.list("placements", load.boxes(), |object, placed| {
@@ -179,5 +148,9 @@ impl Answer {
                 .map(drop)
         })?;
         object.end()
+    }
+
+    fn draw(self, heading: String, drawing: &mut Drawing) {
+        drawing.spatial.load(&heading, &self.shipment, &self.load);
     }
 }

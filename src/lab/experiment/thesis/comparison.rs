@@ -34,6 +34,38 @@ pub struct Column {
     pub published: Vec<Option<f64>>,
 }
 
+impl Measure {
+    /// `figures` gives our figure and the published one for a row and a column.
+    pub fn new<F: Into<Option<f64>>>(
+        name: &'static str,
+        decimals: usize,
+        algorithms: &[&str],
+        rows: usize,
+        figures: impl Fn(usize, usize) -> (F, Option<f64>),
+    ) -> Self {
+        let column = |(column, &algorithm): (usize, &&str)| {
+            let pairs = (0..rows).map(|row| figures(row, column));
+            let (ours, published) = pairs.map(|(ours, published)| (ours.into(), published)).unzip();
+            Column { algorithm: algorithm.into(), ours, published }
+        };
+        Self { name, decimals, columns: algorithms.iter().enumerate().map(column).collect() }
+    }
+}
+
+/// Pairs `ours(row, column)` with the published figures, which are in units of the last decimal.
+pub fn measure<const N: usize>(
+    name: &'static str,
+    decimals: usize,
+    algorithms: [&str; N],
+    published: &[[u16; N]],
+    ours: impl Fn(usize, usize) -> Option<f64>,
+) -> Measure {
+    let unit = 10f64.powi(decimals as i32);
+    Measure::new(name, decimals, &algorithms, published.len(), |row, column| {
+        (ours(row, column), Some(f64::from(published[row][column]) / unit))
+    })
+}
+
 fn at(figures: &[Option<f64>], row: usize) -> Option<f64> {
     figures.get(row).copied().flatten()
 }

@@ -1,12 +1,13 @@
 //! The tables on fixed lists.
 
-use super::{SEVEN, Setup, measure, published_iv as published};
-use crate::{
-    binpack::{Algorithm, Budget, Error},
-    lab::experiment::thesis::comparison::Comparison,
+use super::{
+    comparison::{Comparison, measure},
+    published_iv::{self as published, SEVEN},
+    recipe::{Computed, Setup, TableError},
 };
+use crate::binpack::{Algorithm, Budget, Solution, check};
 
-pub fn table_11(id: &'static str, _: &Setup<'_>) -> Result<Comparison, Error> {
+pub fn table_11(id: &'static str, _: &Setup<'_>) -> Computed {
     let lists = published::TABLE_10.map(|sizes| (100, sizes.to_vec()));
     let columns: [&str; 8] =
         std::array::from_fn(|column| SEVEN.get(column).copied().unwrap_or(OPTIMUM));
@@ -22,7 +23,7 @@ pub fn table_11(id: &'static str, _: &Setup<'_>) -> Result<Comparison, Error> {
     )
 }
 
-pub fn problems(id: &'static str, _: &Setup<'_>) -> Result<Comparison, Error> {
+pub fn problems(id: &'static str, _: &Setup<'_>) -> Computed {
     let expand = |demands: &[(u64, usize)]| {
         demands.iter().flat_map(|&(size, count)| vec![size; count]).collect()
     };
@@ -42,15 +43,15 @@ pub fn problems(id: &'static str, _: &Setup<'_>) -> Result<Comparison, Error> {
 const OPTIMUM: &str = "optimum";
 
 /// The bins that an algorithm uses. An optimum is given only if it is proved.
-fn bins(name: &str, sizes: &[u64], capacity: u64) -> Result<Option<f64>, Error> {
+fn bins(name: &str, sizes: &[u64], capacity: u64) -> Result<Option<f64>, TableError> {
     let pack = |algorithm: Algorithm| algorithm.pack(sizes, capacity, &Budget::default());
-    if name != OPTIMUM {
-        return Ok(Some(pack(name.parse()?)?.packing().len() as f64));
-    }
-    let proved = Algorithm::all()
-        .filter_map(|algorithm| pack(algorithm).ok())
-        .find(|solution| solution.is_optimal());
-    Ok(proved.map(|solution| solution.packing().len() as f64))
+    let solution = match name {
+        OPTIMUM => Algorithm::all().filter_map(|each| pack(each).ok()).find(Solution::is_optimal),
+        _ => Some(pack(name.parse()?)?),
+    };
+    let Some(solution) = solution else { return Ok(None) };
+    check::packing(sizes, capacity, solution.packing().bins())?;
+    Ok(Some(solution.packing().len() as f64))
 }
 
 fn compare<const N: usize>(
@@ -61,11 +62,11 @@ fn compare<const N: usize>(
     columns: [&str; N],
     published: &[[u16; N]],
     note: &str,
-) -> Result<Comparison, Error> {
+) -> Computed {
     let row = |(capacity, sizes): &(u64, Vec<u64>)| {
         columns.iter().map(|name| bins(name, sizes, *capacity)).collect()
     };
-    let ours: Vec<Vec<Option<f64>>> = lists.iter().map(row).collect::<Result<_, Error>>()?;
+    let ours: Vec<Vec<Option<f64>>> = lists.iter().map(row).collect::<Result<_, TableError>>()?;
     Ok(Comparison {
         id,
         title: title.into(),

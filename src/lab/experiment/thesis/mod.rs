@@ -1,59 +1,80 @@
-//! Chapter IV of the thesis, computed afresh.
+//! The thesis's tables, computed afresh beside the published figures.
 
-pub mod comparison;
+mod comparison;
 mod lists;
 mod published_iv;
 mod published_v;
-pub mod rectangles;
+mod recipe;
+mod rectangles;
 mod sampled;
 
-use super::{
-    parallel::Runner,
-    thesis::comparison::{Column, Comparison, Measure},
+use std::io::Write;
+
+use super::{Output, result_table::Sheet};
+use crate::lab::{Error, Status};
+use comparison::Comparison;
+use recipe::{
+    Instances::{Printed, Random},
+    Recipe, Setup,
 };
-use crate::binpack::Error;
 
-/// What a table is computed with.
-pub struct Setup<'a> {
-    pub seed: u64,
-    /// Trials for each row, in place of the thesis's 50.
-    pub trials: Option<usize>,
-    pub runner: &'a Runner<'a>,
-}
+const DEFAULT_SEED: u64 = 1992;
 
-/// A table's id, and how to compute it.
-pub type Recipe = (&'static str, fn(&'static str, &Setup<'_>) -> Result<Comparison, Error>);
-
-pub const TABLES: &[Recipe] = &[
-    ("IV.3", sampled::table_3),
-    ("IV.4", sampled::table_4),
-    ("IV.5", sampled::table_5),
-    ("IV.6", sampled::table_6),
-    ("IV.7", sampled::table_7),
-    ("IV.8", sampled::table_8),
-    ("IV.9", sampled::table_9),
-    ("IV.11", lists::table_11),
-    ("IV.13", sampled::table_13),
-    ("IV.14", sampled::table_14),
-    ("IV.problems", lists::problems),
+const TABLES: &[Recipe] = &[
+    ("IV.3", Random, sampled::table_3),
+    ("IV.4", Random, sampled::table_4),
+    ("IV.5", Random, sampled::table_5),
+    ("IV.6", Random, sampled::table_6),
+    ("IV.7", Random, sampled::table_7),
+    ("IV.8", Random, sampled::table_8),
+    ("IV.9", Random, sampled::table_9),
+    ("IV.11", Printed, lists::table_11),
+    ("IV.13", Random, sampled::table_13),
+    ("IV.14", Random, sampled::table_14),
+    ("IV.problems", Printed, lists::problems),
+    ("V.14", Printed, rectangles::table_14),
+    ("V.15", Printed, rectangles::table_15),
+    ("V.16", Random, rectangles::table_16),
+    ("V.17", Random, rectangles::table_17),
+    ("V.rivals", Printed, rectangles::rivals),
 ];
 
-/// The columns of most tables, in the thesis's order.
-const SEVEN: [&str; 7] = ["ffd", "mmd", "mmd-at", "mmd-if", "mmd-r1", "mmd-mf", "nfd"];
+/// Each table's chapter and number, as in `IV.3`.
+pub fn ids() -> impl Iterator<Item = &'static str> {
+    TABLES.iter().map(|&(id, ..)| id)
+}
 
-/// Pairs `ours(row, column)` with the published figures, which are in units of the last decimal.
-fn measure<const N: usize>(
-    name: &'static str,
-    decimals: usize,
-    algorithms: [&str; N],
-    published: &[[u16; N]],
-    ours: impl Fn(usize, usize) -> Option<f64>,
-) -> Measure {
-    let unit = 10f64.powi(decimals as i32);
-    let column = |(column, algorithm): (usize, &str)| Column {
-        algorithm: algorithm.into(),
-        ours: (0..published.len()).map(|row| ours(row, column)).collect(),
-        published: published.iter().map(|row| Some(f64::from(row[column]) / unit)).collect(),
-    };
-    Measure { name, decimals, columns: algorithms.into_iter().enumerate().map(column).collect() }
+/// Computes and prints the tables whose ids are wanted.
+pub fn run(
+    is_wanted: impl Fn(&str) -> bool,
+    seed: Option<u64>,
+    trials: Option<usize>,
+    output: &Output,
+) -> Result<Status, Error> {
+    let recipes = || TABLES.iter().filter(|(id, ..)| is_wanted(id));
+    if recipes().all(|&(_, instances, _)| instances == Printed)
+        && (seed.is_some() || trials.is_some())
+    {
+        output
+            .console
+            .note("--seed and --trials have no effect, since these tables are not random");
+    }
+    let seed = seed.unwrap_or(DEFAULT_SEED);
+    let tables: Result<Vec<_>, _> = output.with_progress(|runner| {
+        recipes().map(|(id, _, compute)| compute(id, &Setup { seed, trials, runner })).collect()
+    });
+    let tables = tables.map_err(|error| Error::Failed(error.to_string()))?;
+    let sheet = Sheet::of(tables.iter().flat_map(Comparison::figures));
+    let json = |rows| serde_json::json!({"experiment": "thesis", "seed": seed, "rows": rows});
+    output.plot(|| tables.iter().flat_map(Comparison::charts).collect())?;
+    output.print(&sheet, json, |out| {
+        for (place, table) in tables.iter().enumerate() {
+            if place > 0 {
+                writeln!(out)?;
+            }
+            table.write_text(out)?;
+        }
+        Ok(())
+    })?;
+    Ok(Status::Done)
 }

@@ -1,6 +1,9 @@
 //! The figures printed in chapter IV of D. J. Aloise's thesis (COPPE/UFRJ, 1992). Ratios are in
 //! thousandths.
 
+/// The columns of most tables, in the thesis's order.
+pub const SEVEN: [&str; 7] = ["ffd", "mmd", "mmd-at", "mmd-if", "mmd-r1", "mmd-mf", "nfd"];
+
 /// Worst ratios.
 pub const TABLE_3: [[u16; 7]; 10] = [
     [1121, 1121, 1121, 1121, 1121, 1121, 1348],

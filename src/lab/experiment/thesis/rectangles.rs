@@ -1,31 +1,19 @@
 //! Chapter V of the thesis, computed afresh.
 
-use super::published_v as published;
-use crate::{
-    binpack::{
-        Budget, Error,
-        generate::Rng,
-        spatial::{
-            self, Rect, Rotation, generate,
-            sheets::{self, Closing, Sheets},
-            strip::{self, Strip},
-        },
-    },
-    lab::experiment::{
-        thesis::comparison::{Column, Comparison, Measure},
-        thesis::{Recipe, Setup},
+use super::{
+    comparison::{Comparison, Measure},
+    published_v as published,
+    recipe::{Computed, Setup, TableError},
+};
+use crate::binpack::{
+    Budget,
+    generate::Rng,
+    spatial::{
+        Rect, Rotation, check, generate,
+        sheets::{self, Closing, Sheets},
+        strip::{self, Strip},
     },
 };
-
-pub const TABLES: &[Recipe] = &[
-    ("V.14", |id, _| table_14(id).map_err(invalid)),
-    ("V.15", |id, _| table_15(id).map_err(invalid)),
-    ("V.16", |id, setup| table_16(id, setup).map_err(invalid)),
-    ("V.17", |id, setup| table_17(id, setup).map_err(invalid)),
-    ("V.rivals", |id, _| rivals(id).map_err(invalid)),
-];
-
-type Table = Result<Comparison, spatial::Error>;
 
 const ROTATIONS: [Rotation; 2] = [Rotation::Fixed, Rotation::Allowed];
 const STRIP_COLUMNS: [&str; 2] = ["bi-mmd", "bi-mmd --rotate"];
@@ -35,42 +23,30 @@ const SQUARE: Rect = Rect::new(10_000, 10_000);
 const DOMAIN: usize = 7;
 const TRIALS: usize = 20;
 
-fn invalid(error: spatial::Error) -> Error {
-    Error::Invalid(error.to_string())
-}
-
 fn rectangles() -> Vec<Rect> {
     published::TABLE_13.iter().map(|&(along, across)| Rect::new(across, along)).collect()
 }
 
-/// A figure for each row and column, of ours and of the thesis's.
-fn measure(
-    name: &'static str,
-    decimals: usize,
-    columns: &[&str],
-    rows: usize,
-    figures: impl Fn(usize, usize) -> (f64, Option<f64>),
-) -> Measure {
-    let column = |(column, algorithm): (usize, &&str)| {
-        let (ours, published) =
-            (0..rows).map(|row| figures(row, column)).map(|(a, b)| (Some(a), b)).unzip();
-        Column { algorithm: (*algorithm).into(), ours, published }
-    };
-    Measure { name, decimals, columns: columns.iter().enumerate().map(column).collect() }
+/// The length of a checked packing.
+fn length(
+    algorithm: strip::Algorithm,
+    width: u64,
+    pieces: &[Rect],
+    rotation: Rotation,
+) -> Result<f64, TableError> {
+    let layout = algorithm.pack(&Strip::new(width, pieces, rotation)?, &Budget::default())?;
+    check::strip(width, pieces, rotation, layout.placements())?;
+    Ok(layout.length() as f64)
 }
 
 /// BI-MMD's length without and with rotation.
-fn lengths(width: u64, pieces: &[Rect]) -> Result<Vec<f64>, spatial::Error> {
-    let length =
-        |rotation| Ok(strip::bi_mmd(&Strip::new(width, pieces, rotation)?).length() as f64);
+fn lengths(width: u64, pieces: &[Rect]) -> Result<Vec<f64>, TableError> {
+    let length = |rotation| length(strip::Algorithm::BiMmd, width, pieces, rotation);
     ROTATIONS.into_iter().map(length).collect()
 }
 
 /// Lengths and yields on (width, number of rectangles) from Table V.13.
-fn on_the_list(
-    cases: &[(u64, usize)],
-    published: &[[f64; 2]],
-) -> Result<Vec<Measure>, spatial::Error> {
+fn on_the_list(cases: &[(u64, usize)], published: &[[f64; 2]]) -> Result<Vec<Measure>, TableError> {
     let pieces = rectangles();
     let ours = cases
         .iter()
@@ -82,10 +58,10 @@ fn on_the_list(
             / (width as f64 * length)
     };
     Ok(vec![
-        measure("length", 0, &STRIP_COLUMNS, cases.len(), |row, column| {
+        Measure::new("length", 0, &STRIP_COLUMNS, cases.len(), |row, column| {
             (ours[row][column], Some(published[row][column]))
         }),
-        measure("percent used", 2, &STRIP_COLUMNS, cases.len(), |row, column| {
+        Measure::new("percent used", 2, &STRIP_COLUMNS, cases.len(), |row, column| {
             (used(row, ours[row][column]), Some(used(row, published[row][column])))
         }),
     ])
@@ -105,14 +81,14 @@ fn curve(
 
 const TIES: &str = "The thesis does not say in which order it takes rectangles of equal length.";
 
-fn table_14(id: &'static str) -> Table {
+pub fn table_14(id: &'static str, _: &Setup<'_>) -> Computed {
     let counts = (10..=100).step_by(10);
     let cases: Vec<_> = counts.clone().map(|count| (100, count)).collect();
     let title = "BI-MMD on the first rectangles of Table V.13, strip width 100".into();
     Ok(curve(id, title, "pieces", counts, on_the_list(&cases, &published::TABLE_14)?, TIES))
 }
 
-fn table_15(id: &'static str) -> Table {
+pub fn table_15(id: &'static str, _: &Setup<'_>) -> Computed {
     let widths = (60..=140).step_by(20);
     let cases: Vec<_> = widths.clone().map(|width| (width as u64, 100)).collect();
     let title = "BI-MMD on the 100 rectangles of Table V.13".into();
@@ -124,8 +100,8 @@ fn table_15(id: &'static str) -> Table {
 fn means(
     setup: &Setup<'_>,
     rows: usize,
-    figures: impl Fn(&[Rect]) -> Result<Vec<f64>, spatial::Error> + Sync,
-) -> Result<Vec<Vec<f64>>, spatial::Error> {
+    figures: impl Fn(&[Rect]) -> Result<Vec<f64>, TableError> + Sync,
+) -> Result<Vec<Vec<f64>>, TableError> {
     let trials = setup.trials.unwrap_or(TRIALS);
     let trial = |index: usize| {
         let squares = 10 * (index / trials + 1);
@@ -141,14 +117,17 @@ fn means(
     Ok(all.chunks(trials).map(mean).collect())
 }
 
-fn table_16(id: &'static str, setup: &Setup<'_>) -> Table {
+pub fn table_16(id: &'static str, setup: &Setup<'_>) -> Computed {
     let ours = means(setup, 10, |pieces| {
         let mut figures = Vec::new();
         for sheet in [SQUARE, Rect { width: 2 * SQUARE.width, ..SQUARE }] {
             for rotation in ROTATIONS {
                 let sheets = Sheets::new(sheet, pieces, rotation)?;
-                let count = |closing| sheets::bi_mmd(&sheets, closing).count() as f64;
-                figures.extend([Closing::AtOnce, Closing::AfterStack].map(count));
+                for closing in [Closing::AtOnce, Closing::AfterStack] {
+                    let layout = sheets::bi_mmd(&sheets, closing);
+                    check::sheets(sheet, pieces, rotation, layout.placements())?;
+                    figures.push(layout.count() as f64);
+                }
             }
         }
         figures.push(pieces.len() as f64);
@@ -156,14 +135,14 @@ fn table_16(id: &'static str, setup: &Setup<'_>) -> Table {
     })?;
     let columns = ["bi-mmd", "bi-mmd-pec", "bi-mmd --rotate", "bi-mmd-pec --rotate"];
     let sheets = |name, first: usize| {
-        measure(name, 1, &columns, 10, |row, column| {
+        Measure::new(name, 1, &columns, 10, |row, column| {
             (ours[row][first + column], Some(published::TABLE_16[row][first + column]))
         })
     };
     let measures = vec![
         sheets("sheets of 100 x 100", 0),
         sheets("sheets of 200 x 100", 4),
-        measure("pieces", 0, &["gerador"], 10, |row, _| {
+        Measure::new("pieces", 0, &["gerador"], 10, |row, _| {
             (ours[row][8], Some(published::PIECES[row]))
         }),
     ];
@@ -175,14 +154,14 @@ fn table_16(id: &'static str, setup: &Setup<'_>) -> Table {
     Ok(curve(id, title, "squares", (10..=100).step_by(10), measures, note))
 }
 
-fn table_17(id: &'static str, setup: &Setup<'_>) -> Table {
+pub fn table_17(id: &'static str, setup: &Setup<'_>) -> Computed {
     let ours = means(setup, 5, |pieces| lengths(2 * SQUARE.width, pieces))?;
     let figures = |row: usize, column: usize, unit: f64| {
         (ours[row][column] / 100.0 / unit, Some(published::TABLE_17[row][column] / unit))
     };
     let measures = vec![
-        measure("length", 2, &STRIP_COLUMNS, 5, |row, column| figures(row, column, 1.0)),
-        measure("ratio", 3, &STRIP_COLUMNS, 5, |row, column| {
+        Measure::new("length", 2, &STRIP_COLUMNS, 5, |row, column| figures(row, column, 1.0)),
+        Measure::new("ratio", 3, &STRIP_COLUMNS, 5, |row, column| {
             figures(row, column, 500.0 * (row + 1) as f64)
         }),
     ];
@@ -195,16 +174,13 @@ fn table_17(id: &'static str, setup: &Setup<'_>) -> Table {
 }
 
 /// Not a table of the thesis: every one-pass strip algorithm on its list.
-fn rivals(id: &'static str) -> Table {
+pub fn rivals(id: &'static str, _: &Setup<'_>) -> Computed {
     let algorithms: Vec<_> =
         strip::Algorithm::all().filter(|&algorithm| algorithm != strip::Algorithm::Best).collect();
     let mut ours = Vec::new();
     for rotation in ROTATIONS {
-        let strip = Strip::new(100, &rectangles(), rotation)?;
-        let length = |algorithm: &strip::Algorithm| {
-            Ok(algorithm.pack(&strip, &Budget::default())?.length() as f64)
-        };
-        ours.push(algorithms.iter().map(length).collect::<Result<Vec<_>, spatial::Error>>()?);
+        let length = |&algorithm: &_| length(algorithm, 100, &rectangles(), rotation);
+        ours.push(algorithms.iter().map(length).collect::<Result<Vec<_>, TableError>>()?);
     }
     let published = |row: usize, column: usize| {
         (algorithms[row] == strip::Algorithm::BiMmd).then_some(published::TABLE_14[9][column])
@@ -215,7 +191,7 @@ fn rivals(id: &'static str) -> Table {
         row_label: "method",
         rows: algorithms.iter().map(ToString::to_string).collect(),
         is_curve: false,
-        measures: vec![measure(
+        measures: vec![Measure::new(
             "length",
             0,
             &["fixed", "--rotate"],

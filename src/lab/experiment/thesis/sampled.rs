@@ -1,17 +1,18 @@
 //! The tables on random instances.
 
-use super::{SEVEN, Setup, measure, published_iv as published};
+use super::{
+    comparison::{Comparison, Measure, measure},
+    published_iv::{self as published, SEVEN},
+    recipe::{Computed, Setup, TableError},
+};
 use crate::{
     binpack::{
-        Algorithm, Budget, Error,
+        Algorithm, Budget, check,
         generate::Rng,
         l1,
         variants::{ffi, immd},
     },
-    lab::experiment::{
-        generator::Generator,
-        thesis::comparison::{Comparison, Measure},
-    },
+    lab::experiment::generator::Generator,
 };
 
 const CAPACITY: u64 = 1000;
@@ -64,8 +65,8 @@ impl Sample {
         title: &str,
         row_label: &'static str,
         rows: Vec<Row>,
-        score: impl Fn(&[u64]) -> Result<Vec<Score>, Error> + Sync,
-    ) -> Result<Self, Error> {
+        score: impl Fn(&[u64]) -> Result<Vec<Score>, TableError> + Sync,
+    ) -> Result<Self, TableError> {
         let trial = |row: &Row, trial: usize| {
             let mut rng = Rng::new(setup.seed).fork(row.size as u64).fork(trial as u64);
             score(&row.generator.draw(&mut rng, row.size, CAPACITY)?)
@@ -113,7 +114,7 @@ impl Sample {
         move |row, column| self.values(row, column, value).reduce(f64::max)
     }
 
-    fn compare(&self, id: &'static str, measures: Vec<Measure>) -> Result<Comparison, Error> {
+    fn compare(&self, id: &'static str, measures: Vec<Measure>) -> Computed {
         let Self { title, row_label, labels, .. } = self;
         Ok(Comparison {
             id,
@@ -128,19 +129,23 @@ impl Sample {
 }
 
 /// Scores the named algorithms against L1, as the thesis does.
-fn fewest_bins(names: &[&str]) -> impl Fn(&[u64]) -> Result<Vec<Score>, Error> + Sync {
+fn fewest_bins(names: &[&str]) -> impl Fn(&[u64]) -> Result<Vec<Score>, TableError> + Sync {
     move |sizes| {
         let smaller = l1(sizes, CAPACITY)?;
         let score = |name: &&str| {
             let solution = name.parse::<Algorithm>()?.run(sizes, CAPACITY, &Budget::default())?;
+            check::packing(sizes, CAPACITY, solution.packing().bins())?;
             Ok(Score { larger: solution.packing().len(), smaller, rounds: 1 })
         };
         names.iter().map(score).collect()
     }
 }
 
-fn most_items(sizes: &[u64]) -> Result<Vec<Score>, Error> {
+fn most_items(sizes: &[u64]) -> Result<Vec<Score>, TableError> {
     let selections = [ffi(sizes, CAPACITY, BINS)?, immd(sizes, CAPACITY, BINS)?];
+    for selection in &selections {
+        check::selection(sizes, CAPACITY, BINS, selection.packing().bins())?;
+    }
     Ok(selections
         .map(|selection| Score {
             larger: sizes.len(),
@@ -154,7 +159,7 @@ fn uniform_row(label: impl ToString, size: usize, most: u64, trials: usize) -> R
     Row { label: label.to_string(), generator: Generator::Uniform { least: 1, most }, size, trials }
 }
 
-fn by_items(setup: &Setup<'_>) -> Result<Sample, Error> {
+fn by_items(setup: &Setup<'_>) -> Result<Sample, TableError> {
     let rows = (1..=10)
         .map(|step| uniform_row(100 * step, 100 * step, CAPACITY, setup.trials.unwrap_or(TRIALS)));
     Sample::draw(setup, "uniform sizes", "items", rows.collect(), fewest_bins(&SEVEN))
@@ -163,8 +168,8 @@ fn by_items(setup: &Setup<'_>) -> Result<Sample, Error> {
 fn by_dom(
     setup: &Setup<'_>,
     title: &str,
-    score: impl Fn(&[u64]) -> Result<Vec<Score>, Error> + Sync,
-) -> Result<Sample, Error> {
+    score: impl Fn(&[u64]) -> Result<Vec<Score>, TableError> + Sync,
+) -> Result<Sample, TableError> {
     let trials = setup.trials.unwrap_or(TRIALS);
     let rows = DOMS.map(|dom| Row {
         label: dom.to_string(),
@@ -178,7 +183,7 @@ fn by_dom(
 const GERADOR: &str = "100 full bins cut up by GERADOR";
 const REFILLED: &str = "most items in 100 bins, from GERADOR";
 
-pub fn table_3(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
+pub fn table_3(id: &'static str, setup: &Setup<'_>) -> Computed {
     let sample = by_items(setup)?;
     let at_bound = sample.total(|score| f64::from(score.larger == score.smaller));
     sample.compare(
@@ -190,40 +195,31 @@ pub fn table_3(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error>
     )
 }
 
-pub fn table_4(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
+pub fn table_4(id: &'static str, setup: &Setup<'_>) -> Computed {
     let sample = by_items(setup)?;
-    sample.compare(
-        id,
-        vec![measure("mean ratio to L1", 3, SEVEN, &published::TABLE_4, sample.mean(Score::ratio))],
-    )
+    let mean = sample.mean(Score::ratio);
+    let figures = measure("mean ratio to L1", 3, SEVEN, &published::TABLE_4, mean);
+    sample.compare(id, vec![figures])
 }
 
-pub fn table_5(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
+pub fn table_5(id: &'static str, setup: &Setup<'_>) -> Computed {
     let trials = (1..=6).map(|step| step * setup.trials.unwrap_or(TRIALS));
     let rows = trials.map(|trials| uniform_row(trials, 100, CAPACITY, trials));
     let sample =
         Sample::draw(setup, "100 uniform sizes", "trials", rows.collect(), fewest_bins(&SEVEN))?;
-    sample.compare(
-        id,
-        vec![measure("mean ratio to L1", 3, SEVEN, &published::TABLE_5, sample.mean(Score::ratio))],
-    )
+    let mean = sample.mean(Score::ratio);
+    let figures = measure("mean ratio to L1", 3, SEVEN, &published::TABLE_5, mean);
+    sample.compare(id, vec![figures])
 }
 
-pub fn table_6(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
+pub fn table_6(id: &'static str, setup: &Setup<'_>) -> Computed {
     let sample = by_items(setup)?;
-    sample.compare(
-        id,
-        vec![measure(
-            "worst excess of bins over L1",
-            0,
-            SEVEN,
-            &published::TABLE_6,
-            sample.worst(Score::excess),
-        )],
-    )
+    let worst = sample.worst(Score::excess);
+    let figures = measure("worst excess of bins over L1", 0, SEVEN, &published::TABLE_6, worst);
+    sample.compare(id, vec![figures])
 }
 
-pub fn table_7(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
+pub fn table_7(id: &'static str, setup: &Setup<'_>) -> Computed {
     let names = ["ffd", "mmd", "mmd-at", "nfd"];
     let row = |most: u64| {
         uniform_row(most as f64 / CAPACITY as f64, 1000, most, setup.trials.unwrap_or(TRIALS))
@@ -236,41 +232,26 @@ pub fn table_7(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error>
         rows,
         fewest_bins(&names),
     )?;
-    sample.compare(
-        id,
-        vec![measure("mean ratio to L1", 3, names, &published::TABLE_7, sample.mean(Score::ratio))],
-    )
+    let mean = sample.mean(Score::ratio);
+    let figures = measure("mean ratio to L1", 3, names, &published::TABLE_7, mean);
+    sample.compare(id, vec![figures])
 }
 
-pub fn table_8(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
+pub fn table_8(id: &'static str, setup: &Setup<'_>) -> Computed {
     let sample = by_dom(setup, GERADOR, fewest_bins(&SEVEN))?;
-    sample.compare(
-        id,
-        vec![measure(
-            "worst ratio to the optimum",
-            3,
-            SEVEN,
-            &published::TABLE_8,
-            sample.worst(Score::ratio),
-        )],
-    )
+    let worst = sample.worst(Score::ratio);
+    let figures = measure("worst ratio to the optimum", 3, SEVEN, &published::TABLE_8, worst);
+    sample.compare(id, vec![figures])
 }
 
-pub fn table_9(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
+pub fn table_9(id: &'static str, setup: &Setup<'_>) -> Computed {
     let sample = by_dom(setup, GERADOR, fewest_bins(&SEVEN))?;
-    sample.compare(
-        id,
-        vec![measure(
-            "mean ratio to the optimum",
-            3,
-            SEVEN,
-            &published::TABLE_9,
-            sample.mean(Score::ratio),
-        )],
-    )
+    let mean = sample.mean(Score::ratio);
+    let figures = measure("mean ratio to the optimum", 3, SEVEN, &published::TABLE_9, mean);
+    sample.compare(id, vec![figures])
 }
 
-pub fn table_13(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
+pub fn table_13(id: &'static str, setup: &Setup<'_>) -> Computed {
     let sample = by_dom(setup, REFILLED, most_items)?;
     sample.compare(
         id,
@@ -293,7 +274,7 @@ pub fn table_13(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error
     )
 }
 
-pub fn table_14(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
+pub fn table_14(id: &'static str, setup: &Setup<'_>) -> Computed {
     let sample = by_dom(setup, REFILLED, most_items)?;
     sample.compare(
         id,

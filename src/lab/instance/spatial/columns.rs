@@ -3,8 +3,8 @@
 use super::{Rows, units::Column};
 use crate::lab::instance::{
     Mark, Measures, ReadError,
-    columns::{COUNT, NAME},
-    measures::whole_numbers,
+    item_rows::{self, COUNT, NAME},
+    source::Cell,
     table::Table,
 };
 
@@ -21,47 +21,26 @@ pub(super) const PART: &[&str] =
 
 /// Reads the names, the demands and the columns at `measures`.
 pub(super) fn read<'a>(
-    table: &'a Table,
+    table: &'a mut Table,
     measures: &[usize],
     mark: Option<Mark>,
 ) -> Result<(Rows, Vec<Column<'a>>), ReadError> {
     let other = |column: &usize| !measures.contains(column);
     let names = table.first_column(&[NAME, PART].concat()).filter(other);
-    let rows = rows_before_total(table, names, measures)?;
-    let cells = |column: usize| {
-        let mut cells = table.cells(column);
-        cells.truncate(rows);
-        if cells.iter().any(|cell| cell.text.is_empty()) {
-            table.filled_cells(column)?;
-        }
-        Ok::<_, ReadError>(cells)
+    item_rows::drop_total(table, names, |table, label| confirm_total(table, label, measures))?;
+    let table = &*table;
+    let column = |&at: &usize| {
+        Ok(Column { cells: table.filled_cells(at)?, notation: table.notation(at, mark) })
     };
-    let column = |&at: &usize| Ok(Column { cells: cells(at)?, notation: table.notation(at, mark) });
     let columns = measures.iter().map(column).collect::<Result<Vec<_>, ReadError>>()?;
-    let demands = match table.column(COUNT)?.filter(other) {
-        Some(count) => whole_numbers(&cells(count)?, table.notation(count, mark))?,
-        None => vec![1; rows],
-    };
-    let lines = table.cells(0).iter().take(rows).map(|cell| cell.line).collect();
-    let names =
-        names.iter().flat_map(|&at| table.cells(at)).map(|cell| cell.text.to_owned()).collect();
-    Ok((Rows { lines, names, demands }, columns))
+    let lines: Vec<usize> = table.cells(0).iter().map(|cell| cell.line).collect();
+    let demands = item_rows::demands(table, table.column(COUNT)?.filter(other), mark)?;
+    let demands = demands.unwrap_or_else(|| vec![1; lines.len()]);
+    Ok((Rows { lines, names: item_rows::names(table, names), demands }, columns))
 }
 
-/// A spreadsheet often ends in a row of totals, which must not be packed as one more item.
-fn rows_before_total(
-    table: &Table,
-    names: Option<usize>,
-    measures: &[usize],
-) -> Result<usize, ReadError> {
-    let labels = table.cells(names.unwrap_or(0));
-    let is_total = |text: &str| {
-        ["total", "totals", "grand total", "sum"]
-            .contains(&text.trim_end_matches(':').to_lowercase().as_str())
-    };
-    let Some(label) = labels.last().filter(|label| is_total(label.text)) else {
-        return Ok(labels.len());
-    };
+/// In the last row, some measure must be blank or the sum of those above it.
+fn confirm_total(table: &Table, label: Cell<'_>, measures: &[usize]) -> Result<(), ReadError> {
     let is_blank_or_sum = |&at: &usize| {
         let cells = table.cells(at);
         let values = Measures::read(&cells, &[], table.notation(at, None)).map(|read| read.values);
@@ -76,5 +55,5 @@ fn rows_before_total(
             label.error("could be a row of totals or an item; delete the row, or rename it")
         );
     }
-    Ok(labels.len() - 1)
+    Ok(())
 }

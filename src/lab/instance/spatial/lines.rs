@@ -2,8 +2,11 @@
 
 use super::{Rows, units::Column};
 use crate::lab::instance::{
-    Mark, Notation, ReadError, Source, benchmark::below_title, measures::whole_number,
-    number::starts_as_number, source::Cell,
+    Mark, Notation, ReadError, Source,
+    benchmark::{below_title, expect},
+    measures::whole_number,
+    number::starts_as_number,
+    source::Cell,
 };
 
 /// The lines under the title that are still to be read.
@@ -41,8 +44,7 @@ impl<'a> Lines<'a> {
         most: usize,
         what: &str,
     ) -> Result<Vec<Cell<'a>>, ReadError> {
-        let line =
-            self.0.next().ok_or_else(|| ReadError::new(format!("the file ends before {what}")))?;
+        let line = expect(self.0.next(), what)?;
         let fields = fields(line, most);
         if !(least..=most).contains(&fields.len()) {
             return Err(line.error(format!("should be {what}")));

@@ -1,21 +1,21 @@
 //! Rectangles for a strip or for sheets.
 
 use super::{
-    Options, Rows, Units,
+    Rows, SpatialOptions, Units,
     columns::{self, HEIGHT, LENGTH, WIDTH},
     lines::{Lines, fields},
+    options::wrong_format,
     rows::{refusal, side_limit},
     units::{self, Column, Quantities},
-    wrong_format,
 };
 use crate::{
-    binpack::spatial::{Error, MAX_PIECES, Rect, Rotation, sheets::Sheets, strip::Strip},
+    binpack::spatial::{Error, Layout, MAX_PIECES, Rect, Rotation},
     lab::instance::{
-        Notation, ReadError, Source, measures::whole_number, source::Cell, table::Table,
+        Format, Notation, ReadError, Source, measures::whole_number, source::Cell, table::Table,
     },
 };
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Rectangles {
     pub name: String,
     /// The strip's width, or the sheet's width and height.
@@ -41,10 +41,10 @@ impl Rectangles {
     /// The instances in a file, for a container of one side (a strip) or two.
     pub fn read(
         source: &Source,
-        options: &Options<'_>,
+        options: &SpatialOptions<'_>,
         sides: usize,
     ) -> Result<Vec<Self>, ReadError> {
-        let table = match options.format {
+        let mut table = match options.format {
             // The comments of the class layout, such as "H(I),W(I)", would pass for a header.
             None if source
                 .lines()
@@ -53,19 +53,19 @@ impl Rectangles {
             {
                 None
             }
-            None | Some("csv") => Table::find(source, WIDTH)?,
+            None | Some(Format::Csv) => Table::find(source, WIDTH)?,
             Some(_) => None,
         };
-        let drafts = match (&table, options.format) {
+        let drafts = match (&mut table, options.format) {
             (Some(table), _) => {
                 let measures = [table.required_column(WIDTH)?, height_column(table)?];
                 let (rows, columns) = columns::read(table, &measures, options.mark)?;
                 vec![Draft { name: source.name.clone(), container: Vec::new(), rows, columns }]
             }
-            (None, Some("csv")) => return Err(no_header()),
-            (None, Some("hopper")) => hopper(source, options)?,
-            (None, Some("2bp")) => classes(source, options)?,
-            (None, Some("list")) => list(source, options)?,
+            (None, Some(Format::Csv)) => return Err(no_header()),
+            (None, Some(Format::Hopper)) => hopper(source, options)?,
+            (None, Some(Format::Classes)) => classes(source, options)?,
+            (None, Some(Format::List)) => list(source, options)?,
             (None, Some(other)) => return Err(wrong_format(other, "hopper, 2bp, list, csv")),
             (None, None) => guess(source, options)?,
         };
@@ -73,9 +73,13 @@ impl Rectangles {
         drafts.into_iter().map(|draft| draft.finish(options, sides, &mut room)).collect()
     }
 
-    pub fn strip(&self, rotation: Rotation) -> Result<Strip, ReadError> {
-        Strip::new(self.container[0], &self.pieces, rotation)
-            .map_err(|error| self.explain(&error, rotation))
+    pub fn is_strip(&self) -> bool {
+        self.container.len() == 1
+    }
+
+    /// The length of strip, or the number of sheets, that a layout takes.
+    pub fn used_by(&self, layout: &Layout) -> u64 {
+        if self.is_strip() { layout.length() } else { layout.count() as u64 }
     }
 
     /// The sheet, or for a strip a square of its width.
@@ -83,13 +87,9 @@ impl Rectangles {
         Rect::new(self.container[0], self.container[self.container.len() - 1])
     }
 
-    pub fn sheets(&self, rotation: Rotation) -> Result<Sheets, ReadError> {
-        Sheets::new(self.sheet(), &self.pieces, rotation)
-            .map_err(|error| self.explain(&error, rotation))
-    }
-
-    fn explain(&self, error: &Error, rotation: Rotation) -> ReadError {
-        let is_strip = self.container.len() == 1;
+    /// The library's refusal, with the piece's name and line.
+    pub fn explain(&self, error: &Error, rotation: Rotation) -> ReadError {
+        let is_strip = self.is_strip();
         let container = format!(
             "the {} {}",
             if is_strip { "strip of width" } else { "sheet of" },
@@ -121,7 +121,7 @@ impl Rectangles {
 impl Draft<'_> {
     fn finish(
         mut self,
-        options: &Options<'_>,
+        options: &SpatialOptions<'_>,
         sides: usize,
         room: &mut usize,
     ) -> Result<Rectangles, ReadError> {
@@ -160,7 +160,10 @@ fn no_header() -> ReadError {
     )
 }
 
-fn guess<'a>(source: &'a Source, options: &Options<'_>) -> Result<Vec<Draft<'a>>, ReadError> {
+fn guess<'a>(
+    source: &'a Source,
+    options: &SpatialOptions<'_>,
+) -> Result<Vec<Draft<'a>>, ReadError> {
     let lines = Lines::of(source);
     let head = &lines.rest()[..lines.rest().len().min(2)];
     let shape: Vec<usize> = head.iter().map(|&line| fields(line, 2).len()).collect();
@@ -183,14 +186,17 @@ fn guess<'a>(source: &'a Source, options: &Options<'_>) -> Result<Vec<Draft<'a>>
     }
 }
 
-fn list<'a>(source: &'a Source, options: &Options<'_>) -> Result<Vec<Draft<'a>>, ReadError> {
+fn list<'a>(source: &'a Source, options: &SpatialOptions<'_>) -> Result<Vec<Draft<'a>>, ReadError> {
     let mut lines = Lines::of(source);
     let (rows, columns) =
         lines.rows(lines.rest().len().max(1), 2, "a width and a height", options.mark)?;
     Ok(vec![Draft { name: source.name.clone(), container: Vec::new(), rows, columns }])
 }
 
-fn hopper<'a>(source: &'a Source, options: &Options<'_>) -> Result<Vec<Draft<'a>>, ReadError> {
+fn hopper<'a>(
+    source: &'a Source,
+    options: &SpatialOptions<'_>,
+) -> Result<Vec<Draft<'a>>, ReadError> {
     let mut lines = Lines::of(source);
     let count = lines.count(1, false)?;
     let container = lines.take(1, 2, "the strip's width, and perhaps a height")?;
@@ -199,7 +205,10 @@ fn hopper<'a>(source: &'a Source, options: &Options<'_>) -> Result<Vec<Draft<'a>
 }
 
 /// This layout gives heights before widths.
-fn classes<'a>(source: &'a Source, options: &Options<'_>) -> Result<Vec<Draft<'a>>, ReadError> {
+fn classes<'a>(
+    source: &'a Source,
+    options: &SpatialOptions<'_>,
+) -> Result<Vec<Draft<'a>>, ReadError> {
     let mut lines = Lines::of(source);
     let mut drafts = Vec::new();
     while drafts.is_empty() || !lines.rest().is_empty() {

@@ -2,7 +2,7 @@
 
 use crate::{
     binpack::spatial::{Error, MAX_PIECES, MAX_SIDE},
-    lab::instance::{ReadError, Scale, quoted},
+    lab::instance::{ReadError, Scale, model::too_many, quoted},
     text::{grouped, printable},
 };
 
@@ -29,14 +29,8 @@ impl Rows {
     /// may have.
     pub(super) fn expand(&self, room: &mut usize) -> Result<Vec<usize>, ReadError> {
         for (&demand, &line) in self.demands.iter().zip(&self.lines) {
-            let limit = || {
-                format!(
-                    "this takes the file past the limit of {} items",
-                    grouped(MAX_PIECES as u64)
-                )
-            };
             let rest = usize::try_from(demand).ok().and_then(|demand| room.checked_sub(demand));
-            *room = rest.ok_or_else(|| ReadError::at(line, limit()))?;
+            *room = rest.ok_or_else(|| too_many(line, MAX_PIECES as u64))?;
         }
         let copies = |(row, &demand): (usize, &u64)| std::iter::repeat_n(row, demand as usize);
         Ok(self.demands.iter().enumerate().flat_map(copies).collect())

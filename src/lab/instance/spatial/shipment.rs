@@ -1,18 +1,18 @@
 //! Box types from a table, and the vehicle from the command line.
 
 use super::{
-    Options, Rows, Units,
+    Rows, SpatialOptions, Units,
     columns::{self, HEIGHT, LENGTH, WEIGHT, WIDTH},
+    options::wrong_format,
     rows::refusal,
     units::{self, Quantities},
-    wrong_format,
 };
 use crate::{
     binpack::spatial::{
         Error, Rotation,
         loading::{BoxType, Vehicle},
     },
-    lab::instance::{ReadError, Source, table::Table},
+    lab::instance::{Format, ReadError, Source, table::Table},
 };
 
 #[derive(Debug, Clone)]
@@ -30,8 +30,8 @@ pub struct Shipment {
 }
 
 impl Shipment {
-    pub fn read(source: &Source, options: &Options<'_>) -> Result<Self, ReadError> {
-        if let Some(format) = options.format.filter(|&format| format != "csv") {
+    pub fn read(source: &Source, options: &SpatialOptions<'_>) -> Result<Self, ReadError> {
+        if let Some(format) = options.format.filter(|&format| format != Format::Csv) {
             return Err(wrong_format(format, "csv"));
         }
         let no_header = || {
@@ -39,7 +39,7 @@ impl Shipment {
                 "found no boxes; the table needs a header with columns called length, width and height",
             )
         };
-        let table = Table::find(source, WIDTH)?.ok_or_else(no_header)?;
+        let mut table = Table::find(source, WIDTH)?.ok_or_else(no_header)?;
         let side = |names: &[&str]| {
             table.column(names)?.map_or_else(|| table.required_column(&names[..1]), Ok)
         };
@@ -49,7 +49,7 @@ impl Shipment {
         } else {
             table.column(WEIGHT)?
         });
-        let (rows, columns) = columns::read(&table, &measures, options.mark)?;
+        let (rows, columns) = columns::read(&mut table, &measures, options.mark)?;
 
         let vehicle = options
             .container

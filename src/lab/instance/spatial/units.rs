@@ -2,6 +2,7 @@
 
 use crate::lab::instance::{
     Given, Measures, Notation, ReadError, Scale,
+    measures::error_in,
     number::{split_unit, starts_as_number},
     quoted,
     source::Cell,
@@ -97,13 +98,7 @@ pub(super) fn read(
     let Measures { mut values, given: more, mut scale } =
         Measures::read(&cells, &flags, Notation { unit: None, ..notation })?;
     values.extend(more);
-    let fail = |at: usize, cause: String| match cells.get(at) {
-        Some(cell) => cell.error(cause),
-        None => {
-            let Given { flag, text } = flags[at - cells.len()];
-            ReadError::new(format!("{flag} {} {cause}", quoted(text)))
-        }
-    };
+    let fail = |at: usize, cause: String| error_in(&cells, &flags, at, &cause);
 
     let mut name = units.iter().copied().find(|unit| !unit.is_empty()).unwrap_or("");
     if units.iter().any(|unit| !unit.is_empty() && !unit.eq_ignore_ascii_case(name)) {

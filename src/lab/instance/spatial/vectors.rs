@@ -1,17 +1,17 @@
 //! Vectors, from a `.vbp` file or a table.
 
 use super::{
-    Options, Rows,
+    Rows, SpatialOptions,
     columns::{self, PART},
     lines::Lines,
+    options::wrong_format,
     units::Column,
-    wrong_format,
 };
 use crate::{
     binpack::spatial::MAX_PIECES,
     lab::instance::{
-        Given, MAX_ITEMS, Measures, ReadError, Scale, Source,
-        columns::{COUNT, NAME},
+        Format, Given, MAX_ITEMS, Measures, ReadError, Scale, Source,
+        item_rows::{COUNT, NAME},
         measures::whole_number,
         number::starts_as_number,
         quoted,
@@ -30,7 +30,7 @@ pub struct Dimension {
     pub scale: Scale,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Vectors {
     pub name: String,
     pub dimensions: Vec<Dimension>,
@@ -42,17 +42,22 @@ pub struct Vectors {
 }
 
 impl Vectors {
-    pub fn read(source: &Source, options: &Options<'_>) -> Result<Self, ReadError> {
+    /// An instance that comes from no file, and so can be solved but not reported.
+    pub fn of_items(vectors: Vec<Vec<u64>>, capacity: Vec<u64>) -> Self {
+        Self { capacity, row_of: (0..vectors.len()).collect(), vectors, ..Self::default() }
+    }
+
+    pub fn read(source: &Source, options: &SpatialOptions<'_>) -> Result<Self, ReadError> {
         let (names, given) = capacities(options.container)?;
         let headings = match options.format {
-            Some("vbp") => Vec::new(),
-            None | Some("csv") if names.is_empty() => headings(source),
-            None | Some("csv") => names.clone(),
+            Some(Format::Vbp) => Vec::new(),
+            None | Some(Format::Csv) if names.is_empty() => headings(source),
+            None | Some(Format::Csv) => names.clone(),
             Some(other) => return Err(wrong_format(other, "vbp, csv")),
         };
         let keys: Vec<&str> = headings.iter().map(String::as_str).collect();
-        let table = if keys.is_empty() { None } else { Table::find(source, &keys)? };
-        if let Some(table) = &table {
+        let mut table = if keys.is_empty() { None } else { Table::find(source, &keys)? };
+        if let Some(table) = &mut table {
             let measures = keys
                 .iter()
                 .map(|key| table.required_column(&[key]))
@@ -60,7 +65,7 @@ impl Vectors {
             let (rows, columns) = columns::read(table, &measures, options.mark)?;
             return Self::finish(source, headings, rows, columns, &[], &given);
         }
-        if !names.is_empty() || options.format == Some("csv") {
+        if !names.is_empty() || options.format == Some(Format::Csv) {
             return Err(ReadError::new(
                 "no header has the columns that --capacity COLUMN=SIZE,... names",
             ));

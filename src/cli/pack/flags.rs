@@ -1,0 +1,231 @@
+//! The flags of `pack`, and the problems that take each.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::{
+    input_flags::{Input, Shape},
+    ownership::{OwnedFlag, refuse_strays},
+    values::{keyword, parse_share, parse_time_limit, problem_among},
+};
+use crate::{
+    binpack::Problem,
+    lab::{
+        Error,
+        instance::{Given, spatial::SpatialOptions},
+        pack::{
+            bounds::{BOUNDS, BoundKind},
+            export::{MODELS, Model},
+            listing::{algorithm_help, problems},
+        },
+    },
+};
+
+/// Every argument but `--problem`, by its name or its group's.
+const NOT_WITH_LIST: [&str; 14] = [
+    "files",
+    "algorithm",
+    "exact_fit",
+    "time_limit",
+    "svg",
+    "summary",
+    "instance",
+    "Input",
+    "variant",
+    "exact",
+    "shape",
+    "vehicle",
+    "payload",
+    "min_efficiency",
+];
+
+/// Pack the items of instance files, lists or spreadsheets into bins
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  copyplus pack u120_00.txt --algorithm mmd
+  copyplus pack films.csv --capacity 4.7GB --svg discs.svg
+  echo 12 10 6 5 3 2 2 2 | copyplus pack - --capacity 14 --json")]
+pub struct Args {
+    /// Files to pack, or - for standard input
+    #[arg(value_name = "FILE", required_unless_present = "list")]
+    pub files: Vec<PathBuf>,
+    /// How to pack; --list describes each [default: pd, or the problem's first]
+    #[arg(long, short, value_name = "NAME", long_help = algorithm_help())]
+    pub algorithm: Option<String>,
+    /// What to solve [default: classic, or what the other flags imply]
+    #[arg(long, ignore_case = true, value_parser = problem_among(&problems()))]
+    pub problem: Option<Problem>,
+    /// With the MMD family: before each small item, look for one that fills the bin exactly
+    #[arg(long)]
+    pub exact_fit: bool,
+    /// Stop a search after this long on each instance: 2, 0.5s, 300ms, 1m
+    #[arg(long, value_name = "TIME", value_parser = parse_time_limit)]
+    pub time_limit: Option<Duration>,
+    /// Also draw the packing in this file
+    #[arg(long, value_name = "FILE")]
+    pub svg: Option<PathBuf>,
+    /// Print one line for each instance, without its bins
+    #[arg(long)]
+    pub summary: bool,
+    /// Pack only the instance of this name, from files that hold many
+    #[arg(long, value_name = "NAME")]
+    pub instance: Option<String>,
+    /// Describe every algorithm, or those of one --problem, and exit
+    #[arg(long, conflicts_with_all = NOT_WITH_LIST)]
+    pub list: bool,
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub variant: VariantFlags,
+    #[command(flatten)]
+    pub exact: ExactFlags,
+    #[command(flatten)]
+    pub spatial: SpatialFlags,
+}
+
+impl Args {
+    /// Refuses `--exact-fit` and the variants' flags, unless `problem` takes them.
+    pub fn refuse_one_dimensional_strays(&self, problem: Problem) -> Result<(), Error> {
+        refuse_strays(&self.variant.owned(), problem)?;
+        refuse_strays(&[(self.exact_fit, "--exact-fit", &[Problem::Classic])], problem)
+    }
+}
+
+/// The flags of the one-dimensional variants.
+#[derive(clap::Args)]
+#[group(id = "variant")]
+#[command(next_help_heading = "Variants")]
+pub struct VariantFlags {
+    /// most-items: pack as many items as possible in this many bins
+    #[arg(long, value_name = "M")]
+    pub bins: Option<usize>,
+    /// covering: fill as many bins as possible to this level [default: the capacity]
+    #[arg(long, value_name = "SIZE", conflicts_with = "capacity", allow_negative_numbers = true)]
+    pub threshold: Option<String>,
+    /// covering: the C of FFD(C) [default: 1.5 times the threshold]
+    #[arg(long, value_name = "SIZE")]
+    pub ceiling: Option<String>,
+    /// cardinality: at most this many items in a bin
+    #[arg(long, value_name = "K", value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..))]
+    pub max_items: Option<usize>,
+    /// precedence: a file with an item, then one that comes after it, on each line
+    #[arg(long, value_name = "FILE")]
+    pub pairs: Option<PathBuf>,
+    /// cost: a type of bin, such as 64GB:9.90; repeat it for each. Without costs, a bin costs its size
+    #[arg(long = "bin", value_name = "SIZE[:COST]", conflicts_with = "capacity")]
+    pub bin_types: Vec<String>,
+}
+
+impl VariantFlags {
+    pub fn owned(&self) -> [OwnedFlag; 6] {
+        [
+            (self.bins.is_some(), "--bins", &[Problem::MostItems]),
+            (self.threshold.is_some(), "--threshold", &[Problem::Covering]),
+            (self.ceiling.is_some(), "--ceiling", &[Problem::Covering]),
+            (self.max_items.is_some(), "--max-items", &[Problem::Cardinality]),
+            (self.pairs.is_some(), "--pairs", &[Problem::Precedence]),
+            (!self.bin_types.is_empty(), "--bin", &[Problem::Cost]),
+        ]
+    }
+}
+
+#[derive(clap::Args)]
+#[group(id = "exact")]
+#[command(next_help_heading = "Exact methods")]
+pub struct ExactFlags {
+    /// Print lower bounds instead of packing; separate several with commas
+    #[arg(
+        long,
+        value_name = "NAME",
+        ignore_case = true,
+        value_delimiter = ',',
+        value_parser = keyword(BOUNDS),
+        conflicts_with_all = ["algorithm", "svg", "export_lp", "model", "exact_fit", "precision", "pairs_in"]
+    )]
+    pub bound: Vec<Option<BoundKind>>,
+    /// Write the integer program to this file, or - for standard output, instead of packing
+    #[arg(
+        long,
+        value_name = "FILE",
+        conflicts_with_all = ["algorithm", "svg", "exact_fit", "precision", "time_limit", "summary"]
+    )]
+    pub export_lp: Option<PathBuf>,
+    /// The model for --export-lp [default: the problem's own, or hung-brown]
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = keyword(MODELS))]
+    pub model: Option<Model>,
+    /// grouping: stay within 1 + 1/K of the optimum, for K from 1 to 20 [default: 10]
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..=20))]
+    pub precision: Option<u32>,
+    /// generalised: like --pairs, for the bins of one name only. There, --pairs lists the items that
+    /// may not share a bin, and --bin is [NAME=][COUNTx]SIZE[:COST[:SLACK-COST]]
+    #[arg(long, value_name = "NAME=FILE")]
+    pub pairs_in: Vec<String>,
+}
+
+impl ExactFlags {
+    /// Each flag's name, after whether it was given.
+    pub fn given(&self) -> [(bool, &'static str); 5] {
+        [
+            (!self.bound.is_empty(), "--bound"),
+            (self.export_lp.is_some(), "--export-lp"),
+            (self.model.is_some(), "--model"),
+            (self.precision.is_some(), "--precision"),
+            (!self.pairs_in.is_empty(), "--pairs-in"),
+        ]
+    }
+
+    /// The `stated` problem, or else that of `--model` or `--pairs-in`.
+    pub fn problem(&self, stated: Option<Problem>) -> Result<Option<Problem>, Error> {
+        if self.model.is_some() && self.export_lp.is_none() {
+            return Err(Error::refused("--model needs --export-lp"));
+        }
+        match stated.or(self.model.map(Model::problem)) {
+            problem if self.pairs_in.is_empty() => Ok(problem),
+            None | Some(Problem::Generalised) => Ok(Some(Problem::Generalised)),
+            Some(_) => Err(Error::refused("--pairs-in belongs to --problem generalised")),
+        }
+    }
+}
+
+#[derive(clap::Args)]
+#[group(id = "spatial")]
+pub struct SpatialFlags {
+    #[command(flatten)]
+    pub shape: Shape,
+    /// loading: the vehicle's inside, such as 1360x245x270 or 13.6x2.45x2.7m
+    #[arg(
+        long,
+        value_name = "LxWxH",
+        conflicts_with = "capacity",
+        help_heading = "Two and three dimensions"
+    )]
+    vehicle: Option<String>,
+    /// loading: the most weight that it may carry [default: no limit]
+    #[arg(long, value_name = "WEIGHT", help_heading = "Two and three dimensions")]
+    payload: Option<String>,
+    /// loading: the least share of its floor that a strip must cover, as 0.9 or 90% [default: 80%]
+    #[arg(long, value_name = "SHARE", value_parser = parse_share, help_heading = "Two and three dimensions")]
+    pub min_efficiency: Option<f64>,
+}
+
+impl SpatialFlags {
+    /// The flags that give a container, and so imply a problem.
+    pub fn containers(&self) -> [OwnedFlag; 3] {
+        let [width, sheet, _] = self.shape.owned();
+        [width, sheet, (self.vehicle.is_some(), "--vehicle", &[Problem::Loading])]
+    }
+
+    pub fn refuse_strays(&self, problem: Problem) -> Result<(), Error> {
+        let others: [OwnedFlag; 2] = [
+            (self.payload.is_some(), "--payload", &[Problem::Loading]),
+            (self.min_efficiency.is_some(), "--min-efficiency", &[Problem::Loading]),
+        ];
+        refuse_strays(&[&self.shape.owned()[..], &self.containers(), &others].concat(), problem)
+    }
+
+    pub fn options<'a>(&'a self, input: &'a Input) -> Result<SpatialOptions<'a>, Error> {
+        let options = self.shape.options(input)?;
+        let container = Given::of("--vehicle", &self.vehicle).or(options.container);
+        Ok(SpatialOptions { container, payload: Given::of("--payload", &self.payload), ..options })
+    }
+}

@@ -1,0 +1,140 @@
+//! An experiment on instance files.
+
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use super::{Experiment, study::Study, trial::TrialLabel};
+use crate::{
+    binpack::Problem,
+    lab::{
+        Error, Status,
+        instance::{Optima, OptimaLayout, ReadError, Source},
+        problem::{Scored, Solver},
+        warn,
+    },
+    text::{counted, printable, shown},
+};
+
+/// What counts as an instance file inside a folder. Tables do only when there is a capacity.
+const EXTENSIONS: [&str; 8] = ["", "txt", "bpp", "csp", "vbp", "dat", "in", "2bp"];
+const TABLE_EXTENSIONS: [&str; 2] = ["csv", "tsv"];
+
+pub struct InstanceFiles<'a> {
+    /// Files, or folders of them.
+    pub paths: &'a [PathBuf],
+    pub optima: Option<&'a Path>,
+    /// Whether the user gave one.
+    pub has_capacity: bool,
+}
+
+impl InstanceFiles<'_> {
+    /// A file that is refused is reported, and the rest go on.
+    pub fn run<S: Scored>(&self, experiment: &Experiment<'_, S>) -> Result<Status, Error> {
+        let (objective, console) = (experiment.solver.objective(), experiment.output.console);
+        let layout = match objective.problem {
+            Problem::Classic => OptimaLayout::Bins,
+            _ => OptimaLayout::Spatial(objective.rotation),
+        };
+        let optima = self.optima(layout)?;
+        let (mut entries, mut has_refused) = (Vec::new(), false);
+        for path in self.find()? {
+            let instances = read(&experiment.solver, &path).unwrap_or_else(|error| {
+                warn(&error.in_file(&path));
+                has_refused = true;
+                Vec::new()
+            });
+            let group = family(&path, instances.len());
+            let file = path.file_name().filter(|_| instances.len() == 1).unwrap_or_default();
+            for (name, instance) in instances {
+                let scale = S::scale(&instance);
+                if scale.decimals > 0 {
+                    let (name, unit) = (printable(name.as_bytes()), scale.exact(1u64));
+                    console.note(&format!("{name}: lengths are given in units of {unit}"));
+                }
+                let optimum = optima.get(&group, &[&file.to_string_lossy(), &name], scale);
+                entries.push((TrialLabel { group: group.clone(), name, optimum }, instance));
+            }
+        }
+        if entries.is_empty() {
+            return Ok(Status::Refused);
+        }
+        let mut unlisted = entries.iter().filter(|(label, _)| label.optimum.is_none());
+        if layout == OptimaLayout::Bins
+            && self.optima.is_some()
+            && let Some((first, _)) = unlisted.next()
+        {
+            let count = counted(1 + unlisted.count() as u64, "instance");
+            let first = printable(first.name.as_bytes());
+            console
+                .note(&format!("--optima lacks {count}, such as {first}; lower bounds stand in"));
+        }
+        let title = format!("{} from files", counted(entries.len() as u64, "instance"));
+        let study = Study { audit: true, ..experiment.study("files", title, "family") };
+        let entry = |index: usize| Ok((entries[index].0.clone(), &entries[index].1));
+        Ok(experiment.run(study, entries.len(), entry)?.failed_if(has_refused))
+    }
+
+    /// The files named, and those in the folders named, in order of their paths.
+    fn find(&self) -> Result<Vec<PathBuf>, Error> {
+        let optima = self.optima.and_then(|path| path.canonicalize().ok());
+        let is_instance = |path: &Path| {
+            let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+            let is_table = self.has_capacity && TABLE_EXTENSIONS.contains(&&*extension);
+            let is_notes = ["readme", "license", "licence"]
+                .iter()
+                .any(|name| path.file_stem().is_some_and(|stem| stem.eq_ignore_ascii_case(name)));
+            (is_table || EXTENSIONS.contains(&&*extension))
+                && !is_notes
+                && path.is_file()
+                && path.canonicalize().ok() != optima
+        };
+        let mut files = Vec::new();
+        for path in self.paths {
+            if !path.is_dir() {
+                files.push(path.clone());
+                continue;
+            }
+            let start = files.len();
+            let is_visible = |entry: &walkdir::DirEntry| {
+                entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+            };
+            for entry in WalkDir::new(path).into_iter().filter_entry(is_visible) {
+                let entry = entry
+                    .map_err(|error| Error::refused(printable(error.to_string().as_bytes())))?;
+                if is_instance(entry.path()) {
+                    files.push(entry.into_path());
+                }
+            }
+            if files.len() == start {
+                return Err(Error::refused(format!("{} holds no instance files", shown(path))));
+            }
+            files[start..].sort();
+        }
+        Ok(files)
+    }
+
+    fn optima(&self, layout: OptimaLayout) -> Result<Optima, Error> {
+        let Some(path) = self.optima else { return Ok(Optima::default()) };
+        Source::open(path)
+            .and_then(|source| Optima::read(&source, layout))
+            .map_err(Error::in_file(path))
+    }
+}
+
+/// Each instance of a file, after its name.
+fn read<S: Solver>(solver: &S, path: &Path) -> Result<Vec<(String, S::Instance)>, ReadError> {
+    let prepare = |input| Ok((S::name(&input).to_owned(), solver.prepare(input)?));
+    solver.read(&Source::open(path)?)?.into_iter().map(prepare).collect()
+}
+
+/// A file of many instances is a family. Any other belongs to its folder's.
+fn family(path: &Path, instances: usize) -> String {
+    let absolute = path.canonicalize().unwrap_or_default();
+    let name = if instances > 1 {
+        path.file_stem()
+    } else {
+        path.parent().and_then(Path::file_name).or(absolute.parent().and_then(Path::file_name))
+    };
+    name.map_or_else(|| "files".into(), |name| shown(Path::new(name)))
+}

@@ -1,0 +1,182 @@
+//! An experiment on random instances.
+
+use std::{fmt::Display, ops::RangeInclusive};
+
+use super::{Experiment, Generator, PieceGenerator, trial::TrialLabel};
+use crate::{
+    binpack::{
+        generate::Rng,
+        spatial::{MAX_PIECES, Rect, Rotation},
+    },
+    lab::{
+        Error, Status,
+        instance::{
+            Instance, MAX_ITEMS,
+            spatial::{Rectangles, Vectors},
+        },
+        problem::{BoundedInstance, Container, RectangleProblem, Scored},
+    },
+    text::{counted, grouped},
+};
+
+/// The most trials in all; each keeps its results in memory.
+pub const MAX_TRIALS: usize = 1_000_000;
+const SPATIAL_SIZES: [usize; 4] = [50, 100, 200, 500];
+
+/// How many instances are drawn, and from which stream.
+#[derive(Clone, Copy)]
+pub struct Sampling<'a> {
+    /// Empty for the generator's usual ones.
+    pub sizes: &'a [usize],
+    /// Instances of each size.
+    pub trials: usize,
+    pub seed: u64,
+}
+
+/// Draws an instance of a size, with its optimum if the way of drawing fixes it.
+type Draw<I> = Box<dyn Fn(&mut Rng, usize) -> Result<(I, Option<u64>), Error> + Sync>;
+
+/// The instances of an experiment, within the limits and not yet drawn.
+pub struct RandomInstances<I> {
+    title: String,
+    /// What a size counts.
+    size_key: &'static str,
+    sizes: Vec<usize>,
+    trials: usize,
+    seed: u64,
+    draw: Draw<I>,
+}
+
+impl Sampling<'_> {
+    pub fn classic(
+        self,
+        generator: Generator,
+        capacity: u64,
+    ) -> Result<RandomInstances<BoundedInstance>, Error> {
+        let sizes = self.sizes_or(match generator {
+            Generator::Triplets => [60, 120, 249, 501],
+            _ => [100, 200, 500, 1000],
+        });
+        if sizes.len().saturating_mul(self.trials) > MAX_TRIALS {
+            let limit = grouped(MAX_TRIALS as u64);
+            return Err(Error::Refused(format!("that is more than the limit of {limit} trials")));
+        }
+        if let Some(cause) = sizes.iter().find_map(|&size| generator.objection_to(size)) {
+            return Err(Error::Refused(cause));
+        }
+        let draw = move |rng: &mut Rng, size| {
+            let sizes = generator.draw(rng, size, capacity).map_err(Error::refused)?;
+            let instance = BoundedInstance::new(Instance::of_sizes(sizes, capacity));
+            Ok((instance.map_err(Error::refused)?, generator.optimum(size)))
+        };
+        let size_key =
+            if let Generator::Gerador { .. } = generator { "full_bins" } else { "items" };
+        Ok(self.instances(
+            generator,
+            format!("capacity {capacity}"),
+            size_key,
+            sizes,
+            Box::new(draw),
+        ))
+    }
+
+    /// For a strip, `sheet` is a square of its width.
+    pub fn rectangles<C: Container>(
+        self,
+        generator: PieceGenerator,
+        sheet: Rect,
+        rotation: Rotation,
+    ) -> Result<RandomInstances<RectangleProblem<C>>, Error> {
+        let is_cut = matches!(generator, PieceGenerator::Gerador { .. });
+        let (size_key, usual) =
+            if is_cut { ("full_sheets", [10, 20, 50, 100]) } else { ("items", SPATIAL_SIZES) };
+        let sides: Vec<u64> = [sheet.width, sheet.height].into_iter().take(C::SIDES).collect();
+        let (container, each_sheet) = match sides[..] {
+            [width] => (format!("width {width}"), sheet.height),
+            _ => (format!("sheets of {} x {}", sheet.width, sheet.height), 1),
+        };
+        let draw = move |rng: &mut Rng, size| {
+            let pieces = generator.draw(rng, size, sheet).map_err(Error::refused)?;
+            let rectangles =
+                Rectangles { container: sides.clone(), pieces, ..Rectangles::default() };
+            let (container, lower_bound) =
+                C::holding(&rectangles, rotation).map_err(Error::refused)?;
+            let optimum = is_cut.then(|| size as u64 * each_sheet);
+            Ok((RectangleProblem { rectangles, container, lower_bound }, optimum))
+        };
+        Ok(self.instances(
+            generator,
+            container,
+            size_key,
+            self.spatial_sizes(usual, 2)?,
+            Box::new(draw),
+        ))
+    }
+
+    /// `range` must not be empty.
+    pub fn vectors(
+        self,
+        range: RangeInclusive<u64>,
+        capacity: u64,
+        dimensions: usize,
+    ) -> Result<RandomInstances<Vectors>, Error> {
+        let sizes = self.spatial_sizes(SPATIAL_SIZES, dimensions)?;
+        let generator = format!("uniform from {} to {}", range.start(), range.end());
+        let container =
+            format!("capacity {capacity} in {}", counted(dimensions as u64, "dimension"));
+        let draw = move |rng: &mut Rng, size| {
+            let item = |_| (0..dimensions).map(|_| rng.range(range.clone())).collect();
+            Ok((Vectors::of_items((0..size).map(item).collect(), vec![capacity; dimensions]), None))
+        };
+        Ok(self.instances(generator, container, "items", sizes, Box::new(draw)))
+    }
+
+    fn sizes_or(self, usual: [usize; 4]) -> Vec<usize> {
+        let mut sizes = if self.sizes.is_empty() { usual.to_vec() } else { self.sizes.to_vec() };
+        sizes.sort_unstable();
+        sizes.dedup();
+        sizes
+    }
+
+    fn spatial_sizes(self, usual: [usize; 4], dimensions: usize) -> Result<Vec<usize>, Error> {
+        let sizes = self.sizes_or(usual);
+        if sizes.iter().any(|&size| size > MAX_PIECES || (size * dimensions) as u64 > MAX_ITEMS)
+            || sizes.len().saturating_mul(self.trials) > MAX_TRIALS
+        {
+            let [pieces, numbers, trials] =
+                [MAX_PIECES as u64, MAX_ITEMS, MAX_TRIALS as u64].map(grouped);
+            return Err(Error::Refused(format!(
+                "the limits are {pieces} items, {numbers} items times dimensions, and {trials} trials"
+            )));
+        }
+        Ok(sizes)
+    }
+
+    fn instances<I>(
+        self,
+        generator: impl Display,
+        container: String,
+        size_key: &'static str,
+        sizes: Vec<usize>,
+        draw: Draw<I>,
+    ) -> RandomInstances<I> {
+        let Self { trials, seed, .. } = self;
+        let title =
+            format!("{generator}, {container}, {}, seed {seed}", counted(trials as u64, "trial"));
+        RandomInstances { title, size_key, sizes, trials, seed, draw }
+    }
+}
+
+pub fn run<S: Scored>(
+    instances: RandomInstances<S::Instance>,
+    experiment: &Experiment<'_, S>,
+) -> Result<Status, Error> {
+    let RandomInstances { title, size_key, sizes, trials, seed, draw } = instances;
+    experiment.run(experiment.study("random", title, size_key), sizes.len() * trials, |index| {
+        let (size, trial) = (sizes[index / trials], index % trials);
+        let (instance, optimum) =
+            draw(&mut Rng::new(seed).fork(size as u64).fork(trial as u64), size)?;
+        let name = format!("trial {}", trial + 1);
+        Ok((TrialLabel { group: size.to_string(), name, optimum }, instance))
+    })
+}

@@ -1,0 +1,102 @@
+//! Runs some algorithms on many instances of one problem, and prints how they did.
+
+use std::time::{Duration, Instant};
+
+use super::{
+    output::Output,
+    study::Study,
+    trial::{Attempt, Trial, TrialLabel},
+};
+use crate::{
+    binpack::{Budget, Problem, spatial::Rotation},
+    lab::{
+        Error, Status,
+        problem::{Chosen, Objective, Scored, budget},
+        warn,
+    },
+};
+
+/// What is compared, whatever the instances are.
+pub struct Experiment<'a, S: Scored> {
+    pub solver: S,
+    pub algorithms: Vec<Chosen<S::Method>>,
+    pub time_limit: Option<Duration>,
+    /// A row for each instance, in place of the summary.
+    pub each: bool,
+    pub output: &'a Output,
+}
+
+impl<S: Scored> Experiment<'_, S> {
+    /// A study with no trials yet. `kind` says where the instances come from.
+    pub(super) fn study(
+        &self,
+        kind: &'static str,
+        title: String,
+        group_key: &'static str,
+    ) -> Study {
+        let Objective { problem, rotation, heading: result_key } = self.solver.objective();
+        let title = match (problem, rotation) {
+            (Problem::Classic, _) => title,
+            (_, Rotation::Fixed) => format!("{problem}: {title}"),
+            (_, Rotation::Allowed) => format!("{problem} with rotation: {title}"),
+        };
+        let algorithms = self.algorithms.iter().map(|algorithm| algorithm.name.clone()).collect();
+        Study { kind, title, group_key, result_key, algorithms, trials: Vec::new(), audit: false }
+    }
+
+    /// Fills `study` with `count` trials and prints it. Ctrl-C during a search prints the trials
+    /// that were finished. `instance` makes each instance, or lends it.
+    pub(super) fn run<I: std::borrow::Borrow<S::Instance>>(
+        &self,
+        mut study: Study,
+        count: usize,
+        instance: impl Fn(usize) -> Result<(TrialLabel, I), Error> + Sync,
+    ) -> Result<Status, Error> {
+        let has_search = self.algorithms.iter().any(|algorithm| algorithm.is_search);
+        if self.time_limit.is_some() && !has_search {
+            self.output
+                .console
+                .note("--time-limit has no effect, since none of these algorithms searches");
+        }
+        let budget = budget(self.time_limit, has_search);
+        let trial = |index| {
+            if budget.is_stopped() {
+                return Ok(None);
+            }
+            let (label, instance) = instance(index)?;
+            let attempts = self.attempts(instance.borrow(), &budget)?;
+            Ok(attempts.map(|attempts| Trial { label, attempts }))
+        };
+        let trials = self.output.with_progress(|runner| runner.map(count, trial));
+        study.trials =
+            trials.into_iter().filter_map(Result::transpose).collect::<Result<_, Error>>()?;
+        let status = self.output.study(&study, self.each)?;
+        if budget.is_stopped() {
+            warn(&format!("interrupted after {} of {count} instances", study.trials.len()));
+            return Ok(Status::Interrupted);
+        }
+        Ok(status)
+    }
+
+    /// Solves and checks with each algorithm. `None` means that Ctrl-C stopped one, so that its
+    /// result would not be the algorithm's own.
+    fn attempts(
+        &self,
+        instance: &S::Instance,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Attempt>>, Error> {
+        let mut attempts = Vec::with_capacity(self.algorithms.len());
+        for Chosen { method, .. } in &self.algorithms {
+            let start = Instant::now();
+            let answer = self.solver.solve(instance, method, budget).map_err(Error::refused)?;
+            let seconds = start.elapsed().as_secs_f64();
+            if budget.is_stopped() {
+                return Ok(None);
+            }
+            let (result, bound) = S::score(instance, &answer);
+            let is_valid = self.solver.check(instance, method, &answer).is_ok();
+            attempts.push(Attempt { result, bound, seconds, is_valid });
+        }
+        Ok(Some(attempts))
+    }
+}

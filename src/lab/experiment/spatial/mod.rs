@@ -1,3 +1,0 @@
-//! Experiments in several dimensions.
-
-pub mod trial;

@@ -1,0 +1,26 @@
+//! How one table is computed.
+
+use super::comparison::Comparison;
+use crate::lab::experiment::parallel::Runner;
+
+/// What a table is computed with.
+pub struct Setup<'a> {
+    pub seed: u64,
+    /// Trials for each row, in place of the thesis's 50.
+    pub trials: Option<usize>,
+    pub runner: &'a Runner<'a>,
+}
+
+/// The library's refusal of an instance, or a checker's of a packing.
+pub type TableError = Box<dyn std::error::Error + Send + Sync>;
+pub type Computed = Result<Comparison, TableError>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Instances {
+    Random,
+    /// The thesis prints them, so nothing is drawn.
+    Printed,
+}
+
+/// A table's id, where its instances come from, and how to compute it.
+pub type Recipe = (&'static str, Instances, fn(&'static str, &Setup<'_>) -> Computed);

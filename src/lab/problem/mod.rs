@@ -1,0 +1,23 @@
+//! Each problem as a [`Solver`], which `pack` and `experiment` both run.
+
+mod bin_kinds;
+mod chosen;
+mod classic;
+mod generalised;
+mod knapsack;
+mod loading;
+mod rectangles;
+mod solver;
+mod variants;
+mod vectors;
+
+pub use bin_kinds::{BinKind, BinKinds};
+pub use chosen::{Chosen, names_for};
+pub use classic::{BoundedInstance, ClassicMethod, ClassicSolver};
+pub use generalised::GeneralisedSolver;
+pub use knapsack::KnapsackSolver;
+pub use loading::LoadingSolver;
+pub use rectangles::{Container, RectangleProblem, RectangleSolver};
+pub use solver::{NoAnswer, Objective, Scored, Solver, budget};
+pub use variants::{Variant, VariantSolver};
+pub use vectors::VectorSolver;

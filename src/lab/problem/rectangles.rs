@@ -1,0 +1,156 @@
+//! Rectangles on the shortest strip, or on the fewest sheets.
+
+use std::marker::PhantomData;
+
+use super::{NoAnswer, Objective, Scored, Solver};
+use crate::{
+    binpack::{
+        Algorithms, Budget, Problem,
+        spatial::{
+            Error, Layout, Rotation, check,
+            sheets::{self, Sheets},
+            strip::{self, Strip},
+        },
+    },
+    lab::{
+        instance::{
+            ReadError, Scale, Source,
+            spatial::{Rectangles, SpatialOptions},
+        },
+        report::{LayoutReport, Report},
+    },
+};
+
+/// What rectangles are packed on, as the library has it once they are known to fit.
+pub trait Container: Sized + Sync {
+    type Algorithm: Copy + PartialEq + Sync + 'static;
+    const PROBLEM: Problem;
+    const ALGORITHMS: Algorithms<Self::Algorithm>;
+    /// How many of its sides are fixed.
+    const SIDES: usize;
+    /// What is made small.
+    const HEADING: &str;
+
+    /// The container with these pieces, and the lower bound.
+    fn holding(rectangles: &Rectangles, rotation: Rotation) -> Result<(Self, u64), Error>;
+
+    fn pack(&self, algorithm: Self::Algorithm, budget: &Budget) -> Result<Layout, Error>;
+}
+
+impl Container for Strip {
+    type Algorithm = strip::Algorithm;
+    const PROBLEM: Problem = Problem::Strip;
+    const ALGORITHMS: Algorithms<strip::Algorithm> = strip::ALGORITHMS;
+    const SIDES: usize = 1;
+    const HEADING: &str = "length";
+
+    fn holding(rectangles: &Rectangles, rotation: Rotation) -> Result<(Self, u64), Error> {
+        let strip = Self::new(rectangles.sheet().width, &rectangles.pieces, rotation)?;
+        let bound = strip.lower_bound();
+        Ok((strip, bound))
+    }
+
+    fn pack(&self, algorithm: strip::Algorithm, budget: &Budget) -> Result<Layout, Error> {
+        algorithm.pack(self, budget)
+    }
+}
+
+impl Container for Sheets {
+    type Algorithm = sheets::Algorithm;
+    const PROBLEM: Problem = Problem::Sheets;
+    const ALGORITHMS: Algorithms<sheets::Algorithm> = sheets::ALGORITHMS;
+    const SIDES: usize = 2;
+    const HEADING: &str = "sheets";
+
+    fn holding(rectangles: &Rectangles, rotation: Rotation) -> Result<(Self, u64), Error> {
+        let sheets = Self::new(rectangles.sheet(), &rectangles.pieces, rotation)?;
+        let bound = sheets.lower_bound() as u64;
+        Ok((sheets, bound))
+    }
+
+    fn pack(&self, algorithm: sheets::Algorithm, budget: &Budget) -> Result<Layout, Error> {
+        Ok(algorithm.pack(self, budget))
+    }
+}
+
+pub struct RectangleProblem<C> {
+    pub rectangles: Rectangles,
+    pub container: C,
+    /// A length, or a number of sheets.
+    pub lower_bound: u64,
+}
+
+pub struct RectangleSolver<'a, C> {
+    options: SpatialOptions<'a>,
+    rotation: Rotation,
+    container: PhantomData<C>,
+}
+
+impl<'a, C> RectangleSolver<'a, C> {
+    pub fn new(options: SpatialOptions<'a>, rotation: Rotation) -> Self {
+        Self { options, rotation, container: PhantomData }
+    }
+}
+
+impl<C: Container> Solver for RectangleSolver<'_, C> {
+    type Input = Rectangles;
+    type Instance = RectangleProblem<C>;
+    type Method = C::Algorithm;
+    type Answer = Layout;
+
+    fn read(&self, source: &Source) -> Result<Vec<Rectangles>, ReadError> {
+        Rectangles::read(source, &self.options, C::SIDES)
+    }
+
+    fn name(input: &Rectangles) -> &str {
+        &input.name
+    }
+
+    fn prepare(&self, rectangles: Rectangles) -> Result<Self::Instance, ReadError> {
+        let (container, lower_bound) = C::holding(&rectangles, self.rotation)
+            .map_err(|error| rectangles.explain(&error, self.rotation))?;
+        Ok(RectangleProblem { rectangles, container, lower_bound })
+    }
+
+    fn solve(
+        &self,
+        problem: &Self::Instance,
+        algorithm: &C::Algorithm,
+        budget: &Budget,
+    ) -> Result<Layout, NoAnswer> {
+        problem.container.pack(*algorithm, budget).map_err(NoAnswer::refused)
+    }
+
+    fn check(
+        &self,
+        problem: &Self::Instance,
+        _: &C::Algorithm,
+        layout: &Layout,
+    ) -> Result<(), impl std::error::Error> {
+        let (sheet, pieces) = (problem.rectangles.sheet(), &problem.rectangles.pieces);
+        if problem.rectangles.is_strip() {
+            check::strip(sheet.width, pieces, self.rotation, layout.placements())
+        } else {
+            check::sheets(sheet, pieces, self.rotation, layout.placements())
+        }
+    }
+
+    fn report(&self, problem: Self::Instance, layout: Layout) -> impl Report {
+        let RectangleProblem { rectangles: instance, lower_bound: bound, .. } = problem;
+        LayoutReport { instance, rotation: self.rotation, layout, bound }
+    }
+}
+
+impl<C: Container> Scored for RectangleSolver<'_, C> {
+    fn objective(&self) -> Objective {
+        Objective { problem: C::PROBLEM, rotation: self.rotation, heading: C::HEADING }
+    }
+
+    fn score(problem: &Self::Instance, layout: &Layout) -> (u64, u64) {
+        (problem.rectangles.used_by(layout), problem.lower_bound)
+    }
+
+    fn scale(RectangleProblem { rectangles, .. }: &Self::Instance) -> Scale {
+        if rectangles.is_strip() { rectangles.units.scale } else { Scale::default() }
+    }
+}

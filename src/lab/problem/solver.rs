@@ -1,0 +1,99 @@
+//! The steps that every problem goes through.
+
+use std::time::Duration;
+
+use crate::{
+    binpack::{Budget, Problem, spatial::Rotation},
+    lab::{
+        instance::{ReadError, Scale, Source},
+        report::Report,
+    },
+    sys::interrupt_flag,
+};
+
+/// A problem with its settings: how to read it, solve it, check an answer and report one.
+pub trait Solver {
+    /// One instance as its file has it.
+    type Input;
+    /// One instance with all that its algorithms need, and all that they share, such as a bound.
+    type Instance;
+    /// What runs one algorithm.
+    type Method;
+    type Answer;
+
+    fn read(&self, source: &Source) -> Result<Vec<Self::Input>, ReadError>;
+
+    fn name(input: &Self::Input) -> &str;
+
+    /// Apart from `read`, so that an instance that is not asked for costs nothing more and cannot
+    /// be refused.
+    fn prepare(&self, input: Self::Input) -> Result<Self::Instance, ReadError>;
+
+    /// What the user may not expect about how the instance was read.
+    fn notes(_: &Self::Instance, _: &Self::Method) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn solve(
+        &self,
+        instance: &Self::Instance,
+        method: &Self::Method,
+        budget: &Budget,
+    ) -> Result<Self::Answer, NoAnswer>;
+
+    /// Holds the answer to the library's checker for this problem.
+    fn check(
+        &self,
+        instance: &Self::Instance,
+        method: &Self::Method,
+        answer: &Self::Answer,
+    ) -> Result<(), impl std::error::Error>;
+
+    fn report(&self, instance: Self::Instance, answer: Self::Answer) -> impl Report;
+}
+
+/// A problem whose algorithms `experiment` can compare: each makes one number small.
+pub trait Scored: Solver<Instance: Sync, Method: Sync> + Sync {
+    fn objective(&self) -> Objective;
+
+    /// The number, and a lower bound on it.
+    fn score(instance: &Self::Instance, answer: &Self::Answer) -> (u64, u64);
+
+    /// How the number relates to those in the instance's file.
+    fn scale(_: &Self::Instance) -> Scale {
+        Scale::default()
+    }
+}
+
+/// What an experiment measures.
+#[derive(Debug, Clone, Copy)]
+pub struct Objective {
+    pub problem: Problem,
+    pub rotation: Rotation,
+    /// The heading of the number: `bins`, `sheets`, `length`.
+    pub heading: &'static str,
+}
+
+/// Why an algorithm gave no packing.
+#[derive(Debug, thiserror::Error)]
+pub enum NoAnswer {
+    #[error("{0}")]
+    Refused(ReadError),
+    #[error("there is no way to load every item in these bins")]
+    Infeasible,
+    #[error("the search stopped before it found a way to load every item")]
+    Stopped,
+}
+
+impl NoAnswer {
+    pub(super) fn refused(cause: impl std::fmt::Display) -> Self {
+        Self::Refused(ReadError::new(cause))
+    }
+}
+
+/// The budget for one instance. Ctrl-C makes a search give its best so far; anything else has
+/// nothing to save, and is left to end at once.
+pub fn budget(time_limit: Option<Duration>, is_search: bool) -> Budget {
+    let budget = time_limit.into_iter().fold(Budget::default(), Budget::with_time_limit);
+    if is_search { budget.with_stop_flag(interrupt_flag()) } else { budget }
+}

@@ -1,0 +1,37 @@
+//! The forms that every report takes, and the phrases that they share.
+
+use std::io::{self, Write};
+
+use crate::{binpack::Problem, lab::svg::Drawing};
+
+/// What a report says besides the instance and its answer.
+pub struct RunFacts<'a> {
+    /// The instance's name.
+    pub name: &'a str,
+    pub problem: Problem,
+    pub algorithm: &'a str,
+    pub seconds: f64,
+}
+
+/// An instance with its answer.
+pub trait Report {
+    /// The result in one line.
+    fn headline(&self, run: &RunFacts<'_>) -> String;
+
+    /// The lines under the headline: where each item is.
+    fn details(&self, out: &mut dyn Write) -> io::Result<()>;
+
+    /// One line. Only `in_full` does it say where each item is.
+    fn json(&self, out: &mut dyn Write, run: &RunFacts<'_>, in_full: bool) -> io::Result<()>;
+
+    fn draw(self, heading: String, drawing: &mut Drawing);
+}
+
+/// `optimal`, or the bound that was not met.
+pub(super) fn verdict(is_optimal: bool, bound: &str) -> String {
+    if is_optimal { "optimal".into() } else { format!("lower bound {bound}") }
+}
+
+pub(super) fn percent(part: u128, whole: u128) -> String {
+    format!("{:.1}%", 100.0 * part as f64 / whole.max(1) as f64)
+}

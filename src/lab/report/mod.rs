@@ -1,0 +1,14 @@
+//! Answers as text, as JSON and as pictures.
+
+mod bins;
+mod forms;
+mod json;
+mod layout;
+mod load;
+mod vectors;
+
+pub use bins::{BinsAnswer, BinsReport, Goal};
+pub use forms::{Report, RunFacts};
+pub use layout::LayoutReport;
+pub use load::LoadReport;
+pub use vectors::VectorsReport;
