@@ -4,6 +4,8 @@ use std::{fmt::Display, io, path::Path};
 
 use super::instance::ReadError;
 
+pub type JobResult = Result<Status, Error>;
+
 /// How a job ended that has already said all there is to say.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Status {

@@ -12,5 +12,5 @@ mod report;
 mod svg;
 
 pub use console::{Console, warn};
-pub use error::{Error, Status};
+pub use error::{Error, JobResult, Status};
 pub use keyword::Keywords;

@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use super::classic::ENTRIES;
+use super::classic::ALGORITHMS;
 use crate::binpack::Error;
 
 impl std::error::Error for Error {}
@@ -22,7 +22,7 @@ impl fmt::Display for Error {
                 write!(f, "the precedences form a cycle through items {items:?}")
             }
             Self::UnknownAlgorithm(name) => {
-                let names: Vec<&str> = ENTRIES.iter().map(|entry| entry.name).collect();
+                let names: Vec<&str> = ALGORITHMS.iter().map(|(row, _)| row.name()).collect();
                 write!(f, "unknown algorithm {name:?}; choose from {}", names.join(", "))
             }
             Self::Invalid(cause) => f.write_str(cause),

@@ -1,14 +1,13 @@
 //! Every algorithm by name.
 
 mod classic;
-mod entry;
 mod error_messages;
 pub(crate) mod variants;
 
 use std::fmt;
 use std::str::FromStr;
 
-use entry::{Entry, Method};
+use classic::Method;
 
 use super::error::validate;
 use super::lazy::{Bins, Mmd, Proposer};
@@ -30,8 +29,8 @@ pub fn registry() -> impl Iterator<Item = Description> {
     fn rows<M>(algorithms: Algorithms<M>) -> impl Iterator<Item = Description> {
         algorithms.iter().map(|&(row, _)| row)
     }
-    entries()
-        .map(Entry::description)
+    classic_rows()
+        .map(describe)
         .chain(rows(variants::MOST_ITEMS))
         .chain(rows(variants::COVERING))
         .chain(rows(variants::CARDINALITY))
@@ -46,8 +45,18 @@ pub fn registry() -> impl Iterator<Item = Description> {
         .chain(rows(loading::ALGORITHMS))
 }
 
-fn entries() -> impl Iterator<Item = &'static Entry> {
-    classic::ENTRIES.iter()
+type ClassicRow = (Description, Method);
+
+fn classic_rows() -> impl Iterator<Item = &'static ClassicRow> {
+    classic::ALGORITHMS.iter()
+}
+
+fn describe((row, method): &ClassicRow) -> Description {
+    match method {
+        Method::Mmd(_) | Method::Lazy(_) => row.lazy(),
+        Method::Whole(_) => *row,
+        Method::Search(_) => row.searching(),
+    }
 }
 
 /// An algorithm for the classic problem, chosen by name. The default is `pd`.
@@ -70,7 +79,8 @@ fn entries() -> impl Iterator<Item = &'static Entry> {
 /// ```
 #[derive(Clone)]
 pub struct Algorithm {
-    entry: &'static Entry,
+    description: Description,
+    method: &'static Method,
     /// The number given for `K`, or 0.
     k: usize,
     exact_fit: bool,
@@ -79,26 +89,26 @@ pub struct Algorithm {
 impl Algorithm {
     /// Every algorithm whose name needs no number.
     pub fn all() -> impl Iterator<Item = Self> {
-        entries().filter(|entry| !entry.name.ends_with('K')).map(Self::plain)
+        classic_rows().filter(|(row, _)| !row.name().ends_with('K')).map(Self::plain)
     }
 
-    fn plain(entry: &'static Entry) -> Self {
-        Self { entry, k: 0, exact_fit: false }
+    fn plain(entry: &'static ClassicRow) -> Self {
+        Self { description: describe(entry), method: &entry.1, k: 0, exact_fit: false }
     }
 
     /// Its row of the registry.
     pub fn description(&self) -> Description {
-        self.entry.description()
+        self.description
     }
 
     /// Whether it finishes a bin at a time, and so works with [`bins`](Self::bins).
     pub fn is_lazy(&self) -> bool {
-        self.description().is_lazy()
+        self.description.is_lazy()
     }
 
     /// Whether it searches until its [`Budget`] runs out, rather than making one pass.
     pub fn is_search(&self) -> bool {
-        self.description().search
+        self.description.search
     }
 
     /// Packs the items. The solution's bound is at least [`l2`].
@@ -121,7 +131,7 @@ impl Algorithm {
         budget: &Budget,
     ) -> Result<Solution, Error> {
         let bound = l1(sizes, capacity)?;
-        let packing = match self.entry.method {
+        let packing = match *self.method {
             Method::Search(search) => return search(sizes, capacity, budget),
             Method::Whole(pack) => pack(sizes, capacity, self.k)?,
             Method::Mmd(_) | Method::Lazy(_) => self.bins(sizes, capacity)?.into_packing(),
@@ -143,7 +153,7 @@ impl Algorithm {
 
     /// `Some` for every lazy method. There must be at most `MAX_ITEMS` sizes.
     pub(crate) fn proposer(&self, sizes: &[u64]) -> Option<Box<dyn Proposer>> {
-        match self.entry.method {
+        match *self.method {
             Method::Mmd(refinement) => {
                 Some(Box::new(Mmd::new(Pool::new(sizes), refinement(self.k), self.exact_fit)))
             }
@@ -155,7 +165,7 @@ impl Algorithm {
 
 impl Default for Algorithm {
     fn default() -> Self {
-        Self::plain(&classic::ENTRIES[0])
+        Self::plain(&classic::ALGORITHMS[0])
     }
 }
 
@@ -166,22 +176,22 @@ impl FromStr for Algorithm {
         let lower = text.trim().to_ascii_lowercase();
         let name = lower.strip_suffix(EXACT_FIT).unwrap_or(&lower);
         let exact_fit = name.len() < lower.len();
-        let read = |entry: &'static Entry| {
-            let k = match entry.name.strip_suffix('K') {
+        let read = |entry @ (row, _): &'static ClassicRow| {
+            let k = match row.name().strip_suffix('K') {
                 Some(stem) => name.strip_prefix(stem)?.parse().ok()?,
-                None => (entry.name == name).then_some(0)?,
+                None => (row.name() == name).then_some(0)?,
             };
-            Some(Self { entry, k, exact_fit })
+            Some(Self { k, exact_fit, ..Self::plain(entry) })
         };
-        let Some(algorithm) = entries().find_map(read) else {
-            let is_template = entries().any(|entry| entry.name.eq_ignore_ascii_case(name));
+        let Some(algorithm) = classic_rows().find_map(read) else {
+            let is_template = classic_rows().any(|(row, _)| row.name().eq_ignore_ascii_case(name));
             return Err(if is_template {
                 Error::Invalid(format!("write a number in place of the K in {text:?}"))
             } else {
                 Error::UnknownAlgorithm(text.to_owned())
             });
         };
-        match algorithm.entry.method {
+        match *algorithm.method {
             Method::Mmd(_) => {}
             _ if exact_fit => {
                 return Err(Error::Invalid(format!(
@@ -198,7 +208,7 @@ impl FromStr for Algorithm {
 
 impl fmt::Display for Algorithm {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = self.entry.name.replace('K', &self.k.to_string());
+        let name = self.description.name().replace('K', &self.k.to_string());
         f.pad(&(name + if self.exact_fit { EXACT_FIT } else { "" }))
     }
 }
@@ -211,7 +221,7 @@ impl fmt::Debug for Algorithm {
 
 impl PartialEq for Algorithm {
     fn eq(&self, other: &Self) -> bool {
-        (self.entry.name, self.k, self.exact_fit) == (other.entry.name, other.k, other.exact_fit)
+        (self.description, self.k, self.exact_fit) == (other.description, other.k, other.exact_fit)
     }
 }
 

@@ -15,127 +15,60 @@ pub(crate) type CostFn = fn(&[u64], &[BinType]) -> Result<Purchase, Error>;
 pub(crate) type GeneralisedFn = fn(&Generalised, &Budget) -> Loading;
 pub(crate) type KnapsackFn = fn(&[u64], &[u64], &[u64], &Budget) -> Result<exact::Selection, Error>;
 
+#[rustfmt::skip]
 pub(crate) const MOST_ITEMS: Algorithms<MostItemsFn> = &[
-    (
-        Problem::MostItems.row(
-            "immd",
-            "Iterated MMD: drop the largest item until the bins suffice",
-            "O(m n) after sorting",
-            "at most m - 1 items short",
-        ),
-        variants::immd,
-    ),
-    (
-        Problem::MostItems.row("ffi", "First Fit Increasing", "O(n) after sorting", "3/4 OPT"),
-        variants::ffi,
-    ),
+    (Problem::MostItems.row("immd", "Iterated MMD: drop the largest item until the bins suffice",
+        "O(m n) after sorting", "at most m - 1 items short"), variants::immd),
+    (Problem::MostItems.row("ffi", "First Fit Increasing", "O(n) after sorting", "3/4 OPT"),
+        variants::ffi),
 ];
 
-pub(crate) const COVERING: Algorithms<CoveringFn> = &[(
-    Problem::Covering.row(
-        "ffd-c",
-        "FFD(C): FFD in larger bins, then short bins top each other up",
-        "O(n log n)",
-        "2/3 (OPT - 1)",
-    ),
-    variants::ffd_cover,
-)];
+#[rustfmt::skip]
+pub(crate) const COVERING: Algorithms<CoveringFn> = &[
+    (Problem::Covering.row("ffd-c", "FFD(C): FFD in larger bins, then short bins top each other up",
+        "O(n log n)", "2/3 (OPT - 1)"), variants::ffd_cover),
+];
 
+#[rustfmt::skip]
 pub(crate) const CARDINALITY: Algorithms<CardinalityFn> = &[
-    (
-        Problem::Cardinality.row(
-            "ffd",
-            "First Fit Decreasing with at most k items a bin",
-            "O(n log n)",
-            "(2 - 2/k) OPT asymptotically",
-        ),
-        variants::ffd_limited,
-    ),
-    (
-        Problem::Cardinality.row(
-            "ff",
-            "First Fit with at most k items a bin",
-            "O(n log n)",
-            "(2.7 - 2.4/k) OPT asymptotically",
-        ),
-        variants::ff_limited,
-    ),
-    (
-        Problem::Cardinality.row(
-            "ilfd",
-            "Iterated Lowest Fit Decreasing",
-            "O(n log^2 n)",
-            "2 OPT asymptotically",
-        ),
-        variants::ilfd,
-    ),
+    (Problem::Cardinality.row("ffd", "First Fit Decreasing with at most k items a bin",
+        "O(n log n)", "(2 - 2/k) OPT asymptotically"), variants::ffd_limited),
+    (Problem::Cardinality.row("ff", "First Fit with at most k items a bin",
+        "O(n log n)", "(2.7 - 2.4/k) OPT asymptotically"), variants::ff_limited),
+    (Problem::Cardinality.row("ilfd", "Iterated Lowest Fit Decreasing",
+        "O(n log^2 n)", "2 OPT asymptotically"), variants::ilfd),
 ];
 
-pub(crate) const PRECEDENCE: Algorithms<PrecedenceFn> = &[(
-    Problem::Precedence.row(
-        "offd",
-        "Ordered FFD: the largest item whose predecessors are packed",
-        "O(n log n + pairs)",
-        "2 OPT",
-    ),
-    variants::offd,
-)];
+#[rustfmt::skip]
+pub(crate) const PRECEDENCE: Algorithms<PrecedenceFn> = &[
+    (Problem::Precedence.row("offd", "Ordered FFD: the largest item whose predecessors are packed",
+        "O(n log n + pairs)", "2 OPT"), variants::offd),
+];
 
-pub(crate) const DYNAMIC: Algorithms<DynamicFn> = &[(
-    Problem::Dynamic.row(
-        "dff",
-        "First Fit as items arrive and depart",
-        "O(n log n)",
-        "2.897 OPT asymptotically",
-    ),
-    variants::dynamic_ff,
-)];
+#[rustfmt::skip]
+pub(crate) const DYNAMIC: Algorithms<DynamicFn> = &[
+    (Problem::Dynamic.row("dff", "First Fit as items arrive and depart",
+        "O(n log n)", "2.897 OPT asymptotically"), variants::dynamic_ff),
+];
 
+#[rustfmt::skip]
 pub(crate) const COST: Algorithms<CostFn> = &[
-    (
-        Problem::Cost.row(
-            "cheapest",
-            "The cheapest of ffdls and one FFD for each type of bin",
-            "O(t n log n)",
-            "4/3 OPT asymptotically, if cost is capacity",
-        ),
-        variants::ffd_cheapest,
-    ),
-    (
-        Problem::Cost.row(
-            "ffdls",
-            "FFD in the largest bins, shrinking those that are well filled",
-            "O(n log n)",
-            "4/3 OPT asymptotically, if cost is capacity",
-        ),
-        variants::ffdls,
-    ),
-    (
-        Problem::Cost.row(
-            "ffdlr",
-            "FFD in the largest bins, then each to the cheapest that holds it",
-            "O(n log n)",
-            "3/2 OPT asymptotically, if cost is capacity",
-        ),
-        variants::ffdlr,
-    ),
+    (Problem::Cost.row("cheapest", "The cheapest of ffdls and one FFD for each type of bin",
+        "O(t n log n)", "4/3 OPT asymptotically, if cost is capacity"), variants::ffd_cheapest),
+    (Problem::Cost.row("ffdls", "FFD in the largest bins, shrinking those that are well filled",
+        "O(n log n)", "4/3 OPT asymptotically, if cost is capacity"), variants::ffdls),
+    (Problem::Cost.row("ffdlr", "FFD in the largest bins, then each to the cheapest that holds it",
+        "O(n log n)", "3/2 OPT asymptotically, if cost is capacity"), variants::ffdlr),
 ];
 
-pub(crate) const GENERALISED: Algorithms<GeneralisedFn> = &[(
-    Problem::Generalised
-        .row(
-            "exact",
-            "Bins with their own capacities, costs, item sizes and forbidden pairs",
-            "exponential",
-            "OPT",
-        )
-        .searching(),
-    Generalised::solve,
-)];
+#[rustfmt::skip]
+pub(crate) const GENERALISED: Algorithms<GeneralisedFn> = &[
+    (Problem::Generalised.row("exact", "Bins with their own capacities, costs, item sizes and forbidden pairs",
+        "exponential", "OPT").searching(), Generalised::solve),
+];
 
-pub(crate) const KNAPSACK: Algorithms<KnapsackFn> = &[(
-    Problem::Knapsack
-        .row("exact", "The most profitable items for a set of knapsacks", "exponential", "OPT")
-        .searching(),
-    exact::multiple_knapsack,
-)];
+#[rustfmt::skip]
+pub(crate) const KNAPSACK: Algorithms<KnapsackFn> = &[
+    (Problem::Knapsack.row("exact", "The most profitable items for a set of knapsacks",
+        "exponential", "OPT").searching(), exact::multiple_knapsack),
+];

@@ -3,21 +3,15 @@
 use std::path::PathBuf;
 
 use super::trial_flags::{PROBLEMS, TrialFlags};
-use crate::{
-    binpack::{
-        Problem,
-        spatial::{sheets::Sheets, strip::Strip, vector},
-    },
-    cli::pack::{
-        input_flags::{Input, Shape},
-        ownership::refuse_strays,
-        values::problem_among,
-    },
-    lab::{
-        Error, Status,
-        experiment::{Output, files::InstanceFiles},
-        problem::{Chosen, ClassicSolver, Container, RectangleSolver, Scored, VectorSolver},
-    },
+use crate::binpack::Problem;
+use crate::binpack::spatial::{sheets::Sheets, strip::Strip, vector};
+use crate::cli::pack::input_flags::{Input, Shape};
+use crate::cli::pack::ownership::refuse_strays;
+use crate::cli::pack::values::problem_among;
+use crate::lab::JobResult;
+use crate::lab::experiment::{Output, files::InstanceFiles};
+use crate::lab::problem::{
+    Chosen, ClassicSolver, Container, RectangleSolver, Scored, VectorSolver,
 };
 
 /// Compare algorithms on instance files
@@ -45,7 +39,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self, output: &Output) -> Result<Status, Error> {
+    pub fn run(&self, output: &Output) -> JobResult {
         let Self { problem, trial_flags, input, shape, .. } = self;
         refuse_strays(&shape.owned(), *problem)?;
         match problem {
@@ -59,7 +53,7 @@ impl Args {
         }
     }
 
-    fn rectangles<C: Container>(&self, output: &Output) -> Result<Status, Error> {
+    fn rectangles<C: Container>(&self, output: &Output) -> JobResult {
         let algorithms = self.trial_flags.among(C::PROBLEM, C::ALGORITHMS)?;
         let options = self.shape.options(&self.input)?;
         self.compare(algorithms, RectangleSolver::<C>::new(options, self.shape.rotation()), output)
@@ -70,7 +64,7 @@ impl Args {
         algorithms: Vec<Chosen<S::Method>>,
         solver: S,
         output: &Output,
-    ) -> Result<Status, Error> {
+    ) -> JobResult {
         let (optima, has_capacity) = (self.optima.as_deref(), self.input.capacity.is_some());
         let files = InstanceFiles { paths: &self.paths, optima, has_capacity };
         files.run(&self.trial_flags.experiment(algorithms, solver, output))

@@ -8,7 +8,8 @@ mod trial_flags;
 
 use std::{num::NonZeroUsize, path::PathBuf};
 
-use super::{Global, Outcome, pack::status::outcome};
+use super::pack::status::outcome;
+use super::{Global, Outcome};
 use crate::lab::{Console, experiment::Output};
 
 /// Reproduce the thesis's tables, or compare the algorithms

@@ -3,23 +3,16 @@
 use clap::builder::RangedU64ValueParser;
 
 use super::trial_flags::{PROBLEMS, TrialFlags};
-use crate::{
-    binpack::{
-        Problem,
-        spatial::{Rect, sheets::Sheets, strip::Strip, vector},
-    },
-    cli::pack::{input_flags::Shape, ownership::refuse_strays, values::problem_among},
-    lab::{
-        Error, Status,
-        experiment::{
-            Generator, Output, PieceGenerator,
-            random::{self, MAX_TRIALS, Sampling},
-        },
-        instance::MAX_ITEMS,
-        problem::{ClassicSolver, Container, RectangleSolver, VectorSolver},
-    },
-    text::size,
-};
+use crate::binpack::Problem;
+use crate::binpack::spatial::{Rect, sheets::Sheets, strip::Strip, vector};
+use crate::cli::pack::input_flags::Shape;
+use crate::cli::pack::ownership::refuse_strays;
+use crate::cli::pack::values::problem_among;
+use crate::lab::experiment::random::{self, MAX_TRIALS, Sampling};
+use crate::lab::experiment::{Generator, Output, PieceGenerator};
+use crate::lab::problem::{ClassicSolver, Container, RectangleSolver, VectorSolver};
+use crate::lab::{Error, JobResult, instance::MAX_ITEMS};
+use crate::text::size;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum GeneratorName {
@@ -84,7 +77,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self, output: &Output) -> Result<Status, Error> {
+    pub fn run(&self, output: &Output) -> JobResult {
         let (problem, flags) = (self.problem, &self.trial_flags);
         refuse_strays(&[(self.dimensions.is_some(), "--dimensions", &[Problem::Vector])], problem)?;
         refuse_strays(&self.shape.owned(), problem)?;
@@ -117,11 +110,7 @@ impl Args {
         }
     }
 
-    fn rectangles<C: Container>(
-        &self,
-        sampling: Sampling<'_>,
-        output: &Output,
-    ) -> Result<Status, Error> {
+    fn rectangles<C: Container>(&self, sampling: Sampling<'_>, output: &Output) -> JobResult {
         let (sheet, rotation) = (sheet(self)?, self.shape.rotation());
         let (least, most) = uniform_sides(self, sheet)?;
         let generator = match self.generator {

@@ -1,9 +1,7 @@
 //! `experiment thesis`.
 
-use crate::lab::{
-    Error, Status,
-    experiment::{Output, thesis},
-};
+use crate::lab::JobResult;
+use crate::lab::experiment::{Output, thesis};
 
 /// Compute the thesis's tables afresh, beside the published figures
 #[derive(clap::Args)]
@@ -48,7 +46,7 @@ fn find(text: &str) -> Result<&'static str, String> {
 }
 
 impl Args {
-    pub fn run(&self, output: &Output) -> Result<Status, Error> {
+    pub fn run(&self, output: &Output) -> JobResult {
         let prefix = match self.chapter.as_deref() {
             None => "",
             Some("5" | "v" | "V") => "V.",

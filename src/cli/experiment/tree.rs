@@ -3,19 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::trial_flags::TrialFlags;
-use crate::{
-    copier::{
-        drive::parse_sizes,
-        scan::{Kind, Omission, Options, Scan, Source, scan},
-    },
-    lab::{
-        Error, Status,
-        experiment::{Output, tree},
-        problem::ClassicSolver,
-        warn,
-    },
-    text::{printable, shown},
-};
+use crate::copier::drive::parse_sizes;
+use crate::copier::scan::{Kind, Omission, Options, Scan, Source, scan};
+use crate::lab::experiment::{Output, tree};
+use crate::lab::{Error, JobResult, problem::ClassicSolver, warn};
+use crate::text::{printable, shown};
 
 /// Compare algorithms on the sizes of the files in a folder
 #[derive(clap::Args)]
@@ -46,7 +38,7 @@ fn file_sizes(folder: &Path) -> Result<(Vec<u64>, Vec<Omission>), Error> {
 }
 
 impl Args {
-    pub fn run(&self, output: &Output) -> Result<Status, Error> {
+    pub fn run(&self, output: &Output) -> JobResult {
         let flags = &self.trial_flags;
         let experiment = flags.experiment(flags.classic()?, ClassicSolver::default(), output);
         if !self.folder.is_dir() {

@@ -2,15 +2,11 @@
 
 use std::time::Duration;
 
-use crate::{
-    binpack::{Algorithm, Algorithms, Problem},
-    cli::pack::parse_time_limit,
-    lab::{
-        Error,
-        experiment::{Experiment, Output},
-        problem::{Chosen, ClassicMethod, Scored, names_for},
-    },
-};
+use crate::binpack::{Algorithm, Algorithms, Problem};
+use crate::cli::pack::parse_time_limit;
+use crate::lab::Error;
+use crate::lab::experiment::{Experiment, Output};
+use crate::lab::problem::{Chosen, ClassicMethod, Scored, names_for};
 
 /// The values of `--problem`.
 pub const PROBLEMS: &[Problem] =

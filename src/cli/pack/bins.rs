@@ -3,11 +3,9 @@
 use std::path::Path;
 
 use super::flags::Args;
-use crate::lab::{
-    Error,
-    instance::{Given, Measures, Notation, PairsFile, ReadOptions, Scale, quoted},
-    problem::{BinKind, BinKinds, GeneralisedSolver, KnapsackSolver},
-};
+use crate::lab::Error;
+use crate::lab::instance::{Given, Measures, Notation, PairsFile, ReadOptions, Scale, quoted};
+use crate::lab::problem::{BinKind, BinKinds, GeneralisedSolver, KnapsackSolver};
 
 /// More bins than this are surely a slip.
 const MAX_BINS: usize = 1_000_000;

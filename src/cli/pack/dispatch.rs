@@ -2,32 +2,18 @@
 
 use std::path::Path;
 
-use super::{
-    bins,
-    flags::Args,
-    ownership::{implied_by, refuse_strays},
+use super::ownership::{implied_by, refuse_strays};
+use super::{bins, flags::Args};
+use crate::binpack::spatial::{loading, sheets::Sheets, strip::Strip, vector};
+use crate::binpack::{Algorithm, Algorithms, Problem, exact::export, registry, registry::variants};
+use crate::lab::instance::{Given, PairsFile, ReadOptions, quoted};
+use crate::lab::pack::export::{Export, Model};
+use crate::lab::pack::{PackJob, bounds};
+use crate::lab::problem::{
+    Chosen, ClassicMethod, ClassicSolver, Container, LoadingSolver, RectangleSolver, Solver,
+    Variant, VariantSolver, VectorSolver, names_for,
 };
-use crate::{
-    binpack::{
-        Algorithm, Algorithms, Problem,
-        exact::export,
-        registry,
-        registry::variants,
-        spatial::{loading, sheets::Sheets, strip::Strip, vector},
-    },
-    lab::{
-        Error, Status,
-        instance::{Given, PairsFile, ReadOptions, quoted},
-        pack::{
-            PackJob, bounds,
-            export::{Export, Model},
-        },
-        problem::{
-            Chosen, ClassicMethod, ClassicSolver, Container, LoadingSolver, RectangleSolver,
-            Solver, Variant, VariantSolver, VectorSolver, names_for,
-        },
-    },
-};
+use crate::lab::{Error, JobResult};
 
 const SPATIAL: [Problem; 4] = [Problem::Strip, Problem::Sheets, Problem::Vector, Problem::Loading];
 
@@ -38,7 +24,7 @@ pub struct Request<'a> {
 
 impl Request<'_> {
     /// The problem is that of `--problem`, or else the one that the other flags imply.
-    pub fn run(&self) -> Result<Status, Error> {
+    pub fn run(&self) -> JobResult {
         let Args { problem: stated, exact, variant, spatial, .. } = self.args;
         let name = self.args.algorithm.as_deref().unwrap_or_default().trim();
         let by_algorithm = registry().find(|row| row.name().eq_ignore_ascii_case(name));
@@ -73,7 +59,7 @@ impl Request<'_> {
     }
 
     /// Each problem's arm makes its settings from the flags.
-    fn solve(&self, problem: Problem) -> Result<Status, Error> {
+    fn solve(&self, problem: Problem) -> JobResult {
         let Args { variant: flags, spatial, input, .. } = self.args;
         let need = |flag: &str| Error::Refused(format!("--problem {problem} needs {flag}"));
         match problem {
@@ -132,12 +118,12 @@ impl Request<'_> {
         &self,
         algorithm: &Chosen<S::Method>,
         solver: impl FnOnce() -> Result<S, Error>,
-    ) -> Result<Status, Error> {
+    ) -> JobResult {
         self.job.note_idle_time_limit(algorithm);
         self.job.run(&solver()?, algorithm)
     }
 
-    fn variant(&self, algorithm: Chosen<Variant>) -> Result<Status, Error> {
+    fn variant(&self, algorithm: Chosen<Variant>) -> JobResult {
         self.pack(&algorithm, || {
             let open = |path| PairsFile::open(path).map_err(Error::in_file(path));
             let pairs = self.args.variant.pairs.as_deref().map(open).transpose()?;
@@ -153,7 +139,7 @@ impl Request<'_> {
         Ok(ReadOptions { ceiling: Given::of("--ceiling", &flags.ceiling), ..options })
     }
 
-    fn rectangles<C: Container>(&self) -> Result<Status, Error> {
+    fn rectangles<C: Container>(&self) -> JobResult {
         let Args { spatial, input, .. } = self.args;
         self.pack(&self.choose(C::PROBLEM, C::ALGORITHMS)?, || {
             Ok(RectangleSolver::<C>::new(spatial.options(input)?, spatial.shape.rotation()))
@@ -192,7 +178,7 @@ impl Request<'_> {
         Ok(algorithm)
     }
 
-    fn grouping(&self, precision: u32) -> Result<Status, Error> {
+    fn grouping(&self, precision: u32) -> JobResult {
         let (problem, name) = (Problem::Classic, "grouping");
         if self
             .args
@@ -211,14 +197,14 @@ impl Request<'_> {
         self.pack(&algorithm, || self.args.input.options().map(ClassicSolver))
     }
 
-    fn bounds(&self) -> Result<Status, Error> {
+    fn bounds(&self) -> JobResult {
         self.take_only(&[], "--bound")?;
         let problem = self.args.problem.unwrap_or(Problem::Classic);
         refuse_strays(&[(true, "--bound", &[Problem::Classic])], problem)?;
         bounds::run(&self.job, &self.args.input.options()?, &self.args.exact.bound)
     }
 
-    fn export(&self, problem: Problem, output: &Path) -> Result<Status, Error> {
+    fn export(&self, problem: Problem, output: &Path) -> JobResult {
         let usual = [Model::HungBrown, Model::Generalised, Model::Covering];
         let model =
             self.args.exact.model.or(usual.into_iter().find(|model| model.problem() == problem));

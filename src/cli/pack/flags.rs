@@ -3,23 +3,15 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{
-    input_flags::{Input, Shape},
-    ownership::{OwnedFlag, refuse_strays},
-    values::{keyword, parse_share, parse_time_limit, problem_among},
-};
-use crate::{
-    binpack::Problem,
-    lab::{
-        Error,
-        instance::{Given, spatial::SpatialOptions},
-        pack::{
-            bounds::{BOUNDS, BoundKind},
-            export::{MODELS, Model},
-            listing::{algorithm_help, problems},
-        },
-    },
-};
+use super::input_flags::{Input, Shape};
+use super::ownership::{OwnedFlag, refuse_strays};
+use super::values::{keyword, parse_share, parse_time_limit, problem_among};
+use crate::binpack::Problem;
+use crate::lab::Error;
+use crate::lab::instance::{Given, spatial::SpatialOptions};
+use crate::lab::pack::bounds::{BOUNDS, BoundKind};
+use crate::lab::pack::export::{MODELS, Model};
+use crate::lab::pack::listing::{algorithm_help, problems};
 
 /// Every argument but `--problem`, by its name or its group's.
 const NOT_WITH_LIST: [&str; 14] = [

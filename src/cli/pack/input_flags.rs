@@ -1,13 +1,11 @@
 //! Flags that `pack` and `experiment` share.
 
-use super::{ownership::OwnedFlag, values::keyword};
-use crate::{
-    binpack::{Problem, spatial::Rotation},
-    lab::{
-        Error,
-        instance::{FORMATS, Format, Given, MARKS, Mark, ReadOptions, spatial::SpatialOptions},
-    },
-};
+use super::ownership::OwnedFlag;
+use super::values::keyword;
+use crate::binpack::{Problem, spatial::Rotation};
+use crate::lab::Error;
+use crate::lab::instance::spatial::SpatialOptions;
+use crate::lab::instance::{FORMATS, Format, Given, MARKS, Mark, ReadOptions};
 
 /// How to read instance files.
 #[derive(clap::Args)]

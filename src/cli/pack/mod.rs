@@ -13,10 +13,8 @@ pub use flags::Args;
 pub use values::parse_time_limit;
 
 use super::{Global, Outcome};
-use crate::lab::{
-    Console,
-    pack::{PackJob, listing},
-};
+use crate::lab::Console;
+use crate::lab::pack::{PackJob, listing};
 
 pub fn run(args: Args, global: &Global) -> Outcome {
     let console = Console { json: global.json, quiet: global.quiet };

@@ -1,6 +1,7 @@
 //! Flags that only some problems take.
 
-use crate::{binpack::Problem, lab::Error};
+use crate::binpack::Problem;
+use crate::lab::Error;
 
 /// Whether the flag was given, its name, and the problems that take it.
 pub type OwnedFlag = (bool, &'static str, &'static [Problem]);

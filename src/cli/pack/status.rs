@@ -1,11 +1,9 @@
 //! From how a job of the lab ended to how the command ends.
 
-use crate::{
-    cli::{Exit, Failure, Outcome},
-    lab::{Error, Status},
-};
+use crate::cli::{Exit, Failure, Outcome};
+use crate::lab::{Error, JobResult, Status};
 
-pub fn outcome(ending: Result<Status, Error>) -> Outcome {
+pub fn outcome(ending: JobResult) -> Outcome {
     match ending {
         Ok(Status::Done) => Ok(Exit::Done),
         Ok(Status::Failed) => Ok(Exit::Failed),

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use crate::{binpack::Problem, lab::Keywords};
+use crate::binpack::Problem;
+use crate::lab::Keywords;
 
 /// A longer limit is surely a slip, and far longer ones overflow a clock.
 const MAX_SECONDS: f64 = 365.0 * 86_400.0;

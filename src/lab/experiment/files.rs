@@ -5,16 +5,11 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::{Experiment, study::Study, trial::TrialLabel};
-use crate::{
-    binpack::Problem,
-    lab::{
-        Error, Status,
-        instance::{Optima, OptimaLayout, ReadError, Source},
-        problem::{Scored, Solver},
-        warn,
-    },
-    text::{counted, printable, shown},
-};
+use crate::binpack::Problem;
+use crate::lab::instance::{Optima, OptimaLayout, ReadError, Source};
+use crate::lab::problem::{Found, Scored, Solver};
+use crate::lab::{Error, JobResult, Status, warn};
+use crate::text::{counted, printable, shown};
 
 /// What counts as an instance file inside a folder. Tables do only when there is a capacity.
 const EXTENSIONS: [&str; 8] = ["", "txt", "bpp", "csp", "vbp", "dat", "in", "2bp"];
@@ -30,7 +25,7 @@ pub struct InstanceFiles<'a> {
 
 impl InstanceFiles<'_> {
     /// A file that is refused is reported, and the rest go on.
-    pub fn run<S: Scored>(&self, experiment: &Experiment<'_, S>) -> Result<Status, Error> {
+    pub fn run<S: Scored>(&self, experiment: &Experiment<'_, S>) -> JobResult {
         let (objective, console) = (experiment.solver.objective(), experiment.output.console);
         let layout = match objective.problem {
             Problem::Classic => OptimaLayout::Bins,
@@ -124,8 +119,8 @@ impl InstanceFiles<'_> {
 
 /// Each instance of a file, after its name.
 fn read<S: Solver>(solver: &S, path: &Path) -> Result<Vec<(String, S::Instance)>, ReadError> {
-    let prepare = |input| Ok((S::name(&input).to_owned(), solver.prepare(input)?));
-    solver.read(&Source::open(path)?)?.into_iter().map(prepare).collect()
+    let found = solver.read(&Source::open(path)?)?;
+    found.into_iter().map(|Found { name, finish }| Ok((name, finish()?))).collect()
 }
 
 /// A file of many instances is a family. Any other belongs to its folder's.

@@ -2,15 +2,11 @@
 
 use std::fmt;
 
-use crate::{
-    binpack::{
-        Error,
-        generate::{self, Rng},
-        spatial::{self, Rect},
-    },
-    lab::instance::MAX_ITEMS,
-    text::grouped,
-};
+use crate::binpack::Error;
+use crate::binpack::generate::{self, Rng};
+use crate::binpack::spatial::{self, Rect};
+use crate::lab::instance::MAX_ITEMS;
+use crate::text::grouped;
 
 /// A distribution of instances, for a given capacity.
 #[derive(Debug, Clone, Copy)]

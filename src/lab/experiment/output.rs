@@ -7,16 +7,12 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{parallel::Runner, result_table::Sheet, study::Study};
-use crate::{
-    lab::{
-        Console, Error, Status,
-        console::write_file,
-        svg::{self, Chart},
-        warn,
-    },
-    text::{printable, shown},
-};
+use super::parallel::Runner;
+use super::result_table::Sheet;
+use super::study::Study;
+use crate::lab::svg::{self, Chart};
+use crate::lab::{Console, Error, JobResult, Status, console::write_file, warn};
+use crate::text::{printable, shown};
 
 pub struct Output {
     pub(super) console: Console,
@@ -71,7 +67,7 @@ impl Output {
     }
 
     /// Prints a study, a row for each instance if `each`. Faults are named and make it fail.
-    pub(super) fn study(&self, study: &Study, each: bool) -> Result<Status, Error> {
+    pub(super) fn study(&self, study: &Study, each: bool) -> JobResult {
         if study.trials.is_empty() {
             return Ok(Status::Done);
         }

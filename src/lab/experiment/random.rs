@@ -3,21 +3,13 @@
 use std::{fmt::Display, ops::RangeInclusive};
 
 use super::{Experiment, Generator, PieceGenerator, trial::TrialLabel};
-use crate::{
-    binpack::{
-        generate::Rng,
-        spatial::{MAX_PIECES, Rect, Rotation},
-    },
-    lab::{
-        Error, Status,
-        instance::{
-            Instance, MAX_ITEMS,
-            spatial::{Rectangles, Vectors},
-        },
-        problem::{BoundedInstance, Container, RectangleProblem, Scored},
-    },
-    text::{counted, grouped},
-};
+use crate::binpack::generate::Rng;
+use crate::binpack::spatial::{MAX_PIECES, Rect, Rotation};
+use crate::lab::instance::spatial::{Rectangles, Vectors};
+use crate::lab::instance::{Instance, MAX_ITEMS};
+use crate::lab::problem::{Bounded, Container, RectangleProblem, Scored};
+use crate::lab::{Error, JobResult};
+use crate::text::{counted, grouped};
 
 /// The most trials in all; each keeps its results in memory.
 pub const MAX_TRIALS: usize = 1_000_000;
@@ -52,7 +44,7 @@ impl Sampling<'_> {
         self,
         generator: Generator,
         capacity: u64,
-    ) -> Result<RandomInstances<BoundedInstance>, Error> {
+    ) -> Result<RandomInstances<Bounded>, Error> {
         let sizes = self.sizes_or(match generator {
             Generator::Triplets => [60, 120, 249, 501],
             _ => [100, 200, 500, 1000],
@@ -66,7 +58,7 @@ impl Sampling<'_> {
         }
         let draw = move |rng: &mut Rng, size| {
             let sizes = generator.draw(rng, size, capacity).map_err(Error::refused)?;
-            let instance = BoundedInstance::new(Instance::of_sizes(sizes, capacity));
+            let instance = Bounded::new(Instance::of_sizes(sizes, capacity));
             Ok((instance.map_err(Error::refused)?, generator.optimum(size)))
         };
         let size_key =
@@ -170,7 +162,7 @@ impl Sampling<'_> {
 pub fn run<S: Scored>(
     instances: RandomInstances<S::Instance>,
     experiment: &Experiment<'_, S>,
-) -> Result<Status, Error> {
+) -> JobResult {
     let RandomInstances { title, size_key, sizes, trials, seed, draw } = instances;
     experiment.run(experiment.study("random", title, size_key), sizes.len() * trials, |index| {
         let (size, trial) = (sizes[index / trials], index % trials);

@@ -2,19 +2,12 @@
 
 use std::time::{Duration, Instant};
 
-use super::{
-    output::Output,
-    study::Study,
-    trial::{Attempt, Trial, TrialLabel},
-};
-use crate::{
-    binpack::{Budget, Problem, spatial::Rotation},
-    lab::{
-        Error, Status,
-        problem::{Chosen, Objective, Scored, budget},
-        warn,
-    },
-};
+use super::output::Output;
+use super::study::Study;
+use super::trial::{Attempt, Trial, TrialLabel};
+use crate::binpack::{Budget, Problem, spatial::Rotation};
+use crate::lab::problem::{Chosen, Objective, Scored, budget};
+use crate::lab::{Error, JobResult, Status, warn};
 
 /// What is compared, whatever the instances are.
 pub struct Experiment<'a, S: Scored> {
@@ -51,7 +44,7 @@ impl<S: Scored> Experiment<'_, S> {
         mut study: Study,
         count: usize,
         instance: impl Fn(usize) -> Result<(TrialLabel, I), Error> + Sync,
-    ) -> Result<Status, Error> {
+    ) -> JobResult {
         let has_search = self.algorithms.iter().any(|algorithm| algorithm.is_search);
         if self.time_limit.is_some() && !has_search {
             self.output

@@ -2,10 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{
-    result_table::{Sheet, Value},
-    trial::{Attempt, Trial},
-};
+use super::result_table::{Sheet, Value};
+use super::trial::{Attempt, Trial};
 use crate::lab::svg::{Chart, Series, XAxis};
 
 /// The trials of an experiment, and the words that describe them.

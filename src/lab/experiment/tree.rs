@@ -3,14 +3,9 @@
 use std::path::Path;
 
 use super::{Experiment, trial::TrialLabel};
-use crate::{
-    lab::{
-        Error, Status,
-        instance::Instance,
-        problem::{BoundedInstance, ClassicSolver},
-    },
-    text::{counted, shown, size},
-};
+use crate::lab::problem::{Bounded, ClassicSolver};
+use crate::lab::{Error, JobResult, instance::Instance};
+use crate::text::{counted, shown, size};
 
 /// Packs `sizes` once for each capacity, leaving out those that are above it.
 pub fn run(
@@ -18,7 +13,7 @@ pub fn run(
     folder: &Path,
     sizes: &[u64],
     capacities: &[u64],
-) -> Result<Status, Error> {
+) -> JobResult {
     let name = shown(folder);
     if sizes.is_empty() {
         return Err(Error::Refused(format!("{name} holds no files")));
@@ -38,9 +33,6 @@ pub fn run(
         let capacity = capacities[index];
         let sizes = sizes.iter().copied().filter(|&size| size <= capacity).collect();
         let label = TrialLabel { group: capacity.to_string(), name: name.clone(), optimum: None };
-        Ok((
-            label,
-            BoundedInstance::new(Instance::of_sizes(sizes, capacity)).map_err(Error::refused)?,
-        ))
+        Ok((label, Bounded::new(Instance::of_sizes(sizes, capacity)).map_err(Error::refused)?))
     })
 }

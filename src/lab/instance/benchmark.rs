@@ -2,13 +2,11 @@
 
 use std::iter::Peekable;
 
-use super::{
-    format::Format,
-    measures::whole_number,
-    model::{Draft, MAX_ITEMS, too_many},
-    number::starts_as_number,
-    source::{Cell, ReadError, Source},
-};
+use super::format::Format;
+use super::measures::whole_number;
+use super::model::{Draft, MAX_ITEMS, too_many};
+use super::number::starts_as_number;
+use super::source::{Cell, ReadError, Source};
 
 /// Tells the layouts apart by their first lines. `Bpp` is also the answer for anything unknown.
 pub(super) fn guess(source: &Source) -> Format {

@@ -1,13 +1,10 @@
 //! A one-dimensional instance from a table with named columns.
 
-use super::{
-    item_rows::{self, COUNT, NAME},
-    measures::{Measures, whole_numbers},
-    model::{Draft, Instance, ReadOptions},
-    pairs,
-    source::{Cell, ReadError, Source},
-    table::Table,
-};
+use super::item_rows::{self, COUNT, NAME};
+use super::measures::{Measures, whole_numbers};
+use super::model::{Draft, Instance, ReadOptions};
+use super::source::{Cell, ReadError, Source};
+use super::{pairs, table::Table};
 use crate::binpack::Problem;
 
 const SIZE: &[&str] = &[

@@ -1,15 +1,9 @@
 //! Works out a file's layout, and reads it.
 
-use super::{
-    benchmark, columns,
-    format::Format,
-    list,
-    measures::whole_number,
-    model::{Draft, Instance, ReadOptions},
-    number::looks_like_number,
-    source::{Cell, ReadError, Source},
-    table::Table,
-};
+use super::model::{Draft, Instance, ReadOptions};
+use super::number::looks_like_number;
+use super::source::{Cell, ReadError, Source};
+use super::{benchmark, columns, format::Format, list, measures::whole_number, table::Table};
 
 /// The one-dimensional instances in a file.
 pub fn read(source: &Source, options: &ReadOptions<'_>) -> Result<Vec<Instance>, ReadError> {

@@ -1,13 +1,9 @@
 //! The columns that only the multiple knapsack and the generalised problem read.
 
-use super::{
-    columns,
-    format::Format,
-    measures::{Given, Measures, Scale},
-    model::{Instance, ReadOptions},
-    source::{Cell, ReadError, Source, quoted},
-    table::Table,
-};
+use super::measures::{Given, Measures, Scale};
+use super::model::{Instance, ReadOptions};
+use super::source::{Cell, ReadError, Source, quoted};
+use super::{columns, format::Format, table::Table};
 
 const PROFIT: &[&str] = &["profit", "profits", "value", "values", "priority", "valor", "lucro"];
 /// In a bin's column of sizes, these say that the item may not go there.

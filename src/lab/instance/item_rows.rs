@@ -1,11 +1,9 @@
 //! What a table of items has for any problem: names, demands, and perhaps a row of totals.
 
-use super::{
-    measures::whole_numbers,
-    number::Mark,
-    source::{Cell, ReadError},
-    table::Table,
-};
+use super::measures::whole_numbers;
+use super::number::Mark;
+use super::source::{Cell, ReadError};
+use super::table::Table;
 
 /// The headings of a column of names, the likeliest first.
 pub const NAME: &[&str] = &[

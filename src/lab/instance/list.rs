@@ -1,12 +1,10 @@
 //! A plain list of sizes.
 
-use super::{
-    benchmark::below_title,
-    measures::Notation,
-    model::{Draft, MAX_ITEMS, ReadOptions, too_many},
-    number::{self, Evidence, Mark, evidence, split_unit},
-    source::{Cell, ReadError, Source},
-};
+use super::benchmark::below_title;
+use super::measures::Notation;
+use super::model::{Draft, MAX_ITEMS, ReadOptions, too_many};
+use super::number::{self, Evidence, Mark, evidence, split_unit};
+use super::source::{Cell, ReadError, Source};
 
 /// Reads sizes separated by line ends, white space, semicolons or commas.
 pub(super) fn read<'a>(

@@ -1,9 +1,7 @@
 //! Numbers that are compared with each other, brought to one integer scale.
 
-use super::{
-    number::{self, Decimal, Evidence, Mark, split_unit},
-    source::{Cell, ReadError, quoted},
-};
+use super::number::{self, Decimal, Evidence, Mark, split_unit};
+use super::source::{Cell, ReadError, quoted};
 use crate::text::size::{self, SizeError};
 
 /// How the integers of an instance relate to the numbers that were written.

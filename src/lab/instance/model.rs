@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use super::{
-    format::Format,
-    measures::{Given, Measures, Scale},
-    number::Mark,
-    source::{Cell, ReadError},
-};
-use crate::{binpack::Problem, text::grouped};
+use super::format::Format;
+use super::measures::{Given, Measures, Scale};
+use super::number::Mark;
+use super::source::{Cell, ReadError};
+use crate::binpack::Problem;
+use crate::text::grouped;
 
 /// The most items in one file, once demands are expanded.
 pub const MAX_ITEMS: u64 = 20_000_000;

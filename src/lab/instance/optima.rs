@@ -3,11 +3,9 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::{
-    measures::{Measures, Scale, whole_numbers},
-    source::{ReadError, Source},
-    table::Table,
-};
+use super::measures::{Measures, Scale, whole_numbers};
+use super::source::{ReadError, Source};
+use super::table::Table;
 use crate::binpack::spatial::Rotation;
 
 const BINS: &[&str] = &["optimum", "optima", "optimal", "opt"];

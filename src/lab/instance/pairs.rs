@@ -4,13 +4,11 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::{
-    measures::whole_number,
-    model::{Instance, MAX_ITEMS},
-    number::starts_as_number,
-    source::{Cell, ReadError, Source},
-    table::Table,
-};
+use super::measures::whole_number;
+use super::model::{Instance, MAX_ITEMS};
+use super::number::starts_as_number;
+use super::source::{Cell, ReadError, Source};
+use super::table::Table;
 use crate::text::grouped;
 
 const SEPARATORS: [char; 4] = [',', ';', '|', '\t'];

@@ -2,11 +2,9 @@
 
 use std::ops::Range;
 
-use super::{
-    measures::{Notation, is_byte_unit},
-    number::{Mark, looks_like_number, starts_as_number},
-    source::{Cell, ReadError, Source, quoted},
-};
+use super::measures::{Notation, is_byte_unit};
+use super::number::{Mark, looks_like_number, starts_as_number};
+use super::source::{Cell, ReadError, Source, quoted};
 
 /// How many lines may stand above the header.
 const MAX_PREAMBLE: usize = 100;

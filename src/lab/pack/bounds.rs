@@ -7,20 +7,12 @@ use std::time::Instant;
 use serde_json::json;
 
 use super::PackJob;
-use crate::{
-    binpack::{
-        self, Budget,
-        exact::{self, Bound},
-        l1, l2,
-    },
-    lab::{
-        Error, Keywords, Status,
-        instance::{self, Instance, ReadError, ReadOptions},
-        keyword::name_in,
-        problem::budget,
-    },
-    text::{counted, grouped, printable},
-};
+use crate::binpack::exact::{self, Bound};
+use crate::binpack::{self, Budget, l1, l2};
+use crate::lab::instance::{Instance, ReadError, ReadOptions};
+use crate::lab::problem::{Found, budget};
+use crate::lab::{Error, JobResult, Keywords, Status, keyword::name_in};
+use crate::text::{counted, grouped, printable};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum BoundKind {
@@ -74,14 +66,11 @@ struct TimedBound {
 }
 
 /// Prints the bounds that are `asked` for, in the order of [`BOUNDS`].
-pub fn run(
-    job: &PackJob<'_>,
-    options: &ReadOptions<'_>,
-    asked: &[Option<BoundKind>],
-) -> Result<Status, Error> {
+pub fn run(job: &PackJob<'_>, options: &ReadOptions<'_>, asked: &[Option<BoundKind>]) -> JobResult {
     let is_asked = |&kind: &BoundKind| asked.contains(&None) || asked.contains(&Some(kind));
     let kinds: Vec<_> = BOUNDS.iter().filter_map(|&(kind, ..)| kind).filter(is_asked).collect();
-    let print_bounds = |path: &Path, instance: Instance| {
+    let print_bounds = |path: &Path, found: Found<'_, Instance>| {
+        let instance = (found.finish)().map_err(Error::in_file(path))?;
         let (begun, mut found) = (Instant::now(), Vec::new());
         for (index, &kind) in kinds.iter().enumerate() {
             // The limit is the instance's, so each bound gets its share of what is left.
@@ -95,7 +84,7 @@ pub fn run(
         print(job, &instance, &found)?;
         Ok(if budget(None, true).is_stopped() { Status::Interrupted } else { Status::Done })
     };
-    job.each_instance(|source| instance::read(source, options), |input| &input.name, print_bounds)
+    job.each_instance(|source| Found::sizes(source, options, Ok), print_bounds)
 }
 
 fn print(job: &PackJob<'_>, instance: &Instance, found: &[TimedBound]) -> io::Result<()> {

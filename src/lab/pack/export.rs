@@ -4,17 +4,11 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::job::{PackJob, is_among};
-use crate::{
-    binpack::{self, Problem, exact::export},
-    lab::{
-        Error, Keywords, Status,
-        console::write_file,
-        instance::{self, ReadError, ReadOptions, Source},
-        keyword::name_in,
-        problem::{GeneralisedSolver, Solver},
-    },
-    text::{printable, shown},
-};
+use crate::binpack::{self, Problem, exact::export};
+use crate::lab::instance::{Instance, ReadError, ReadOptions, Source};
+use crate::lab::problem::{Contents, Found, GeneralisedSolver, PricedBins, Solver};
+use crate::lab::{Error, JobResult, Keywords, Status, console::write_file, keyword::name_in};
+use crate::text::{printable, shown};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Model {
@@ -78,42 +72,38 @@ impl<'a> Export<'a> {
         &self,
         options: ReadOptions<'_>,
         build: fn(&[u64], u64) -> Result<String, binpack::Error>,
-    ) -> Result<Status, Error> {
+    ) -> JobResult {
         let options = ReadOptions { oversize: self.model == Model::Covering, ..options };
-        self.write(
-            |source| instance::read(source, &options),
-            |instance| &instance.name,
-            |instance| build(&instance.sizes, instance.capacity).map_err(ReadError::new),
-        )
+        let build = |instance: Instance| build(&instance.sizes, instance.capacity);
+        self.write(|source| Found::sizes(source, &options, Ok), build)
     }
 
     /// Writes the generalised model, headed by the worth of a unit of its objective unless that is 1.
-    pub fn generalised(&self, solver: &GeneralisedSolver<'_>) -> Result<Status, Error> {
-        let build = |input| {
-            let priced = solver.prepare(input)?;
-            let text = export::generalised(&priced.problem).map_err(ReadError::new)?;
-            Ok(match priced.cost_scale {
-                scale if scale.decimals == 0 => text,
-                scale => format!("\\ The objective counts units of {}\n{text}", scale.exact(1_u64)),
+    pub fn generalised(&self, solver: &GeneralisedSolver<'_>) -> JobResult {
+        let build = |priced: PricedBins| {
+            let (text, scale) = (export::generalised(&priced.problem)?, priced.cost_scale);
+            Ok(match scale.decimals {
+                0 => text,
+                _ => format!("\\ The objective counts units of {}\n{text}", scale.exact(1_u64)),
             })
         };
-        self.write(|source| solver.read(source), GeneralisedSolver::name, build)
+        self.write(|source| solver.read(source), build)
     }
 
-    fn write<I>(
+    fn write<'b, I>(
         &self,
-        read: impl Fn(&Source) -> Result<Vec<I>, ReadError>,
-        name: impl Fn(&I) -> &str,
-        build: impl Fn(I) -> Result<String, ReadError>,
-    ) -> Result<Status, Error> {
+        read: impl Fn(&Source) -> Contents<'b, I>,
+        build: impl Fn(I) -> Result<String, binpack::Error>,
+    ) -> JobResult {
         let mut built = None;
-        let status = self.job.each_instance(read, &name, |path, input| {
+        let status = self.job.each_instance(read, |path, Found { name, finish }| {
             if built.is_some() {
                 return Err(Error::refused(
                     "--export-lp writes one model; choose it with --instance",
                 ));
             }
-            built = Some((name(&input).to_owned(), build(input).map_err(Error::in_file(path))?));
+            let text = finish().and_then(|instance| build(instance).map_err(ReadError::new));
+            built = Some((name, text.map_err(Error::in_file(path))?));
             Ok(Status::Done)
         })?;
         let (Status::Done, Some((name, text))) = (status, built) else { return Ok(status) };

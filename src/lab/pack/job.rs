@@ -4,18 +4,11 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crate::{
-    lab::{
-        Console, Error, Status,
-        console::write_file,
-        instance::{ReadError, Source, quoted},
-        problem::{Chosen, NoAnswer, Solver, budget},
-        report::{Report, RunFacts},
-        svg::Drawing,
-        warn,
-    },
-    text::{printable, shown},
-};
+use crate::lab::instance::{ReadError, Source, quoted};
+use crate::lab::problem::{Chosen, Contents, Found, NoAnswer, Solver, budget};
+use crate::lab::report::{Report, RunFacts};
+use crate::lab::{Console, Error, JobResult, Status, console::write_file, svg::Drawing, warn};
+use crate::text::{printable, shown};
 
 /// The settings that every problem has.
 pub struct PackJob<'a> {
@@ -31,53 +24,45 @@ pub struct PackJob<'a> {
 
 impl PackJob<'_> {
     /// Packs each instance. A packing that fails its checker is not printed, and ends the job.
-    pub fn run<S: Solver>(
-        &self,
-        solver: &S,
-        algorithm: &Chosen<S::Method>,
-    ) -> Result<Status, Error> {
+    pub fn run<S: Solver>(&self, solver: &S, algorithm: &Chosen<S::Method>) -> JobResult {
         let Chosen { problem, name: algorithm, is_search, method } = algorithm;
         let mut out = BufWriter::new(io::stdout().lock());
         let (mut drawing, mut has_unsolved) = (Drawing::default(), false);
-        let status = self.each_instance(
-            |source| solver.read(source),
-            S::name,
-            |path, input| {
-                let (name, budget) =
-                    (S::name(&input).to_owned(), budget(self.time_limit, *is_search));
-                let start = Instant::now();
-                let instance = solver.prepare(input).map_err(Error::in_file(path))?;
-                for note in S::notes(&instance, method) {
-                    self.console.note(&ReadError::new(note).in_file(path));
-                }
-                let answer = solver.solve(&instance, method, &budget);
-                let seconds = start.elapsed().as_secs_f64();
-                match answer {
-                    Ok(answer) => {
-                        solver.check(&instance, method, &answer).map_err(|violation| {
-                            let name = printable(name.as_bytes());
-                            Error::Failed(format!(
-                                "{name}: {algorithm}'s packing fails the checker: {violation}"
-                            ))
-                        })?;
-                        let report = solver.report(instance, answer);
-                        let run = RunFacts { name: &name, problem: *problem, algorithm, seconds };
-                        self.print(&mut out, &report, &run)?;
-                        if self.svg.is_some() {
-                            let heading = report.headline(&run);
-                            report.draw(heading, &mut drawing);
-                        }
-                    }
-                    Err(NoAnswer::Refused(error)) => return Err(Error::in_file(path)(error)),
-                    Err(cause) => {
-                        has_unsolved = true;
-                        self.print_unsolved(&mut out, &name, &cause, seconds)?;
+        let pack = |path: &Path, Found { name, finish }| {
+            let budget = budget(self.time_limit, *is_search);
+            let start = Instant::now();
+            let instance = finish().map_err(Error::in_file(path))?;
+            for note in S::notes(&instance, method) {
+                self.console.note(&ReadError::new(note).in_file(path));
+            }
+            let answer = solver.solve(&instance, method, &budget);
+            let seconds = start.elapsed().as_secs_f64();
+            match answer {
+                Ok(answer) => {
+                    solver.check(&instance, method, &answer).map_err(|violation| {
+                        let name = printable(name.as_bytes());
+                        Error::Failed(format!(
+                            "{name}: {algorithm}'s packing fails the checker: {violation}"
+                        ))
+                    })?;
+                    let report = solver.report(instance, answer);
+                    let run = RunFacts { name: &name, problem: *problem, algorithm, seconds };
+                    self.print(&mut out, &report, &run)?;
+                    if self.svg.is_some() {
+                        let heading = report.headline(&run);
+                        report.draw(heading, &mut drawing);
                     }
                 }
-                out.flush()?;
-                Ok(if budget.is_stopped() { Status::Interrupted } else { Status::Done })
-            },
-        )?;
+                Err(NoAnswer::Refused(error)) => return Err(Error::in_file(path)(error)),
+                Err(cause) => {
+                    has_unsolved = true;
+                    self.print_unsolved(&mut out, &name, &cause, seconds)?;
+                }
+            }
+            out.flush()?;
+            Ok(if budget.is_stopped() { Status::Interrupted } else { Status::Done })
+        };
+        let status = self.each_instance(|source| solver.read(source), pack)?;
         if let Some((path, picture)) = self.svg.zip(drawing.finish()) {
             write_file(path, &picture)?;
         }
@@ -130,20 +115,20 @@ impl PackJob<'_> {
     ///
     /// A file that is refused is reported and the rest go on. Any other error, and any status but
     /// `Done`, ends the job.
-    pub(super) fn each_instance<I>(
+    pub(super) fn each_instance<'a, I>(
         &self,
-        read: impl Fn(&Source) -> Result<Vec<I>, ReadError>,
-        name: impl Fn(&I) -> &str,
-        mut visit: impl FnMut(&Path, I) -> Result<Status, Error>,
-    ) -> Result<Status, Error> {
+        read: impl Fn(&Source) -> Contents<'a, I>,
+        mut visit: impl FnMut(&Path, Found<'a, I>) -> JobResult,
+    ) -> JobResult {
         if let Some(svg) = self.svg.filter(|svg| is_among(svg, self.files)) {
             return Err(Error::Refused(format!(
                 "--svg {} would overwrite an input file",
                 shown(svg)
             )));
         }
-        let is_wanted =
-            |input: &I| self.instance.is_none_or(|wanted| wanted.eq_ignore_ascii_case(name(input)));
+        let is_wanted = |input: &Found<'a, I>| {
+            self.instance.is_none_or(|wanted| wanted.eq_ignore_ascii_case(&input.name))
+        };
         let (mut found, mut refused) = (false, 0);
         let mut visit_file = |path: &Path| {
             // The file's text is dropped here, before anything is packed.

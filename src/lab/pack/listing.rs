@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::binpack::{Description, Problem, registry};
-use crate::lab::{Console, Error, Status, problem::names_for};
+use crate::lab::{Console, JobResult, Status, problem::names_for};
 
 /// Every problem that has an algorithm, in the registry's order.
 pub fn problems() -> Vec<Problem> {
@@ -24,7 +24,7 @@ pub fn algorithm_help() -> String {
     )
 }
 
-pub fn print(only: Option<Problem>, console: Console) -> Result<Status, Error> {
+pub fn print(only: Option<Problem>, console: Console) -> JobResult {
     let mut out = io::stdout().lock();
     let rows = || registry().filter(|row| only.is_none_or(|problem| problem == row.problem));
     if console.json {

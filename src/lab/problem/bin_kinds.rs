@@ -1,12 +1,9 @@
 //! A fixed number of bins of several kinds, as the generalised problem and the knapsack have.
 
-use crate::{
-    binpack::Packing,
-    lab::{
-        instance::{self, Extras, Instance, ReadError, ReadOptions, Scale, Source},
-        report::{BinsAnswer, BinsReport, Goal},
-    },
-};
+use super::{Contents, Found};
+use crate::binpack::Packing;
+use crate::lab::instance::{self, Extras, Instance, ReadError, ReadOptions, Scale, Source};
+use crate::lab::report::{BinsAnswer, BinsReport, Goal};
 
 pub struct BinKind {
     pub name: String,
@@ -30,12 +27,20 @@ impl BinKinds<'_> {
         kinds.flat_map(|(place, kind)| std::iter::repeat_n(place, kind.count))
     }
 
-    /// Each instance, with the table that it came from.
-    pub(super) fn read(&self, source: &Source) -> Result<Vec<(Instance, Extras)>, ReadError> {
+    /// The instances in a file, each to be finished with the table that it came from.
+    pub(super) fn read<'a, I>(
+        &self,
+        source: &Source,
+        finish: impl Fn(Instance, Extras) -> Result<I, ReadError> + Copy + 'a,
+    ) -> Contents<'a, I> {
         let instances = instance::read(source, &self.options)?;
-        // A table holds one instance, so any later ones have none.
         let mut extras = Extras::new(source, &self.options)?;
-        Ok(instances.into_iter().map(|instance| (instance, std::mem::take(&mut extras))).collect())
+        let found = |instance: Instance| {
+            // A table holds one instance, so any later ones have none.
+            let extras = std::mem::take(&mut extras);
+            Found::new(instance.name.clone(), move || finish(instance, extras))
+        };
+        Ok(instances.into_iter().map(found).collect())
     }
 
     /// The report of the bins in use. `packing` has every bin, and `goal` is given the kinds of

@@ -1,9 +1,7 @@
 //! An algorithm, chosen by name from the library's registry.
 
-use crate::{
-    binpack::{Algorithms, Description, Problem, registry},
-    lab::{Error, instance::quoted},
-};
+use crate::binpack::{Algorithms, Description, Problem, registry};
+use crate::lab::{Error, instance::quoted};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Chosen<M> {

@@ -1,15 +1,10 @@
 //! The fewest equal bins.
 
-use super::{Chosen, NoAnswer, Objective, Scored, Solver};
-use crate::{
-    binpack::{
-        Algorithm, Budget, Problem, Solution, check, exact::linear_grouping, l2, spatial::Rotation,
-    },
-    lab::{
-        instance::{self, Instance, ReadError, ReadOptions, Source},
-        report::{BinsReport, Report},
-    },
-};
+use super::{Checked, Chosen, Contents, Found, NoAnswer, Objective, Scored, Solved, Solver};
+use crate::binpack::exact::linear_grouping;
+use crate::binpack::{Algorithm, Budget, Problem, Solution, check, l2, spatial::Rotation};
+use crate::lab::instance::{Instance, ReadError, ReadOptions, Source};
+use crate::lab::report::{BinsReport, Report};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum ClassicMethod {
@@ -31,12 +26,12 @@ impl From<Algorithm> for Chosen<ClassicMethod> {
 }
 
 /// An instance with its bound L2, which is found once so that it counts toward no algorithm's time.
-pub struct BoundedInstance {
+pub struct Bounded {
     instance: Instance,
     lower_bound: usize,
 }
 
-impl BoundedInstance {
+impl Bounded {
     pub fn new(instance: Instance) -> Result<Self, ReadError> {
         let lower_bound = l2(&instance.sizes, instance.capacity).map_err(ReadError::new)?;
         Ok(Self { instance, lower_bound })
@@ -47,37 +42,23 @@ impl BoundedInstance {
 pub struct ClassicSolver<'a>(pub ReadOptions<'a>);
 
 impl Solver for ClassicSolver<'_> {
-    type Input = Instance;
-    type Instance = BoundedInstance;
+    type Instance = Bounded;
     type Method = ClassicMethod;
     type Answer = Solution;
 
-    fn read(&self, source: &Source) -> Result<Vec<Instance>, ReadError> {
-        instance::read(source, &self.0)
+    fn read(&self, source: &Source) -> Contents<'_, Bounded> {
+        Found::sizes(source, &self.0, Bounded::new)
     }
 
-    fn name(input: &Instance) -> &str {
-        &input.name
-    }
-
-    fn prepare(&self, input: Instance) -> Result<BoundedInstance, ReadError> {
-        BoundedInstance::new(input)
-    }
-
-    fn notes(bounded: &BoundedInstance, method: &ClassicMethod) -> Vec<String> {
+    fn notes(input: &Bounded, method: &ClassicMethod) -> Vec<String> {
         match method {
-            ClassicMethod::Registered(_) => bounded.instance.notes(),
+            ClassicMethod::Registered(_) => input.instance.notes(),
             ClassicMethod::Grouping(_) => Vec::new(),
         }
     }
 
-    fn solve(
-        &self,
-        bounded: &BoundedInstance,
-        method: &ClassicMethod,
-        budget: &Budget,
-    ) -> Result<Solution, NoAnswer> {
-        let Instance { ref sizes, capacity, .. } = bounded.instance;
+    fn solve(&self, input: &Bounded, method: &ClassicMethod, budget: &Budget) -> Solved<Solution> {
+        let Instance { ref sizes, capacity, .. } = input.instance;
         let solution = match method {
             ClassicMethod::Registered(algorithm) => algorithm.run(sizes, capacity, budget),
             ClassicMethod::Grouping(precision) => {
@@ -85,25 +66,20 @@ impl Solver for ClassicSolver<'_> {
             }
         };
         let solution = solution.map_err(NoAnswer::refused)?;
-        let lower_bound = solution.lower_bound().max(bounded.lower_bound);
+        let lower_bound = solution.lower_bound().max(input.lower_bound);
         Ok(Solution::new(solution.into_packing(), lower_bound))
     }
 
-    fn check(
-        &self,
-        bounded: &BoundedInstance,
-        _: &ClassicMethod,
-        solution: &Solution,
-    ) -> Result<(), impl std::error::Error> {
-        check::packing(
-            &bounded.instance.sizes,
-            bounded.instance.capacity,
+    fn check(&self, input: &Bounded, _: &ClassicMethod, solution: &Solution) -> Checked {
+        Ok(check::packing(
+            &input.instance.sizes,
+            input.instance.capacity,
             solution.packing().bins(),
-        )
+        )?)
     }
 
-    fn report(&self, bounded: BoundedInstance, solution: Solution) -> impl Report {
-        BinsReport { instance: bounded.instance, answer: solution.into() }
+    fn report(&self, input: Bounded, solution: Solution) -> impl Report {
+        BinsReport { instance: input.instance, answer: solution.into() }
     }
 }
 
@@ -112,7 +88,7 @@ impl Scored for ClassicSolver<'_> {
         Objective { problem: Problem::Classic, rotation: Rotation::Fixed, heading: "bins" }
     }
 
-    fn score(_: &BoundedInstance, solution: &Solution) -> (u64, u64) {
+    fn score(_: &Bounded, solution: &Solution) -> (u64, u64) {
         (solution.packing().len() as u64, solution.lower_bound() as u64)
     }
 }

@@ -1,13 +1,10 @@
 //! The least cost, in bins with their own capacities, costs, item sizes and forbidden pairs.
 
-use super::{BinKinds, NoAnswer, Solver};
-use crate::{
-    binpack::{Budget, Packing, check, exact::Generalised, registry::variants::GeneralisedFn},
-    lab::{
-        instance::{Extras, Instance, PairsFile, ReadError, Scale, Source},
-        report::{Goal, Report},
-    },
-};
+use super::{BinKinds, Checked, Contents, NoAnswer, Solved, Solver};
+use crate::binpack::registry::variants::GeneralisedFn;
+use crate::binpack::{Budget, Packing, check, exact::Generalised};
+use crate::lab::instance::{Extras, Instance, PairsFile, ReadError, Scale, Source};
+use crate::lab::report::{Goal, Report};
 
 /// Where sizes are bytes, slack is priced by the gigabyte: 10 to this power.
 const GIGABYTE_DIGITS: u32 = 9;
@@ -18,34 +15,22 @@ pub struct GeneralisedSolver<'a> {
     pub pairs: Vec<(Option<usize>, PairsFile)>,
 }
 
-pub struct PricedInstance {
+pub struct PricedBins {
     instance: Instance,
     pub problem: Generalised,
     /// How the problem's integer costs relate to those written.
     pub cost_scale: Scale,
 }
 
-pub struct PricedPacking {
+pub struct Cheapest {
     packing: Packing,
     cost: u128,
     cost_bound: u128,
 }
 
-impl Solver for GeneralisedSolver<'_> {
-    type Input = (Instance, Extras);
-    type Instance = PricedInstance;
-    type Method = GeneralisedFn;
-    type Answer = PricedPacking;
-
-    fn read(&self, source: &Source) -> Result<Vec<Self::Input>, ReadError> {
-        self.bins.read(source)
-    }
-
-    fn name((instance, _): &Self::Input) -> &str {
-        &instance.name
-    }
-
-    fn prepare(&self, (mut instance, extras): Self::Input) -> Result<PricedInstance, ReadError> {
+impl GeneralisedSolver<'_> {
+    /// The problem of loading the instance into these bins. Its scale may become finer.
+    fn price(&self, mut instance: Instance, extras: &Extras) -> Result<PricedBins, ReadError> {
         let BinKinds { kinds, cost_scale, options } = &self.bins;
         let names: Vec<&str> = kinds.iter().map(|kind| kind.name.as_str()).collect();
         let own_sizes = extras.own_sizes(&names, &mut instance, options)?;
@@ -80,15 +65,25 @@ impl Solver for GeneralisedSolver<'_> {
             }
         }
         let cost_scale = Scale { decimals: cost_scale.decimals + digits, bytes: false };
-        Ok(PricedInstance { instance, problem, cost_scale })
+        Ok(PricedBins { instance, problem, cost_scale })
+    }
+}
+
+impl Solver for GeneralisedSolver<'_> {
+    type Instance = PricedBins;
+    type Method = GeneralisedFn;
+    type Answer = Cheapest;
+
+    fn read(&self, source: &Source) -> Contents<'_, PricedBins> {
+        self.bins.read(source, |instance, extras| self.price(instance, &extras))
     }
 
     fn solve(
         &self,
-        priced: &PricedInstance,
+        priced: &PricedBins,
         solve: &GeneralisedFn,
         budget: &Budget,
-    ) -> Result<PricedPacking, NoAnswer> {
+    ) -> Solved<Cheapest> {
         let loading = solve(&priced.problem, budget);
         let (Some(packing), Some(cost)) = (loading.packing().cloned(), loading.cost()) else {
             return Err(if loading.is_infeasible() {
@@ -97,21 +92,16 @@ impl Solver for GeneralisedSolver<'_> {
                 NoAnswer::Stopped
             });
         };
-        Ok(PricedPacking { packing, cost: cost.into(), cost_bound: loading.lower_bound().into() })
+        Ok(Cheapest { packing, cost: cost.into(), cost_bound: loading.lower_bound().into() })
     }
 
-    fn check(
-        &self,
-        priced: &PricedInstance,
-        _: &GeneralisedFn,
-        answer: &PricedPacking,
-    ) -> Result<(), impl std::error::Error> {
-        check::generalised(&priced.problem, answer.packing.bins())
+    fn check(&self, priced: &PricedBins, _: &GeneralisedFn, answer: &Cheapest) -> Checked {
+        Ok(check::generalised(&priced.problem, answer.packing.bins())?)
     }
 
-    fn report(&self, priced: PricedInstance, answer: PricedPacking) -> impl Report {
-        let PricedInstance { mut instance, problem, cost_scale: scale } = priced;
-        let PricedPacking { packing, cost, cost_bound } = answer;
+    fn report(&self, priced: PricedBins, answer: Cheapest) -> impl Report {
+        let PricedBins { mut instance, problem, cost_scale: scale } = priced;
+        let Cheapest { packing, cost, cost_bound } = answer;
         // Each item is shown with the size that it has in its bin.
         for (bin, items) in packing.bins().enumerate() {
             items.iter().for_each(|&item| instance.sizes[item] = problem.size(item, bin));

@@ -1,17 +1,14 @@
 //! The most profitable items for a set of knapsacks.
 
-use super::{BinKinds, NoAnswer, Solver};
-use crate::{
-    binpack::{Budget, check, exact::Selection, registry::variants::KnapsackFn},
-    lab::{
-        instance::{Extras, Instance, ReadError, Scale, Source},
-        report::{Goal, Report},
-    },
-};
+use super::{BinKinds, Checked, Contents, NoAnswer, Solved, Solver};
+use crate::binpack::registry::variants::KnapsackFn;
+use crate::binpack::{Budget, check, exact::Selection};
+use crate::lab::instance::{Instance, Scale, Source};
+use crate::lab::report::{Goal, Report};
 
 pub struct KnapsackSolver<'a>(pub BinKinds<'a>);
 
-pub struct KnapsackInstance {
+pub struct Knapsacks {
     instance: Instance,
     /// One for each knapsack.
     capacities: Vec<u64>,
@@ -20,39 +17,27 @@ pub struct KnapsackInstance {
 }
 
 impl Solver for KnapsackSolver<'_> {
-    type Input = (Instance, Extras);
-    type Instance = KnapsackInstance;
+    type Instance = Knapsacks;
     type Method = KnapsackFn;
     type Answer = Selection;
 
-    fn read(&self, source: &Source) -> Result<Vec<Self::Input>, ReadError> {
-        self.0.read(source)
+    fn read(&self, source: &Source) -> Contents<'_, Knapsacks> {
+        self.0.read(source, |instance, extras| {
+            let profits = extras.profits(&instance, &self.0.options)?;
+            let capacities = self.0.of_each_bin().map(|kind| instance.capacities[kind]).collect();
+            Ok(Knapsacks { instance, capacities, profits })
+        })
     }
 
-    fn name((instance, _): &Self::Input) -> &str {
-        &instance.name
-    }
-
-    fn prepare(&self, (instance, extras): Self::Input) -> Result<KnapsackInstance, ReadError> {
-        let profits = extras.profits(&instance, &self.0.options)?;
-        let capacities = self.0.of_each_bin().map(|kind| instance.capacities[kind]).collect();
-        Ok(KnapsackInstance { instance, capacities, profits })
-    }
-
-    fn notes(knapsacks: &KnapsackInstance, _: &KnapsackFn) -> Vec<String> {
-        match knapsacks.profits {
+    fn notes(input: &Knapsacks, _: &KnapsackFn) -> Vec<String> {
+        match input.profits {
             Some(_) => Vec::new(),
             None => vec!["there is no profit column, so each item is worth 1".into()],
         }
     }
 
-    fn solve(
-        &self,
-        knapsacks: &KnapsackInstance,
-        solve: &KnapsackFn,
-        budget: &Budget,
-    ) -> Result<Selection, NoAnswer> {
-        let KnapsackInstance { instance: Instance { sizes, .. }, capacities, profits } = knapsacks;
+    fn solve(&self, input: &Knapsacks, solve: &KnapsackFn, budget: &Budget) -> Solved<Selection> {
+        let Knapsacks { instance: Instance { sizes, .. }, capacities, profits } = input;
         let profits = match profits {
             Some((profits, _)) => profits,
             None => &vec![1; sizes.len()],
@@ -60,19 +45,14 @@ impl Solver for KnapsackSolver<'_> {
         solve(sizes, profits, capacities, budget).map_err(NoAnswer::refused)
     }
 
-    fn check(
-        &self,
-        knapsacks: &KnapsackInstance,
-        _: &KnapsackFn,
-        chosen: &Selection,
-    ) -> Result<(), impl std::error::Error> {
-        check::knapsacks(&knapsacks.instance.sizes, &knapsacks.capacities, chosen.packing().bins())
+    fn check(&self, input: &Knapsacks, _: &KnapsackFn, chosen: &Selection) -> Checked {
+        Ok(check::knapsacks(&input.instance.sizes, &input.capacities, chosen.packing().bins())?)
     }
 
-    fn report(&self, knapsacks: KnapsackInstance, chosen: Selection) -> impl Report {
+    fn report(&self, input: Knapsacks, chosen: Selection) -> impl Report {
         let (profit, profit_bound) = (chosen.profit(), chosen.upper_bound());
-        let scale = knapsacks.profits.map(|(_, scale)| scale).unwrap_or_default();
+        let scale = input.profits.map(|(_, scale)| scale).unwrap_or_default();
         let goal = |types| Goal::MostProfit { profit, profit_bound, scale, types };
-        self.0.report(knapsacks.instance, chosen.packing(), goal)
+        self.0.report(input.instance, chosen.packing(), goal)
     }
 }

@@ -1,22 +1,12 @@
 //! The most volume of boxes in one vehicle.
 
-use super::{NoAnswer, Solver};
-use crate::{
-    binpack::{
-        Budget,
-        spatial::{
-            Rotation, check,
-            loading::{self, Load, LoadFn},
-        },
-    },
-    lab::{
-        instance::{
-            ReadError, Source,
-            spatial::{Shipment, SpatialOptions},
-        },
-        report::{LoadReport, Report},
-    },
-};
+use super::{Checked, Contents, Found, NoAnswer, Solved, Solver};
+use crate::binpack::Budget;
+use crate::binpack::spatial::loading::{self, Load, LoadFn};
+use crate::binpack::spatial::{Rotation, check};
+use crate::lab::instance::Source;
+use crate::lab::instance::spatial::{Shipment, SpatialOptions};
+use crate::lab::report::{LoadReport, Report};
 
 pub struct LoadingSolver<'a> {
     pub options: SpatialOptions<'a>,
@@ -26,24 +16,16 @@ pub struct LoadingSolver<'a> {
 }
 
 impl Solver for LoadingSolver<'_> {
-    type Input = Shipment;
     type Instance = Shipment;
     type Method = LoadFn;
     type Answer = Load;
 
-    fn read(&self, source: &Source) -> Result<Vec<Shipment>, ReadError> {
-        Ok(vec![Shipment::read(source, &self.options)?])
+    fn read(&self, source: &Source) -> Contents<'_, Shipment> {
+        let instance = Shipment::read(source, &self.options)?;
+        Ok(vec![Found::new(instance.name.clone(), || Ok(instance))])
     }
 
-    fn name(input: &Shipment) -> &str {
-        &input.name
-    }
-
-    fn prepare(&self, input: Shipment) -> Result<Shipment, ReadError> {
-        Ok(input)
-    }
-
-    fn solve(&self, shipment: &Shipment, load: &LoadFn, budget: &Budget) -> Result<Load, NoAnswer> {
+    fn solve(&self, shipment: &Shipment, load: &LoadFn, budget: &Budget) -> Solved<Load> {
         let min_efficiency =
             self.min_efficiency.unwrap_or(loading::Options::default().min_efficiency);
         let options =
@@ -52,14 +34,9 @@ impl Solver for LoadingSolver<'_> {
             .map_err(|error| NoAnswer::Refused(shipment.explain(&error, self.rotation)))
     }
 
-    fn check(
-        &self,
-        shipment: &Shipment,
-        _: &LoadFn,
-        load: &Load,
-    ) -> Result<(), impl std::error::Error> {
+    fn check(&self, shipment: &Shipment, _: &LoadFn, load: &Load) -> Checked {
         let Shipment { vehicle, types, .. } = shipment;
-        check::load(vehicle, types, self.rotation, load.boxes(), load.left_behind())
+        Ok(check::load(vehicle, types, self.rotation, load.boxes(), load.left_behind())?)
     }
 
     fn report(&self, shipment: Shipment, load: Load) -> impl Report {

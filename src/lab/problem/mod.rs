@@ -3,6 +3,7 @@
 mod bin_kinds;
 mod chosen;
 mod classic;
+mod found;
 mod generalised;
 mod knapsack;
 mod loading;
@@ -13,11 +14,12 @@ mod vectors;
 
 pub use bin_kinds::{BinKind, BinKinds};
 pub use chosen::{Chosen, names_for};
-pub use classic::{BoundedInstance, ClassicMethod, ClassicSolver};
-pub use generalised::GeneralisedSolver;
+pub use classic::{Bounded, ClassicMethod, ClassicSolver};
+pub use found::{Contents, Found};
+pub use generalised::{GeneralisedSolver, PricedBins};
 pub use knapsack::KnapsackSolver;
 pub use loading::LoadingSolver;
 pub use rectangles::{Container, RectangleProblem, RectangleSolver};
-pub use solver::{NoAnswer, Objective, Scored, Solver, budget};
+pub use solver::{Checked, NoAnswer, Objective, Scored, Solved, Solver, budget};
 pub use variants::{Variant, VariantSolver};
 pub use vectors::VectorSolver;

@@ -2,24 +2,14 @@
 
 use std::marker::PhantomData;
 
-use super::{NoAnswer, Objective, Scored, Solver};
-use crate::{
-    binpack::{
-        Algorithms, Budget, Problem,
-        spatial::{
-            Error, Layout, Rotation, check,
-            sheets::{self, Sheets},
-            strip::{self, Strip},
-        },
-    },
-    lab::{
-        instance::{
-            ReadError, Scale, Source,
-            spatial::{Rectangles, SpatialOptions},
-        },
-        report::{LayoutReport, Report},
-    },
-};
+use super::{Checked, Contents, Found, NoAnswer, Objective, Scored, Solved, Solver};
+use crate::binpack::spatial::sheets::{self, Sheets};
+use crate::binpack::spatial::strip::{self, Strip};
+use crate::binpack::spatial::{Error, Layout, Rotation, check};
+use crate::binpack::{Algorithms, Budget, Problem};
+use crate::lab::instance::spatial::{Rectangles, SpatialOptions};
+use crate::lab::instance::{Scale, Source};
+use crate::lab::report::{LayoutReport, Report};
 
 /// What rectangles are packed on, as the library has it once they are known to fit.
 pub trait Container: Sized + Sync {
@@ -93,23 +83,19 @@ impl<'a, C> RectangleSolver<'a, C> {
 }
 
 impl<C: Container> Solver for RectangleSolver<'_, C> {
-    type Input = Rectangles;
     type Instance = RectangleProblem<C>;
     type Method = C::Algorithm;
     type Answer = Layout;
 
-    fn read(&self, source: &Source) -> Result<Vec<Rectangles>, ReadError> {
-        Rectangles::read(source, &self.options, C::SIDES)
-    }
-
-    fn name(input: &Rectangles) -> &str {
-        &input.name
-    }
-
-    fn prepare(&self, rectangles: Rectangles) -> Result<Self::Instance, ReadError> {
-        let (container, lower_bound) = C::holding(&rectangles, self.rotation)
-            .map_err(|error| rectangles.explain(&error, self.rotation))?;
-        Ok(RectangleProblem { rectangles, container, lower_bound })
+    fn read(&self, source: &Source) -> Contents<'_, Self::Instance> {
+        let finish = |rectangles: Rectangles| match C::holding(&rectangles, self.rotation) {
+            Ok((container, lower_bound)) => {
+                Ok(RectangleProblem { rectangles, container, lower_bound })
+            }
+            Err(error) => Err(rectangles.explain(&error, self.rotation)),
+        };
+        let found = |each: Rectangles| Found::new(each.name.clone(), move || finish(each));
+        Ok(Rectangles::read(source, &self.options, C::SIDES)?.into_iter().map(found).collect())
     }
 
     fn solve(
@@ -117,22 +103,18 @@ impl<C: Container> Solver for RectangleSolver<'_, C> {
         problem: &Self::Instance,
         algorithm: &C::Algorithm,
         budget: &Budget,
-    ) -> Result<Layout, NoAnswer> {
+    ) -> Solved<Layout> {
         problem.container.pack(*algorithm, budget).map_err(NoAnswer::refused)
     }
 
-    fn check(
-        &self,
-        problem: &Self::Instance,
-        _: &C::Algorithm,
-        layout: &Layout,
-    ) -> Result<(), impl std::error::Error> {
+    fn check(&self, problem: &Self::Instance, _: &C::Algorithm, layout: &Layout) -> Checked {
         let (sheet, pieces) = (problem.rectangles.sheet(), &problem.rectangles.pieces);
-        if problem.rectangles.is_strip() {
+        let verdict = if problem.rectangles.is_strip() {
             check::strip(sheet.width, pieces, self.rotation, layout.placements())
         } else {
             check::sheets(sheet, pieces, self.rotation, layout.placements())
-        }
+        };
+        Ok(verdict?)
     }
 
     fn report(&self, problem: Self::Instance, layout: Layout) -> impl Report {

@@ -2,32 +2,21 @@
 
 use std::time::Duration;
 
-use crate::{
-    binpack::{Budget, Problem, spatial::Rotation},
-    lab::{
-        instance::{ReadError, Scale, Source},
-        report::Report,
-    },
-    sys::interrupt_flag,
-};
+use super::Contents;
+use crate::binpack::{Budget, Problem, spatial::Rotation};
+use crate::lab::instance::{ReadError, Scale, Source};
+use crate::lab::report::Report;
+use crate::sys::interrupt_flag;
 
 /// A problem with its settings: how to read it, solve it, check an answer and report one.
 pub trait Solver {
-    /// One instance as its file has it.
-    type Input;
     /// One instance with all that its algorithms need, and all that they share, such as a bound.
     type Instance;
     /// What runs one algorithm.
     type Method;
     type Answer;
 
-    fn read(&self, source: &Source) -> Result<Vec<Self::Input>, ReadError>;
-
-    fn name(input: &Self::Input) -> &str;
-
-    /// Apart from `read`, so that an instance that is not asked for costs nothing more and cannot
-    /// be refused.
-    fn prepare(&self, input: Self::Input) -> Result<Self::Instance, ReadError>;
+    fn read(&self, source: &Source) -> Contents<'_, Self::Instance>;
 
     /// What the user may not expect about how the instance was read.
     fn notes(_: &Self::Instance, _: &Self::Method) -> Vec<String> {
@@ -39,7 +28,7 @@ pub trait Solver {
         instance: &Self::Instance,
         method: &Self::Method,
         budget: &Budget,
-    ) -> Result<Self::Answer, NoAnswer>;
+    ) -> Solved<Self::Answer>;
 
     /// Holds the answer to the library's checker for this problem.
     fn check(
@@ -47,10 +36,13 @@ pub trait Solver {
         instance: &Self::Instance,
         method: &Self::Method,
         answer: &Self::Answer,
-    ) -> Result<(), impl std::error::Error>;
+    ) -> Checked;
 
     fn report(&self, instance: Self::Instance, answer: Self::Answer) -> impl Report;
 }
+
+pub type Solved<A> = Result<A, NoAnswer>;
+pub type Checked = Result<(), Box<dyn std::error::Error>>;
 
 /// A problem whose algorithms `experiment` can compare: each makes one number small.
 pub trait Scored: Solver<Instance: Sync, Method: Sync> + Sync {

@@ -1,19 +1,12 @@
 //! The one-dimensional variants that a heuristic solves in one pass.
 
-use super::{NoAnswer, Solver};
-use crate::{
-    binpack::{
-        self, Budget, check,
-        registry::variants::{
-            CardinalityFn, CostFn, CoveringFn, DynamicFn, MostItemsFn, PrecedenceFn,
-        },
-        variants::BinType,
-    },
-    lab::{
-        instance::{self, Instance, PairsFile, ReadError, ReadOptions, Scale, Source, quoted},
-        report::{BinsAnswer, BinsReport, Goal, Report},
-    },
+use super::{Checked, Contents, Found, NoAnswer, Solved, Solver};
+use crate::binpack::registry::variants::{
+    CardinalityFn, CostFn, CoveringFn, DynamicFn, MostItemsFn, PrecedenceFn,
 };
+use crate::binpack::{self, Budget, check, variants::BinType};
+use crate::lab::instance::{Instance, PairsFile, ReadOptions, Scale, Source, quoted};
+use crate::lab::report::{BinsAnswer, BinsReport, Goal, Report};
 
 /// The most items of a cycle that a message names.
 const MAX_CYCLE_NAMES: usize = 12;
@@ -50,50 +43,33 @@ impl<'a> VariantSolver<'a> {
 }
 
 impl Solver for VariantSolver<'_> {
-    type Input = Instance;
     type Instance = Instance;
     type Method = Variant;
     type Answer = BinsAnswer;
 
-    fn read(&self, source: &Source) -> Result<Vec<Instance>, ReadError> {
-        instance::read(source, &self.options)
-    }
-
-    fn name(input: &Instance) -> &str {
-        &input.name
-    }
-
-    fn prepare(&self, mut instance: Instance) -> Result<Instance, ReadError> {
-        if let Some(file) = &self.pairs {
-            instance.pairs.extend(file.pairs(&instance)?);
-        }
-        Ok(instance)
+    fn read(&self, source: &Source) -> Contents<'_, Instance> {
+        Found::sizes(source, &self.options, |mut instance| {
+            if let Some(file) = &self.pairs {
+                instance.pairs.extend(file.pairs(&instance)?);
+            }
+            Ok(instance)
+        })
     }
 
     fn notes(instance: &Instance, _: &Variant) -> Vec<String> {
         instance.notes()
     }
 
-    fn solve(
-        &self,
-        instance: &Instance,
-        variant: &Variant,
-        _: &Budget,
-    ) -> Result<BinsAnswer, NoAnswer> {
+    fn solve(&self, instance: &Instance, variant: &Variant, _: &Budget) -> Solved<BinsAnswer> {
         answer(instance, variant).map_err(|error| match error {
             binpack::Error::Cycle { items } => NoAnswer::refused(cycle(instance, &items)),
             error => NoAnswer::refused(error),
         })
     }
 
-    fn check(
-        &self,
-        instance: &Instance,
-        variant: &Variant,
-        answer: &BinsAnswer,
-    ) -> Result<(), impl std::error::Error> {
+    fn check(&self, instance: &Instance, variant: &Variant, answer: &BinsAnswer) -> Checked {
         let (sizes, capacity, packed) = (&instance.sizes, instance.capacity, answer.packing.bins());
-        match *variant {
+        let verdict = match *variant {
             Variant::MostItems { bins, .. } => check::selection(sizes, capacity, bins, packed),
             Variant::Covering(_) => check::covering(sizes, capacity, packed),
             Variant::Cardinality { max_items, .. } => {
@@ -102,7 +78,8 @@ impl Solver for VariantSolver<'_> {
             Variant::Precedence(_) => check::precedence(sizes, capacity, &instance.pairs, packed),
             Variant::Dynamic(_) => check::dynamic(sizes, &instance.stays, capacity, packed),
             Variant::Cost(..) => check::with_capacities(sizes, &answer.capacities, packed),
-        }
+        };
+        Ok(verdict?)
     }
 
     fn report(&self, instance: Instance, answer: BinsAnswer) -> impl Report {

@@ -1,57 +1,31 @@
 //! The fewest bins for items that each use several resources.
 
-use super::{NoAnswer, Objective, Scored, Solver};
-use crate::{
-    binpack::{
-        Budget, Problem, Solution,
-        spatial::{Rotation, check, vector::Algorithm},
-    },
-    lab::{
-        instance::{
-            ReadError, Source,
-            spatial::{SpatialOptions, Vectors},
-        },
-        report::{Report, VectorsReport},
-    },
-};
+use super::{Checked, Contents, Found, NoAnswer, Objective, Scored, Solved, Solver};
+use crate::binpack::spatial::{Rotation, check, vector::Algorithm};
+use crate::binpack::{Budget, Problem, Solution};
+use crate::lab::instance::Source;
+use crate::lab::instance::spatial::{SpatialOptions, Vectors};
+use crate::lab::report::{Report, VectorsReport};
 
 #[derive(Default)]
 pub struct VectorSolver<'a>(pub SpatialOptions<'a>);
 
 impl Solver for VectorSolver<'_> {
-    type Input = Vectors;
     type Instance = Vectors;
     type Method = Algorithm;
     type Answer = Solution;
 
-    fn read(&self, source: &Source) -> Result<Vec<Vectors>, ReadError> {
-        Ok(vec![Vectors::read(source, &self.0)?])
+    fn read(&self, source: &Source) -> Contents<'_, Vectors> {
+        let instance = Vectors::read(source, &self.0)?;
+        Ok(vec![Found::new(instance.name.clone(), || Ok(instance))])
     }
 
-    fn name(input: &Vectors) -> &str {
-        &input.name
-    }
-
-    fn prepare(&self, input: Vectors) -> Result<Vectors, ReadError> {
-        Ok(input)
-    }
-
-    fn solve(
-        &self,
-        vectors: &Vectors,
-        algorithm: &Algorithm,
-        _: &Budget,
-    ) -> Result<Solution, NoAnswer> {
+    fn solve(&self, vectors: &Vectors, algorithm: &Algorithm, _: &Budget) -> Solved<Solution> {
         algorithm.pack(&vectors.items(), &vectors.capacity).map_err(NoAnswer::refused)
     }
 
-    fn check(
-        &self,
-        vectors: &Vectors,
-        _: &Algorithm,
-        solution: &Solution,
-    ) -> Result<(), impl std::error::Error> {
-        check::vectors(&vectors.items(), &vectors.capacity, solution.packing().bins())
+    fn check(&self, vectors: &Vectors, _: &Algorithm, solution: &Solution) -> Checked {
+        Ok(check::vectors(&vectors.items(), &vectors.capacity, solution.packing().bins())?)
     }
 
     fn report(&self, instance: Vectors, solution: Solution) -> impl Report {

@@ -3,14 +3,10 @@
 use std::io::{self, Write};
 
 use super::{Report, RunFacts, json::Object};
-use crate::{
-    binpack::{Packing, Solution},
-    lab::{
-        instance::{Instance, Scale},
-        svg::{BinsPanel, Drawing},
-    },
-    text::{counted, grouped, printable},
-};
+use crate::binpack::{Packing, Solution};
+use crate::lab::instance::{Instance, Scale};
+use crate::lab::svg::{BinsPanel, Drawing};
+use crate::text::{counted, grouped, printable};
 
 /// What was to be made small or large, and how far it could go.
 pub enum Goal {

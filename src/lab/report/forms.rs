@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use crate::{binpack::Problem, lab::svg::Drawing};
+use crate::binpack::Problem;
+use crate::lab::svg::Drawing;
 
 /// What a report says besides the instance and its answer.
 pub struct RunFacts<'a> {

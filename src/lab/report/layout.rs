@@ -2,16 +2,12 @@
 
 use std::io::{self, Write};
 
-use super::{
-    Report, RunFacts,
-    forms::{percent, verdict},
-    json::Object,
-};
-use crate::{
-    binpack::spatial::{Layout, Placement, Rect, Rotation},
-    lab::{instance::spatial::Rectangles, svg::Drawing},
-    text::{counted, grouped, printable},
-};
+use super::forms::{percent, verdict};
+use super::{Report, RunFacts, json::Object};
+use crate::binpack::spatial::{Layout, Placement, Rect, Rotation};
+use crate::lab::instance::spatial::Rectangles;
+use crate::lab::svg::Drawing;
+use crate::text::{counted, grouped, printable};
 
 pub struct LayoutReport {
     pub instance: Rectangles,

@@ -3,11 +3,10 @@
 use std::io::{self, Write};
 
 use super::{Report, RunFacts, forms::percent, json::Object};
-use crate::{
-    binpack::spatial::loading::{Load, PlacedBox},
-    lab::{instance::spatial::Shipment, svg::Drawing},
-    text::{grouped, printable},
-};
+use crate::binpack::spatial::loading::{Load, PlacedBox};
+use crate::lab::instance::spatial::Shipment;
+use crate::lab::svg::Drawing;
+use crate::text::{grouped, printable};
 
 const KEYS: [&str; 6] = ["x", "y", "z", "length", "width", "height"];
 

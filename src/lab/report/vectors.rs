@@ -3,11 +3,10 @@
 use std::io::{self, Write};
 
 use super::{Report, RunFacts, forms::verdict, json::Object};
-use crate::{
-    binpack::Solution,
-    lab::{instance::spatial::Vectors, svg::Drawing},
-    text::{counted, grouped, printable},
-};
+use crate::binpack::Solution;
+use crate::lab::instance::spatial::Vectors;
+use crate::lab::svg::Drawing;
+use crate::text::{counted, grouped, printable};
 
 pub struct VectorsReport {
     pub instance: Vectors,

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::canvas::{CENTRED, Canvas, HEADING, PALE, RIGHT, shortened, text_width};
-use crate::{binpack::Packing, lab::instance::Instance, text::counted};
+use crate::binpack::Packing;
+use crate::lab::instance::Instance;
+use crate::text::counted;
 
 /// The most bins in one picture; viewers give up on much taller ones.
 const MAX_BINS: usize = 1200;

@@ -16,7 +16,7 @@ pub struct Comparison {
     pub is_curve: bool,
     pub measures: Vec<Measure>,
     /// Shown under the table.
-    pub notes: Vec<String>,
+    pub note: Option<&'static str>,
 }
 
 /// One quantity, for every row and algorithm.
@@ -71,6 +71,21 @@ fn at(figures: &[Option<f64>], row: usize) -> Option<f64> {
 }
 
 impl Comparison {
+    /// A table whose rows are points on a scale, with no measures or note yet.
+    pub fn curve(
+        id: &'static str,
+        title: String,
+        row_label: &'static str,
+        rows: impl IntoIterator<Item: ToString>,
+    ) -> Self {
+        let rows = rows.into_iter().map(|row| row.to_string()).collect();
+        Self { id, title, row_label, rows, is_curve: true, measures: Vec::new(), note: None }
+    }
+
+    pub fn with(self, measures: Vec<Measure>, note: &'static str) -> Self {
+        Self { measures, note: Some(note), ..self }
+    }
+
     pub fn write_text(&self, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "Table {}: {}", self.id, self.title)?;
         for measure in &self.measures {
@@ -94,7 +109,7 @@ impl Comparison {
             };
             Sheet::of(self.rows.iter().enumerate().map(row)).write_text(out)?;
         }
-        self.notes.iter().try_for_each(|note| writeln!(out, "{note}"))
+        self.note.iter().try_for_each(|note| writeln!(out, "{note}"))
     }
 
     /// A row for each figure.

@@ -1,43 +1,30 @@
 //! The tables on fixed lists.
 
-use super::{
-    comparison::{Comparison, measure},
-    published_iv::{self as published, SEVEN},
-    recipe::{Computed, Setup, TableError},
-};
+use super::comparison::{Comparison, Measure, measure};
+use super::published_iv::{self as published, SEVEN};
+use super::recipe::{Computed, Setup, TableError};
 use crate::binpack::{Algorithm, Budget, Solution, check};
 
-pub fn table_11(id: &'static str, _: &Setup<'_>) -> Computed {
+pub fn table_11(setup: &Setup<'_>) -> Computed {
     let lists = published::TABLE_10.map(|sizes| (100, sizes.to_vec()));
-    let columns: [&str; 8] =
-        std::array::from_fn(|column| SEVEN.get(column).copied().unwrap_or(OPTIMUM));
+    let columns = std::array::from_fn(|column| SEVEN.get(column).copied().unwrap_or(OPTIMUM));
+    let bins = count_bins(&lists, columns, &published::TABLE_11)?;
+    let title = "the lists of Table 10, capacity 100".into();
+    let table = Comparison::curve(setup.id, title, "list", 1..=lists.len());
     let note = "List 7 is read with 12 as its seventh item. Our reading of mmd-mf does not give the printed column.";
-    compare(
-        id,
-        "the lists of Table 10, capacity 100",
-        "list",
-        &lists,
-        columns,
-        &published::TABLE_11,
-        note,
-    )
+    Ok(Comparison { is_curve: false, ..table.with(vec![bins], note) })
 }
 
-pub fn problems(id: &'static str, _: &Setup<'_>) -> Computed {
+pub fn problems(setup: &Setup<'_>) -> Computed {
     let expand = |demands: &[(u64, usize)]| {
         demands.iter().flat_map(|&(size, count)| vec![size; count]).collect()
     };
     let lists = published::PROBLEMS.map(|(capacity, demands)| (capacity, expand(demands)));
+    let bins = count_bins(&lists, ["ffd", "mmd", OPTIMUM], &published::PROBLEM_RESULTS)?;
+    let title = "four problems from the literature".into();
+    let table = Comparison::curve(setup.id, title, "problem", 1..=lists.len());
     let note = "Problem 4's printed optimum is impossible: its sizes add up to 11.8 bins.";
-    compare(
-        id,
-        "four problems from the literature",
-        "problem",
-        &lists,
-        ["ffd", "mmd", OPTIMUM],
-        &published::PROBLEM_RESULTS,
-        note,
-    )
+    Ok(Comparison { is_curve: false, ..table.with(vec![bins], note) })
 }
 
 const OPTIMUM: &str = "optimum";
@@ -54,26 +41,14 @@ fn bins(name: &str, sizes: &[u64], capacity: u64) -> Result<Option<f64>, TableEr
     Ok(Some(solution.packing().len() as f64))
 }
 
-fn compare<const N: usize>(
-    id: &'static str,
-    title: &str,
-    row_label: &'static str,
+fn count_bins<const N: usize>(
     lists: &[(u64, Vec<u64>)],
     columns: [&str; N],
     published: &[[u16; N]],
-    note: &str,
-) -> Computed {
+) -> Result<Measure, TableError> {
     let row = |(capacity, sizes): &(u64, Vec<u64>)| {
         columns.iter().map(|name| bins(name, sizes, *capacity)).collect()
     };
     let ours: Vec<Vec<Option<f64>>> = lists.iter().map(row).collect::<Result<_, TableError>>()?;
-    Ok(Comparison {
-        id,
-        title: title.into(),
-        row_label,
-        rows: (1..=lists.len()).map(|number| number.to_string()).collect(),
-        is_curve: false,
-        measures: vec![measure("bins", 0, columns, published, |row, column| ours[row][column])],
-        notes: vec![note.into()],
-    })
+    Ok(measure("bins", 0, columns, published, |row, column| ours[row][column]))
 }

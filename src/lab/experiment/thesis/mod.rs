@@ -11,7 +11,7 @@ mod sampled;
 use std::io::Write;
 
 use super::{Output, result_table::Sheet};
-use crate::lab::{Error, Status};
+use crate::lab::{Error, JobResult, Status};
 use comparison::Comparison;
 use recipe::{
     Instances::{Printed, Random},
@@ -50,7 +50,7 @@ pub fn run(
     seed: Option<u64>,
     trials: Option<usize>,
     output: &Output,
-) -> Result<Status, Error> {
+) -> JobResult {
     let recipes = || TABLES.iter().filter(|(id, ..)| is_wanted(id));
     if recipes().all(|&(_, instances, _)| instances == Printed)
         && (seed.is_some() || trials.is_some())
@@ -61,7 +61,7 @@ pub fn run(
     }
     let seed = seed.unwrap_or(DEFAULT_SEED);
     let tables: Result<Vec<_>, _> = output.with_progress(|runner| {
-        recipes().map(|(id, _, compute)| compute(id, &Setup { seed, trials, runner })).collect()
+        recipes().map(|(id, _, compute)| compute(&Setup { id, seed, trials, runner })).collect()
     });
     let tables = tables.map_err(|error| Error::Failed(error.to_string()))?;
     let sheet = Sheet::of(tables.iter().flat_map(Comparison::figures));

@@ -5,6 +5,7 @@ use crate::lab::experiment::parallel::Runner;
 
 /// What a table is computed with.
 pub struct Setup<'a> {
+    pub id: &'static str,
     pub seed: u64,
     /// Trials for each row, in place of the thesis's 50.
     pub trials: Option<usize>,
@@ -23,4 +24,4 @@ pub enum Instances {
 }
 
 /// A table's id, where its instances come from, and how to compute it.
-pub type Recipe = (&'static str, Instances, fn(&'static str, &Setup<'_>) -> Computed);
+pub type Recipe = (&'static str, Instances, fn(&Setup<'_>) -> Computed);

@@ -1,19 +1,12 @@
 //! Chapter V of the thesis, computed afresh.
 
-use super::{
-    comparison::{Comparison, Measure},
-    published_v as published,
-    recipe::{Computed, Setup, TableError},
-};
-use crate::binpack::{
-    Budget,
-    generate::Rng,
-    spatial::{
-        Rect, Rotation, check, generate,
-        sheets::{self, Closing, Sheets},
-        strip::{self, Strip},
-    },
-};
+use super::comparison::{Comparison, Measure};
+use super::published_v as published;
+use super::recipe::{Computed, Setup, TableError};
+use crate::binpack::spatial::sheets::{self, Closing, Sheets};
+use crate::binpack::spatial::strip::{self, Strip};
+use crate::binpack::spatial::{Rect, Rotation, check, generate};
+use crate::binpack::{Budget, generate::Rng};
 
 const ROTATIONS: [Rotation; 2] = [Rotation::Fixed, Rotation::Allowed];
 const STRIP_COLUMNS: [&str; 2] = ["bi-mmd", "bi-mmd --rotate"];
@@ -67,32 +60,22 @@ fn on_the_list(cases: &[(u64, usize)], published: &[[f64; 2]]) -> Result<Vec<Mea
     ])
 }
 
-fn curve(
-    id: &'static str,
-    title: String,
-    row_label: &'static str,
-    rows: impl Iterator<Item = usize>,
-    measures: Vec<Measure>,
-    note: &str,
-) -> Comparison {
-    let rows = rows.map(|row| row.to_string()).collect();
-    Comparison { id, title, row_label, rows, is_curve: true, measures, notes: vec![note.into()] }
-}
-
 const TIES: &str = "The thesis does not say in which order it takes rectangles of equal length.";
 
-pub fn table_14(id: &'static str, _: &Setup<'_>) -> Computed {
+pub fn table_14(setup: &Setup<'_>) -> Computed {
     let counts = (10..=100).step_by(10);
     let cases: Vec<_> = counts.clone().map(|count| (100, count)).collect();
     let title = "BI-MMD on the first rectangles of Table V.13, strip width 100".into();
-    Ok(curve(id, title, "pieces", counts, on_the_list(&cases, &published::TABLE_14)?, TIES))
+    let measures = on_the_list(&cases, &published::TABLE_14)?;
+    Ok(Comparison::curve(setup.id, title, "pieces", counts).with(measures, TIES))
 }
 
-pub fn table_15(id: &'static str, _: &Setup<'_>) -> Computed {
+pub fn table_15(setup: &Setup<'_>) -> Computed {
     let widths = (60..=140).step_by(20);
     let cases: Vec<_> = widths.clone().map(|width| (width as u64, 100)).collect();
     let title = "BI-MMD on the 100 rectangles of Table V.13".into();
-    Ok(curve(id, title, "width", widths, on_the_list(&cases, &published::TABLE_15)?, TIES))
+    let measures = on_the_list(&cases, &published::TABLE_15)?;
+    Ok(Comparison::curve(setup.id, title, "width", widths).with(measures, TIES))
 }
 
 /// For each of `rows` rows, the means over the trials of `figures` on the pieces of 10, 20, ...
@@ -117,7 +100,7 @@ fn means(
     Ok(all.chunks(trials).map(mean).collect())
 }
 
-pub fn table_16(id: &'static str, setup: &Setup<'_>) -> Computed {
+pub fn table_16(setup: &Setup<'_>) -> Computed {
     let ours = means(setup, 10, |pieces| {
         let mut figures = Vec::new();
         for sheet in [SQUARE, Rect { width: 2 * SQUARE.width, ..SQUARE }] {
@@ -146,15 +129,13 @@ pub fn table_16(id: &'static str, setup: &Setup<'_>) -> Computed {
             (ours[row][8], Some(published::PIECES[row]))
         }),
     ];
-    let title = format!(
-        "BI-MMD on squares of 100 x 100 cut up by GERADOR, mean of {}",
-        setup.trials.unwrap_or(TRIALS)
-    );
+    let trials = setup.trials.unwrap_or(TRIALS);
+    let title = format!("BI-MMD on squares of 100 x 100 cut up by GERADOR, mean of {trials}");
     let note = "The optimum is the number of squares, or half of it. The thesis has one draw, from a generator that it does not describe.";
-    Ok(curve(id, title, "squares", (10..=100).step_by(10), measures, note))
+    Ok(Comparison::curve(setup.id, title, "squares", (10..=100).step_by(10)).with(measures, note))
 }
 
-pub fn table_17(id: &'static str, setup: &Setup<'_>) -> Computed {
+pub fn table_17(setup: &Setup<'_>) -> Computed {
     let ours = means(setup, 5, |pieces| lengths(2 * SQUARE.width, pieces))?;
     let figures = |row: usize, column: usize, unit: f64| {
         (ours[row][column] / 100.0 / unit, Some(published::TABLE_17[row][column] / unit))
@@ -165,16 +146,15 @@ pub fn table_17(id: &'static str, setup: &Setup<'_>) -> Computed {
             figures(row, column, 500.0 * (row + 1) as f64)
         }),
     ];
-    let title = format!(
-        "BI-MMD on a strip, with the pieces of Table V.16, mean of {}",
-        setup.trials.unwrap_or(TRIALS)
-    );
+    let trials = setup.trials.unwrap_or(TRIALS);
+    let title = format!("BI-MMD on a strip, with the pieces of Table V.16, mean of {trials}");
     let note = "The strip is 200 wide, the only width at which those pieces have these optima. The printed 529.69 is read as 592.69.";
-    Ok(curve(id, title, "optimum", (500..=2500).step_by(500), measures, note))
+    Ok(Comparison::curve(setup.id, title, "optimum", (500..=2500).step_by(500))
+        .with(measures, note))
 }
 
 /// Not a table of the thesis: every one-pass strip algorithm on its list.
-pub fn rivals(id: &'static str, _: &Setup<'_>) -> Computed {
+pub fn rivals(setup: &Setup<'_>) -> Computed {
     let algorithms: Vec<_> =
         strip::Algorithm::all().filter(|&algorithm| algorithm != strip::Algorithm::Best).collect();
     let mut ours = Vec::new();
@@ -185,19 +165,10 @@ pub fn rivals(id: &'static str, _: &Setup<'_>) -> Computed {
     let published = |row: usize, column: usize| {
         (algorithms[row] == strip::Algorithm::BiMmd).then_some(published::TABLE_14[9][column])
     };
-    Ok(Comparison {
-        id,
-        title: "BI-MMD and its rivals on the 100 rectangles of Table V.13, strip width 100".into(),
-        row_label: "method",
-        rows: algorithms.iter().map(ToString::to_string).collect(),
-        is_curve: false,
-        measures: vec![Measure::new(
-            "length",
-            0,
-            &["fixed", "--rotate"],
-            algorithms.len(),
-            |row, column| (ours[column][row], published(row, column)),
-        )],
-        notes: vec!["The thesis describes the rivals but does not run them.".into()],
-    })
+    let figures = |row: usize, column: usize| (ours[column][row], published(row, column));
+    let lengths = Measure::new("length", 0, &["fixed", "--rotate"], algorithms.len(), figures);
+    let title = "BI-MMD and its rivals on the 100 rectangles of Table V.13, strip width 100".into();
+    let table =
+        Comparison { is_curve: false, ..Comparison::curve(setup.id, title, "method", &algorithms) };
+    Ok(table.with(vec![lengths], "The thesis describes the rivals but does not run them."))
 }

@@ -1,19 +1,12 @@
 //! The tables on random instances.
 
-use super::{
-    comparison::{Comparison, Measure, measure},
-    published_iv::{self as published, SEVEN},
-    recipe::{Computed, Setup, TableError},
-};
-use crate::{
-    binpack::{
-        Algorithm, Budget, check,
-        generate::Rng,
-        l1,
-        variants::{ffi, immd},
-    },
-    lab::experiment::generator::Generator,
-};
+use super::comparison::{Comparison, measure};
+use super::published_iv::*;
+use super::recipe::{Computed, Setup, TableError};
+use crate::binpack::registry::variants::MostItemsFn;
+use crate::binpack::variants::{ffi, immd};
+use crate::binpack::{Algorithm, Budget, check, generate::Rng, l1};
+use crate::lab::experiment::generator::Generator;
 
 const CAPACITY: u64 = 1000;
 const TRIALS: usize = 50;
@@ -49,11 +42,12 @@ impl Score {
     }
 }
 
+/// Every algorithm on one instance.
+type Scores = Result<Vec<Score>, TableError>;
+
 /// The scores of a table, by row, trial and algorithm.
 struct Sample {
-    title: String,
-    row_label: &'static str,
-    labels: Vec<String>,
+    table: Comparison,
     scores: Vec<Vec<Vec<Score>>>,
 }
 
@@ -65,7 +59,7 @@ impl Sample {
         title: &str,
         row_label: &'static str,
         rows: Vec<Row>,
-        score: impl Fn(&[u64]) -> Result<Vec<Score>, TableError> + Sync,
+        score: impl Fn(&[u64]) -> Scores + Sync,
     ) -> Result<Self, TableError> {
         let trial = |row: &Row, trial: usize| {
             let mut rng = Rng::new(setup.seed).fork(row.size as u64).fork(trial as u64);
@@ -85,51 +79,46 @@ impl Sample {
             }
             _ => title.into(),
         };
-        Ok(Self {
-            title,
-            row_label,
-            labels: rows.into_iter().map(|row| row.label).collect(),
-            scores,
-        })
+        let labels = rows.into_iter().map(|row| row.label);
+        Ok(Self { table: Comparison::curve(setup.id, title, row_label, labels), scores })
     }
 
-    fn values(
-        &self,
-        row: usize,
-        column: usize,
-        value: fn(Score) -> f64,
-    ) -> impl ExactSizeIterator<Item = f64> {
-        self.scores[row].iter().map(move |scores| value(scores[column]))
-    }
-
-    fn total(&self, value: fn(Score) -> f64) -> impl Fn(usize, usize) -> Option<f64> {
-        move |row, column| Some(self.values(row, column, value).sum())
-    }
-
-    fn mean(&self, value: fn(Score) -> f64) -> impl Fn(usize, usize) -> Option<f64> {
-        move |row, column| Some(self.total(value)(row, column)? / self.scores[row].len() as f64)
-    }
-
-    fn worst(&self, value: fn(Score) -> f64) -> impl Fn(usize, usize) -> Option<f64> {
-        move |row, column| self.values(row, column, value).reduce(f64::max)
-    }
-
-    fn compare(&self, id: &'static str, measures: Vec<Measure>) -> Computed {
-        let Self { title, row_label, labels, .. } = self;
-        Ok(Comparison {
-            id,
-            title: title.clone(),
-            row_label,
-            rows: labels.clone(),
-            is_curve: true,
-            measures,
-            notes: Vec::new(),
-        })
+    /// Adds a measure: `combine` makes one figure of the `value`s of a row's trials.
+    fn with<const N: usize>(
+        mut self,
+        (name, decimals): (&'static str, usize),
+        algorithms: [&str; N],
+        published: &[[u16; N]],
+        (combine, value): Statistic,
+    ) -> Self {
+        let ours = |row: usize, column: usize| {
+            let values: Vec<f64> = self.scores[row].iter().map(|of| value(of[column])).collect();
+            Some(combine(&values))
+        };
+        self.table.measures.push(measure(name, decimals, algorithms, published, ours));
+        self
     }
 }
 
+/// How to combine the trials of a row, and what to take from each.
+type Statistic = (fn(&[f64]) -> f64, fn(Score) -> f64);
+
+const MEAN_RATIO: Statistic = (|values| total(values) / values.len() as f64, Score::ratio);
+const WORST_RATIO: Statistic = (worst, Score::ratio);
+const WORST_EXCESS: Statistic = (worst, Score::excess);
+const AT_BOUND: Statistic = (total, |score| f64::from(score.larger == score.smaller));
+const MOST_ROUNDS: Statistic = (worst, |score| score.rounds as f64);
+
+fn total(values: &[f64]) -> f64 {
+    values.iter().sum()
+}
+
+fn worst(values: &[f64]) -> f64 {
+    values.iter().copied().fold(0.0, f64::max)
+}
+
 /// Scores the named algorithms against L1, as the thesis does.
-fn fewest_bins(names: &[&str]) -> impl Fn(&[u64]) -> Result<Vec<Score>, TableError> + Sync {
+fn fewest_bins(names: &[&str]) -> impl Fn(&[u64]) -> Scores + Sync {
     move |sizes| {
         let smaller = l1(sizes, CAPACITY)?;
         let score = |name: &&str| {
@@ -141,18 +130,14 @@ fn fewest_bins(names: &[&str]) -> impl Fn(&[u64]) -> Result<Vec<Score>, TableErr
     }
 }
 
-fn most_items(sizes: &[u64]) -> Result<Vec<Score>, TableError> {
-    let selections = [ffi(sizes, CAPACITY, BINS)?, immd(sizes, CAPACITY, BINS)?];
-    for selection in &selections {
+fn most_items(sizes: &[u64]) -> Scores {
+    let score = |pack: MostItemsFn| {
+        let selection = pack(sizes, CAPACITY, BINS)?;
         check::selection(sizes, CAPACITY, BINS, selection.packing().bins())?;
-    }
-    Ok(selections
-        .map(|selection| Score {
-            larger: sizes.len(),
-            smaller: selection.packing().item_count(),
-            rounds: selection.rounds(),
-        })
-        .into())
+        let (smaller, rounds) = (selection.packing().item_count(), selection.rounds());
+        Ok(Score { larger: sizes.len(), smaller, rounds })
+    };
+    [ffi, immd].map(score).into_iter().collect()
 }
 
 fn uniform_row(label: impl ToString, size: usize, most: u64, trials: usize) -> Row {
@@ -168,7 +153,7 @@ fn by_items(setup: &Setup<'_>) -> Result<Sample, TableError> {
 fn by_dom(
     setup: &Setup<'_>,
     title: &str,
-    score: impl Fn(&[u64]) -> Result<Vec<Score>, TableError> + Sync,
+    score: impl Fn(&[u64]) -> Scores + Sync,
 ) -> Result<Sample, TableError> {
     let trials = setup.trials.unwrap_or(TRIALS);
     let rows = DOMS.map(|dom| Row {
@@ -182,117 +167,57 @@ fn by_dom(
 
 const GERADOR: &str = "100 full bins cut up by GERADOR";
 const REFILLED: &str = "most items in 100 bins, from GERADOR";
+const MEAN_TO_L1: (&str, usize) = ("mean ratio to L1", 3);
 
-pub fn table_3(id: &'static str, setup: &Setup<'_>) -> Computed {
-    let sample = by_items(setup)?;
-    let at_bound = sample.total(|score| f64::from(score.larger == score.smaller));
-    sample.compare(
-        id,
-        vec![
-            measure("worst ratio to L1", 3, SEVEN, &published::TABLE_3, sample.worst(Score::ratio)),
-            measure("trials that meet L1", 0, SEVEN, &published::TABLE_3_OPTIMAL, at_bound),
-        ],
-    )
+pub fn table_3(setup: &Setup<'_>) -> Computed {
+    let sample = by_items(setup)?.with(("worst ratio to L1", 3), SEVEN, &TABLE_3, WORST_RATIO);
+    Ok(sample.with(("trials that meet L1", 0), SEVEN, &TABLE_3_OPTIMAL, AT_BOUND).table)
 }
 
-pub fn table_4(id: &'static str, setup: &Setup<'_>) -> Computed {
-    let sample = by_items(setup)?;
-    let mean = sample.mean(Score::ratio);
-    let figures = measure("mean ratio to L1", 3, SEVEN, &published::TABLE_4, mean);
-    sample.compare(id, vec![figures])
+pub fn table_4(setup: &Setup<'_>) -> Computed {
+    Ok(by_items(setup)?.with(MEAN_TO_L1, SEVEN, &TABLE_4, MEAN_RATIO).table)
 }
 
-pub fn table_5(id: &'static str, setup: &Setup<'_>) -> Computed {
+pub fn table_5(setup: &Setup<'_>) -> Computed {
     let trials = (1..=6).map(|step| step * setup.trials.unwrap_or(TRIALS));
-    let rows = trials.map(|trials| uniform_row(trials, 100, CAPACITY, trials));
-    let sample =
-        Sample::draw(setup, "100 uniform sizes", "trials", rows.collect(), fewest_bins(&SEVEN))?;
-    let mean = sample.mean(Score::ratio);
-    let figures = measure("mean ratio to L1", 3, SEVEN, &published::TABLE_5, mean);
-    sample.compare(id, vec![figures])
+    let rows = trials.map(|trials| uniform_row(trials, 100, CAPACITY, trials)).collect();
+    let sample = Sample::draw(setup, "100 uniform sizes", "trials", rows, fewest_bins(&SEVEN))?;
+    Ok(sample.with(MEAN_TO_L1, SEVEN, &TABLE_5, MEAN_RATIO).table)
 }
 
-pub fn table_6(id: &'static str, setup: &Setup<'_>) -> Computed {
-    let sample = by_items(setup)?;
-    let worst = sample.worst(Score::excess);
-    let figures = measure("worst excess of bins over L1", 0, SEVEN, &published::TABLE_6, worst);
-    sample.compare(id, vec![figures])
+pub fn table_6(setup: &Setup<'_>) -> Computed {
+    let name = ("worst excess of bins over L1", 0);
+    Ok(by_items(setup)?.with(name, SEVEN, &TABLE_6, WORST_EXCESS).table)
 }
 
-pub fn table_7(id: &'static str, setup: &Setup<'_>) -> Computed {
-    let names = ["ffd", "mmd", "mmd-at", "nfd"];
-    let row = |most: u64| {
-        uniform_row(most as f64 / CAPACITY as f64, 1000, most, setup.trials.unwrap_or(TRIALS))
-    };
+pub fn table_7(setup: &Setup<'_>) -> Computed {
+    let (names, trials) = (["ffd", "mmd", "mmd-at", "nfd"], setup.trials.unwrap_or(TRIALS));
+    let row = |most: u64| uniform_row(most as f64 / CAPACITY as f64, 1000, most, trials);
     let rows = (CAPACITY / 2..=CAPACITY).step_by(50).map(row).collect();
-    let sample = Sample::draw(
-        setup,
-        "1,000 uniform sizes up to a share of the capacity",
-        "largest",
-        rows,
-        fewest_bins(&names),
-    )?;
-    let mean = sample.mean(Score::ratio);
-    let figures = measure("mean ratio to L1", 3, names, &published::TABLE_7, mean);
-    sample.compare(id, vec![figures])
+    let title = "1,000 uniform sizes up to a share of the capacity";
+    let sample = Sample::draw(setup, title, "largest", rows, fewest_bins(&names))?;
+    Ok(sample.with(MEAN_TO_L1, names, &TABLE_7, MEAN_RATIO).table)
 }
 
-pub fn table_8(id: &'static str, setup: &Setup<'_>) -> Computed {
+pub fn table_8(setup: &Setup<'_>) -> Computed {
     let sample = by_dom(setup, GERADOR, fewest_bins(&SEVEN))?;
-    let worst = sample.worst(Score::ratio);
-    let figures = measure("worst ratio to the optimum", 3, SEVEN, &published::TABLE_8, worst);
-    sample.compare(id, vec![figures])
+    Ok(sample.with(("worst ratio to the optimum", 3), SEVEN, &TABLE_8, WORST_RATIO).table)
 }
 
-pub fn table_9(id: &'static str, setup: &Setup<'_>) -> Computed {
+pub fn table_9(setup: &Setup<'_>) -> Computed {
     let sample = by_dom(setup, GERADOR, fewest_bins(&SEVEN))?;
-    let mean = sample.mean(Score::ratio);
-    let figures = measure("mean ratio to the optimum", 3, SEVEN, &published::TABLE_9, mean);
-    sample.compare(id, vec![figures])
+    Ok(sample.with(("mean ratio to the optimum", 3), SEVEN, &TABLE_9, MEAN_RATIO).table)
 }
 
-pub fn table_13(id: &'static str, setup: &Setup<'_>) -> Computed {
-    let sample = by_dom(setup, REFILLED, most_items)?;
-    sample.compare(
-        id,
-        vec![
-            measure(
-                "worst ratio of all items to those packed",
-                3,
-                MOST_ITEMS,
-                &published::TABLE_13,
-                sample.worst(Score::ratio),
-            ),
-            measure(
-                "most items left out",
-                0,
-                MOST_ITEMS,
-                &published::TABLE_13_LEFT,
-                sample.worst(Score::excess),
-            ),
-        ],
-    )
+pub fn table_13(setup: &Setup<'_>) -> Computed {
+    let name = ("worst ratio of all items to those packed", 3);
+    let sample =
+        by_dom(setup, REFILLED, most_items)?.with(name, MOST_ITEMS, &TABLE_13, WORST_RATIO);
+    Ok(sample.with(("most items left out", 0), MOST_ITEMS, &TABLE_13_LEFT, WORST_EXCESS).table)
 }
 
-pub fn table_14(id: &'static str, setup: &Setup<'_>) -> Computed {
-    let sample = by_dom(setup, REFILLED, most_items)?;
-    sample.compare(
-        id,
-        vec![
-            measure(
-                "mean ratio of all items to those packed",
-                3,
-                MOST_ITEMS,
-                &published::TABLE_14,
-                sample.mean(Score::ratio),
-            ),
-            measure(
-                "most rounds",
-                0,
-                MOST_ITEMS,
-                &published::TABLE_14_ROUNDS,
-                sample.worst(|score| score.rounds as f64),
-            ),
-        ],
-    )
+pub fn table_14(setup: &Setup<'_>) -> Computed {
+    let name = ("mean ratio of all items to those packed", 3);
+    let sample = by_dom(setup, REFILLED, most_items)?.with(name, MOST_ITEMS, &TABLE_14, MEAN_RATIO);
+    Ok(sample.with(("most rounds", 0), MOST_ITEMS, &TABLE_14_ROUNDS, MOST_ROUNDS).table)
 }

@@ -1,12 +1,8 @@
 //! Several measures from a table with named columns.
 
 use super::{Rows, units::Column};
-use crate::lab::instance::{
-    Mark, Measures, ReadError,
-    item_rows::{self, COUNT, NAME},
-    source::Cell,
-    table::Table,
-};
+use crate::lab::instance::item_rows::{self, COUNT, NAME};
+use crate::lab::instance::{Mark, Measures, ReadError, source::Cell, table::Table};
 
 pub(super) const WIDTH: &[&str] =
     &["width", "widths", "w", "breadth", "largura", "ancho", "largeur", "breite"];

@@ -1,13 +1,10 @@
 //! Lines of numbers, as the benchmark formats have them.
 
 use super::{Rows, units::Column};
-use crate::lab::instance::{
-    Mark, Notation, ReadError, Source,
-    benchmark::{below_title, expect},
-    measures::whole_number,
-    number::starts_as_number,
-    source::Cell,
-};
+use crate::lab::instance::benchmark::{below_title, expect};
+use crate::lab::instance::number::starts_as_number;
+use crate::lab::instance::source::Cell;
+use crate::lab::instance::{Mark, Notation, ReadError, Source, measures::whole_number};
 
 /// The lines under the title that are still to be read.
 pub(super) struct Lines<'a>(std::vec::IntoIter<Cell<'a>>);

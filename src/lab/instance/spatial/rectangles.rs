@@ -1,19 +1,14 @@
 //! Rectangles for a strip or for sheets.
 
-use super::{
-    Rows, SpatialOptions, Units,
-    columns::{self, HEIGHT, LENGTH, WIDTH},
-    lines::{Lines, fields},
-    options::wrong_format,
-    rows::{refusal, side_limit},
-    units::{self, Column, Quantities},
-};
-use crate::{
-    binpack::spatial::{Error, Layout, MAX_PIECES, Rect, Rotation},
-    lab::instance::{
-        Format, Notation, ReadError, Source, measures::whole_number, source::Cell, table::Table,
-    },
-};
+use super::columns::{self, HEIGHT, LENGTH, WIDTH};
+use super::lines::{Lines, fields};
+use super::rows::{refusal, side_limit};
+use super::units::{self, Column, Quantities};
+use super::{Rows, SpatialOptions, Units, options::wrong_format};
+use crate::binpack::spatial::{Error, Layout, MAX_PIECES, Rect, Rotation};
+use crate::lab::instance::source::Cell;
+use crate::lab::instance::table::Table;
+use crate::lab::instance::{Format, Notation, ReadError, Source, measures::whole_number};
 
 #[derive(Debug, Clone, Default)]
 pub struct Rectangles {

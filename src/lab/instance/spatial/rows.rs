@@ -1,10 +1,8 @@
 //! The rows of a file: what each is called, where it is and how many items it stands for.
 
-use crate::{
-    binpack::spatial::{Error, MAX_PIECES, MAX_SIDE},
-    lab::instance::{ReadError, Scale, model::too_many, quoted},
-    text::{grouped, printable},
-};
+use crate::binpack::spatial::{Error, MAX_PIECES, MAX_SIDE};
+use crate::lab::instance::{ReadError, Scale, model::too_many, quoted};
+use crate::text::{grouped, printable};
 
 #[derive(Debug, Clone, Default)]
 pub struct Rows {

@@ -1,19 +1,11 @@
 //! Box types from a table, and the vehicle from the command line.
 
-use super::{
-    Rows, SpatialOptions, Units,
-    columns::{self, HEIGHT, LENGTH, WEIGHT, WIDTH},
-    options::wrong_format,
-    rows::refusal,
-    units::{self, Quantities},
-};
-use crate::{
-    binpack::spatial::{
-        Error, Rotation,
-        loading::{BoxType, Vehicle},
-    },
-    lab::instance::{Format, ReadError, Source, table::Table},
-};
+use super::columns::{self, HEIGHT, LENGTH, WEIGHT, WIDTH};
+use super::units::{self, Quantities};
+use super::{Rows, SpatialOptions, Units, options::wrong_format, rows::refusal};
+use crate::binpack::spatial::loading::{BoxType, Vehicle};
+use crate::binpack::spatial::{Error, Rotation};
+use crate::lab::instance::{Format, ReadError, Source, table::Table};
 
 #[derive(Debug, Clone)]
 pub struct Shipment {

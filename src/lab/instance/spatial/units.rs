@@ -1,12 +1,8 @@
 //! Lengths and weights, brought to one unit and one integer scale.
 
-use crate::lab::instance::{
-    Given, Measures, Notation, ReadError, Scale,
-    measures::error_in,
-    number::{split_unit, starts_as_number},
-    quoted,
-    source::Cell,
-};
+use crate::lab::instance::measures::error_in;
+use crate::lab::instance::number::{split_unit, starts_as_number};
+use crate::lab::instance::{Given, Measures, Notation, ReadError, Scale, quoted, source::Cell};
 
 /// Units that convert exactly into each other, each as a multiple of its family's least.
 const FAMILIES: [&[(&str, u64)]; 3] = [

@@ -1,25 +1,15 @@
 //! Vectors, from a `.vbp` file or a table.
 
-use super::{
-    Rows, SpatialOptions,
-    columns::{self, PART},
-    lines::Lines,
-    options::wrong_format,
-    units::Column,
-};
-use crate::{
-    binpack::spatial::MAX_PIECES,
-    lab::instance::{
-        Format, Given, MAX_ITEMS, Measures, ReadError, Scale, Source,
-        item_rows::{COUNT, NAME},
-        measures::whole_number,
-        number::starts_as_number,
-        quoted,
-        source::Cell,
-        table::Table,
-    },
-    text::grouped,
-};
+use super::columns::{self, PART};
+use super::{Rows, SpatialOptions, lines::Lines, options::wrong_format, units::Column};
+use crate::binpack::spatial::MAX_PIECES;
+use crate::lab::instance::item_rows::{COUNT, NAME};
+use crate::lab::instance::measures::whole_number;
+use crate::lab::instance::number::starts_as_number;
+use crate::lab::instance::source::Cell;
+use crate::lab::instance::table::Table;
+use crate::lab::instance::{Format, Given, MAX_ITEMS, Measures, ReadError, Scale, Source, quoted};
+use crate::text::grouped;
 
 const MAX_DIMENSIONS: usize = 1_000;
 

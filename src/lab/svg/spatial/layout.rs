@@ -1,10 +1,8 @@
 //! Strips and sheets.
 
 use super::{LEFT, Picture, SPAN};
-use crate::{
-    binpack::spatial::{Layout, Placement},
-    lab::instance::spatial::Rectangles,
-};
+use crate::binpack::spatial::{Layout, Placement};
+use crate::lab::instance::spatial::Rectangles;
 
 /// Viewers refuse pictures much wider than this.
 const LONGEST: f64 = 30_000.0;

@@ -3,10 +3,9 @@
 use std::cmp::Reverse;
 
 use super::{LEFT, Picture, SPAN};
-use crate::{
-    binpack::spatial::loading::{Load, PlacedBox},
-    lab::{instance::spatial::Shipment, svg::canvas::text_width},
-};
+use crate::binpack::spatial::loading::{Load, PlacedBox};
+use crate::lab::instance::spatial::Shipment;
+use crate::lab::svg::canvas::text_width;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 /// Each view's caption, and its axes: rightward, upward, and the one that is looked along.

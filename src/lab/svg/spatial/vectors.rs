@@ -1,13 +1,9 @@
 //! Bins of vectors: a bar for each dimension, as long as its capacity.
 
 use super::{FRAME, MARGIN, Picture, SMALL};
-use crate::{
-    binpack::Packing,
-    lab::{
-        instance::spatial::Vectors,
-        svg::canvas::{RIGHT, shortened, text_width},
-    },
-};
+use crate::binpack::Packing;
+use crate::lab::instance::spatial::Vectors;
+use crate::lab::svg::canvas::{RIGHT, shortened, text_width};
 
 const BAR_LEFT: f64 = 190.0;
 const BAR: (f64, f64) = (700.0, 18.0);
