@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::Error;
+use super::{Error, Result};
 use crate::text::shown;
 
 #[derive(Debug, Clone, Copy)]
@@ -28,7 +28,7 @@ pub fn warn(message: &str) {
     let _ = writeln!(io::stderr(), "copyplus: {message}");
 }
 
-pub(super) fn write_file(path: &Path, text: &str) -> Result<(), Error> {
+pub(super) fn write_file(path: &Path, text: &str) -> Result<()> {
     std::fs::write(path, text)
         .map_err(|error| Error::Failed(format!("cannot write {}: {error}", shown(path))))
 }

@@ -4,7 +4,16 @@ use std::{fmt::Display, io, path::Path};
 
 use super::instance::ReadError;
 
-pub type JobResult = Result<Status, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+pub type JobResult = Result<Status>;
+
+/// Returns a refusal, worded as by `format!`.
+macro_rules! refuse {
+    ($($message:tt)*) => {
+        return Err($crate::lab::Error::Refused(format!($($message)*)))
+    };
+}
+pub(crate) use refuse;
 
 /// How a job ended that has already said all there is to say.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

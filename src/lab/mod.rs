@@ -12,5 +12,6 @@ mod report;
 mod svg;
 
 pub use console::{Console, warn};
-pub use error::{Error, JobResult, Status};
+pub(crate) use error::refuse;
+pub use error::{Error, JobResult, Result, Status};
 pub use keyword::Keywords;

@@ -46,7 +46,7 @@ impl Args {
             Problem::Strip => self.rectangles::<Strip>(output),
             Problem::Sheets => self.rectangles::<Sheets>(output),
             Problem::Vector => {
-                let algorithms = trial_flags.among(*problem, vector::ALGORITHMS)?;
+                let algorithms = trial_flags.among(vector::ALGORITHMS)?;
                 self.compare(algorithms, VectorSolver(shape.options(input)?), output)
             }
             _ => self.compare(trial_flags.classic()?, ClassicSolver(input.options()?), output),
@@ -54,7 +54,7 @@ impl Args {
     }
 
     fn rectangles<C: Container>(&self, output: &Output) -> JobResult {
-        let algorithms = self.trial_flags.among(C::PROBLEM, C::ALGORITHMS)?;
+        let algorithms = self.trial_flags.among(C::ALGORITHMS)?;
         let options = self.shape.options(&self.input)?;
         self.compare(algorithms, RectangleSolver::<C>::new(options, self.shape.rotation()), output)
     }

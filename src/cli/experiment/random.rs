@@ -8,11 +8,12 @@ use crate::binpack::spatial::{Rect, sheets::Sheets, strip::Strip, vector};
 use crate::cli::pack::input_flags::Shape;
 use crate::cli::pack::ownership::refuse_strays;
 use crate::cli::pack::values::problem_among;
-use crate::lab::experiment::random::{self, MAX_TRIALS, Sampling};
+use crate::lab::experiment::random::{MAX_TRIALS, Sampling};
 use crate::lab::experiment::{Generator, Output, PieceGenerator};
 use crate::lab::problem::{ClassicSolver, Container, RectangleSolver, VectorSolver};
-use crate::lab::{Error, JobResult, instance::MAX_ITEMS};
+use crate::lab::{Error, JobResult, Result, instance::MAX_ITEMS, refuse};
 use crate::text::size;
+use GeneratorName::{Gerador, LogNormal, Triplets, Uniform};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum GeneratorName {
@@ -88,24 +89,15 @@ impl Args {
             Problem::Vector => {
                 let room = sheet(self)?;
                 let (least, most) = uniform_sides(self, room)?;
-                let instances = sampling.vectors(
-                    least..=most.width,
-                    room.width,
-                    self.dimensions.unwrap_or(2),
-                )?;
-                let algorithms = flags.among(problem, vector::ALGORITHMS)?;
-                random::run(
-                    instances,
-                    &flags.experiment(algorithms, VectorSolver::default(), output),
-                )
+                let dimensions = self.dimensions.unwrap_or(2);
+                let instances = sampling.vectors(least..=most.width, room.width, dimensions)?;
+                let algorithms = flags.among(vector::ALGORITHMS)?;
+                instances.run(&flags.experiment(algorithms, VectorSolver::default(), output))
             }
             _ => {
                 let (generator, capacity) = generator(self)?;
                 let instances = sampling.classic(generator, capacity)?;
-                random::run(
-                    instances,
-                    &flags.experiment(flags.classic()?, ClassicSolver::default(), output),
-                )
+                instances.run(&flags.experiment(flags.classic()?, ClassicSolver::default(), output))
             }
         }
     }
@@ -114,51 +106,46 @@ impl Args {
         let (sheet, rotation) = (sheet(self)?, self.shape.rotation());
         let (least, most) = uniform_sides(self, sheet)?;
         let generator = match self.generator {
-            Some(GeneratorName::Gerador) => PieceGenerator::Gerador { dom: self.dom.unwrap_or(7) },
+            Some(Gerador) => PieceGenerator::Gerador { dom: self.dom.unwrap_or(7) },
             _ => PieceGenerator::Uniform { least, most },
         };
         let instances = sampling.rectangles(generator, sheet, rotation)?;
-        let algorithms = self.trial_flags.among(C::PROBLEM, C::ALGORITHMS)?;
+        let algorithms = self.trial_flags.among(C::ALGORITHMS)?;
         let solver = RectangleSolver::<C>::new(Default::default(), rotation);
-        random::run(instances, &self.trial_flags.experiment(algorithms, solver, output))
+        instances.run(&self.trial_flags.experiment(algorithms, solver, output))
     }
 }
 
 /// The generator of sizes, and the capacity.
-fn generator(args: &Args) -> Result<(Generator, u64), Error> {
-    let kind = args.generator.unwrap_or(GeneratorName::Uniform);
-    let capacity = args.capacity.unwrap_or(if kind == GeneratorName::LogNormal {
-        4_700_000_000
-    } else {
-        1000
-    });
+fn generator(args: &Args) -> Result<(Generator, u64)> {
+    let kind = args.generator.unwrap_or(Uniform);
+    let capacity = args.capacity.unwrap_or(if kind == LogNormal { 4_700_000_000 } else { 1000 });
     let flags = [
-        (args.min.is_some() && kind != GeneratorName::Uniform, "--min", "uniform"),
+        (args.min.is_some() && kind != Uniform, "--min", "uniform"),
         (
-            args.max.is_some()
-                && !matches!(kind, GeneratorName::Uniform | GeneratorName::LogNormal),
+            args.max.is_some() && !matches!(kind, Uniform | LogNormal),
             "--max",
             "uniform or log-normal",
         ),
-        (args.dom.is_some() && kind != GeneratorName::Gerador, "--dom", "gerador"),
-        (args.median.is_some() && kind != GeneratorName::LogNormal, "--median", "log-normal"),
-        (args.sigma.is_some() && kind != GeneratorName::LogNormal, "--sigma", "log-normal"),
+        (args.dom.is_some() && kind != Gerador, "--dom", "gerador"),
+        (args.median.is_some() && kind != LogNormal, "--median", "log-normal"),
+        (args.sigma.is_some() && kind != LogNormal, "--sigma", "log-normal"),
     ];
     if let Some((_, flag, owner)) = flags.iter().find(|(is_stray, ..)| *is_stray) {
-        return Err(Error::refused(format!("{flag} belongs to --generator {owner}")));
+        refuse!("{flag} belongs to --generator {owner}");
     }
     let most = args.max.unwrap_or(capacity);
     if capacity == 0 {
-        return Err(Error::refused("the capacity must be above zero"));
+        refuse!("the capacity must be above zero");
     }
     if most > capacity {
-        return Err(Error::refused(format!("--max {most} is above the capacity {capacity}")));
+        refuse!("--max {most} is above the capacity {capacity}");
     }
     let generator = match kind {
-        GeneratorName::Uniform => Generator::Uniform { least: args.min.unwrap_or(1), most },
-        GeneratorName::Gerador => Generator::Gerador { dom: args.dom.unwrap_or(10) },
-        GeneratorName::Triplets => Generator::Triplets,
-        GeneratorName::LogNormal => Generator::LogNormal {
+        Uniform => Generator::Uniform { least: args.min.unwrap_or(1), most },
+        Gerador => Generator::Gerador { dom: args.dom.unwrap_or(10) },
+        Triplets => Generator::Triplets,
+        LogNormal => Generator::LogNormal {
             median: args.median.unwrap_or(most.div_ceil(50)),
             sigma: args.sigma.unwrap_or(2.0),
             most,
@@ -168,7 +155,7 @@ fn generator(args: &Args) -> Result<(Generator, u64), Error> {
 }
 
 /// The sheet that pieces are drawn for. A strip's is a square of its width.
-fn sheet(args: &Args) -> Result<Rect, Error> {
+fn sheet(args: &Args) -> Result<Rect> {
     let Some(given) = args.shape.container() else {
         let side = args.capacity.unwrap_or(100);
         return Ok(Rect::new(side, side));
@@ -183,29 +170,21 @@ fn sheet(args: &Args) -> Result<Rect, Error> {
 }
 
 /// The least side and the largest piece, once the generator and its flags suit a spatial problem.
-fn uniform_sides(args: &Args, sheet: Rect) -> Result<(u64, Rect), Error> {
+fn uniform_sides(args: &Args, sheet: Rect) -> Result<(u64, Rect)> {
     let problem = args.problem;
     let is_cut = match args.generator {
-        None | Some(GeneratorName::Uniform) => false,
-        Some(GeneratorName::Gerador) if problem != Problem::Vector => true,
-        Some(_) => {
-            return Err(Error::refused(format!(
-                "--problem {problem} does not have this generator"
-            )));
-        }
+        None | Some(Uniform) => false,
+        Some(Gerador) if problem != Problem::Vector => true,
+        Some(_) => refuse!("--problem {problem} does not have this generator"),
     };
     let is_stray = if is_cut { args.min.or(args.max).is_some() } else { args.dom.is_some() };
     if is_stray || args.median.is_some() || args.sigma.is_some() {
-        return Err(Error::refused(
-            "here uniform takes only --min and --max, and gerador only --dom",
-        ));
+        refuse!("here uniform takes only --min and --max, and gerador only --dom");
     }
     let least = args.min.unwrap_or(1);
     let most = args.max.map_or(sheet, |side| Rect::new(side, side));
     if !most.fits_in(sheet) || !(1..=most.width.min(most.height)).contains(&least) {
-        return Err(Error::refused(
-            "--min and --max must run upward, from 1 to the container's side at most",
-        ));
+        refuse!("--min and --max must run upward, from 1 to the container's side at most");
     }
     Ok((least, most))
 }

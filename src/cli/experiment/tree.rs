@@ -6,7 +6,7 @@ use super::trial_flags::TrialFlags;
 use crate::copier::drive::parse_sizes;
 use crate::copier::scan::{Kind, Omission, Options, Scan, Source, scan};
 use crate::lab::experiment::{Output, tree};
-use crate::lab::{Error, JobResult, problem::ClassicSolver, warn};
+use crate::lab::{Error, JobResult, Result, problem::ClassicSolver, refuse, warn};
 use crate::text::{printable, shown};
 
 /// Compare algorithms on the sizes of the files in a folder
@@ -26,7 +26,7 @@ pub struct Args {
 }
 
 /// The length of each file, counting hard links once, and what could not be read.
-fn file_sizes(folder: &Path) -> Result<(Vec<u64>, Vec<Omission>), Error> {
+fn file_sizes(folder: &Path) -> Result<(Vec<u64>, Vec<Omission>)> {
     let unreadable = |error| Error::refused(format!("cannot read {}: {error}", shown(folder)));
     let source = Source::resolve(&folder.join(".")).map_err(unreadable)?;
     let scanned = scan(&[source], &Options::default(), &Default::default(), &Default::default());
@@ -42,7 +42,7 @@ impl Args {
         let flags = &self.trial_flags;
         let experiment = flags.experiment(flags.classic()?, ClassicSolver::default(), output);
         if !self.folder.is_dir() {
-            return Err(Error::Refused(format!("{} is not a folder", shown(&self.folder))));
+            refuse!("{} is not a folder", shown(&self.folder));
         }
         let volumes = parse_sizes(&self.size.join(",")).map_err(Error::refused)?;
         let capacities: Vec<u64> = volumes.iter().map(|volume| volume.bytes).collect();

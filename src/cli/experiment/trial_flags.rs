@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use crate::binpack::{Algorithm, Algorithms, Problem};
 use crate::cli::pack::parse_time_limit;
-use crate::lab::Error;
 use crate::lab::experiment::{Experiment, Output};
 use crate::lab::problem::{Chosen, ClassicMethod, Scored, names_for};
+use crate::lab::{Error, Result, refuse};
 
 /// The values of `--problem`.
 pub const PROBLEMS: &[Problem] =
@@ -35,33 +35,21 @@ fn help() -> String {
 }
 
 impl TrialFlags {
-    pub fn classic(&self) -> Result<Vec<Chosen<ClassicMethod>>, Error> {
-        let names = if self.algorithms.is_empty() {
-            DEFAULT_ALGORITHMS.into()
-        } else {
-            self.algorithms.join(",")
-        };
-        let names = names.split(',').map(str::trim).filter(|name| !name.is_empty());
-        let parse =
-            |name: &str| name.parse::<Algorithm>().map(Chosen::from).map_err(Error::refused);
+    pub fn classic(&self) -> Result<Vec<Chosen<ClassicMethod>>> {
+        let names = self.names_or(DEFAULT_ALGORITHMS).filter(|name| !name.is_empty());
+        let parse = |name: &str| Ok(name.parse::<Algorithm>().map_err(Error::refused)?.into());
         distinct(names, Algorithm::all().map(Chosen::from).collect(), parse)
     }
 
     /// The algorithms asked for; by default every one that does not search.
-    pub fn among<M: Copy + PartialEq>(
-        &self,
-        problem: Problem,
-        algorithms: Algorithms<M>,
-    ) -> Result<Vec<Chosen<M>>, Error> {
-        let names =
-            if self.algorithms.is_empty() { "all".into() } else { self.algorithms.join(",") };
-        let named =
-            |name: &str| Chosen::named(problem, algorithms, Some(&name.to_ascii_lowercase()));
-        distinct(
-            names.split(',').map(str::trim),
-            algorithms.iter().map(Chosen::from_row).collect(),
-            named,
-        )
+    pub fn among<M: Copy + PartialEq>(&self, algorithms: Algorithms<M>) -> Result<Vec<Chosen<M>>> {
+        let named = |name: &str| Chosen::named(algorithms, Some(&name.to_ascii_lowercase()));
+        distinct(self.names_or("all"), algorithms.iter().map(Chosen::from_row).collect(), named)
+    }
+
+    fn names_or(&self, default: &'static str) -> impl Iterator<Item = &str> {
+        let default = default.split(',').filter(|_| self.algorithms.is_empty());
+        self.algorithms.iter().map(|name| name.trim()).chain(default)
     }
 
     pub fn experiment<'a, S: Scored>(
@@ -79,21 +67,20 @@ impl TrialFlags {
 fn distinct<'a, M: Clone + PartialEq>(
     names: impl Iterator<Item = &'a str>,
     mut all: Vec<Chosen<M>>,
-    named: impl Fn(&str) -> Result<Chosen<M>, Error>,
-) -> Result<Vec<Chosen<M>>, Error> {
+    named: impl Fn(&str) -> Result<Chosen<M>>,
+) -> Result<Vec<Chosen<M>>> {
     all.retain(|algorithm| !algorithm.is_search);
     let mut chosen = Vec::new();
     for name in names {
-        for algorithm in
-            if name.eq_ignore_ascii_case("all") { all.clone() } else { vec![named(name)?] }
-        {
+        let is_all = name.eq_ignore_ascii_case("all");
+        for algorithm in if is_all { all.clone() } else { vec![named(name)?] } {
             if !chosen.contains(&algorithm) {
                 chosen.push(algorithm);
             }
         }
     }
     if chosen.is_empty() {
-        return Err(Error::refused("--algorithms names none"));
+        refuse!("--algorithms names none");
     }
     Ok(chosen)
 }

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::flags::Args;
-use crate::lab::Error;
 use crate::lab::instance::{Given, Measures, Notation, PairsFile, ReadOptions, Scale, quoted};
 use crate::lab::problem::{BinKind, BinKinds, GeneralisedSolver, KnapsackSolver};
+use crate::lab::{Error, Result, refuse};
 
 /// More bins than this are surely a slip.
 const MAX_BINS: usize = 1_000_000;
@@ -39,7 +39,7 @@ pub fn size_and_cost(bin: &str) -> (&str, Option<&str>) {
 }
 
 /// The cost of each `--bin SIZE[:COST]`, if they have any.
-pub fn type_costs(args: &Args) -> Result<Option<(Vec<u64>, Scale)>, Error> {
+pub fn type_costs(args: &Args) -> Result<Option<(Vec<u64>, Scale)>> {
     let bins = &args.variant.bin_types;
     let costs = bins.iter().filter_map(|bin| size_and_cost(bin).1);
     let costs: Vec<_> = costs.map(|text| Given { flag: "the cost", text }).collect();
@@ -50,17 +50,17 @@ pub fn type_costs(args: &Args) -> Result<Option<(Vec<u64>, Scale)>, Error> {
     }
 }
 
-fn read_costs(args: &Args, costs: &[Given<'_>]) -> Result<(Vec<u64>, Scale), Error> {
+fn read_costs(args: &Args, costs: &[Given<'_>]) -> Result<(Vec<u64>, Scale)> {
     let notation = Notation { mark: args.input.decimal, ..Notation::default() };
     let costs = Measures::read(&[], costs, notation).map_err(Error::refused)?;
     Ok((costs.given, costs.scale))
 }
 
-pub fn knapsacks(args: &Args) -> Result<KnapsackSolver<'_>, Error> {
+pub fn knapsacks(args: &Args) -> Result<KnapsackSolver<'_>> {
     kinds(args, Costs::Refused).map(KnapsackSolver)
 }
 
-pub fn generalised(args: &Args) -> Result<GeneralisedSolver<'_>, Error> {
+pub fn generalised(args: &Args) -> Result<GeneralisedSolver<'_>> {
     let bins = kinds(args, Costs::Allowed)?;
     let mut files: Vec<_> = args.variant.pairs.iter().map(|path| (None, path.as_path())).collect();
     for text in &args.exact.pairs_in {
@@ -68,17 +68,13 @@ pub fn generalised(args: &Args) -> Result<GeneralisedSolver<'_>, Error> {
         let kind = bins.kinds.iter().position(|kind| kind.name.eq_ignore_ascii_case(name.trim()));
         if kind.is_none() {
             let text = quoted(text);
-            return Err(Error::Refused(format!(
-                "--pairs-in {text} must start with the name of a --bin and ="
-            )));
+            refuse!("--pairs-in {text} must start with the name of a --bin and =");
         }
         files.push((kind, Path::new(path)));
     }
     let open = |(kind, path)| Ok((kind, PairsFile::open(path).map_err(Error::in_file(path))?));
-    Ok(GeneralisedSolver {
-        bins,
-        pairs: files.into_iter().map(open).collect::<Result<_, Error>>()?,
-    })
+    let pairs = files.into_iter().map(open).collect::<Result<_>>()?;
+    Ok(GeneralisedSolver { bins, pairs })
 }
 
 #[derive(PartialEq)]
@@ -88,38 +84,29 @@ enum Costs {
 }
 
 /// Reads `--bin`, or else `--bins`.
-fn kinds(args: &Args, costs: Costs) -> Result<BinKinds<'_>, Error> {
+fn kinds(args: &Args, costs: Costs) -> Result<BinKinds<'_>> {
     let flags = match (args.variant.bins, &args.variant.bin_types[..]) {
         (None, texts @ [_, ..]) => {
             texts.iter().map(String::as_str).enumerate().map(BinFlag::parse).collect()
         }
         (Some(count), []) => vec![BinFlag { count, size: None, ..BinFlag::parse((0, "")) }],
-        _ => {
-            return Err(Error::refused(
-                "give either --bin for each kind of bin, or --bins for equal ones",
-            ));
-        }
+        _ => refuse!("give either --bin for each kind of bin, or --bins for equal ones"),
     };
     let total = flags.iter().fold(0, |total: usize, flag| total.saturating_add(flag.count));
     let priced = flags.iter().filter(|flag| !flag.costs.is_empty()).count();
     let repeated = |(place, flag): (usize, &BinFlag<'_>)| {
         flags[..place].iter().any(|earlier| earlier.name.eq_ignore_ascii_case(&flag.name))
     };
-    let faults = [
-        (!(1..=MAX_BINS).contains(&total), "there must be from 1 to 1,000,000 bins"),
-        (
-            costs == Costs::Refused && priced > 0,
-            "a knapsack has no cost; write --bin [NAME=][COUNTx]SIZE",
-        ),
-        (priced > 0 && priced < flags.len(), SOME_COSTS),
-        (
-            flags.iter().any(|flag| flag.costs.len() > 2),
-            "write --bin [NAME=][COUNTx]SIZE[:COST[:SLACK-COST]]",
-        ),
-        (flags.iter().enumerate().any(repeated), "two --bin flags have the same name"),
-    ];
-    if let Some((_, cause)) = faults.into_iter().find(|&(found, _)| found) {
-        return Err(Error::refused(cause));
+    if !(1..=MAX_BINS).contains(&total) {
+        refuse!("there must be from 1 to 1,000,000 bins");
+    } else if costs == Costs::Refused && priced > 0 {
+        refuse!("a knapsack has no cost; write --bin [NAME=][COUNTx]SIZE");
+    } else if priced > 0 && priced < flags.len() {
+        refuse!("{SOME_COSTS}");
+    } else if flags.iter().any(|flag| flag.costs.len() > 2) {
+        refuse!("write --bin [NAME=][COUNTx]SIZE[:COST[:SLACK-COST]]");
+    } else if flags.iter().enumerate().any(repeated) {
+        refuse!("two --bin flags have the same name");
     }
     let given = flags.iter().flat_map(|flag| {
         let cost = |at: usize, default| flag.costs.get(at).copied().unwrap_or(default);
@@ -132,12 +119,8 @@ fn kinds(args: &Args, costs: Costs) -> Result<BinKinds<'_>, Error> {
     let mut options = ReadOptions { oversize: true, ..args.input.options()? };
     let sizes = flags.iter().filter_map(|flag| flag.size);
     options.capacities.extend(sizes.map(|text| Given { flag: "--bin", text }));
-    let kind = |(BinFlag { name, count, .. }, &[cost, slack_cost]): (_, &[u64; 2])| BinKind {
-        name,
-        count,
-        cost,
-        slack_cost,
-    };
-    let kinds = flags.into_iter().zip(costs.as_chunks().0).map(kind).collect();
-    Ok(BinKinds { kinds, cost_scale, options })
+    let kinds = flags.into_iter().zip(costs.as_chunks().0).map(|(flag, &[cost, slack_cost])| {
+        BinKind { name: flag.name, count: flag.count, cost, slack_cost }
+    });
+    Ok(BinKinds { kinds: kinds.collect(), cost_scale, options })
 }

@@ -4,8 +4,9 @@ use std::path::Path;
 
 use super::ownership::{implied_by, refuse_strays};
 use super::{bins, flags::Args};
+use crate::binpack::registry::variants::*;
 use crate::binpack::spatial::{loading, sheets::Sheets, strip::Strip, vector};
-use crate::binpack::{Algorithm, Algorithms, Problem, exact::export, registry, registry::variants};
+use crate::binpack::{Algorithm, Algorithms, Problem, registry};
 use crate::lab::instance::{Given, PairsFile, ReadOptions, quoted};
 use crate::lab::pack::export::{Export, Model};
 use crate::lab::pack::{PackJob, bounds};
@@ -13,7 +14,7 @@ use crate::lab::problem::{
     Chosen, ClassicMethod, ClassicSolver, Container, LoadingSolver, RectangleSolver, Solver,
     Variant, VariantSolver, VectorSolver, names_for,
 };
-use crate::lab::{Error, JobResult};
+use crate::lab::{Error, JobResult, Result, refuse};
 
 const SPATIAL: [Problem; 4] = [Problem::Strip, Problem::Sheets, Problem::Vector, Problem::Loading];
 
@@ -61,32 +62,26 @@ impl Request<'_> {
     /// Each problem's arm makes its settings from the flags.
     fn solve(&self, problem: Problem) -> JobResult {
         let Args { variant: flags, spatial, input, .. } = self.args;
-        let need = |flag: &str| Error::Refused(format!("--problem {problem} needs {flag}"));
+        let task = format!("--problem {problem}");
+        let need = |flag: &str| Error::Refused(format!("{task} needs {flag}"));
+        let only_exact = |_| self.wrong_algorithm(&task, &names_for(problem));
         match problem {
-            Problem::Classic => {
-                self.pack(&self.classic()?.into(), || input.options().map(ClassicSolver))
-            }
+            Problem::Classic => self.classic(&self.classic_algorithm()?.into()),
             Problem::MostItems => {
-                let algorithm = self.choose(problem, variants::MOST_ITEMS)?;
+                let algorithm = self.choose(MOST_ITEMS)?;
                 let bins = flags.bins.ok_or_else(|| need("--bins"))?;
                 self.variant(algorithm.map(|pack| Variant::MostItems { pack, bins }))
             }
-            Problem::Covering => {
-                self.variant(self.choose(problem, variants::COVERING)?.map(Variant::Covering))
-            }
+            Problem::Covering => self.variant(self.choose(COVERING)?.map(Variant::Covering)),
             Problem::Cardinality => {
-                let algorithm = self.choose(problem, variants::CARDINALITY)?;
+                let algorithm = self.choose(CARDINALITY)?;
                 let max_items = flags.max_items.ok_or_else(|| need("--max-items"))?;
                 self.variant(algorithm.map(|pack| Variant::Cardinality { pack, max_items }))
             }
-            Problem::Precedence => {
-                self.variant(self.choose(problem, variants::PRECEDENCE)?.map(Variant::Precedence))
-            }
-            Problem::Dynamic => {
-                self.variant(self.choose(problem, variants::DYNAMIC)?.map(Variant::Dynamic))
-            }
+            Problem::Precedence => self.variant(self.choose(PRECEDENCE)?.map(Variant::Precedence)),
+            Problem::Dynamic => self.variant(self.choose(DYNAMIC)?.map(Variant::Dynamic)),
             Problem::Cost => {
-                let algorithm = self.choose(problem, variants::COST)?;
+                let algorithm = self.choose(COST)?;
                 if flags.bin_types.is_empty() {
                     return Err(need("--bin for each type of bin"));
                 }
@@ -94,20 +89,21 @@ impl Request<'_> {
                 self.variant(algorithm.map(|pack| Variant::Cost(pack, costs)))
             }
             Problem::Generalised => {
-                let algorithm =
-                    self.exact(problem, variants::GENERALISED, &["--bin", "--bins", "--pairs"])?;
+                let algorithm = self.choose(GENERALISED).map_err(only_exact)?;
+                self.take_only(&["--bin", "--bins", "--pairs"], &task)?;
                 self.pack(&algorithm, || bins::generalised(self.args))
             }
             Problem::Knapsack => {
-                let algorithm = self.exact(problem, variants::KNAPSACK, &["--bin", "--bins"])?;
+                let algorithm = self.choose(KNAPSACK).map_err(only_exact)?;
+                self.take_only(&["--bin", "--bins"], &task)?;
                 self.pack(&algorithm, || bins::knapsacks(self.args))
             }
             Problem::Strip => self.rectangles::<Strip>(),
             Problem::Sheets => self.rectangles::<Sheets>(),
-            Problem::Vector => self.pack(&self.choose(problem, vector::ALGORITHMS)?, || {
+            Problem::Vector => self.pack(&self.choose(vector::ALGORITHMS)?, || {
                 spatial.options(input).map(VectorSolver)
             }),
-            Problem::Loading => self.pack(&self.choose(problem, loading::ALGORITHMS)?, || {
+            Problem::Loading => self.pack(&self.choose(loading::ALGORITHMS)?, || {
                 let (rotation, min_efficiency) = (spatial.shape.rotation(), spatial.min_efficiency);
                 Ok(LoadingSolver { options: spatial.options(input)?, rotation, min_efficiency })
             }),
@@ -117,7 +113,7 @@ impl Request<'_> {
     fn pack<S: Solver>(
         &self,
         algorithm: &Chosen<S::Method>,
-        solver: impl FnOnce() -> Result<S, Error>,
+        solver: impl Fn() -> Result<S>,
     ) -> JobResult {
         self.job.note_idle_time_limit(algorithm);
         self.job.run(&solver()?, algorithm)
@@ -131,7 +127,7 @@ impl Request<'_> {
         })
     }
 
-    fn variant_options(&self) -> Result<ReadOptions<'_>, Error> {
+    fn variant_options(&self) -> Result<ReadOptions<'_>> {
         let (flags, mut options) = (&self.args.variant, self.args.input.options()?);
         options.capacities.extend(Given::of("--threshold", &flags.threshold));
         let sizes = flags.bin_types.iter().map(|bin| bins::size_and_cost(bin).0);
@@ -141,60 +137,41 @@ impl Request<'_> {
 
     fn rectangles<C: Container>(&self) -> JobResult {
         let Args { spatial, input, .. } = self.args;
-        self.pack(&self.choose(C::PROBLEM, C::ALGORITHMS)?, || {
+        self.pack(&self.choose(C::ALGORITHMS)?, || {
             Ok(RectangleSolver::<C>::new(spatial.options(input)?, spatial.shape.rotation()))
         })
     }
 
-    fn classic(&self) -> Result<Algorithm, Error> {
+    fn classic(&self, algorithm: &Chosen<ClassicMethod>) -> JobResult {
+        self.pack(algorithm, || self.args.input.options().map(ClassicSolver))
+    }
+
+    fn classic_algorithm(&self) -> Result<Algorithm> {
         let name = self.args.algorithm.as_ref().map(|name| name.trim().to_ascii_lowercase());
         let name = name.unwrap_or_else(|| Algorithm::default().to_string());
         let suffix = if self.args.exact_fit && !name.ends_with("+fit") { "+fit" } else { "" };
         (name + suffix).parse().map_err(Error::refused)
     }
 
-    fn choose<M: Copy>(
-        &self,
-        problem: Problem,
-        algorithms: Algorithms<M>,
-    ) -> Result<Chosen<M>, Error> {
+    fn choose<M: Copy>(&self, algorithms: Algorithms<M>) -> Result<Chosen<M>> {
         let name = self.args.algorithm.as_deref().map(str::trim);
-        let lower = name.filter(|_| !SPATIAL.contains(&problem)).map(str::to_ascii_lowercase);
-        Chosen::named(problem, algorithms, lower.as_deref().or(name))
-    }
-
-    /// The algorithm for a problem with unequal bins, which of the variants' flags takes `taken`.
-    fn exact<M: Copy>(
-        &self,
-        problem: Problem,
-        algorithms: Algorithms<M>,
-        taken: &[&str],
-    ) -> Result<Chosen<M>, Error> {
-        let task = format!("--problem {problem}");
-        let algorithm = self
-            .choose(problem, algorithms)
-            .map_err(|_| self.wrong_algorithm(&task, &names_for(problem)))?;
-        self.take_only(taken, &task)?;
-        Ok(algorithm)
+        let is_spatial = algorithms.iter().any(|(row, _)| SPATIAL.contains(&row.problem));
+        let lower = name.filter(|_| !is_spatial).map(str::to_ascii_lowercase);
+        Chosen::named(algorithms, lower.as_deref().or(name))
     }
 
     fn grouping(&self, precision: u32) -> JobResult {
         let (problem, name) = (Problem::Classic, "grouping");
-        if self
-            .args
-            .algorithm
-            .as_ref()
-            .is_some_and(|other| !other.trim().eq_ignore_ascii_case(name))
-        {
+        if !self.args.algorithm.as_deref().unwrap_or(name).trim().eq_ignore_ascii_case(name) {
             return Err(self.wrong_algorithm("--precision", name));
         }
         self.take_only(&["--precision"], "--precision")?;
         if self.args.problem.is_some_and(|stated| stated != problem) {
-            return Err(Error::refused("--precision belongs to --problem classic"));
+            refuse!("--precision belongs to --problem classic");
         }
         let method = ClassicMethod::Grouping(precision);
         let algorithm = Chosen { problem, name: name.into(), is_search: true, method };
-        self.pack(&algorithm, || self.args.input.options().map(ClassicSolver))
+        self.classic(&algorithm)
     }
 
     fn bounds(&self) -> JobResult {
@@ -205,32 +182,24 @@ impl Request<'_> {
     }
 
     fn export(&self, problem: Problem, output: &Path) -> JobResult {
-        let usual = [Model::HungBrown, Model::Generalised, Model::Covering];
-        let model =
-            self.args.exact.model.or(usual.into_iter().find(|model| model.problem() == problem));
-        let model = model.filter(|model| model.problem() == problem).ok_or_else(|| {
-            Error::Refused(format!(
+        let usual = &[Model::HungBrown, Model::Generalised, Model::Covering];
+        let models = self.args.exact.model.as_ref().map_or(&usual[..], std::slice::from_ref);
+        let Some(&model) = models.iter().find(|model| model.problem() == problem) else {
+            refuse!(
                 "that is no model of --problem {problem}; classic has eilon-christofides and \
                  hung-brown, and generalised and covering have their own"
-            ))
-        })?;
-        let taking = |taken| {
-            self.take_only(taken, &format!("the models of --problem {problem}"))?;
-            Export::new(&self.job, model, output, self.args.variant.pairs.as_ref())
+            );
         };
+        let taken: &[&str] = match model {
+            Model::Generalised => &["--bin", "--bins", "--pairs"],
+            Model::Covering => &["--threshold"],
+            Model::EilonChristofides | Model::HungBrown => &[],
+        };
+        self.take_only(taken, &format!("the models of --problem {problem}"))?;
+        let export = Export::new(&self.job, model, output, self.args.variant.pairs.as_ref())?;
         match model {
-            Model::EilonChristofides => {
-                taking(&[])?.equal_bins(self.variant_options()?, export::eilon_christofides)
-            }
-            Model::HungBrown => {
-                taking(&[])?.equal_bins(self.variant_options()?, export::hung_brown)
-            }
-            Model::Covering => {
-                taking(&["--threshold"])?.equal_bins(self.variant_options()?, export::covering)
-            }
-            Model::Generalised => {
-                taking(&["--bin", "--bins", "--pairs"])?.generalised(&bins::generalised(self.args)?)
-            }
+            Model::Generalised => export.generalised(&bins::generalised(self.args)?),
+            _ => export.equal_bins(self.variant_options()?),
         }
     }
 
@@ -240,7 +209,7 @@ impl Request<'_> {
     }
 
     /// Refuses the one-dimensional flags, except those that `task` takes.
-    fn take_only(&self, taken: &[&str], task: &str) -> Result<(), Error> {
+    fn take_only(&self, taken: &[&str], task: &str) -> Result<()> {
         let Args { variant, exact_fit, exact, .. } = self.args;
         refuse_others(&variant.owned().map(|(is_given, flag, _)| (is_given, flag)), taken, task)?;
         let others = [(*exact_fit, "--exact-fit"), (exact.precision.is_some(), "--precision")];
@@ -249,7 +218,7 @@ impl Request<'_> {
 }
 
 /// Refuses the first of `flags` that was given and is not `taken`.
-fn refuse_others(flags: &[(bool, &str)], taken: &[&str], task: &str) -> Result<(), Error> {
+fn refuse_others(flags: &[(bool, &str)], taken: &[&str], task: &str) -> Result<()> {
     match flags.iter().find(|(is_given, flag)| *is_given && !taken.contains(flag)) {
         Some((_, flag)) => Err(Error::Refused(format!("{flag} does not go with {task}"))),
         None => Ok(()),

@@ -7,11 +7,11 @@ use super::input_flags::{Input, Shape};
 use super::ownership::{OwnedFlag, refuse_strays};
 use super::values::{keyword, parse_share, parse_time_limit, problem_among};
 use crate::binpack::Problem;
-use crate::lab::Error;
 use crate::lab::instance::{Given, spatial::SpatialOptions};
 use crate::lab::pack::bounds::{BOUNDS, BoundKind};
 use crate::lab::pack::export::{MODELS, Model};
 use crate::lab::pack::listing::{algorithm_help, problems};
+use crate::lab::{Error, Result, refuse};
 
 /// Every argument but `--problem`, by its name or its group's.
 const NOT_WITH_LIST: [&str; 14] = [
@@ -77,7 +77,7 @@ pub struct Args {
 
 impl Args {
     /// Refuses `--exact-fit` and the variants' flags, unless `problem` takes them.
-    pub fn refuse_one_dimensional_strays(&self, problem: Problem) -> Result<(), Error> {
+    pub fn refuse_one_dimensional_strays(&self, problem: Problem) -> Result<()> {
         refuse_strays(&self.variant.owned(), problem)?;
         refuse_strays(&[(self.exact_fit, "--exact-fit", &[Problem::Classic])], problem)
     }
@@ -167,9 +167,9 @@ impl ExactFlags {
     }
 
     /// The `stated` problem, or else that of `--model` or `--pairs-in`.
-    pub fn problem(&self, stated: Option<Problem>) -> Result<Option<Problem>, Error> {
+    pub fn problem(&self, stated: Option<Problem>) -> Result<Option<Problem>> {
         if self.model.is_some() && self.export_lp.is_none() {
-            return Err(Error::refused("--model needs --export-lp"));
+            refuse!("--model needs --export-lp");
         }
         match stated.or(self.model.map(Model::problem)) {
             problem if self.pairs_in.is_empty() => Ok(problem),
@@ -207,7 +207,7 @@ impl SpatialFlags {
         [width, sheet, (self.vehicle.is_some(), "--vehicle", &[Problem::Loading])]
     }
 
-    pub fn refuse_strays(&self, problem: Problem) -> Result<(), Error> {
+    pub fn refuse_strays(&self, problem: Problem) -> Result<()> {
         let others: [OwnedFlag; 2] = [
             (self.payload.is_some(), "--payload", &[Problem::Loading]),
             (self.min_efficiency.is_some(), "--min-efficiency", &[Problem::Loading]),
@@ -215,7 +215,7 @@ impl SpatialFlags {
         refuse_strays(&[&self.shape.owned()[..], &self.containers(), &others].concat(), problem)
     }
 
-    pub fn options<'a>(&'a self, input: &'a Input) -> Result<SpatialOptions<'a>, Error> {
+    pub fn options<'a>(&'a self, input: &'a Input) -> Result<SpatialOptions<'a>> {
         let options = self.shape.options(input)?;
         let container = Given::of("--vehicle", &self.vehicle).or(options.container);
         Ok(SpatialOptions { container, payload: Given::of("--payload", &self.payload), ..options })

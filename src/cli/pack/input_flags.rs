@@ -3,9 +3,9 @@
 use super::ownership::OwnedFlag;
 use super::values::keyword;
 use crate::binpack::{Problem, spatial::Rotation};
-use crate::lab::Error;
 use crate::lab::instance::spatial::SpatialOptions;
-use crate::lab::instance::{FORMATS, Format, Given, MARKS, Mark, ReadOptions};
+use crate::lab::instance::{FORMATS, FileFormat, Given, MARKS, Mark, ReadOptions};
+use crate::lab::{Result, refuse};
 
 /// How to read instance files.
 #[derive(clap::Args)]
@@ -16,7 +16,7 @@ pub struct Input {
     pub capacity: Option<String>,
     /// The files' layout, if it should not be guessed
     #[arg(long, ignore_case = true, value_parser = keyword(FORMATS))]
-    pub format: Option<Format>,
+    pub format: Option<FileFormat>,
     /// The decimal mark, for files in which numbers such as 1,234 leave it unclear
     #[arg(long, value_name = "MARK", ignore_case = true, value_parser = keyword(MARKS))]
     pub decimal: Option<Mark>,
@@ -27,14 +27,13 @@ pub struct Input {
 
 impl Input {
     /// How to read one-dimensional instances.
-    pub fn options(&self) -> Result<ReadOptions<'_>, Error> {
+    pub fn options(&self) -> Result<ReadOptions<'_>> {
         if let Some(format) = self.format.filter(|format| !format.is_one_dimensional()) {
-            return Err(Error::Refused(format!(
-                "--format {format} is not one-dimensional; name its --problem"
-            )));
+            refuse!("--format {format} is not one-dimensional; name its --problem");
         }
-        if self.size_column.is_some() && self.format.is_some_and(|format| format != Format::Csv) {
-            return Err(Error::refused("--size-column belongs to --format csv"));
+        if self.size_column.is_some() && self.format.is_some_and(|format| format != FileFormat::Csv)
+        {
+            refuse!("--size-column belongs to --format csv");
         }
         Ok(ReadOptions {
             format: self.format,
@@ -81,9 +80,9 @@ impl Shape {
     }
 
     /// How to read files. `--capacity` may stand for any container.
-    pub fn options<'a>(&'a self, input: &'a Input) -> Result<SpatialOptions<'a>, Error> {
+    pub fn options<'a>(&'a self, input: &'a Input) -> Result<SpatialOptions<'a>> {
         if input.size_column.is_some() {
-            return Err(Error::refused("--size-column is for one dimension only"));
+            refuse!("--size-column is for one dimension only");
         }
         let container = self.container().or(Given::of("--capacity", &input.capacity));
         Ok(SpatialOptions { format: input.format, mark: input.decimal, container, payload: None })

@@ -6,9 +6,9 @@ use walkdir::WalkDir;
 
 use super::{Experiment, study::Study, trial::TrialLabel};
 use crate::binpack::Problem;
-use crate::lab::instance::{Optima, OptimaLayout, ReadError, Source};
+use crate::lab::instance::{Optima, OptimaLayout, ReadError, TextFile};
 use crate::lab::problem::{Found, Scored, Solver};
-use crate::lab::{Error, JobResult, Status, warn};
+use crate::lab::{Error, JobResult, Result, Status, refuse, warn};
 use crate::text::{counted, printable, shown};
 
 /// What counts as an instance file inside a folder. Tables do only when there is a capacity.
@@ -71,7 +71,7 @@ impl InstanceFiles<'_> {
     }
 
     /// The files named, and those in the folders named, in order of their paths.
-    fn find(&self) -> Result<Vec<PathBuf>, Error> {
+    fn find(&self) -> Result<Vec<PathBuf>> {
         let optima = self.optima.and_then(|path| path.canonicalize().ok());
         let is_instance = |path: &Path| {
             let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
@@ -102,16 +102,16 @@ impl InstanceFiles<'_> {
                 }
             }
             if files.len() == start {
-                return Err(Error::refused(format!("{} holds no instance files", shown(path))));
+                refuse!("{} holds no instance files", shown(path));
             }
             files[start..].sort();
         }
         Ok(files)
     }
 
-    fn optima(&self, layout: OptimaLayout) -> Result<Optima, Error> {
+    fn optima(&self, layout: OptimaLayout) -> Result<Optima> {
         let Some(path) = self.optima else { return Ok(Optima::default()) };
-        Source::open(path)
+        TextFile::open(path)
             .and_then(|source| Optima::read(&source, layout))
             .map_err(Error::in_file(path))
     }
@@ -119,7 +119,7 @@ impl InstanceFiles<'_> {
 
 /// Each instance of a file, after its name.
 fn read<S: Solver>(solver: &S, path: &Path) -> Result<Vec<(String, S::Instance)>, ReadError> {
-    let found = solver.read(&Source::open(path)?)?;
+    let found = solver.read(&TextFile::open(path)?)?;
     found.into_iter().map(|Found { name, finish }| Ok((name, finish()?))).collect()
 }
 

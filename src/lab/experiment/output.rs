@@ -8,10 +8,10 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::parallel::Runner;
-use super::result_table::Sheet;
+use super::result_table::ResultTable;
 use super::study::Study;
 use crate::lab::svg::{self, Chart};
-use crate::lab::{Console, Error, JobResult, Status, console::write_file, warn};
+use crate::lab::{Console, JobResult, Result, Status, console::write_file, refuse, warn};
 use crate::text::{printable, shown};
 
 pub struct Output {
@@ -28,16 +28,16 @@ impl Output {
         csv: bool,
         plot: Option<PathBuf>,
         jobs: Option<NonZeroUsize>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self> {
         if csv && console.json {
-            return Err(Error::refused("choose one of --csv and --json"));
+            refuse!("choose one of --csv and --json");
         }
         // An hour of trials should not end in finding that the chart has nowhere to go.
         if let Some(folder) = plot.as_deref().and_then(|plot| plot.parent())
             && !folder.as_os_str().is_empty()
             && !folder.is_dir()
         {
-            return Err(Error::Refused(format!("--plot: there is no folder {}", shown(folder))));
+            refuse!("--plot: there is no folder {}", shown(folder));
         }
         Ok(Self { console, csv, plot, jobs })
     }
@@ -53,10 +53,8 @@ impl Output {
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(250));
         }
-        let jobs = self
-            .jobs
-            .or_else(|| std::thread::available_parallelism().ok())
-            .map_or(1, NonZeroUsize::get);
+        let jobs = self.jobs.or_else(|| std::thread::available_parallelism().ok());
+        let jobs = jobs.map_or(1, NonZeroUsize::get);
         let result = work(&Runner {
             jobs,
             on_start: &|count| bar.inc_length(count as u64),
@@ -71,12 +69,12 @@ impl Output {
         if study.trials.is_empty() {
             return Ok(Status::Done);
         }
-        let sheet = if each { study.each() } else { study.summary() };
+        let table = if each { study.each() } else { study.summary() };
         let json = |rows| serde_json::json!({"experiment": study.kind, "title": study.title, "rows": rows});
         self.plot(|| study.charts())?;
-        self.print(&sheet, json, |out| {
+        self.print(&table, json, |out| {
             writeln!(out, "{}\n", printable(study.title.as_bytes()))?;
-            sheet.write_text(out)?;
+            table.write_text(out)?;
             let known = study.trials.iter().filter(|trial| trial.label.optimum.is_some()).count();
             match study.trials.len() - known {
                 0 => writeln!(out, "\nRatios and excesses are to the optimum."),
@@ -92,21 +90,21 @@ impl Output {
         Ok(status)
     }
 
-    pub(super) fn plot(&self, charts: impl FnOnce() -> Vec<Chart>) -> Result<(), Error> {
+    pub(super) fn plot(&self, charts: impl FnOnce() -> Vec<Chart>) -> Result<()> {
         self.plot.as_deref().map_or(Ok(()), |path| write_file(path, &svg::charts(&charts())))
     }
 
     pub(super) fn print(
         &self,
-        sheet: &Sheet,
+        table: &ResultTable,
         json: impl FnOnce(serde_json::Value) -> serde_json::Value,
         text: impl FnOnce(&mut BufWriter<io::StdoutLock<'static>>) -> io::Result<()>,
     ) -> io::Result<()> {
         let mut out = BufWriter::new(io::stdout().lock());
         if self.console.json {
-            writeln!(out, "{}", json(sheet.to_json()))?;
+            writeln!(out, "{}", json(table.to_json()))?;
         } else if self.csv {
-            sheet.write_csv(&mut out)?;
+            table.write_csv(&mut out)?;
         } else if !self.console.quiet {
             text(&mut out)?;
         }

@@ -1,6 +1,6 @@
 //! An experiment on random instances.
 
-use std::{fmt::Display, ops::RangeInclusive};
+use std::ops::RangeInclusive;
 
 use super::{Experiment, Generator, PieceGenerator, trial::TrialLabel};
 use crate::binpack::generate::Rng;
@@ -8,7 +8,7 @@ use crate::binpack::spatial::{MAX_PIECES, Rect, Rotation};
 use crate::lab::instance::spatial::{Rectangles, Vectors};
 use crate::lab::instance::{Instance, MAX_ITEMS};
 use crate::lab::problem::{Bounded, Container, RectangleProblem, Scored};
-use crate::lab::{Error, JobResult};
+use crate::lab::{Error, JobResult, Result, refuse};
 use crate::text::{counted, grouped};
 
 /// The most trials in all; each keeps its results in memory.
@@ -26,32 +26,28 @@ pub struct Sampling<'a> {
 }
 
 /// Draws an instance of a size, with its optimum if the way of drawing fixes it.
-type Draw<I> = Box<dyn Fn(&mut Rng, usize) -> Result<(I, Option<u64>), Error> + Sync>;
+type Draw<I> = Box<dyn Fn(&mut Rng, usize) -> Result<(I, Option<u64>)> + Sync>;
 
 /// The instances of an experiment, within the limits and not yet drawn.
-pub struct RandomInstances<I> {
+pub struct Draws<'a, I> {
+    sampling: Sampling<'a>,
+    /// The generator and the container, in words.
     title: String,
     /// What a size counts.
     size_key: &'static str,
     sizes: Vec<usize>,
-    trials: usize,
-    seed: u64,
     draw: Draw<I>,
 }
 
-impl Sampling<'_> {
-    pub fn classic(
-        self,
-        generator: Generator,
-        capacity: u64,
-    ) -> Result<RandomInstances<Bounded>, Error> {
+impl<'a> Sampling<'a> {
+    pub fn classic(self, generator: Generator, capacity: u64) -> Result<Draws<'a, Bounded>> {
         let sizes = self.sizes_or(match generator {
             Generator::Triplets => [60, 120, 249, 501],
             _ => [100, 200, 500, 1000],
         });
         if sizes.len().saturating_mul(self.trials) > MAX_TRIALS {
             let limit = grouped(MAX_TRIALS as u64);
-            return Err(Error::Refused(format!("that is more than the limit of {limit} trials")));
+            refuse!("that is more than the limit of {limit} trials");
         }
         if let Some(cause) = sizes.iter().find_map(|&size| generator.objection_to(size)) {
             return Err(Error::Refused(cause));
@@ -63,13 +59,8 @@ impl Sampling<'_> {
         };
         let size_key =
             if let Generator::Gerador { .. } = generator { "full_bins" } else { "items" };
-        Ok(self.instances(
-            generator,
-            format!("capacity {capacity}"),
-            size_key,
-            sizes,
-            Box::new(draw),
-        ))
+        let title = format!("{generator}, capacity {capacity}");
+        Ok(Draws { sampling: self, title, size_key, sizes, draw: Box::new(draw) })
     }
 
     /// For a strip, `sheet` is a square of its width.
@@ -78,7 +69,7 @@ impl Sampling<'_> {
         generator: PieceGenerator,
         sheet: Rect,
         rotation: Rotation,
-    ) -> Result<RandomInstances<RectangleProblem<C>>, Error> {
+    ) -> Result<Draws<'a, RectangleProblem<C>>> {
         let is_cut = matches!(generator, PieceGenerator::Gerador { .. });
         let (size_key, usual) =
             if is_cut { ("full_sheets", [10, 20, 50, 100]) } else { ("items", SPATIAL_SIZES) };
@@ -96,13 +87,8 @@ impl Sampling<'_> {
             let optimum = is_cut.then(|| size as u64 * each_sheet);
             Ok((RectangleProblem { rectangles, container, lower_bound }, optimum))
         };
-        Ok(self.instances(
-            generator,
-            container,
-            size_key,
-            self.spatial_sizes(usual, 2)?,
-            Box::new(draw),
-        ))
+        let (title, sizes) = (format!("{generator}, {container}"), self.spatial_sizes(usual, 2)?);
+        Ok(Draws { sampling: self, title, size_key, sizes, draw: Box::new(draw) })
     }
 
     /// `range` must not be empty.
@@ -111,16 +97,16 @@ impl Sampling<'_> {
         range: RangeInclusive<u64>,
         capacity: u64,
         dimensions: usize,
-    ) -> Result<RandomInstances<Vectors>, Error> {
+    ) -> Result<Draws<'a, Vectors>> {
         let sizes = self.spatial_sizes(SPATIAL_SIZES, dimensions)?;
-        let generator = format!("uniform from {} to {}", range.start(), range.end());
-        let container =
-            format!("capacity {capacity} in {}", counted(dimensions as u64, "dimension"));
+        let (least, most, sides) =
+            (range.start(), range.end(), counted(dimensions as u64, "dimension"));
+        let title = format!("uniform from {least} to {most}, capacity {capacity} in {sides}");
         let draw = move |rng: &mut Rng, size| {
             let item = |_| (0..dimensions).map(|_| rng.range(range.clone())).collect();
             Ok((Vectors::of_items((0..size).map(item).collect(), vec![capacity; dimensions]), None))
         };
-        Ok(self.instances(generator, container, "items", sizes, Box::new(draw)))
+        Ok(Draws { sampling: self, title, size_key: "items", sizes, draw: Box::new(draw) })
     }
 
     fn sizes_or(self, usual: [usize; 4]) -> Vec<usize> {
@@ -130,45 +116,31 @@ impl Sampling<'_> {
         sizes
     }
 
-    fn spatial_sizes(self, usual: [usize; 4], dimensions: usize) -> Result<Vec<usize>, Error> {
+    fn spatial_sizes(self, usual: [usize; 4], dimensions: usize) -> Result<Vec<usize>> {
         let sizes = self.sizes_or(usual);
         if sizes.iter().any(|&size| size > MAX_PIECES || (size * dimensions) as u64 > MAX_ITEMS)
             || sizes.len().saturating_mul(self.trials) > MAX_TRIALS
         {
             let [pieces, numbers, trials] =
                 [MAX_PIECES as u64, MAX_ITEMS, MAX_TRIALS as u64].map(grouped);
-            return Err(Error::Refused(format!(
+            refuse!(
                 "the limits are {pieces} items, {numbers} items times dimensions, and {trials} trials"
-            )));
+            );
         }
         Ok(sizes)
     }
-
-    fn instances<I>(
-        self,
-        generator: impl Display,
-        container: String,
-        size_key: &'static str,
-        sizes: Vec<usize>,
-        draw: Draw<I>,
-    ) -> RandomInstances<I> {
-        let Self { trials, seed, .. } = self;
-        let title =
-            format!("{generator}, {container}, {}, seed {seed}", counted(trials as u64, "trial"));
-        RandomInstances { title, size_key, sizes, trials, seed, draw }
-    }
 }
 
-pub fn run<S: Scored>(
-    instances: RandomInstances<S::Instance>,
-    experiment: &Experiment<'_, S>,
-) -> JobResult {
-    let RandomInstances { title, size_key, sizes, trials, seed, draw } = instances;
-    experiment.run(experiment.study("random", title, size_key), sizes.len() * trials, |index| {
-        let (size, trial) = (sizes[index / trials], index % trials);
-        let (instance, optimum) =
-            draw(&mut Rng::new(seed).fork(size as u64).fork(trial as u64), size)?;
-        let name = format!("trial {}", trial + 1);
-        Ok((TrialLabel { group: size.to_string(), name, optimum }, instance))
-    })
+impl<I> Draws<'_, I> {
+    pub fn run(self, experiment: &Experiment<'_, impl Scored<Instance = I>>) -> JobResult {
+        let Self { sampling: Sampling { trials, seed, .. }, title, size_key, sizes, draw } = self;
+        let title = format!("{title}, {}, seed {seed}", counted(trials as u64, "trial"));
+        experiment.run(experiment.study("random", title, size_key), sizes.len() * trials, |index| {
+            let (size, trial) = (sizes[index / trials], index % trials);
+            let mut rng = Rng::new(seed).fork(size as u64).fork(trial as u64);
+            let (instance, optimum) = draw(&mut rng, size)?;
+            let name = format!("trial {}", trial + 1);
+            Ok((TrialLabel { group: size.to_string(), name, optimum }, instance))
+        })
+    }
 }

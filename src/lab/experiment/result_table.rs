@@ -62,22 +62,22 @@ impl Value {
 
 /// Rows under named columns. The names are JSON keys; text shows them with spaces.
 #[derive(Debug, Clone, Default)]
-pub struct Sheet {
+pub struct ResultTable {
     pub columns: Vec<String>,
     pub rows: Vec<Vec<Value>>,
 }
 
-impl Sheet {
+impl ResultTable {
     /// From rows that each name the same columns.
     pub fn of<'a>(rows: impl IntoIterator<Item = Vec<(&'a str, Value)>>) -> Self {
-        let mut sheet = Self::default();
+        let mut table = Self::default();
         for row in rows {
-            if sheet.rows.is_empty() {
-                sheet.columns = row.iter().map(|&(name, _)| name.into()).collect();
+            if table.rows.is_empty() {
+                table.columns = row.iter().map(|&(name, _)| name.into()).collect();
             }
-            sheet.rows.push(row.into_iter().map(|(_, value)| value).collect());
+            table.rows.push(row.into_iter().map(|(_, value)| value).collect());
         }
-        sheet
+        table
     }
 
     /// Aligned columns. A heading of two words takes two lines, to keep the table narrow.
@@ -97,11 +97,8 @@ impl Sheet {
                 let padding = " ".repeat(width - cell.width());
                 if is_text { format!("{cell}{padding}") } else { padding + cell }
             };
-            writeln!(
-                out,
-                "{}",
-                line.iter().zip(&layout).map(pad).collect::<Vec<_>>().join("  ").trim_end()
-            )?;
+            let cells: Vec<String> = line.iter().zip(&layout).map(pad).collect();
+            writeln!(out, "{}", cells.join("  ").trim_end())?;
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use super::study::Study;
 use super::trial::{Attempt, Trial, TrialLabel};
 use crate::binpack::{Budget, Problem, spatial::Rotation};
 use crate::lab::problem::{Chosen, Objective, Scored, budget};
-use crate::lab::{Error, JobResult, Status, warn};
+use crate::lab::{Error, JobResult, Result, Status, warn};
 
 /// What is compared, whatever the instances are.
 pub struct Experiment<'a, S: Scored> {
@@ -20,13 +20,9 @@ pub struct Experiment<'a, S: Scored> {
 }
 
 impl<S: Scored> Experiment<'_, S> {
-    /// A study with no trials yet. `kind` says where the instances come from.
-    pub(super) fn study(
-        &self,
-        kind: &'static str,
-        title: String,
-        group_key: &'static str,
-    ) -> Study {
+    /// A study with no trials yet. `kind` says where the instances come from, and `key` heads
+    /// the column of their groups.
+    pub(super) fn study(&self, kind: &'static str, title: String, key: &'static str) -> Study {
         let Objective { problem, rotation, heading: result_key } = self.solver.objective();
         let title = match (problem, rotation) {
             (Problem::Classic, _) => title,
@@ -34,7 +30,7 @@ impl<S: Scored> Experiment<'_, S> {
             (_, Rotation::Allowed) => format!("{problem} with rotation: {title}"),
         };
         let algorithms = self.algorithms.iter().map(|algorithm| algorithm.name.clone()).collect();
-        Study { kind, title, group_key, result_key, algorithms, trials: Vec::new(), audit: false }
+        Study { kind, title, group_key: key, result_key, algorithms, ..Study::default() }
     }
 
     /// Fills `study` with `count` trials and prints it. Ctrl-C during a search prints the trials
@@ -43,13 +39,12 @@ impl<S: Scored> Experiment<'_, S> {
         &self,
         mut study: Study,
         count: usize,
-        instance: impl Fn(usize) -> Result<(TrialLabel, I), Error> + Sync,
+        instance: impl Fn(usize) -> Result<(TrialLabel, I)> + Sync,
     ) -> JobResult {
         let has_search = self.algorithms.iter().any(|algorithm| algorithm.is_search);
         if self.time_limit.is_some() && !has_search {
-            self.output
-                .console
-                .note("--time-limit has no effect, since none of these algorithms searches");
+            let note = "--time-limit has no effect, since none of these algorithms searches";
+            self.output.console.note(note);
         }
         let budget = budget(self.time_limit, has_search);
         let trial = |index| {
@@ -61,8 +56,7 @@ impl<S: Scored> Experiment<'_, S> {
             Ok(attempts.map(|attempts| Trial { label, attempts }))
         };
         let trials = self.output.with_progress(|runner| runner.map(count, trial));
-        study.trials =
-            trials.into_iter().filter_map(Result::transpose).collect::<Result<_, Error>>()?;
+        study.trials = trials.into_iter().filter_map(Result::transpose).collect::<Result<_>>()?;
         let status = self.output.study(&study, self.each)?;
         if budget.is_stopped() {
             warn(&format!("interrupted after {} of {count} instances", study.trials.len()));
@@ -73,11 +67,7 @@ impl<S: Scored> Experiment<'_, S> {
 
     /// Solves and checks with each algorithm. `None` means that Ctrl-C stopped one, so that its
     /// result would not be the algorithm's own.
-    fn attempts(
-        &self,
-        instance: &S::Instance,
-        budget: &Budget,
-    ) -> Result<Option<Vec<Attempt>>, Error> {
+    fn attempts(&self, instance: &S::Instance, budget: &Budget) -> Result<Option<Vec<Attempt>>> {
         let mut attempts = Vec::with_capacity(self.algorithms.len());
         for Chosen { method, .. } in &self.algorithms {
             let start = Instant::now();

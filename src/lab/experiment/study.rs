@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::result_table::{Sheet, Value};
+use super::result_table::{ResultTable, Value};
 use super::trial::{Attempt, Trial};
 use crate::lab::svg::{Chart, Series, XAxis};
 
 /// The trials of an experiment, and the words that describe them.
+#[derive(Default)]
 pub struct Study {
     /// Where the instances come from: `random`, `files`, `tree`.
     pub kind: &'static str,
@@ -88,27 +89,23 @@ impl Study {
     }
 
     /// A row for each group and algorithm.
-    pub fn summary(&self) -> Sheet {
+    pub fn summary(&self) -> ResultTable {
         let mut groups = self.groups();
         if self.audit && groups.len() > 1 {
             groups.push(("all", self.trials.iter().collect()));
         }
         let row = |group: &str, name: &str, tally: Tally<'_>| {
             let excesses = || tally.runs.iter().map(|&(trial, attempt)| excess(trial, attempt));
+            let total = tally.runs.iter().map(|(_, attempt)| attempt.result as i64).sum();
+            let mean_excess = excesses().sum::<i64>() as f64 / tally.runs.len() as f64;
             let mut row = vec![
                 (self.group_key, self.group_value(group)),
                 ("algorithm", name.into()),
                 ("instances", tally.runs.len().into()),
-                (
-                    self.result_key,
-                    Value::Whole(tally.runs.iter().map(|(_, attempt)| attempt.result as i64).sum()),
-                ),
+                (self.result_key, Value::Whole(total)),
                 ("mean_ratio", Value::Real(tally.mean_ratio(), 4)),
                 ("worst_ratio", Value::Real(tally.worst_ratio(), 4)),
-                (
-                    "mean_excess",
-                    Value::Real(excesses().sum::<i64>() as f64 / tally.runs.len() as f64, 2),
-                ),
+                ("mean_excess", Value::Real(mean_excess, 2)),
                 ("worst_excess", Value::Whole(excesses().max().unwrap_or(0))),
                 ("optimal", tally.count(|trial, attempt| attempt.result <= trial.reference())),
             ];
@@ -124,7 +121,7 @@ impl Study {
             row
         };
         let algorithms = || self.algorithms.iter().enumerate();
-        Sheet::of(groups.iter().flat_map(|(group, trials)| {
+        ResultTable::of(groups.iter().flat_map(|(group, trials)| {
             algorithms().map(move |(index, name)| row(group, name, Self::tally(trials, index)))
         }))
     }
@@ -139,21 +136,16 @@ impl Study {
     }
 
     /// A row for each instance and algorithm.
-    pub fn each(&self) -> Sheet {
-        Sheet::of(self.attempts().map(|(trial, algorithm, attempt)| {
+    pub fn each(&self) -> ResultTable {
+        ResultTable::of(self.attempts().map(|(trial, algorithm, attempt)| {
+            let optimum = trial.label.optimum.map(|optimum| Value::Whole(optimum as i64));
             vec![
                 (self.group_key, self.group_value(&trial.label.group)),
                 ("instance", trial.label.name.as_str().into()),
                 ("algorithm", algorithm.into()),
                 (self.result_key, Value::Whole(attempt.result as i64)),
                 ("lower_bound", Value::Whole(attempt.bound as i64)),
-                (
-                    "optimum",
-                    trial
-                        .label
-                        .optimum
-                        .map_or(Value::Missing, |optimum| Value::Whole(optimum as i64)),
-                ),
+                ("optimum", optimum.unwrap_or(Value::Missing)),
                 ("ratio", Value::Real(ratio(trial, attempt), 4)),
                 ("excess", Value::Whole(excess(trial, attempt))),
                 ("seconds", Value::Real(attempt.seconds, 4)),

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Experiment, trial::TrialLabel};
 use crate::lab::problem::{Bounded, ClassicSolver};
-use crate::lab::{Error, JobResult, instance::Instance};
+use crate::lab::{Error, JobResult, instance::Instance, refuse};
 use crate::text::{counted, shown, size};
 
 /// Packs `sizes` once for each capacity, leaving out those that are above it.
@@ -16,7 +16,7 @@ pub fn run(
 ) -> JobResult {
     let name = shown(folder);
     if sizes.is_empty() {
-        return Err(Error::Refused(format!("{name} holds no files")));
+        refuse!("{name} holds no files");
     }
     for &capacity in capacities {
         if let count @ 1.. = sizes.iter().filter(|&&size| size > capacity).count() {

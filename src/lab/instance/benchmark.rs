@@ -2,44 +2,44 @@
 
 use std::iter::Peekable;
 
-use super::format::Format;
+use super::format::FileFormat;
 use super::measures::whole_number;
-use super::model::{Draft, MAX_ITEMS, too_many};
+use super::model::{MAX_ITEMS, SizeCells, too_many};
 use super::number::starts_as_number;
-use super::source::{Cell, ReadError, Source};
+use super::source::{Cell, ReadError, TextFile};
 
 /// Tells the layouts apart by their first lines. `Bpp` is also the answer for anything unknown.
-pub(super) fn guess(source: &Source) -> Format {
+pub(super) fn guess(source: &TextFile) -> FileFormat {
     let mut title = source.lines().take_while(|line| !starts_as_number(line.text));
     if title.any(|line| quoted_name(line).is_some()) {
-        return Format::Waescher;
+        return FileFormat::Waescher;
     }
     let head: Vec<Cell<'_>> = below_title(source).take(4).collect();
     let widths: Vec<usize> = head.iter().map(|line| numbers(*line).take(10_000).count()).collect();
     let first = head.first().and_then(|&line| whole_number(line).ok());
     match widths[..] {
         [1, _, 3, ..] if first.is_some() && head[1].text.contains(char::is_alphabetic) => {
-            Format::Orlib
+            FileFormat::Orlib
         }
         [1, dimensions, 1, row] if first == Some(dimensions as u64) && row == dimensions + 1 => {
-            Format::Vbp
+            FileFormat::Vbp
         }
         [1, 1, 2, ..]
             if first.is_some() && numbers(head[2]).all(|word| starts_as_number(word.text)) =>
         {
-            Format::Csp
+            FileFormat::Csp
         }
-        _ => Format::Bpp,
+        _ => FileFormat::Bpp,
     }
 }
 
 /// The problems in a file of one of these layouts.
-pub(super) fn read(source: &Source, format: Format) -> Result<Vec<Draft<'_>>, ReadError> {
+pub(super) fn read(source: &TextFile, format: FileFormat) -> Result<Vec<SizeCells<'_>>, ReadError> {
     let name = source.name.clone();
     match format {
-        Format::Waescher => named_problems(source),
-        Format::Orlib => or_library(below_title(source).peekable()),
-        Format::Vbp => {
+        FileFormat::Waescher => named_problems(source),
+        FileFormat::Orlib => or_library(below_title(source).peekable()),
+        FileFormat::Vbp => {
             let mut lines = below_title(source);
             let dimensions = expect(lines.next(), "the number of dimensions")?;
             if whole_number(dimensions)? != 1 {
@@ -51,19 +51,19 @@ pub(super) fn read(source: &Source, format: Format) -> Result<Vec<Draft<'_>>, Re
             let count = expect(lines.next(), "the number of sizes")?;
             Ok(vec![with_demands(name, count, capacity, lines)?])
         }
-        Format::Csp => Ok(vec![cutting_stock(name, below_title(source))?]),
+        FileFormat::Csp => Ok(vec![cutting_stock(name, below_title(source))?]),
         _ => {
             let mut words = below_title(source).flat_map(numbers);
             let count = expect(words.next(), "the number of items")?;
             let capacity = expect(words.next(), "the capacity")?;
             let sizes = counted(count, words, "sizes")?;
-            Ok(vec![Draft { name, capacity: Some(capacity), sizes, ..Draft::default() }])
+            Ok(vec![SizeCells { name, capacity: Some(capacity), sizes, ..SizeCells::default() }])
         }
     }
 }
 
 /// The lines from the first that starts with a number.
-pub(super) fn below_title(source: &Source) -> impl Iterator<Item = Cell<'_>> + Clone {
+pub(super) fn below_title(source: &TextFile) -> impl Iterator<Item = Cell<'_>> + Clone {
     source.lines().skip_while(|line| !starts_as_number(line.text))
 }
 
@@ -95,13 +95,10 @@ fn counted<T>(
         return Err(too_many(count.line, MAX_ITEMS));
     }
     if items.len() as u64 != expected {
-        return Err(ReadError::at(
-            count.line,
-            format!(
-                "the count is {expected}, but the number of {what} that follow is {}",
-                items.len()
-            ),
-        ));
+        let found = items.len();
+        let cause =
+            format!("the count is {expected}, but the number of {what} that follow is {found}");
+        return Err(ReadError::at(count.line, cause));
     }
     Ok(items)
 }
@@ -109,7 +106,7 @@ fn counted<T>(
 fn cutting_stock<'a>(
     name: String,
     mut lines: impl Iterator<Item = Cell<'a>>,
-) -> Result<Draft<'a>, ReadError> {
+) -> Result<SizeCells<'a>, ReadError> {
     let count = expect(lines.next(), "the number of sizes")?;
     let capacity = expect(lines.next(), "the capacity")?;
     with_demands(name, count, capacity, lines)
@@ -120,8 +117,8 @@ fn with_demands<'a>(
     count: Cell<'a>,
     capacity: Cell<'a>,
     lines: impl Iterator<Item = Cell<'a>>,
-) -> Result<Draft<'a>, ReadError> {
-    let mut draft = Draft { name, capacity: Some(capacity), ..Draft::default() };
+) -> Result<SizeCells<'a>, ReadError> {
+    let mut draft = SizeCells { name, capacity: Some(capacity), ..SizeCells::default() };
     for line in counted(count, lines, "lines")? {
         let mut words: Vec<Cell<'_>> = numbers(line).take(3).collect();
         if let [word] = words[..] {
@@ -136,7 +133,7 @@ fn with_demands<'a>(
     Ok(draft)
 }
 
-fn named_problems(source: &Source) -> Result<Vec<Draft<'_>>, ReadError> {
+fn named_problems(source: &TextFile) -> Result<Vec<SizeCells<'_>>, ReadError> {
     let is_title = |line: &Cell<'_>| quoted_name(*line).is_none() && !starts_as_number(line.text);
     let mut lines = source.lines().skip_while(is_title).peekable();
     let mut drafts = Vec::new();
@@ -151,7 +148,12 @@ fn named_problems(source: &Source) -> Result<Vec<Draft<'_>>, ReadError> {
                 if sizes.iter().all(|&size| numbers(size).count() == 1) =>
             {
                 let sizes = counted(count, sizes.iter().copied(), "sizes")?;
-                Draft { name: name.into(), capacity: Some(capacity), sizes, ..Draft::default() }
+                SizeCells {
+                    name: name.into(),
+                    capacity: Some(capacity),
+                    sizes,
+                    ..SizeCells::default()
+                }
             }
             [_, _, ..] => cutting_stock(name.into(), body.into_iter())?,
             _ => return Err(line.error("has no count and capacity under it")),
@@ -162,7 +164,7 @@ fn named_problems(source: &Source) -> Result<Vec<Draft<'_>>, ReadError> {
 
 fn or_library<'a>(
     mut lines: Peekable<impl Iterator<Item = Cell<'a>>>,
-) -> Result<Vec<Draft<'a>>, ReadError> {
+) -> Result<Vec<SizeCells<'a>>, ReadError> {
     let problems = expect(lines.next(), "the number of problems")?;
     let mut drafts = Vec::new();
     while let Some(name) = lines.next() {
@@ -176,17 +178,9 @@ fn or_library<'a>(
         let is_size = |line: &Cell<'_>| {
             starts_as_number(line.text) && !line.text.contains(char::is_alphabetic)
         };
-        let sizes = counted(
-            count,
-            std::iter::from_fn(|| lines.next_if(is_size)).flat_map(numbers),
-            "sizes",
-        )?;
-        drafts.push(Draft {
-            name: name.text.into(),
-            capacity: Some(capacity),
-            sizes,
-            ..Draft::default()
-        });
+        let sizes = std::iter::from_fn(|| lines.next_if(is_size)).flat_map(numbers);
+        let (name, sizes) = (name.text.into(), counted(count, sizes, "sizes")?);
+        drafts.push(SizeCells { name, capacity: Some(capacity), sizes, ..SizeCells::default() });
     }
     counted(problems, drafts.into_iter(), "problems")
 }

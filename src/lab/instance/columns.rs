@@ -2,9 +2,9 @@
 
 use super::item_rows::{self, COUNT, NAME};
 use super::measures::{Measures, whole_numbers};
-use super::model::{Draft, Instance, ReadOptions};
-use super::source::{Cell, ReadError, Source};
-use super::{pairs, table::Table};
+use super::model::{Instance, ReadOptions, SizeCells};
+use super::source::{Cell, ReadError, TextFile};
+use super::{pairs, table::CsvTable};
 use crate::binpack::Problem;
 
 const SIZE: &[&str] = &[
@@ -29,18 +29,21 @@ const DEPARTURE: &[&str] = &["departure", "depart", "departs", "end"];
 const AFTER: &[&str] = &["after", "predecessors", "predecessor", "depends on"];
 
 /// The file as a table, if it has a header with a size column.
-pub(super) fn find(source: &Source, options: &ReadOptions<'_>) -> Result<Option<Table>, ReadError> {
+pub(super) fn find(
+    source: &TextFile,
+    options: &ReadOptions<'_>,
+) -> Result<Option<CsvTable>, ReadError> {
     let Some(name) = options.size_column else {
-        return Table::find(source, &[SIZE, MEASURE].concat());
+        return CsvTable::find(source, &[SIZE, MEASURE].concat());
     };
     let missing =
         || ReadError::new(format!("no header has a column called {}", super::quoted(name)));
-    Table::find(source, &[&name.to_lowercase()])?.ok_or_else(missing).map(Some)
+    CsvTable::find(source, &[&name.to_lowercase()])?.ok_or_else(missing).map(Some)
 }
 
 pub(super) fn read(
     name: &str,
-    mut table: Table,
+    mut table: CsvTable,
     options: &ReadOptions<'_>,
 ) -> Result<Instance, ReadError> {
     let size = match options.size_column {
@@ -69,7 +72,7 @@ pub(super) fn read(
     for (size, text) in sizes.iter_mut().zip(&with_units) {
         size.text = text.trim_end();
     }
-    let draft = Draft { name: name.into(), capacity: None, sizes, demands, notation };
+    let draft = SizeCells { name: name.into(), capacity: None, sizes, demands, notation };
     let mut instance = draft.finish(options, &mut 0)?;
     instance.names = item_rows::names(&table, names);
     if options.stays {
@@ -89,7 +92,7 @@ pub(super) fn read(
 
 /// The last row's size must be blank, or the sum of those above it, with or without their demands.
 fn confirm_total(
-    table: &Table,
+    table: &CsvTable,
     label: Cell<'_>,
     size: usize,
     count: Option<usize>,
@@ -117,7 +120,7 @@ fn confirm_total(
 }
 
 fn read_stays(
-    table: &Table,
+    table: &CsvTable,
     options: &ReadOptions<'_>,
     instance: &mut Instance,
 ) -> Result<(), ReadError> {

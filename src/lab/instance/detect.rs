@@ -1,23 +1,25 @@
 //! Works out a file's layout, and reads it.
 
-use super::model::{Draft, Instance, ReadOptions};
+use super::model::{Instance, ReadOptions, SizeCells};
 use super::number::looks_like_number;
-use super::source::{Cell, ReadError, Source};
-use super::{benchmark, columns, format::Format, list, measures::whole_number, table::Table};
+use super::source::{Cell, ReadError, TextFile};
+use super::{
+    benchmark, columns, format::FileFormat, list, measures::whole_number, table::CsvTable,
+};
 
 /// The one-dimensional instances in a file.
-pub fn read(source: &Source, options: &ReadOptions<'_>) -> Result<Vec<Instance>, ReadError> {
+pub fn read(source: &TextFile, options: &ReadOptions<'_>) -> Result<Vec<Instance>, ReadError> {
     let instances = match options.format {
         None => guess(source, options)?,
-        Some(Format::Csv) => {
+        Some(FileFormat::Csv) => {
             let table = columns::find(source, options)?
-                .map_or_else(|| Table::without_header(source), |table| Ok(Some(table)))?;
+                .map_or_else(|| CsvTable::without_header(source), |table| Ok(Some(table)))?;
             let table = table.ok_or_else(|| {
                 ReadError::new("no header has a column called size; name yours with --size-column")
             })?;
             vec![columns::read(&source.name, table, options)?]
         }
-        Some(Format::List) => finish(vec![list::read(source, options)?], options)?,
+        Some(FileFormat::List) => finish(vec![list::read(source, options)?], options)?,
         Some(format) => finish(benchmark::read(source, format)?, options)?,
     };
     if options.stays
@@ -33,7 +35,7 @@ pub fn read(source: &Source, options: &ReadOptions<'_>) -> Result<Vec<Instance>,
     Ok(instances)
 }
 
-fn guess(source: &Source, options: &ReadOptions<'_>) -> Result<Vec<Instance>, ReadError> {
+fn guess(source: &TextFile, options: &ReadOptions<'_>) -> Result<Vec<Instance>, ReadError> {
     if let Some(table) = columns::find(source, options)? {
         return Ok(vec![columns::read(&source.name, table, options)?]);
     }
@@ -43,19 +45,19 @@ fn guess(source: &Source, options: &ReadOptions<'_>) -> Result<Vec<Instance>, Re
     }
     let format = benchmark::guess(source);
     let stated = match benchmark::read(source, format) {
-        Ok(drafts) if format != Format::Bpp || options.capacities.is_empty() => {
-            if format == Format::Bpp && options.mark.is_none() {
+        Ok(drafts) if format != FileFormat::Bpp || options.capacities.is_empty() => {
+            if format == FileFormat::Bpp && options.mark.is_none() {
                 refuse_comma_pairs(source)?;
             }
             return finish(drafts, options);
         }
-        Err(error) if format == Format::Csp && !options.capacities.is_empty() => {
+        Err(error) if format == FileFormat::Csp && !options.capacities.is_empty() => {
             return Err(error.with_hint("if this is a plain list of sizes, add --format list"));
         }
-        Err(error) if format != Format::Bpp => return Err(error),
+        Err(error) if format != FileFormat::Bpp => return Err(error),
         stated => stated,
     };
-    if let Some(table) = Table::without_header(source)? {
+    if let Some(table) = CsvTable::without_header(source)? {
         return Ok(vec![columns::read(&source.name, table, options)?]);
     }
     let first = benchmark::below_title(source).next().ok_or_else(no_sizes)?;
@@ -79,7 +81,7 @@ fn guess(source: &Source, options: &ReadOptions<'_>) -> Result<Vec<Instance>, Re
 
 /// Whether the file has sizes, and all of them fit the capacity that it states.
 fn is_whole_benchmark(
-    stated: Result<Vec<Draft<'_>>, ReadError>,
+    stated: Result<Vec<SizeCells<'_>>, ReadError>,
     options: &ReadOptions<'_>,
 ) -> bool {
     stated
@@ -90,7 +92,7 @@ fn is_whole_benchmark(
 }
 
 /// Whether the file is in a layout that only rectangles have: `WxH`, `2bp` or `hopper`.
-fn has_rectangles(source: &Source) -> bool {
+fn has_rectangles(source: &TextFile) -> bool {
     let mut lines = benchmark::below_title(source);
     let Some(first) = lines.next() else { return false };
     let is_sides = |word: Cell<'_>| {
@@ -109,7 +111,7 @@ fn has_rectangles(source: &Source) -> bool {
 }
 
 /// Under a count and a capacity, lines such as `6,2` may be sizes or sizes with demands.
-fn refuse_comma_pairs(source: &Source) -> Result<(), ReadError> {
+fn refuse_comma_pairs(source: &TextFile) -> Result<(), ReadError> {
     let mut lines = benchmark::below_title(source).skip(2).peekable();
     match lines.peek().copied() {
         Some(first) if lines.all(|line| line.text.matches(',').count() == 1) => Err(first
@@ -118,7 +120,10 @@ fn refuse_comma_pairs(source: &Source) -> Result<(), ReadError> {
     }
 }
 
-fn finish(drafts: Vec<Draft<'_>>, options: &ReadOptions<'_>) -> Result<Vec<Instance>, ReadError> {
+fn finish(
+    drafts: Vec<SizeCells<'_>>,
+    options: &ReadOptions<'_>,
+) -> Result<Vec<Instance>, ReadError> {
     let mut total = 0;
     drafts.into_iter().map(|draft| draft.finish(options, &mut total)).collect()
 }

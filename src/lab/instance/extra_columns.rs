@@ -2,8 +2,8 @@
 
 use super::measures::{Given, Measures, Scale};
 use super::model::{Instance, ReadOptions};
-use super::source::{Cell, ReadError, Source, quoted};
-use super::{columns, format::Format, table::Table};
+use super::source::{Cell, ReadError, TextFile, quoted};
+use super::{columns, format::FileFormat, table::CsvTable};
 
 const PROFIT: &[&str] = &["profit", "profits", "value", "values", "priority", "valor", "lucro"];
 /// In a bin's column of sizes, these say that the item may not go there.
@@ -11,12 +11,12 @@ const FORBIDDEN: &[&str] = &["-", "x", "no", "never"];
 
 /// The table behind an instance, if it was read from one.
 #[derive(Default)]
-pub struct Extras(Option<Table>);
+pub struct Extras(Option<CsvTable>);
 
 impl Extras {
-    pub fn new(source: &Source, options: &ReadOptions<'_>) -> Result<Self, ReadError> {
+    pub fn new(source: &TextFile, options: &ReadOptions<'_>) -> Result<Self, ReadError> {
         match options.format {
-            None | Some(Format::Csv) => columns::find(source, options).map(Self),
+            None | Some(FileFormat::Csv) => columns::find(source, options).map(Self),
             Some(_) => Ok(Self(None)),
         }
     }
@@ -50,7 +50,7 @@ impl Extras {
         let Some(table) = &self.0 else { return Ok(own) };
         let mut read = Vec::new();
         let usual = ["item size", "file size"].into_iter().chain(options.size_column);
-        let usual: Vec<String> = usual.map(Table::key).collect();
+        let usual: Vec<String> = usual.map(CsvTable::key).collect();
         for (column, key) in
             table.keys().enumerate().filter(|(_, key)| !usual.iter().any(|usual| usual == key))
         {
@@ -58,7 +58,7 @@ impl Extras {
                 continue;
             }
             let Some(bin) =
-                names.iter().position(|known| Table::key(&format!("{known} size")) == key)
+                names.iter().position(|known| CsvTable::key(&format!("{known} size")) == key)
             else {
                 return Err(ReadError::new(format!("the column {} names no --bin", quoted(key))));
             };
@@ -111,7 +111,7 @@ impl Extras {
 pub type OwnSizes = Vec<(usize, Option<u64>)>;
 
 /// A column, without the row of totals that the instance has dropped.
-fn rows<'a>(table: &'a Table, column: usize, instance: &Instance) -> Vec<Cell<'a>> {
+fn rows<'a>(table: &'a CsvTable, column: usize, instance: &Instance) -> Vec<Cell<'a>> {
     let mut cells = table.cells(column);
     cells.truncate(instance.row_ends.len());
     cells

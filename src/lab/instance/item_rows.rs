@@ -3,7 +3,7 @@
 use super::measures::whole_numbers;
 use super::number::Mark;
 use super::source::{Cell, ReadError};
-use super::table::Table;
+use super::table::CsvTable;
 
 /// The headings of a column of names, the likeliest first.
 pub const NAME: &[&str] = &[
@@ -47,9 +47,9 @@ const TOTAL: &[&str] = &["total", "totals", "grand total", "sum"];
 /// A spreadsheet often ends in a row of totals, which must not be packed as one more item. If the
 /// last row is labelled as one, it is removed once `confirm`, which is given the label, agrees.
 pub fn drop_total(
-    table: &mut Table,
+    table: &mut CsvTable,
     names: Option<usize>,
-    confirm: impl FnOnce(&Table, Cell<'_>) -> Result<(), ReadError>,
+    confirm: impl FnOnce(&CsvTable, Cell<'_>) -> Result<(), ReadError>,
 ) -> Result<(), ReadError> {
     let is_total = |label: &Cell<'_>| {
         TOTAL.iter().any(|total| label.text.trim_end_matches(':').eq_ignore_ascii_case(total))
@@ -62,13 +62,13 @@ pub fn drop_total(
 }
 
 /// Each row's name; empty if there is no such column.
-pub fn names(table: &Table, column: Option<usize>) -> Vec<String> {
+pub fn names(table: &CsvTable, column: Option<usize>) -> Vec<String> {
     column.iter().flat_map(|&at| table.cells(at)).map(|cell| cell.text.to_owned()).collect()
 }
 
 /// Each row's demand, if there is such a column.
 pub fn demands(
-    table: &Table,
+    table: &CsvTable,
     column: Option<usize>,
     mark: Option<Mark>,
 ) -> Result<Option<Vec<u64>>, ReadError> {

@@ -2,15 +2,15 @@
 
 use super::benchmark::below_title;
 use super::measures::Notation;
-use super::model::{Draft, MAX_ITEMS, ReadOptions, too_many};
+use super::model::{MAX_ITEMS, ReadOptions, SizeCells, too_many};
 use super::number::{self, Evidence, Mark, evidence, split_unit};
-use super::source::{Cell, ReadError, Source};
+use super::source::{Cell, ReadError, TextFile};
 
 /// Reads sizes separated by line ends, white space, semicolons or commas.
 pub(super) fn read<'a>(
-    source: &'a Source,
+    source: &'a TextFile,
     options: &ReadOptions<'_>,
-) -> Result<Draft<'a>, ReadError> {
+) -> Result<SizeCells<'a>, ReadError> {
     let lines = below_title(source);
     let semicolons = lines.clone().any(|line| line.text.contains(';'));
     let commas_separate = !semicolons && commas_separate(lines.clone(), options)?;
@@ -52,7 +52,7 @@ pub(super) fn read<'a>(
         }
     }
     let notation = Notation { semicolons, ..Notation::default() };
-    Ok(Draft { name: source.name.clone(), sizes, notation, ..Draft::default() })
+    Ok(SizeCells { name: source.name.clone(), sizes, notation, ..SizeCells::default() })
 }
 
 /// Whether a comma with no space after it stands between two sizes, rather than inside one.

@@ -116,14 +116,11 @@ impl Measures {
         }
         let decimals = numbers.iter().map(|number| number.decimals).max().unwrap_or(0);
         let scaled = |(index, number): (usize, &Decimal)| {
-            number.digits.checked_mul(10u64.pow(decimals - number.decimals)).ok_or_else(|| {
-                fail(
-                    index,
-                    &format!(
-                        "is too large beside numbers with {decimals} decimal places; round those"
-                    ),
-                )
-            })
+            let cause = || {
+                format!("is too large beside numbers with {decimals} decimal places; round those")
+            };
+            let value = number.digits.checked_mul(10u64.pow(decimals - number.decimals));
+            value.ok_or_else(|| fail(index, &cause()))
         };
         let mut values = numbers.iter().enumerate().map(scaled).collect::<Result<Vec<_>, _>>()?;
         let given = values.split_off(cells.len());

@@ -18,10 +18,10 @@ mod table;
 
 pub use detect::read;
 pub use extra_columns::Extras;
-pub use format::{FORMATS, Format};
+pub use format::{FORMATS, FileFormat};
 pub use measures::{Given, Measures, Notation, Scale};
 pub use model::{Instance, MAX_ITEMS, ReadOptions};
 pub use number::{MARKS, Mark};
 pub use optima::{Optima, OptimaLayout};
 pub use pairs::PairsFile;
-pub use source::{ReadError, Source, quoted};
+pub use source::{ReadError, TextFile, quoted};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::format::Format;
+use super::format::FileFormat;
 use super::measures::{Given, Measures, Scale};
 use super::number::Mark;
 use super::source::{Cell, ReadError};
@@ -15,7 +15,7 @@ pub const MAX_ITEMS: u64 = 20_000_000;
 /// What the user says about reading a file.
 #[derive(Debug, Clone, Default)]
 pub struct ReadOptions<'a> {
-    pub format: Option<Format>,
+    pub format: Option<FileFormat>,
     pub mark: Option<Mark>,
     pub size_column: Option<&'a str>,
     /// They replace the file's capacity, and the largest bounds the items.
@@ -80,7 +80,7 @@ impl Instance {
 
 /// An instance as the cells of its file.
 #[derive(Default)]
-pub(super) struct Draft<'a> {
+pub(super) struct SizeCells<'a> {
     pub(super) name: String,
     pub(super) capacity: Option<Cell<'a>>,
     pub(super) sizes: Vec<Cell<'a>>,
@@ -89,7 +89,7 @@ pub(super) struct Draft<'a> {
     pub(super) notation: super::measures::Notation<'a>,
 }
 
-impl Draft<'_> {
+impl SizeCells<'_> {
     /// Reads the numbers and expands the demands. `total` counts the items of the whole file.
     pub(super) fn finish(
         self,
@@ -121,10 +121,8 @@ impl Draft<'_> {
         for (row, (&size, cell)) in values.iter().zip(&cells).enumerate() {
             if size > capacity && demand(row) > 0 && !options.oversize {
                 let (size, capacity) = (scale.full(size), scale.full(capacity));
-                return Err(ReadError::at(
-                    cell.line,
-                    format!("the size {size} is above the capacity {capacity}"),
-                ));
+                let cause = format!("the size {size} is above the capacity {capacity}");
+                return Err(ReadError::at(cell.line, cause));
             }
             *total = total.saturating_add(demand(row));
             if *total > MAX_ITEMS {
@@ -140,13 +138,11 @@ impl Draft<'_> {
         };
         Ok(Instance {
             name,
-            capacity,
             capacities,
             ceiling,
-            sizes,
             scale,
             row_ends,
-            ..Instance::default()
+            ..Instance::of_sizes(sizes, capacity)
         })
     }
 }

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::measures::{Measures, Scale, whole_numbers};
-use super::source::{ReadError, Source};
-use super::table::Table;
+use super::source::{ReadError, TextFile};
+use super::table::CsvTable;
 use crate::binpack::spatial::Rotation;
 
 const BINS: &[&str] = &["optimum", "optima", "optimal", "opt"];
@@ -31,7 +31,7 @@ pub struct Optima {
 }
 
 impl Optima {
-    pub fn read(source: &Source, layout: OptimaLayout) -> Result<Self, ReadError> {
+    pub fn read(source: &TextFile, layout: OptimaLayout) -> Result<Self, ReadError> {
         let headings = match layout {
             OptimaLayout::Bins => BINS.to_vec(),
             OptimaLayout::Spatial(Rotation::Fixed) => [&["best known oriented"], SPATIAL].concat(),
@@ -40,7 +40,7 @@ impl Optima {
             }
         };
         let missing = || ReadError::new("no header has a column called optimum");
-        let table = Table::find(source, &headings)?.ok_or_else(missing)?;
+        let table = CsvTable::find(source, &headings)?.ok_or_else(missing)?;
         let (values, scale, name_headings, qualifier): (_, _, &[&str], _) =
             if layout == OptimaLayout::Bins {
                 let at = table.required_column(&headings)?;

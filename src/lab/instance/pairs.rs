@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use super::measures::whole_number;
 use super::model::{Instance, MAX_ITEMS};
 use super::number::starts_as_number;
-use super::source::{Cell, ReadError, Source};
-use super::table::Table;
+use super::source::{Cell, ReadError, TextFile};
+use super::table::CsvTable;
 use crate::text::grouped;
 
 const SEPARATORS: [char; 4] = [',', ';', '|', '\t'];
@@ -70,10 +70,8 @@ fn link(
     line: usize,
 ) -> Result<(), ReadError> {
     if pairs.len() as u64 + before.len() as u64 * after.len() as u64 > MAX_ITEMS {
-        return Err(ReadError::at(
-            line,
-            format!("this is past the limit of {} pairs", grouped(MAX_ITEMS)),
-        ));
+        let cause = format!("this is past the limit of {} pairs", grouped(MAX_ITEMS));
+        return Err(ReadError::at(line, cause));
     }
     pairs.extend(before.flat_map(|before| after.clone().map(move |after| (before, after))));
     Ok(())
@@ -97,12 +95,12 @@ pub(super) fn from_column(
 /// A file of pairs of items, kept as text since each instance has its own names.
 pub struct PairsFile {
     path: PathBuf,
-    source: Source,
+    source: TextFile,
 }
 
 impl PairsFile {
     pub fn open(path: &Path) -> Result<Self, ReadError> {
-        Ok(Self { path: path.into(), source: Source::open(path)? })
+        Ok(Self { path: path.into(), source: TextFile::open(path)? })
     }
 
     pub fn pairs(&self, instance: &Instance) -> Result<Vec<(usize, usize)>, ReadError> {
@@ -111,10 +109,10 @@ impl PairsFile {
 }
 
 /// Each line names an item and then one that comes after it, unless a header says which is which.
-fn read_pairs(source: &Source, instance: &Instance) -> Result<Vec<(usize, usize)>, ReadError> {
+fn read_pairs(source: &TextFile, instance: &Instance) -> Result<Vec<(usize, usize)>, ReadError> {
     let directory = Directory::new(instance);
     let mut pairs = Vec::new();
-    if let Some(table) = Table::find(source, &["before"])? {
+    if let Some(table) = CsvTable::find(source, &["before"])? {
         let column = |name| table.filled_cells(table.required_column(&[name])?);
         for (before, after) in column("before")?.into_iter().zip(column("after")?) {
             link(&mut pairs, directory.items(before)?, directory.items(after)?, before.line)?;

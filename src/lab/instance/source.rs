@@ -86,7 +86,7 @@ pub fn quoted(text: &str) -> String {
 }
 
 /// A decoded file, with `\n` for every kind of line end.
-pub struct Source {
+pub struct TextFile {
     /// The file's name without its extension, or `stdin`.
     pub name: String,
     pub text: String,
@@ -94,7 +94,7 @@ pub struct Source {
     pub has_escapes: bool,
 }
 
-impl Source {
+impl TextFile {
     /// Reads a file, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Self, ReadError> {
         if path == Path::new("-") {

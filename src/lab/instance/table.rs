@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::measures::{Notation, is_byte_unit};
 use super::number::{Mark, looks_like_number, starts_as_number};
-use super::source::{Cell, ReadError, Source, quoted};
+use super::source::{Cell, ReadError, TextFile, quoted};
 
 /// How many lines may stand above the header.
 const MAX_PREAMBLE: usize = 100;
@@ -14,17 +14,17 @@ const MAX_LINE: usize = 1 << 17;
 const DELIMITERS: [u8; 6] = [b'\t', b';', b',', b'|', 0, b' '];
 
 /// The rows under a header. Blank rows, comments and repeats of the header are left out.
-pub struct Table {
+pub struct CsvTable {
     header: Vec<Heading>,
     header_line: usize,
     delimiter: u8,
     /// Every cell's text, end to end. A short row is not padded.
     text: String,
     ends: Vec<usize>,
-    rows: Vec<Row>,
+    rows: Vec<CsvRow>,
 }
 
-struct Row {
+struct CsvRow {
     line: usize,
     /// Its places in `ends`.
     cells: Range<usize>,
@@ -61,7 +61,7 @@ impl Heading {
     }
 }
 
-impl Table {
+impl CsvTable {
     fn new(header: Vec<Heading>, header_line: usize, delimiter: u8) -> Self {
         let (text, ends, rows) = Default::default();
         Self { header, header_line, delimiter, text, ends, rows }
@@ -69,7 +69,7 @@ impl Table {
 
     /// Finds a header with a numeric column called one of `names` (in lower case), and reads the
     /// rows under it. The header may follow a title. `None` means that there is no such header.
-    pub fn find(source: &Source, names: &[&str]) -> Result<Option<Self>, ReadError> {
+    pub fn find(source: &TextFile, names: &[&str]) -> Result<Option<Self>, ReadError> {
         let mut offset = 0;
         let mut lines = source
             .text
@@ -112,7 +112,7 @@ impl Table {
 
     /// Reads rows of names and numbers that have no header that is known. Exactly one column must
     /// hold numbers; it is called `size`, and the first other one `name`.
-    pub(super) fn without_header(source: &Source) -> Result<Option<Self>, ReadError> {
+    pub(super) fn without_header(source: &TextFile) -> Result<Option<Self>, ReadError> {
         let Some(last) =
             source.text.lines().rev().find(|line| line.contains(|c: char| c.is_ascii_digit()))
         else {
@@ -221,7 +221,7 @@ impl Table {
             self.text.push_str(cell);
             self.ends.push(self.text.len());
         }
-        self.rows.push(Row { line, cells: start..self.ends.len() });
+        self.rows.push(CsvRow { line, cells: start..self.ends.len() });
         Ok(())
     }
 
@@ -232,13 +232,8 @@ impl Table {
         match (found.next(), found.next()) {
             (Some(first), Some(second)) => {
                 let [first, second] = [first, second].map(|at| quoted(&self.header[at].written));
-                Err(ReadError::at(
-                    self.header_line,
-                    format!(
-                        "both {first} and {second} could be the {} column; rename one",
-                        names[0]
-                    ),
-                ))
+                let cause = format!("both {first} and {second} could be the {} column", names[0]);
+                Err(ReadError::at(self.header_line, cause).with_hint("rename one"))
             }
             (first, _) => Ok(first),
         }
@@ -251,13 +246,8 @@ impl Table {
 
     /// Like [`column`](Self::column), but there must be one.
     pub fn required_column(&self, names: &[&str]) -> Result<usize, ReadError> {
-        let missing = || {
-            ReadError::at(
-                self.header_line.max(1),
-                format!("there is no column called {}", names.join(" or ")),
-            )
-        };
-        self.column(names)?.ok_or_else(missing)
+        let cause = || format!("there is no column called {}", names.join(" or "));
+        self.column(names)?.ok_or_else(|| ReadError::at(self.header_line.max(1), cause()))
     }
 
     /// Each heading as it is compared: in lower case, and without its unit.
@@ -272,7 +262,7 @@ impl Table {
 
     /// A column from top to bottom.
     pub fn cells(&self, column: usize) -> Vec<Cell<'_>> {
-        let cell = |row: &Row| {
+        let cell = |row: &CsvRow| {
             let text = row.cells.clone().nth(column).map_or("", |index| {
                 let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
                 &self.text[start..self.ends[index]]

@@ -93,21 +93,14 @@ fn print(job: &PackJob<'_>, instance: &Instance, found: &[TimedBound]) -> io::Re
     if job.console.json {
         let entry = |bound: &TimedBound| json!({"name": bound.name, "bins": bound.bins, "value": bound.value, "seconds": bound.seconds});
         let bounds: Vec<_> = found.iter().map(entry).collect();
-        return writeln!(
-            out,
-            "{}",
-            json!({"name": instance.name, "lower_bound": best, "bounds": bounds})
-        );
+        let line = json!({"name": instance.name, "lower_bound": best, "bounds": bounds});
+        return writeln!(out, "{line}");
     }
     if job.console.quiet {
         return Ok(());
     }
-    writeln!(
-        out,
-        "{}: at least {}",
-        printable(instance.name.as_bytes()),
-        counted(best as u64, "bin")
-    )?;
+    let name = printable(instance.name.as_bytes());
+    writeln!(out, "{name}: at least {}", counted(best as u64, "bin"))?;
     for bound in found.iter().filter(|_| !job.summary) {
         let value = bound.value.map_or_else(String::new, |value| format!("{value:.4}"));
         let bins = grouped(bound.bins as u64);

@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 
 use super::job::{PackJob, is_among};
 use crate::binpack::{self, Problem, exact::export};
-use crate::lab::instance::{Instance, ReadError, ReadOptions, Source};
+use crate::lab::instance::{Instance, ReadError, ReadOptions, TextFile};
 use crate::lab::problem::{Contents, Found, GeneralisedSolver, PricedBins, Solver};
-use crate::lab::{Error, JobResult, Keywords, Status, console::write_file, keyword::name_in};
+use crate::lab::{
+    Error, JobResult, Keywords, Result, Status, console::write_file, keyword::name_in, refuse,
+};
 use crate::text::{printable, shown};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -50,7 +52,7 @@ impl<'a> Export<'a> {
         model: Model,
         output: &'a Path,
         pairs: Option<&PathBuf>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self> {
         let to_stdout = output == Path::new("-");
         let mut model_names = MODELS.iter().flat_map(|&(_, names, _)| names);
         let cause = if to_stdout && job.console.json {
@@ -67,18 +69,19 @@ impl<'a> Export<'a> {
         Err(Error::refused(cause))
     }
 
-    /// Writes a model that needs only sizes and a capacity, which `build` makes of them.
-    pub fn equal_bins(
-        &self,
-        options: ReadOptions<'_>,
-        build: fn(&[u64], u64) -> Result<String, binpack::Error>,
-    ) -> JobResult {
+    /// Writes a model that needs only sizes and a capacity.
+    pub fn equal_bins(&self, options: ReadOptions<'_>) -> JobResult {
+        let build = match self.model {
+            Model::EilonChristofides => export::eilon_christofides,
+            Model::Covering => export::covering,
+            _ => export::hung_brown,
+        };
         let options = ReadOptions { oversize: self.model == Model::Covering, ..options };
         let build = |instance: Instance| build(&instance.sizes, instance.capacity);
         self.write(|source| Found::sizes(source, &options, Ok), build)
     }
 
-    /// Writes the generalised model, headed by the worth of a unit of its objective unless that is 1.
+    /// Writes the generalised model, headed by its objective's unit unless that is 1.
     pub fn generalised(&self, solver: &GeneralisedSolver<'_>) -> JobResult {
         let build = |priced: PricedBins| {
             let (text, scale) = (export::generalised(&priced.problem)?, priced.cost_scale);
@@ -92,15 +95,13 @@ impl<'a> Export<'a> {
 
     fn write<'b, I>(
         &self,
-        read: impl Fn(&Source) -> Contents<'b, I>,
+        read: impl Fn(&TextFile) -> Contents<'b, I>,
         build: impl Fn(I) -> Result<String, binpack::Error>,
     ) -> JobResult {
         let mut built = None;
         let status = self.job.each_instance(read, |path, Found { name, finish }| {
             if built.is_some() {
-                return Err(Error::refused(
-                    "--export-lp writes one model; choose it with --instance",
-                ));
+                refuse!("--export-lp writes one model; choose it with --instance");
             }
             let text = finish().and_then(|instance| build(instance).map_err(ReadError::new));
             built = Some((name, text.map_err(Error::in_file(path))?));

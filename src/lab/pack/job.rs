@@ -4,11 +4,15 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crate::lab::instance::{ReadError, Source, quoted};
+use crate::lab::instance::{ReadError, TextFile, quoted};
 use crate::lab::problem::{Chosen, Contents, Found, NoAnswer, Solver, budget};
 use crate::lab::report::{Report, RunFacts};
-use crate::lab::{Console, Error, JobResult, Status, console::write_file, svg::Drawing, warn};
+use crate::lab::{
+    Console, Error, JobResult, Status, console::write_file, refuse, svg::Drawing, warn,
+};
 use crate::text::{printable, shown};
+
+type Out = BufWriter<io::StdoutLock<'static>>;
 
 /// The settings that every problem has.
 pub struct PackJob<'a> {
@@ -56,7 +60,14 @@ impl PackJob<'_> {
                 Err(NoAnswer::Refused(error)) => return Err(Error::in_file(path)(error)),
                 Err(cause) => {
                     has_unsolved = true;
-                    self.print_unsolved(&mut out, &name, &cause, seconds)?;
+                    warn(&format!("{}: {cause}", printable(name.as_bytes())));
+                    if self.console.json {
+                        let infeasible = matches!(cause, NoAnswer::Infeasible);
+                        let line = serde_json::json!({
+                            "name": name, "optimal": false, "infeasible": infeasible, "seconds": seconds
+                        });
+                        writeln!(out, "{line}")?;
+                    }
                 }
             }
             out.flush()?;
@@ -76,12 +87,7 @@ impl PackJob<'_> {
         }
     }
 
-    fn print(
-        &self,
-        out: &mut impl Write,
-        report: &impl Report,
-        run: &RunFacts<'_>,
-    ) -> io::Result<()> {
+    fn print(&self, out: &mut Out, report: &impl Report, run: &RunFacts<'_>) -> io::Result<()> {
         if self.console.json {
             report.json(out, run, !self.summary)?;
         } else if !self.console.quiet {
@@ -93,38 +99,17 @@ impl PackJob<'_> {
         Ok(())
     }
 
-    fn print_unsolved(
-        &self,
-        out: &mut impl Write,
-        name: &str,
-        cause: &NoAnswer,
-        seconds: f64,
-    ) -> io::Result<()> {
-        warn(&format!("{}: {cause}", printable(name.as_bytes())));
-        if !self.console.json {
-            return Ok(());
-        }
-        let infeasible = matches!(cause, NoAnswer::Infeasible);
-        let line = serde_json::json!({
-            "name": name, "optimal": false, "infeasible": infeasible, "seconds": seconds
-        });
-        writeln!(out, "{line}")
-    }
-
     /// Calls `visit` with each instance that is asked for, and the path of its file.
     ///
     /// A file that is refused is reported and the rest go on. Any other error, and any status but
     /// `Done`, ends the job.
     pub(super) fn each_instance<'a, I>(
         &self,
-        read: impl Fn(&Source) -> Contents<'a, I>,
+        read: impl Fn(&TextFile) -> Contents<'a, I>,
         mut visit: impl FnMut(&Path, Found<'a, I>) -> JobResult,
     ) -> JobResult {
         if let Some(svg) = self.svg.filter(|svg| is_among(svg, self.files)) {
-            return Err(Error::Refused(format!(
-                "--svg {} would overwrite an input file",
-                shown(svg)
-            )));
+            refuse!("--svg {} would overwrite an input file", shown(svg));
         }
         let is_wanted = |input: &Found<'a, I>| {
             self.instance.is_none_or(|wanted| wanted.eq_ignore_ascii_case(&input.name))
@@ -163,8 +148,8 @@ impl PackJob<'_> {
     }
 }
 
-fn open(path: &Path) -> Result<Source, ReadError> {
-    let source = Source::open(path)?;
+fn open(path: &Path) -> Result<TextFile, ReadError> {
+    let source = TextFile::open(path)?;
     if source.has_escapes {
         let note = "this is not Unicode, so names show bytes such as \\xe9; save it as UTF-8";
         warn(&ReadError::new(note).in_file(path));

@@ -44,13 +44,8 @@ pub fn print(only: Option<Problem>, console: Console) -> JobResult {
         for row in rows().filter(|row| row.problem == problem) {
             let lazy = if row.is_lazy() { "; a bin at a time" } else { "" };
             writeln!(out, "  {:width$}  {}", row.name(), row.summary())?;
-            writeln!(
-                out,
-                "  {:width$}    {}; guarantee: {}{lazy}",
-                "",
-                row.complexity(),
-                row.guarantee()
-            )?;
+            let (complexity, guarantee) = (row.complexity(), row.guarantee());
+            writeln!(out, "  {:width$}    {complexity}; guarantee: {guarantee}{lazy}", "")?;
         }
         writeln!(out)?;
     }

@@ -2,7 +2,7 @@
 
 use super::{Contents, Found};
 use crate::binpack::Packing;
-use crate::lab::instance::{self, Extras, Instance, ReadError, ReadOptions, Scale, Source};
+use crate::lab::instance::{self, Extras, Instance, ReadError, ReadOptions, Scale, TextFile};
 use crate::lab::report::{BinsAnswer, BinsReport, Goal};
 
 pub struct BinKind {
@@ -30,7 +30,7 @@ impl BinKinds<'_> {
     /// The instances in a file, each to be finished with the table that it came from.
     pub(super) fn read<'a, I>(
         &self,
-        source: &Source,
+        source: &TextFile,
         finish: impl Fn(Instance, Extras) -> Result<I, ReadError> + Copy + 'a,
     ) -> Contents<'a, I> {
         let instances = instance::read(source, &self.options)?;

@@ -1,7 +1,7 @@
 //! An algorithm, chosen by name from the library's registry.
 
 use crate::binpack::{Algorithms, Description, Problem, registry};
-use crate::lab::{Error, instance::quoted};
+use crate::lab::{Result, instance::quoted, refuse};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Chosen<M> {
@@ -17,19 +17,14 @@ impl<M: Copy> Chosen<M> {
     }
 
     /// The algorithm of this name, in any letter case; without one, the problem's default.
-    pub fn named(
-        problem: Problem,
-        algorithms: Algorithms<M>,
-        name: Option<&str>,
-    ) -> Result<Self, Error> {
-        let is_named =
-            |row: Description| name.is_none_or(|name| row.name().eq_ignore_ascii_case(name));
-        algorithms.iter().find(|(row, _)| is_named(*row)).map(Self::from_row).ok_or_else(|| {
-            let (name, known) = (quoted(name.unwrap_or_default()), names_for(problem));
-            Error::Refused(format!(
-                "--problem {problem} has no algorithm {name}; choose from {known}"
-            ))
-        })
+    pub fn named(algorithms: Algorithms<M>, name: Option<&str>) -> Result<Self> {
+        let is_named = |known: &str| name.is_none_or(|name| known.eq_ignore_ascii_case(name));
+        if let Some(row) = algorithms.iter().find(|(row, _)| is_named(row.name())) {
+            return Ok(Self::from_row(row));
+        }
+        let problem = algorithms.first().map_or(Problem::Classic, |(row, _)| row.problem);
+        let (name, known) = (quoted(name.unwrap_or_default()), names_for(problem));
+        refuse!("--problem {problem} has no algorithm {name}; choose from {known}")
     }
 
     pub fn map<N>(self, wrap: impl FnOnce(M) -> N) -> Chosen<N> {

@@ -3,7 +3,7 @@
 use super::{Checked, Chosen, Contents, Found, NoAnswer, Objective, Scored, Solved, Solver};
 use crate::binpack::exact::linear_grouping;
 use crate::binpack::{Algorithm, Budget, Problem, Solution, check, l2, spatial::Rotation};
-use crate::lab::instance::{Instance, ReadError, ReadOptions, Source};
+use crate::lab::instance::{Instance, ReadError, ReadOptions, TextFile};
 use crate::lab::report::{BinsReport, Report};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -16,12 +16,8 @@ pub enum ClassicMethod {
 impl From<Algorithm> for Chosen<ClassicMethod> {
     fn from(algorithm: Algorithm) -> Self {
         let (name, is_search) = (algorithm.to_string(), algorithm.is_search());
-        Self {
-            problem: Problem::Classic,
-            name,
-            is_search,
-            method: ClassicMethod::Registered(algorithm),
-        }
+        let method = ClassicMethod::Registered(algorithm);
+        Self { problem: Problem::Classic, name, is_search, method }
     }
 }
 
@@ -46,7 +42,7 @@ impl Solver for ClassicSolver<'_> {
     type Method = ClassicMethod;
     type Answer = Solution;
 
-    fn read(&self, source: &Source) -> Contents<'_, Bounded> {
+    fn read(&self, source: &TextFile) -> Contents<'_, Bounded> {
         Found::sizes(source, &self.0, Bounded::new)
     }
 
@@ -71,11 +67,8 @@ impl Solver for ClassicSolver<'_> {
     }
 
     fn check(&self, input: &Bounded, _: &ClassicMethod, solution: &Solution) -> Checked {
-        Ok(check::packing(
-            &input.instance.sizes,
-            input.instance.capacity,
-            solution.packing().bins(),
-        )?)
+        let Instance { sizes, capacity, .. } = &input.instance;
+        Ok(check::packing(sizes, *capacity, solution.packing().bins())?)
     }
 
     fn report(&self, input: Bounded, solution: Solution) -> impl Report {

@@ -1,6 +1,6 @@
 //! An instance that has been found in a file.
 
-use crate::lab::instance::{self, Instance, ReadError, ReadOptions, Source};
+use crate::lab::instance::{self, Instance, ReadError, ReadOptions, TextFile};
 
 /// Its reading is finished only if it is asked for, so that the others of its file cost nothing
 /// more and cannot be refused.
@@ -18,7 +18,7 @@ impl<'a, I> Found<'a, I> {
 
     /// The one-dimensional instances in a file, each to be finished by `finish`.
     pub fn sizes(
-        source: &Source,
+        source: &TextFile,
         options: &ReadOptions<'_>,
         finish: impl Fn(Instance) -> Result<I, ReadError> + Copy + 'a,
     ) -> Contents<'a, I> {

@@ -3,7 +3,7 @@
 use super::{BinKinds, Checked, Contents, NoAnswer, Solved, Solver};
 use crate::binpack::registry::variants::GeneralisedFn;
 use crate::binpack::{Budget, Packing, check, exact::Generalised};
-use crate::lab::instance::{Extras, Instance, PairsFile, ReadError, Scale, Source};
+use crate::lab::instance::{Extras, Instance, PairsFile, ReadError, Scale, TextFile};
 use crate::lab::report::{Goal, Report};
 
 /// Where sizes are bytes, slack is priced by the gigabyte: 10 to this power.
@@ -51,17 +51,15 @@ impl GeneralisedSolver<'_> {
             }
         }
         for (only_in, file) in &self.pairs {
-            let bins =
-                self.bins.of_each_bin().enumerate().filter(|&(_, kind)| Some(kind) == *only_in);
             // A row of several items that is paired with itself keeps its items from each other.
             for (a, b) in file.pairs(&instance)?.into_iter().filter(|(a, b)| a != b) {
-                match only_in {
-                    Some(_) => {
-                        bins.clone().try_for_each(|(bin, _)| problem.keep_apart_in(a, b, bin))
-                    }
-                    None => problem.keep_apart(a, b),
+                let Some(only_in) = *only_in else {
+                    problem.keep_apart(a, b).map_err(ReadError::new)?;
+                    continue;
+                };
+                for (bin, _) in self.bins.of_each_bin().enumerate().filter(|bin| bin.1 == only_in) {
+                    problem.keep_apart_in(a, b, bin).map_err(ReadError::new)?;
                 }
-                .map_err(ReadError::new)?;
             }
         }
         let cost_scale = Scale { decimals: cost_scale.decimals + digits, bytes: false };
@@ -74,24 +72,14 @@ impl Solver for GeneralisedSolver<'_> {
     type Method = GeneralisedFn;
     type Answer = Cheapest;
 
-    fn read(&self, source: &Source) -> Contents<'_, PricedBins> {
+    fn read(&self, source: &TextFile) -> Contents<'_, PricedBins> {
         self.bins.read(source, |instance, extras| self.price(instance, &extras))
     }
 
-    fn solve(
-        &self,
-        priced: &PricedBins,
-        solve: &GeneralisedFn,
-        budget: &Budget,
-    ) -> Solved<Cheapest> {
-        let loading = solve(&priced.problem, budget);
-        let (Some(packing), Some(cost)) = (loading.packing().cloned(), loading.cost()) else {
-            return Err(if loading.is_infeasible() {
-                NoAnswer::Infeasible
-            } else {
-                NoAnswer::Stopped
-            });
-        };
+    fn solve(&self, bins: &PricedBins, solve: &GeneralisedFn, budget: &Budget) -> Solved<Cheapest> {
+        let loading = solve(&bins.problem, budget);
+        let cause = if loading.is_infeasible() { NoAnswer::Infeasible } else { NoAnswer::Stopped };
+        let (packing, cost) = loading.packing().cloned().zip(loading.cost()).ok_or(cause)?;
         Ok(Cheapest { packing, cost: cost.into(), cost_bound: loading.lower_bound().into() })
     }
 
@@ -106,11 +94,7 @@ impl Solver for GeneralisedSolver<'_> {
         for (bin, items) in packing.bins().enumerate() {
             items.iter().for_each(|&item| instance.sizes[item] = problem.size(item, bin));
         }
-        self.bins.report(instance, &packing, |types| Goal::LeastCost {
-            cost,
-            cost_bound,
-            scale,
-            types,
-        })
+        let goal = |types| Goal::LeastCost { cost, cost_bound, scale, types };
+        self.bins.report(instance, &packing, goal)
     }
 }

@@ -3,7 +3,7 @@
 use super::{BinKinds, Checked, Contents, NoAnswer, Solved, Solver};
 use crate::binpack::registry::variants::KnapsackFn;
 use crate::binpack::{Budget, check, exact::Selection};
-use crate::lab::instance::{Instance, Scale, Source};
+use crate::lab::instance::{Instance, Scale, TextFile};
 use crate::lab::report::{Goal, Report};
 
 pub struct KnapsackSolver<'a>(pub BinKinds<'a>);
@@ -21,7 +21,7 @@ impl Solver for KnapsackSolver<'_> {
     type Method = KnapsackFn;
     type Answer = Selection;
 
-    fn read(&self, source: &Source) -> Contents<'_, Knapsacks> {
+    fn read(&self, source: &TextFile) -> Contents<'_, Knapsacks> {
         self.0.read(source, |instance, extras| {
             let profits = extras.profits(&instance, &self.0.options)?;
             let capacities = self.0.of_each_bin().map(|kind| instance.capacities[kind]).collect();

@@ -4,7 +4,7 @@ use super::{Checked, Contents, Found, NoAnswer, Solved, Solver};
 use crate::binpack::Budget;
 use crate::binpack::spatial::loading::{self, Load, LoadFn};
 use crate::binpack::spatial::{Rotation, check};
-use crate::lab::instance::Source;
+use crate::lab::instance::TextFile;
 use crate::lab::instance::spatial::{Shipment, SpatialOptions};
 use crate::lab::report::{LoadReport, Report};
 
@@ -20,7 +20,7 @@ impl Solver for LoadingSolver<'_> {
     type Method = LoadFn;
     type Answer = Load;
 
-    fn read(&self, source: &Source) -> Contents<'_, Shipment> {
+    fn read(&self, source: &TextFile) -> Contents<'_, Shipment> {
         let instance = Shipment::read(source, &self.options)?;
         Ok(vec![Found::new(instance.name.clone(), || Ok(instance))])
     }

@@ -8,7 +8,7 @@ use crate::binpack::spatial::strip::{self, Strip};
 use crate::binpack::spatial::{Error, Layout, Rotation, check};
 use crate::binpack::{Algorithms, Budget, Problem};
 use crate::lab::instance::spatial::{Rectangles, SpatialOptions};
-use crate::lab::instance::{Scale, Source};
+use crate::lab::instance::{Scale, TextFile};
 use crate::lab::report::{LayoutReport, Report};
 
 /// What rectangles are packed on, as the library has it once they are known to fit.
@@ -87,7 +87,7 @@ impl<C: Container> Solver for RectangleSolver<'_, C> {
     type Method = C::Algorithm;
     type Answer = Layout;
 
-    fn read(&self, source: &Source) -> Contents<'_, Self::Instance> {
+    fn read(&self, source: &TextFile) -> Contents<'_, Self::Instance> {
         let finish = |rectangles: Rectangles| match C::holding(&rectangles, self.rotation) {
             Ok((container, lower_bound)) => {
                 Ok(RectangleProblem { rectangles, container, lower_bound })
@@ -98,13 +98,8 @@ impl<C: Container> Solver for RectangleSolver<'_, C> {
         Ok(Rectangles::read(source, &self.options, C::SIDES)?.into_iter().map(found).collect())
     }
 
-    fn solve(
-        &self,
-        problem: &Self::Instance,
-        algorithm: &C::Algorithm,
-        budget: &Budget,
-    ) -> Solved<Layout> {
-        problem.container.pack(*algorithm, budget).map_err(NoAnswer::refused)
+    fn solve(&self, input: &Self::Instance, how: &C::Algorithm, budget: &Budget) -> Solved<Layout> {
+        input.container.pack(*how, budget).map_err(NoAnswer::refused)
     }
 
     fn check(&self, problem: &Self::Instance, _: &C::Algorithm, layout: &Layout) -> Checked {

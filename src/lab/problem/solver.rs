@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::Contents;
 use crate::binpack::{Budget, Problem, spatial::Rotation};
-use crate::lab::instance::{ReadError, Scale, Source};
+use crate::lab::instance::{ReadError, Scale, TextFile};
 use crate::lab::report::Report;
 use crate::sys::interrupt_flag;
 
@@ -16,7 +16,7 @@ pub trait Solver {
     type Method;
     type Answer;
 
-    fn read(&self, source: &Source) -> Contents<'_, Self::Instance>;
+    fn read(&self, source: &TextFile) -> Contents<'_, Self::Instance>;
 
     /// What the user may not expect about how the instance was read.
     fn notes(_: &Self::Instance, _: &Self::Method) -> Vec<String> {

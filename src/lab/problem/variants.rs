@@ -5,26 +5,20 @@ use crate::binpack::registry::variants::{
     CardinalityFn, CostFn, CoveringFn, DynamicFn, MostItemsFn, PrecedenceFn,
 };
 use crate::binpack::{self, Budget, check, variants::BinType};
-use crate::lab::instance::{Instance, PairsFile, ReadOptions, Scale, Source, quoted};
+use crate::lab::instance::{Instance, PairsFile, ReadOptions, Scale, TextFile, quoted};
 use crate::lab::report::{BinsAnswer, BinsReport, Goal, Report};
 
 /// The most items of a cycle that a message names.
 const MAX_CYCLE_NAMES: usize = 12;
 
-/// An algorithm, with the settings of its problem.
+/// An algorithm, with the settings of its problem. Without costs, each bin costs its size.
 pub enum Variant {
-    MostItems {
-        pack: MostItemsFn,
-        bins: usize,
-    },
+    MostItems { pack: MostItemsFn, bins: usize },
     Covering(CoveringFn),
-    Cardinality {
-        pack: CardinalityFn,
-        max_items: usize,
-    },
+    Cardinality { pack: CardinalityFn, max_items: usize },
     Precedence(PrecedenceFn),
     Dynamic(DynamicFn),
-    /// Without costs, each bin costs its size.
+
     Cost(CostFn, Option<(Vec<u64>, Scale)>),
 }
 
@@ -47,7 +41,7 @@ impl Solver for VariantSolver<'_> {
     type Method = Variant;
     type Answer = BinsAnswer;
 
-    fn read(&self, source: &Source) -> Contents<'_, Instance> {
+    fn read(&self, source: &TextFile) -> Contents<'_, Instance> {
         Found::sizes(source, &self.options, |mut instance| {
             if let Some(file) = &self.pairs {
                 instance.pairs.extend(file.pairs(&instance)?);

@@ -3,7 +3,7 @@
 use super::{Checked, Contents, Found, NoAnswer, Objective, Scored, Solved, Solver};
 use crate::binpack::spatial::{Rotation, check, vector::Algorithm};
 use crate::binpack::{Budget, Problem, Solution};
-use crate::lab::instance::Source;
+use crate::lab::instance::TextFile;
 use crate::lab::instance::spatial::{SpatialOptions, Vectors};
 use crate::lab::report::{Report, VectorsReport};
 
@@ -15,7 +15,7 @@ impl Solver for VectorSolver<'_> {
     type Method = Algorithm;
     type Answer = Solution;
 
-    fn read(&self, source: &Source) -> Contents<'_, Vectors> {
+    fn read(&self, source: &TextFile) -> Contents<'_, Vectors> {
         let instance = Vectors::read(source, &self.0)?;
         Ok(vec![Found::new(instance.name.clone(), || Ok(instance))])
     }

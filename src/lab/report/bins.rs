@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Report, RunFacts, json::Object};
+use super::{Report, RunFacts, forms::verdict, json::Object};
 use crate::binpack::{Packing, Solution};
 use crate::lab::instance::{Instance, Scale};
 use crate::lab::svg::{BinsPanel, Drawing};
@@ -75,38 +75,27 @@ impl Report for BinsReport {
         let items = counted(instance.sizes.len() as u64, "item");
         let bins = counted(answer.packing.len() as u64, "bin");
         let capacity = instance.scale.full(instance.capacity);
-        let (result, bound) = match answer.goal {
-            Goal::FewestBins { lower_bound } => (
-                format!("{items} in {bins} of {capacity}"),
-                format!("lower bound {}", grouped(lower_bound as u64)),
-            ),
-            Goal::MostItems { upper_bound } => {
-                let packed = grouped(answer.packing.item_count() as u64);
-                (
-                    format!("{packed} of {items} in {bins} of {capacity}"),
-                    format!("upper bound {}", grouped(upper_bound as u64)),
-                )
+        let packed = grouped(answer.packing.item_count() as u64);
+        let result = match answer.goal {
+            Goal::FewestBins { .. } => format!("{items} in {bins} of {capacity}"),
+            Goal::MostItems { .. } => format!("{packed} of {items} in {bins} of {capacity}"),
+            Goal::MostBins { .. } => format!("{items} fill {bins} to {capacity}"),
+            Goal::LeastCost { cost, scale, .. } => {
+                format!("{items} in {bins} at a cost of {}", scale.exact(cost))
             }
-            Goal::MostBins { upper_bound } => (
-                format!("{items} fill {bins} to {capacity}"),
-                format!("upper bound {}", grouped(upper_bound as u64)),
-            ),
-            Goal::LeastCost { cost, cost_bound, scale, .. } => (
-                format!("{items} in {bins} at a cost of {}", scale.exact(cost)),
-                format!("lower bound {}", scale.exact(cost_bound)),
-            ),
-            Goal::MostProfit { profit, profit_bound, scale, .. } => {
-                let packed = grouped(answer.packing.item_count() as u64);
-                (
-                    format!(
-                        "{packed} of {items} in {bins} for a profit of {}",
-                        scale.exact(profit)
-                    ),
-                    format!("upper bound {}", scale.exact(profit_bound)),
-                )
+            Goal::MostProfit { profit, scale, .. } => {
+                format!("{packed} of {items} in {bins} for a profit of {}", scale.exact(profit))
             }
         };
-        let verdict = if answer.is_optimal() { "optimal" } else { &bound };
+        let (side, bound) = match answer.goal {
+            Goal::FewestBins { lower_bound } => ("lower", grouped(lower_bound as u64)),
+            Goal::MostItems { upper_bound } | Goal::MostBins { upper_bound } => {
+                ("upper", grouped(upper_bound as u64))
+            }
+            Goal::LeastCost { cost_bound, scale, .. } => ("lower", scale.exact(cost_bound)),
+            Goal::MostProfit { profit_bound, scale, .. } => ("upper", scale.exact(profit_bound)),
+        };
+        let verdict = verdict(answer.is_optimal(), side, &bound);
         format!("{}: {result} by {}; {verdict}", printable(run.name.as_bytes()), run.algorithm)
     }
 
@@ -187,14 +176,9 @@ impl Report for BinsReport {
 fn item_list(out: &mut dyn Write, instance: &Instance, items: &[usize]) -> io::Result<()> {
     let size = |item: usize| instance.scale.brief(instance.sizes[item]);
     if instance.names.is_empty() && instance.stays.is_empty() {
+        let between = if instance.scale.bytes { ", " } else { " " };
         for (place, &item) in items.iter().enumerate() {
-            let separator = if place == 0 {
-                ": "
-            } else if instance.scale.bytes {
-                ", "
-            } else {
-                " "
-            };
+            let separator = if place == 0 { ": " } else { between };
             write!(out, "{separator}{}", size(item))?;
         }
         return writeln!(out);
@@ -206,12 +190,8 @@ fn item_list(out: &mut dyn Write, instance: &Instance, items: &[usize]) -> io::R
             .map_or_else(|| format!("item {item}"), |name| printable(name.as_bytes()));
         write!(out, "    {:>10}  {name}", size(item))?;
         if let Some(stay) = instance.stays.get(item) {
-            write!(
-                out,
-                ", from {} to {}",
-                instance.time_scale.exact(stay.start),
-                instance.time_scale.exact(stay.end)
-            )?;
+            let [start, end] = [stay.start, stay.end].map(|time| instance.time_scale.exact(time));
+            write!(out, ", from {start} to {end}")?;
         }
         writeln!(out)?;
     }

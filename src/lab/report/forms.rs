@@ -28,9 +28,9 @@ pub trait Report {
     fn draw(self, heading: String, drawing: &mut Drawing);
 }
 
-/// `optimal`, or the bound that was not met.
-pub(super) fn verdict(is_optimal: bool, bound: &str) -> String {
-    if is_optimal { "optimal".into() } else { format!("lower bound {bound}") }
+/// `optimal`, or the `lower` or `upper` bound that was not met.
+pub(super) fn verdict(is_optimal: bool, side: &str, bound: &str) -> String {
+    if is_optimal { "optimal".into() } else { format!("{side} bound {bound}") }
 }
 
 pub(super) fn percent(part: u128, whole: u128) -> String {

@@ -32,11 +32,8 @@ impl Report for LayoutReport {
         let Rectangles { container, pieces, units, .. } = &self.instance;
         let (place, room, bound) = if self.instance.is_strip() {
             let length = self.layout.length();
-            let place = format!(
-                "in length {} of a strip {} wide",
-                units.sides(&[length]),
-                units.sides(container)
-            );
+            let (long, wide) = (units.sides(&[length]), units.sides(container));
+            let place = format!("in length {long} of a strip {wide} wide");
             (place, Rect::new(container[0], length).area(), units.number(self.bound))
         } else {
             let count = self.layout.count() as u64;
@@ -50,7 +47,7 @@ impl Report for LayoutReport {
             run.algorithm,
             if self.rotation == Rotation::Allowed { " with rotation" } else { "" },
             percent(pieces.iter().map(|piece| piece.area()).sum(), room),
-            verdict(self.is_optimal(), &bound),
+            verdict(self.is_optimal(), "lower", &bound),
         )
     }
 
@@ -67,10 +64,8 @@ impl Report for LayoutReport {
         };
         for sheet in placements.chunk_by(|a, b| a.bin == b.bin) {
             if !self.instance.is_strip() {
-                let used = percent(
-                    sheet.iter().map(|p| p.pose().area()).sum(),
-                    self.instance.sheet().area(),
-                );
+                let area = sheet.iter().map(|p| p.pose().area()).sum();
+                let used = percent(area, self.instance.sheet().area());
                 writeln!(out, "  sheet {}, {used} used", sheet[0].bin + 1)?;
             }
             line(out, ["x", "y", "width", "height"].map(String::from), "piece")?;

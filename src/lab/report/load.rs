@@ -55,12 +55,8 @@ impl Report for LoadReport {
 
     fn details(&self, out: &mut dyn Write) -> io::Result<()> {
         let Self { shipment, load } = self;
-        let width = load
-            .boxes()
-            .iter()
-            .flat_map(|b| self.numbers(b))
-            .map(|number| number.len())
-            .fold(6, usize::max);
+        let numbers = load.boxes().iter().flat_map(|placed| self.numbers(placed));
+        let width = numbers.map(|number| number.len()).fold(6, usize::max);
         let line = |out: &mut dyn Write, cells: [String; 6], name: &str| {
             writeln!(out, "  {}  {name}", cells.map(|cell| format!("  {cell:>width$}")).concat())
         };
@@ -69,30 +65,20 @@ impl Report for LoadReport {
                 let strip = load.strips()[at];
                 let [x, depth] = [strip.x, strip.depth].map(|value| shipment.lengths.number(value));
                 let kind = if strip.canonical { ", canonical" } else { "" };
-                writeln!(
-                    out,
-                    "  strip {} at x {x}, {depth} deep, efficiency {:.1}%{kind}",
-                    at + 1,
-                    100.0 * strip.efficiency
-                )?;
+                let efficiency = format!("efficiency {:.1}%", 100.0 * strip.efficiency);
+                writeln!(out, "  strip {} at x {x}, {depth} deep, {efficiency}{kind}", at + 1)?;
             } else {
                 writeln!(out, "  outside the strips")?;
             }
             line(out, KEYS.map(String::from), "box")?;
             for placed in group {
                 let turned = if self.is_turned(placed) { " (turned)" } else { "" };
-                line(
-                    out,
-                    self.numbers(placed),
-                    &(shipment.rows.label(placed.item, "type", placed.item) + turned),
-                )?;
+                let name = shipment.rows.label(placed.item, "type", placed.item);
+                line(out, self.numbers(placed), &(name + turned))?;
             }
         }
-        writeln!(
-            out,
-            "  {}left behind",
-            if self.left_behind().next().is_none() { "nothing " } else { "" }
-        )?;
+        let nothing = if self.left_behind().next().is_none() { "nothing " } else { "" };
+        writeln!(out, "  {nothing}left behind")?;
         for (item, count) in self.left_behind() {
             let name = shipment.rows.label(item, "type", item);
             let is_heavy = shipment.types[item].weight > shipment.vehicle.payload - load.weight();
@@ -114,13 +100,9 @@ impl Report for LoadReport {
             [vehicle.length, vehicle.width, vehicle.height].map(|side| lengths.number(side));
         object.array("vehicle", inside)?.text("unit", &lengths.name)?;
         if let Some(units) = &shipment.weights {
-            object
-                .plain("weight", units.number(load.weight()))?
-                .text("weight_unit", &units.name)?;
-            object.plain(
-                "payload",
-                shipment.payload.map_or("null".into(), |payload| units.number(payload)),
-            )?;
+            let payload = shipment.payload.map_or("null".into(), |payload| units.number(payload));
+            object.plain("weight", units.number(load.weight()))?;
+            object.text("weight_unit", &units.name)?.plain("payload", payload)?;
         }
         object.list("left_behind", self.left_behind(), |object, (item, count)| {
             object.plain("type", item)?.plain("count", count)?.text("name", name(item)).map(drop)
@@ -129,9 +111,8 @@ impl Report for LoadReport {
             return object.end();
         }
         object.list("strips", load.strips(), |object, strip| {
-            object
-                .plain("x", lengths.number(strip.x))?
-                .plain("depth", lengths.number(strip.depth))?;
+            object.plain("x", lengths.number(strip.x))?;
+            object.plain("depth", lengths.number(strip.depth))?;
             object.real("efficiency", strip.efficiency)?;
             object.plain("canonical", strip.canonical).map(drop)
         })?;
@@ -141,10 +122,8 @@ impl Report for LoadReport {
                 object.plain(key, number)?;
             }
             object.plain("rotated", self.is_turned(placed))?;
-            object
-                .plain("strip", serde_json::Value::from(placed.strip))?
-                .text("name", name(placed.item))
-                .map(drop)
+            object.plain("strip", serde_json::Value::from(placed.strip))?;
+            object.text("name", name(placed.item)).map(drop)
         })?;
         object.end()
     }

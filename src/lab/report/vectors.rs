@@ -23,7 +23,7 @@ impl Report for VectorsReport {
             counted(instance.capacity.len() as u64, "dimension"),
             counted(solution.packing().len() as u64, "bin"),
             run.algorithm,
-            verdict(solution.is_optimal(), &grouped(solution.lower_bound() as u64)),
+            verdict(solution.is_optimal(), "lower", &grouped(solution.lower_bound() as u64)),
         )
     }
 
@@ -31,21 +31,14 @@ impl Report for VectorsReport {
         let (instance, packing) = (&self.instance, self.solution.packing());
         let items = instance.items();
         let show = |size: &dyn Fn(usize) -> u64| {
-            let sizes = instance
-                .dimensions
-                .iter()
-                .enumerate()
-                .map(|(at, dimension)| dimension.scale.brief(size(at)));
+            let dimensions = instance.dimensions.iter().enumerate();
+            let sizes = dimensions.map(|(at, dimension)| dimension.scale.brief(size(at)));
             format!("({})", sizes.collect::<Vec<_>>().join(", "))
         };
         writeln!(out, "  capacity {}", show(&|at| instance.capacity[at]))?;
         for (number, bin) in packing.bins().enumerate() {
-            writeln!(
-                out,
-                "  bin {}  {}",
-                number + 1,
-                show(&|at| bin.iter().map(|&item| items[item][at]).sum())
-            )?;
+            let load = show(&|at| bin.iter().map(|&item| items[item][at]).sum());
+            writeln!(out, "  bin {}  {load}", number + 1)?;
             for &item in bin {
                 let name = instance.rows.label(instance.row_of[item], "item", item);
                 writeln!(out, "    {name}  {}", show(&|at| items[item][at]))?;

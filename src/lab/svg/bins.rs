@@ -62,11 +62,8 @@ fn item_box(canvas: &mut Canvas, instance: &Instance, item: usize, area: [f64; 4
     let size = instance.scale.brief(instance.sizes[item]);
     let name = instance.item_name(item);
     let tooltip = format!("{}: {size}", name.map_or_else(|| format!("item {item}"), str::to_owned));
-    canvas.rect(
-        area,
-        &format!(r##"fill="{}" stroke="#555" stroke-width="0.5""##, PALE[item % PALE.len()]),
-        &tooltip,
-    );
+    let fill = PALE[item % PALE.len()];
+    canvas.rect(area, &format!(r##"fill="{fill}" stroke="#555" stroke-width="0.5""##), &tooltip);
     let room = width - 4.0;
     let labels = match name {
         Some(name) if room > 40.0 => vec![format!("{name} ({size})"), shortened(name, room)],
@@ -129,17 +126,8 @@ fn timelines(canvas: &mut Canvas, panel: &BinsPanel, shown: usize, mut y: f64) -
         for (item, span, floor) in layers(instance, items, &x_of) {
             let height = |size: u64| size as f64 / instance.capacity as f64 * HEIGHT;
             let size = instance.sizes[item];
-            item_box(
-                canvas,
-                instance,
-                item,
-                [
-                    span.start,
-                    y + HEIGHT - height(floor + size),
-                    span.end - span.start,
-                    height(size),
-                ],
-            );
+            let (top, width) = (y + HEIGHT - height(floor + size), span.end - span.start);
+            item_box(canvas, instance, item, [span.start, top, width, height(size)]);
         }
         y += HEIGHT + 6.0;
     }

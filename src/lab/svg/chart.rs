@@ -9,6 +9,7 @@ const PLOT_HEIGHT: f64 = 300.0;
 const TOP: f64 = 48.0;
 const LEGEND_ROW: f64 = 18.0;
 const GRID: &str = r##"stroke="#e4e4e4""##;
+const AXIS: &str = r##"stroke="#444""##;
 const DASHES: &str = r#"stroke-dasharray="4 3""#;
 
 /// Where a series' values stand along the bottom.
@@ -74,10 +75,8 @@ impl Ticks {
     fn labels(&self) -> impl Iterator<Item = (f64, String)> {
         let decimals = (-self.step.log10() - 1e-9).ceil().max(0.0) as usize;
         (0..=self.count).map(move |tick| {
-            (
-                tick as f64 / self.count as f64,
-                format!("{:.decimals$}", self.low + self.step * tick as f64),
-            )
+            let value = self.low + self.step * tick as f64;
+            (tick as f64 / self.count as f64, format!("{value:.decimals$}"))
         })
     }
 }
@@ -98,21 +97,14 @@ impl Chart {
             canvas.text(LEFT - 6.0, y + 4.0, RIGHT, &label);
         }
         let middle = top + PLOT_HEIGHT / 2.0;
-        canvas.text(
-            18.0,
-            middle,
-            &format!(r#"{CENTRED} transform="rotate(-90 18 {middle})""#),
-            &self.y_label,
-        );
+        let upright = format!(r#"{CENTRED} transform="rotate(-90 18 {middle})""#);
+        canvas.text(18.0, middle, &upright, &self.y_label);
         let y_of = |value: f64| bottom - ticks.fraction(value) * PLOT_HEIGHT;
         let labels_end = match &self.x {
             XAxis::Numbers(numbers) => self.lines(canvas, numbers, bottom, y_of),
             XAxis::Names(names) => self.bars(canvas, names, bottom, y_of),
         };
-        canvas.line(
-            &[(LEFT, top), (LEFT, bottom), (LEFT + PLOT_WIDTH, bottom)],
-            r##"stroke="#444""##,
-        );
+        canvas.line(&[(LEFT, top), (LEFT, bottom), (LEFT + PLOT_WIDTH, bottom)], AXIS);
         canvas.text(LEFT + PLOT_WIDTH / 2.0, labels_end + 20.0, CENTRED, &self.x_label);
         (labels_end + 34.0).max(self.legend(canvas, top))
     }
@@ -130,10 +122,8 @@ impl Chart {
         let is_log = least > 0.0 && most / least >= 100.0;
         let place = |x: f64| if is_log { x.log10() } else { x };
         let is_whole = numbers.iter().all(|number| number.fract() == 0.0);
-        let ticks = Ticks::covering(
-            numbers.iter().map(|&x| place(x)),
-            if is_whole || is_log { 1.0 } else { 0.001 },
-        );
+        let least_step = if is_whole || is_log { 1.0 } else { 0.001 };
+        let ticks = Ticks::covering(numbers.iter().map(|&x| place(x)), least_step);
         for (fraction, label) in ticks.labels() {
             let x = LEFT + fraction * PLOT_WIDTH;
             let label = if is_log {
@@ -141,7 +131,7 @@ impl Chart {
             } else {
                 label
             };
-            canvas.line(&[(x, bottom), (x, bottom + 4.0)], r##"stroke="#444""##);
+            canvas.line(&[(x, bottom), (x, bottom + 4.0)], AXIS);
             canvas.text(x, bottom + 18.0, CENTRED, &label);
         }
         let points = |values: &[Option<f64>]| {
@@ -185,31 +175,22 @@ impl Chart {
             } else {
                 CENTRED.into()
             };
-            canvas.text(
-                centre,
-                y,
-                &style,
-                &shortened(name, if is_slanted { widest } else { slot }),
-            );
+            let room = if is_slanted { widest } else { slot };
+            canvas.text(centre, y, &style, &shortened(name, room));
             for (index, series) in self.series.iter().enumerate() {
                 let x = centre + (index as f64 - self.series.len() as f64 / 2.0) * width;
                 if let Some(&Some(value)) = series.values.get(place) {
                     let (y, style) =
                         (y_of(value), format!(r#"fill="{}""#, STRONG[index % STRONG.len()]));
-                    canvas.rect(
-                        [x, y.min(floor), width * 0.9, (y - floor).abs()],
-                        &style,
-                        &format!("{}: {value:.4}", series.name),
-                    );
+                    let area = [x, y.min(floor), width * 0.9, (y - floor).abs()];
+                    canvas.rect(area, &style, &format!("{}: {value:.4}", series.name));
                     if width >= 9.0 {
                         marker(canvas, index, (x + width * 0.45, y));
                     }
                 }
                 if let Some(&Some(value)) = series.published.get(place) {
-                    canvas.line(
-                        &[(x, y_of(value)), (x + width, y_of(value))],
-                        r##"stroke="#222" stroke-width="2" stroke-dasharray="2 1""##,
-                    );
+                    let style = r##"stroke="#222" stroke-width="2" stroke-dasharray="2 1""##;
+                    canvas.line(&[(x, y_of(value)), (x + width, y_of(value))], style);
                 }
             }
         }
@@ -228,10 +209,8 @@ impl Chart {
         }
         if self.series.iter().any(|series| !series.published.is_empty()) {
             y += 1.5 * LEGEND_ROW;
-            canvas.line(
-                &[(x, y - 4.0), (x + 26.0, y - 4.0)],
-                &format!(r##"stroke="#222" {DASHES}"##),
-            );
+            let style = format!(r##"stroke="#222" {DASHES}"##);
+            canvas.line(&[(x, y - 4.0), (x + 26.0, y - 4.0)], &style);
             canvas.text(x + 32.0, y, "", "published");
         }
         y + LEGEND_ROW

@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
-use crate::lab::experiment::result_table::{Sheet, Value};
+use crate::lab::experiment::result_table::{ResultTable, Value};
 use crate::lab::svg::{Chart, Series, XAxis};
 
-pub struct Comparison {
+pub struct ThesisTable {
     /// With its chapter, as in `IV.3`: the thesis uses some numbers twice.
     pub id: &'static str,
     pub title: String,
@@ -24,11 +24,11 @@ pub struct Measure {
     pub name: &'static str,
     /// Charts of a measure with three or more decimals start from 1, as suits a ratio.
     pub decimals: usize,
-    pub columns: Vec<Column>,
+    pub columns: Vec<Figures>,
 }
 
 /// One algorithm's figures, a pair for each row.
-pub struct Column {
+pub struct Figures {
     pub algorithm: String,
     pub ours: Vec<Option<f64>>,
     pub published: Vec<Option<f64>>,
@@ -46,7 +46,7 @@ impl Measure {
         let column = |(column, &algorithm): (usize, &&str)| {
             let pairs = (0..rows).map(|row| figures(row, column));
             let (ours, published) = pairs.map(|(ours, published)| (ours.into(), published)).unzip();
-            Column { algorithm: algorithm.into(), ours, published }
+            Figures { algorithm: algorithm.into(), ours, published }
         };
         Self { name, decimals, columns: algorithms.iter().enumerate().map(column).collect() }
     }
@@ -70,7 +70,7 @@ fn at(figures: &[Option<f64>], row: usize) -> Option<f64> {
     figures.get(row).copied().flatten()
 }
 
-impl Comparison {
+impl ThesisTable {
     /// A table whose rows are points on a scale, with no measures or note yet.
     pub fn curve(
         id: &'static str,
@@ -100,14 +100,12 @@ impl Comparison {
                         column.ours.iter().map(|&figure| show(figure).len()).max().unwrap_or(0);
                     let published = at(&column.published, row)
                         .map_or(String::new(), |figure| format!(" ({})", show(Some(figure))));
-                    (
-                        column.algorithm.as_str(),
-                        Value::Text(format!("{:>width$}{published}", show(at(&column.ours, row)))),
-                    )
+                    let ours = show(at(&column.ours, row));
+                    (column.algorithm.as_str(), Value::Text(format!("{ours:>width$}{published}")))
                 });
                 [(self.row_label, label.as_str().into())].into_iter().chain(cells).collect()
             };
-            Sheet::of(self.rows.iter().enumerate().map(row)).write_text(out)?;
+            ResultTable::of(self.rows.iter().enumerate().map(row)).write_text(out)?;
         }
         self.note.iter().try_for_each(|note| writeln!(out, "{note}"))
     }
@@ -139,7 +137,7 @@ impl Comparison {
     pub fn charts(&self) -> impl Iterator<Item = Chart> {
         self.measures.iter().map(|measure| {
             let numbers: Option<Vec<f64>> = self.rows.iter().map(|row| row.parse().ok()).collect();
-            let series = |column: &Column| Series {
+            let series = |column: &Figures| Series {
                 name: column.algorithm.clone(),
                 values: column.ours.clone(),
                 published: column.published.clone(),

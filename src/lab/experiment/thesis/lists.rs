@@ -1,6 +1,6 @@
 //! The tables on fixed lists.
 
-use super::comparison::{Comparison, Measure, measure};
+use super::comparison::{Measure, ThesisTable, measure};
 use super::published_iv::{self as published, SEVEN};
 use super::recipe::{Computed, Setup, TableError};
 use crate::binpack::{Algorithm, Budget, Solution, check};
@@ -10,9 +10,9 @@ pub fn table_11(setup: &Setup<'_>) -> Computed {
     let columns = std::array::from_fn(|column| SEVEN.get(column).copied().unwrap_or(OPTIMUM));
     let bins = count_bins(&lists, columns, &published::TABLE_11)?;
     let title = "the lists of Table 10, capacity 100".into();
-    let table = Comparison::curve(setup.id, title, "list", 1..=lists.len());
+    let table = ThesisTable::curve(setup.id, title, "list", 1..=lists.len());
     let note = "List 7 is read with 12 as its seventh item. Our reading of mmd-mf does not give the printed column.";
-    Ok(Comparison { is_curve: false, ..table.with(vec![bins], note) })
+    Ok(ThesisTable { is_curve: false, ..table.with(vec![bins], note) })
 }
 
 pub fn problems(setup: &Setup<'_>) -> Computed {
@@ -22,9 +22,9 @@ pub fn problems(setup: &Setup<'_>) -> Computed {
     let lists = published::PROBLEMS.map(|(capacity, demands)| (capacity, expand(demands)));
     let bins = count_bins(&lists, ["ffd", "mmd", OPTIMUM], &published::PROBLEM_RESULTS)?;
     let title = "four problems from the literature".into();
-    let table = Comparison::curve(setup.id, title, "problem", 1..=lists.len());
+    let table = ThesisTable::curve(setup.id, title, "problem", 1..=lists.len());
     let note = "Problem 4's printed optimum is impossible: its sizes add up to 11.8 bins.";
-    Ok(Comparison { is_curve: false, ..table.with(vec![bins], note) })
+    Ok(ThesisTable { is_curve: false, ..table.with(vec![bins], note) })
 }
 
 const OPTIMUM: &str = "optimum";

@@ -10,9 +10,9 @@ mod sampled;
 
 use std::io::Write;
 
-use super::{Output, result_table::Sheet};
+use super::{Output, result_table::ResultTable};
 use crate::lab::{Error, JobResult, Status};
-use comparison::Comparison;
+use comparison::ThesisTable;
 use recipe::{
     Instances::{Printed, Random},
     Recipe, Setup,
@@ -64,10 +64,10 @@ pub fn run(
         recipes().map(|(id, _, compute)| compute(&Setup { id, seed, trials, runner })).collect()
     });
     let tables = tables.map_err(|error| Error::Failed(error.to_string()))?;
-    let sheet = Sheet::of(tables.iter().flat_map(Comparison::figures));
+    let figures = ResultTable::of(tables.iter().flat_map(ThesisTable::figures));
     let json = |rows| serde_json::json!({"experiment": "thesis", "seed": seed, "rows": rows});
-    output.plot(|| tables.iter().flat_map(Comparison::charts).collect())?;
-    output.print(&sheet, json, |out| {
+    output.plot(|| tables.iter().flat_map(ThesisTable::charts).collect())?;
+    output.print(&figures, json, |out| {
         for (place, table) in tables.iter().enumerate() {
             if place > 0 {
                 writeln!(out)?;

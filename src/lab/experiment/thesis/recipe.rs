@@ -1,6 +1,6 @@
 //! How one table is computed.
 
-use super::comparison::Comparison;
+use super::comparison::ThesisTable;
 use crate::lab::experiment::parallel::Runner;
 
 /// What a table is computed with.
@@ -14,7 +14,7 @@ pub struct Setup<'a> {
 
 /// The library's refusal of an instance, or a checker's of a packing.
 pub type TableError = Box<dyn std::error::Error + Send + Sync>;
-pub type Computed = Result<Comparison, TableError>;
+pub type Computed = Result<ThesisTable, TableError>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Instances {

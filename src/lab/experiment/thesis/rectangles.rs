@@ -1,6 +1,6 @@
 //! Chapter V of the thesis, computed afresh.
 
-use super::comparison::{Comparison, Measure};
+use super::comparison::{Measure, ThesisTable};
 use super::published_v as published;
 use super::recipe::{Computed, Setup, TableError};
 use crate::binpack::spatial::sheets::{self, Closing, Sheets};
@@ -67,7 +67,7 @@ pub fn table_14(setup: &Setup<'_>) -> Computed {
     let cases: Vec<_> = counts.clone().map(|count| (100, count)).collect();
     let title = "BI-MMD on the first rectangles of Table V.13, strip width 100".into();
     let measures = on_the_list(&cases, &published::TABLE_14)?;
-    Ok(Comparison::curve(setup.id, title, "pieces", counts).with(measures, TIES))
+    Ok(ThesisTable::curve(setup.id, title, "pieces", counts).with(measures, TIES))
 }
 
 pub fn table_15(setup: &Setup<'_>) -> Computed {
@@ -75,7 +75,7 @@ pub fn table_15(setup: &Setup<'_>) -> Computed {
     let cases: Vec<_> = widths.clone().map(|width| (width as u64, 100)).collect();
     let title = "BI-MMD on the 100 rectangles of Table V.13".into();
     let measures = on_the_list(&cases, &published::TABLE_15)?;
-    Ok(Comparison::curve(setup.id, title, "width", widths).with(measures, TIES))
+    Ok(ThesisTable::curve(setup.id, title, "width", widths).with(measures, TIES))
 }
 
 /// For each of `rows` rows, the means over the trials of `figures` on the pieces of 10, 20, ...
@@ -132,7 +132,7 @@ pub fn table_16(setup: &Setup<'_>) -> Computed {
     let trials = setup.trials.unwrap_or(TRIALS);
     let title = format!("BI-MMD on squares of 100 x 100 cut up by GERADOR, mean of {trials}");
     let note = "The optimum is the number of squares, or half of it. The thesis has one draw, from a generator that it does not describe.";
-    Ok(Comparison::curve(setup.id, title, "squares", (10..=100).step_by(10)).with(measures, note))
+    Ok(ThesisTable::curve(setup.id, title, "squares", (10..=100).step_by(10)).with(measures, note))
 }
 
 pub fn table_17(setup: &Setup<'_>) -> Computed {
@@ -149,7 +149,7 @@ pub fn table_17(setup: &Setup<'_>) -> Computed {
     let trials = setup.trials.unwrap_or(TRIALS);
     let title = format!("BI-MMD on a strip, with the pieces of Table V.16, mean of {trials}");
     let note = "The strip is 200 wide, the only width at which those pieces have these optima. The printed 529.69 is read as 592.69.";
-    Ok(Comparison::curve(setup.id, title, "optimum", (500..=2500).step_by(500))
+    Ok(ThesisTable::curve(setup.id, title, "optimum", (500..=2500).step_by(500))
         .with(measures, note))
 }
 
@@ -168,7 +168,9 @@ pub fn rivals(setup: &Setup<'_>) -> Computed {
     let figures = |row: usize, column: usize| (ours[column][row], published(row, column));
     let lengths = Measure::new("length", 0, &["fixed", "--rotate"], algorithms.len(), figures);
     let title = "BI-MMD and its rivals on the 100 rectangles of Table V.13, strip width 100".into();
-    let table =
-        Comparison { is_curve: false, ..Comparison::curve(setup.id, title, "method", &algorithms) };
+    let table = ThesisTable {
+        is_curve: false,
+        ..ThesisTable::curve(setup.id, title, "method", &algorithms)
+    };
     Ok(table.with(vec![lengths], "The thesis describes the rivals but does not run them."))
 }

@@ -1,6 +1,6 @@
 //! The tables on random instances.
 
-use super::comparison::{Comparison, measure};
+use super::comparison::{ThesisTable, measure};
 use super::published_iv::*;
 use super::recipe::{Computed, Setup, TableError};
 use crate::binpack::registry::variants::MostItemsFn;
@@ -16,7 +16,7 @@ const DOMS: [usize; 9] = [2, 3, 4, 5, 10, 15, 20, 25, 30];
 const MOST_ITEMS: [&str; 2] = ["ffi", "immd"];
 
 /// The instances behind one row of a table.
-struct Row {
+struct SampleRow {
     label: String,
     generator: Generator,
     size: usize,
@@ -47,7 +47,7 @@ type Scores = Result<Vec<Score>, TableError>;
 
 /// The scores of a table, by row, trial and algorithm.
 struct Sample {
-    table: Comparison,
+    table: ThesisTable,
     scores: Vec<Vec<Vec<Score>>>,
 }
 
@@ -58,14 +58,14 @@ impl Sample {
         setup: &Setup<'_>,
         title: &str,
         row_label: &'static str,
-        rows: Vec<Row>,
+        rows: Vec<SampleRow>,
         score: impl Fn(&[u64]) -> Scores + Sync,
     ) -> Result<Self, TableError> {
-        let trial = |row: &Row, trial: usize| {
+        let trial = |row: &SampleRow, trial: usize| {
             let mut rng = Rng::new(setup.seed).fork(row.size as u64).fork(trial as u64);
             score(&row.generator.draw(&mut rng, row.size, CAPACITY)?)
         };
-        let jobs: Vec<(&Row, usize)> =
+        let jobs: Vec<(&SampleRow, usize)> =
             rows.iter().flat_map(|row| (0..row.trials).map(move |trial| (row, trial))).collect();
         let mut results =
             setup.runner.map(jobs.len(), |job| trial(jobs[job].0, jobs[job].1)).into_iter();
@@ -80,7 +80,7 @@ impl Sample {
             _ => title.into(),
         };
         let labels = rows.into_iter().map(|row| row.label);
-        Ok(Self { table: Comparison::curve(setup.id, title, row_label, labels), scores })
+        Ok(Self { table: ThesisTable::curve(setup.id, title, row_label, labels), scores })
     }
 
     /// Adds a measure: `combine` makes one figure of the `value`s of a row's trials.
@@ -140,8 +140,13 @@ fn most_items(sizes: &[u64]) -> Scores {
     [ffi, immd].map(score).into_iter().collect()
 }
 
-fn uniform_row(label: impl ToString, size: usize, most: u64, trials: usize) -> Row {
-    Row { label: label.to_string(), generator: Generator::Uniform { least: 1, most }, size, trials }
+fn uniform_row(label: impl ToString, size: usize, most: u64, trials: usize) -> SampleRow {
+    SampleRow {
+        label: label.to_string(),
+        generator: Generator::Uniform { least: 1, most },
+        size,
+        trials,
+    }
 }
 
 fn by_items(setup: &Setup<'_>) -> Result<Sample, TableError> {
@@ -156,7 +161,7 @@ fn by_dom(
     score: impl Fn(&[u64]) -> Scores + Sync,
 ) -> Result<Sample, TableError> {
     let trials = setup.trials.unwrap_or(TRIALS);
-    let rows = DOMS.map(|dom| Row {
+    let rows = DOMS.map(|dom| SampleRow {
         label: dom.to_string(),
         generator: Generator::Gerador { dom },
         size: BINS,

@@ -2,7 +2,7 @@
 
 use super::{Rows, units::Column};
 use crate::lab::instance::item_rows::{self, COUNT, NAME};
-use crate::lab::instance::{Mark, Measures, ReadError, source::Cell, table::Table};
+use crate::lab::instance::{Mark, Measures, ReadError, source::Cell, table::CsvTable};
 
 pub(super) const WIDTH: &[&str] =
     &["width", "widths", "w", "breadth", "largura", "ancho", "largeur", "breite"];
@@ -17,7 +17,7 @@ pub(super) const PART: &[&str] =
 
 /// Reads the names, the demands and the columns at `measures`.
 pub(super) fn read<'a>(
-    table: &'a mut Table,
+    table: &'a mut CsvTable,
     measures: &[usize],
     mark: Option<Mark>,
 ) -> Result<(Rows, Vec<Column<'a>>), ReadError> {
@@ -36,7 +36,7 @@ pub(super) fn read<'a>(
 }
 
 /// In the last row, some measure must be blank or the sum of those above it.
-fn confirm_total(table: &Table, label: Cell<'_>, measures: &[usize]) -> Result<(), ReadError> {
+fn confirm_total(table: &CsvTable, label: Cell<'_>, measures: &[usize]) -> Result<(), ReadError> {
     let is_blank_or_sum = |&at: &usize| {
         let cells = table.cells(at);
         let values = Measures::read(&cells, &[], table.notation(at, None)).map(|read| read.values);

@@ -4,10 +4,10 @@ use super::{Rows, units::Column};
 use crate::lab::instance::benchmark::{below_title, expect};
 use crate::lab::instance::number::starts_as_number;
 use crate::lab::instance::source::Cell;
-use crate::lab::instance::{Mark, Notation, ReadError, Source, measures::whole_number};
+use crate::lab::instance::{Mark, Notation, ReadError, TextFile, measures::whole_number};
 
 /// The lines under the title that are still to be read.
-pub(super) struct Lines<'a>(std::vec::IntoIter<Cell<'a>>);
+pub(super) struct NumberLines<'a>(std::vec::IntoIter<Cell<'a>>);
 
 /// The numbers that start a line; words after them are a comment. Commas separate only where
 /// nothing else does, so that `2,5 3,5` has decimal commas and `20,30` is a pair.
@@ -25,8 +25,8 @@ pub(super) fn fields(line: Cell<'_>, expected: usize) -> Vec<Cell<'_>> {
     if fields.len() == 1 && expected > 1 { split(true) } else { fields }
 }
 
-impl<'a> Lines<'a> {
-    pub fn of(source: &'a Source) -> Self {
+impl<'a> NumberLines<'a> {
+    pub fn of(source: &'a TextFile) -> Self {
         Self(below_title(source).collect::<Vec<_>>().into_iter())
     }
 

@@ -13,5 +13,5 @@ pub use options::SpatialOptions;
 pub use rectangles::Rectangles;
 pub use rows::Rows;
 pub use shipment::Shipment;
-pub use units::Units;
+pub use units::UnitScale;
 pub use vectors::Vectors;

@@ -1,16 +1,16 @@
 //! What the user says about reading rectangles, vectors or boxes.
 
-use crate::lab::instance::{Format, Given, Mark, ReadError};
+use crate::lab::instance::{FileFormat, Given, Mark, ReadError};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct SpatialOptions<'a> {
-    pub format: Option<Format>,
+    pub format: Option<FileFormat>,
     pub mark: Option<Mark>,
     /// The strip's width, or the sides of the sheet or vehicle, or a vector's capacities.
     pub container: Option<Given<'a>>,
     pub payload: Option<Given<'a>>,
 }
 
-pub(super) fn wrong_format(format: Format, known: &str) -> ReadError {
+pub(super) fn wrong_format(format: FileFormat, known: &str) -> ReadError {
     ReadError::new(format!("--format {format} is not for this problem; choose from {known}"))
 }

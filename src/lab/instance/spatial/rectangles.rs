@@ -1,14 +1,14 @@
 //! Rectangles for a strip or for sheets.
 
 use super::columns::{self, HEIGHT, LENGTH, WIDTH};
-use super::lines::{Lines, fields};
+use super::lines::{NumberLines, fields};
 use super::rows::{refusal, side_limit};
 use super::units::{self, Column, Quantities};
-use super::{Rows, SpatialOptions, Units, options::wrong_format};
+use super::{Rows, SpatialOptions, UnitScale, options::wrong_format};
 use crate::binpack::spatial::{Error, Layout, MAX_PIECES, Rect, Rotation};
 use crate::lab::instance::source::Cell;
-use crate::lab::instance::table::Table;
-use crate::lab::instance::{Format, Notation, ReadError, Source, measures::whole_number};
+use crate::lab::instance::table::CsvTable;
+use crate::lab::instance::{FileFormat, Notation, ReadError, TextFile, measures::whole_number};
 
 #[derive(Debug, Clone, Default)]
 pub struct Rectangles {
@@ -19,11 +19,11 @@ pub struct Rectangles {
     pub pieces: Vec<Rect>,
     pub row_of: Vec<usize>,
     pub rows: Rows,
-    pub units: Units,
+    pub units: UnitScale,
 }
 
 /// An instance as the cells of its file.
-struct Draft<'a> {
+struct RectangleCells<'a> {
     name: String,
     /// The container's width and height, as far as the file gives them.
     container: Vec<Cell<'a>>,
@@ -35,7 +35,7 @@ struct Draft<'a> {
 impl Rectangles {
     /// The instances in a file, for a container of one side (a strip) or two.
     pub fn read(
-        source: &Source,
+        source: &TextFile,
         options: &SpatialOptions<'_>,
         sides: usize,
     ) -> Result<Vec<Self>, ReadError> {
@@ -48,19 +48,24 @@ impl Rectangles {
             {
                 None
             }
-            None | Some(Format::Csv) => Table::find(source, WIDTH)?,
+            None | Some(FileFormat::Csv) => CsvTable::find(source, WIDTH)?,
             Some(_) => None,
         };
         let drafts = match (&mut table, options.format) {
             (Some(table), _) => {
                 let measures = [table.required_column(WIDTH)?, height_column(table)?];
                 let (rows, columns) = columns::read(table, &measures, options.mark)?;
-                vec![Draft { name: source.name.clone(), container: Vec::new(), rows, columns }]
+                vec![RectangleCells {
+                    name: source.name.clone(),
+                    container: Vec::new(),
+                    rows,
+                    columns,
+                }]
             }
-            (None, Some(Format::Csv)) => return Err(no_header()),
-            (None, Some(Format::Hopper)) => hopper(source, options)?,
-            (None, Some(Format::Classes)) => classes(source, options)?,
-            (None, Some(Format::List)) => list(source, options)?,
+            (None, Some(FileFormat::Csv)) => return Err(no_header()),
+            (None, Some(FileFormat::Hopper)) => hopper(source, options)?,
+            (None, Some(FileFormat::Classes)) => classes(source, options)?,
+            (None, Some(FileFormat::List)) => list(source, options)?,
             (None, Some(other)) => return Err(wrong_format(other, "hopper, 2bp, list, csv")),
             (None, None) => guess(source, options)?,
         };
@@ -85,11 +90,8 @@ impl Rectangles {
     /// The library's refusal, with the piece's name and line.
     pub fn explain(&self, error: &Error, rotation: Rotation) -> ReadError {
         let is_strip = self.is_strip();
-        let container = format!(
-            "the {} {}",
-            if is_strip { "strip of width" } else { "sheet of" },
-            self.units.sides(&self.container)
-        );
+        let noun = if is_strip { "strip of width" } else { "sheet of" };
+        let container = format!("the {noun} {}", self.units.sides(&self.container));
         let (item, cause) = match *error {
             Error::ZeroSide { item } => (item, "has a side of zero".to_owned()),
             Error::LongSide { item } => {
@@ -113,7 +115,7 @@ impl Rectangles {
     }
 }
 
-impl Draft<'_> {
+impl RectangleCells<'_> {
     fn finish(
         mut self,
         options: &SpatialOptions<'_>,
@@ -143,7 +145,7 @@ impl Draft<'_> {
 
 /// A cutting list calls the second side its length. A table with both is one of boxes or has a
 /// thickness, and which two sides are meant is unclear.
-fn height_column(table: &Table) -> Result<usize, ReadError> {
+fn height_column(table: &CsvTable) -> Result<usize, ReadError> {
     table
         .column(&[HEIGHT, LENGTH].concat())?
         .map_or_else(|| table.required_column(&["height", "length"]), Ok)
@@ -156,10 +158,10 @@ fn no_header() -> ReadError {
 }
 
 fn guess<'a>(
-    source: &'a Source,
+    source: &'a TextFile,
     options: &SpatialOptions<'_>,
-) -> Result<Vec<Draft<'a>>, ReadError> {
-    let lines = Lines::of(source);
+) -> Result<Vec<RectangleCells<'a>>, ReadError> {
+    let lines = NumberLines::of(source);
     let head = &lines.rest()[..lines.rest().len().min(2)];
     let shape: Vec<usize> = head.iter().map(|&line| fields(line, 2).len()).collect();
     match shape[..] {
@@ -181,30 +183,33 @@ fn guess<'a>(
     }
 }
 
-fn list<'a>(source: &'a Source, options: &SpatialOptions<'_>) -> Result<Vec<Draft<'a>>, ReadError> {
-    let mut lines = Lines::of(source);
+fn list<'a>(
+    source: &'a TextFile,
+    options: &SpatialOptions<'_>,
+) -> Result<Vec<RectangleCells<'a>>, ReadError> {
+    let mut lines = NumberLines::of(source);
     let (rows, columns) =
         lines.rows(lines.rest().len().max(1), 2, "a width and a height", options.mark)?;
-    Ok(vec![Draft { name: source.name.clone(), container: Vec::new(), rows, columns }])
+    Ok(vec![RectangleCells { name: source.name.clone(), container: Vec::new(), rows, columns }])
 }
 
 fn hopper<'a>(
-    source: &'a Source,
+    source: &'a TextFile,
     options: &SpatialOptions<'_>,
-) -> Result<Vec<Draft<'a>>, ReadError> {
-    let mut lines = Lines::of(source);
+) -> Result<Vec<RectangleCells<'a>>, ReadError> {
+    let mut lines = NumberLines::of(source);
     let count = lines.count(1, false)?;
     let container = lines.take(1, 2, "the strip's width, and perhaps a height")?;
     let (rows, columns) = lines.rows(count, 2, "a width and a height", options.mark)?;
-    Ok(vec![Draft { name: source.name.clone(), container, rows, columns }])
+    Ok(vec![RectangleCells { name: source.name.clone(), container, rows, columns }])
 }
 
 /// This layout gives heights before widths.
 fn classes<'a>(
-    source: &'a Source,
+    source: &'a TextFile,
     options: &SpatialOptions<'_>,
-) -> Result<Vec<Draft<'a>>, ReadError> {
-    let mut lines = Lines::of(source);
+) -> Result<Vec<RectangleCells<'a>>, ReadError> {
+    let mut lines = NumberLines::of(source);
     let mut drafts = Vec::new();
     while drafts.is_empty() || !lines.rest().is_empty() {
         lines.take(1, 1, "the class of the next instance, by the count of the last")?;
@@ -214,7 +219,12 @@ fn classes<'a>(
         let (rows, mut columns) = lines.rows(count, 2, "a height and a width", options.mark)?;
         container.reverse();
         columns.reverse();
-        drafts.push(Draft { name: format!("{}_{serial}", source.name), container, rows, columns });
+        drafts.push(RectangleCells {
+            name: format!("{}_{serial}", source.name),
+            container,
+            rows,
+            columns,
+        });
     }
     Ok(drafts)
 }

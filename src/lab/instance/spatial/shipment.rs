@@ -2,10 +2,10 @@
 
 use super::columns::{self, HEIGHT, LENGTH, WEIGHT, WIDTH};
 use super::units::{self, Quantities};
-use super::{Rows, SpatialOptions, Units, options::wrong_format, rows::refusal};
+use super::{Rows, SpatialOptions, UnitScale, options::wrong_format, rows::refusal};
 use crate::binpack::spatial::loading::{BoxType, Vehicle};
 use crate::binpack::spatial::{Error, Rotation};
-use crate::lab::instance::{Format, ReadError, Source, table::Table};
+use crate::lab::instance::{FileFormat, ReadError, TextFile, table::CsvTable};
 
 #[derive(Debug, Clone)]
 pub struct Shipment {
@@ -16,14 +16,14 @@ pub struct Shipment {
     /// One for each row.
     pub types: Vec<BoxType>,
     pub rows: Rows,
-    pub lengths: Units,
+    pub lengths: UnitScale,
     /// `None` if the file has no weights.
-    pub weights: Option<Units>,
+    pub weights: Option<UnitScale>,
 }
 
 impl Shipment {
-    pub fn read(source: &Source, options: &SpatialOptions<'_>) -> Result<Self, ReadError> {
-        if let Some(format) = options.format.filter(|&format| format != Format::Csv) {
+    pub fn read(source: &TextFile, options: &SpatialOptions<'_>) -> Result<Self, ReadError> {
+        if let Some(format) = options.format.filter(|&format| format != FileFormat::Csv) {
             return Err(wrong_format(format, "csv"));
         }
         let no_header = || {
@@ -31,7 +31,7 @@ impl Shipment {
                 "found no boxes; the table needs a header with columns called length, width and height",
             )
         };
-        let mut table = Table::find(source, WIDTH)?.ok_or_else(no_header)?;
+        let mut table = CsvTable::find(source, WIDTH)?.ok_or_else(no_header)?;
         let side = |names: &[&str]| {
             table.column(names)?.map_or_else(|| table.required_column(&names[..1]), Ok)
         };

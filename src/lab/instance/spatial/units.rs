@@ -13,13 +13,13 @@ const FAMILIES: [&[(&str, u64)]; 3] = [
 
 /// How integers relate to the numbers that were written.
 #[derive(Debug, Clone, Default)]
-pub struct Units {
+pub struct UnitScale {
     pub scale: Scale,
     /// Empty if none was named.
     pub name: String,
 }
 
-impl Units {
+impl UnitScale {
     pub fn number(&self, value: u64) -> String {
         self.scale.exact(value)
     }
@@ -40,7 +40,7 @@ pub(super) struct Column<'a> {
 pub(super) struct Quantities {
     pub columns: Vec<Vec<u64>>,
     pub given: Vec<u64>,
-    pub units: Units,
+    pub units: UnitScale,
 }
 
 /// Splits `120x80cm` into as many sides as `names` has, each with its unit. One unit at the end
@@ -52,12 +52,8 @@ pub(super) fn sides<'a>(
     let parts: Vec<_> =
         given.text.split(['x', 'X', '×', '*']).map(|part| unit_of(part.trim(), "")).collect();
     if parts.len() != names.len() {
-        return Err(ReadError::new(format!(
-            "{} {} should be {}",
-            given.flag,
-            quoted(given.text),
-            names.join("x")
-        )));
+        let (text, form) = (quoted(given.text), names.join("x"));
+        return Err(ReadError::new(format!("{} {text} should be {form}", given.flag)));
     }
     let last = parts.last().map_or("", |part| part.1);
     let side = |(text, unit): (&'a str, &'a str)| {
@@ -108,14 +104,10 @@ pub(super) fn read(
                 Err(fail(at, "needs a unit, because the others have several".into()))
             }
             None if unit.eq_ignore_ascii_case(name) => Ok(1),
-            None => Err(fail(
-                at,
-                format!(
-                    "is in {}, which does not convert exactly to {}",
-                    quoted(unit),
-                    quoted(name)
-                ),
-            )),
+            None => {
+                let (unit, name) = (quoted(unit), quoted(name));
+                Err(fail(at, format!("is in {unit}, which does not convert exactly to {name}")))
+            }
             Some(size) => Ok(size),
         };
         let sizes = units.iter().enumerate().map(size_at).collect::<Result<Vec<u64>, _>>()?;
@@ -137,6 +129,6 @@ pub(super) fn read(
     Ok(Quantities {
         columns,
         given: values.collect(),
-        units: Units { scale, name: name.to_lowercase() },
+        units: UnitScale { scale, name: name.to_lowercase() },
     })
 }

@@ -1,14 +1,16 @@
 //! Vectors, from a `.vbp` file or a table.
 
 use super::columns::{self, PART};
-use super::{Rows, SpatialOptions, lines::Lines, options::wrong_format, units::Column};
+use super::{Rows, SpatialOptions, lines::NumberLines, options::wrong_format, units::Column};
 use crate::binpack::spatial::MAX_PIECES;
 use crate::lab::instance::item_rows::{COUNT, NAME};
 use crate::lab::instance::measures::whole_number;
 use crate::lab::instance::number::starts_as_number;
 use crate::lab::instance::source::Cell;
-use crate::lab::instance::table::Table;
-use crate::lab::instance::{Format, Given, MAX_ITEMS, Measures, ReadError, Scale, Source, quoted};
+use crate::lab::instance::table::CsvTable;
+use crate::lab::instance::{
+    FileFormat, Given, MAX_ITEMS, Measures, ReadError, Scale, TextFile, quoted,
+};
 use crate::text::grouped;
 
 const MAX_DIMENSIONS: usize = 1_000;
@@ -37,30 +39,28 @@ impl Vectors {
         Self { capacity, row_of: (0..vectors.len()).collect(), vectors, ..Self::default() }
     }
 
-    pub fn read(source: &Source, options: &SpatialOptions<'_>) -> Result<Self, ReadError> {
+    pub fn read(source: &TextFile, options: &SpatialOptions<'_>) -> Result<Self, ReadError> {
         let (names, given) = capacities(options.container)?;
         let headings = match options.format {
-            Some(Format::Vbp) => Vec::new(),
-            None | Some(Format::Csv) if names.is_empty() => headings(source),
-            None | Some(Format::Csv) => names.clone(),
+            Some(FileFormat::Vbp) => Vec::new(),
+            None | Some(FileFormat::Csv) if names.is_empty() => headings(source),
+            None | Some(FileFormat::Csv) => names.clone(),
             Some(other) => return Err(wrong_format(other, "vbp, csv")),
         };
         let keys: Vec<&str> = headings.iter().map(String::as_str).collect();
-        let mut table = if keys.is_empty() { None } else { Table::find(source, &keys)? };
+        let mut table = if keys.is_empty() { None } else { CsvTable::find(source, &keys)? };
         if let Some(table) = &mut table {
-            let measures = keys
-                .iter()
-                .map(|key| table.required_column(&[key]))
-                .collect::<Result<Vec<_>, _>>()?;
+            let measures = keys.iter().map(|key| table.required_column(&[key]));
+            let measures: Vec<usize> = measures.collect::<Result<_, _>>()?;
             let (rows, columns) = columns::read(table, &measures, options.mark)?;
             return Self::finish(source, headings, rows, columns, &[], &given);
         }
-        if !names.is_empty() || options.format == Some(Format::Csv) {
+        if !names.is_empty() || options.format == Some(FileFormat::Csv) {
             return Err(ReadError::new(
                 "no header has the columns that --capacity COLUMN=SIZE,... names",
             ));
         }
-        let mut lines = Lines::of(source);
+        let mut lines = NumberLines::of(source);
         if lines.rest().is_empty() {
             return Err(ReadError::new(
                 "found no vectors; write a .vbp file, or a table with a column for each dimension",
@@ -82,7 +82,7 @@ impl Vectors {
     }
 
     fn finish(
-        source: &Source,
+        source: &TextFile,
         names: Vec<String>,
         rows: Rows,
         columns: Vec<Column<'_>>,
@@ -90,20 +90,16 @@ impl Vectors {
         given: &[Given<'_>],
     ) -> Result<Self, ReadError> {
         if given.len() != names.len() && (own.is_empty() || !given.is_empty()) {
-            let example: Vec<String> = names
-                .iter()
-                .take(4)
-                .map(|name| format!("{}=SIZE", quoted(name).trim_matches('"')))
-                .collect();
+            let example = |name: &String| format!("{}=SIZE", quoted(name).trim_matches('"'));
+            let example = names.iter().take(4).map(example).collect::<Vec<_>>().join(",");
             let hint = if own.is_empty() {
-                format!(", as in --capacity {}", example.join(","))
+                format!(", as in --capacity {example}")
             } else {
                 String::new()
             };
-            return Err(ReadError::new(format!(
-                "--capacity needs a size for each of the {} dimensions{hint}",
-                names.len()
-            )));
+            let cause =
+                format!("--capacity needs a size for each of the {} dimensions", names.len());
+            return Err(ReadError::new(cause + &hint));
         }
         let row_of = rows.expand(&mut { MAX_PIECES })?;
         if row_of.len() as u64 * names.len() as u64 > MAX_ITEMS {
@@ -129,12 +125,8 @@ impl Vectors {
                 (0..values.len()).find(|&row| values[row] > most && rows.demands[row] > 0)
             {
                 let size = format!("with {} of {}", scale.full(values[row]), quoted(&name));
-                return Err(rows.error(
-                    row,
-                    "item",
-                    &size,
-                    &format!("is above the capacity {}", scale.full(most)),
-                ));
+                let cause = format!("is above the capacity {}", scale.full(most));
+                return Err(rows.error(row, "item", &size, &cause));
             }
             vectors.iter_mut().zip(values).for_each(|(vector, value)| vector.push(value));
             capacity.push(most);
@@ -168,7 +160,7 @@ fn capacities(flag: Option<Given<'_>>) -> Result<(Vec<String>, Vec<Given<'_>>), 
 
 /// The headings of the columns that hold numbers, but for names and counts. The header is the
 /// first of the widest lines above the numbers.
-fn headings(source: &Source) -> Vec<String> {
+fn headings(source: &TextFile) -> Vec<String> {
     let head: Vec<&str> = source.lines().take(100).map(|line| line.text).collect();
     let is_numeric = |row: &[String]| row.iter().any(|cell| starts_as_number(cell));
     let mut widest: Option<(Vec<String>, Vec<Vec<String>>)> = None;

@@ -59,11 +59,8 @@ impl Picture {
         let [x_end, y_end] = [sheet.width, sheet.height].map(|side| instance.units.number(side));
         for (bin, used) in used.into_iter().enumerate() {
             let (x, y) = corner(bin);
-            let caption = format!(
-                "sheet {}, {:.1}% used",
-                bin + 1,
-                100.0 * used as f64 / sheet.area() as f64
-            );
+            let share = 100.0 * used as f64 / sheet.area() as f64;
+            let caption = format!("sheet {}, {share:.1}% used", bin + 1);
             self.frame([x, y, width, height], &caption, &x_end, &y_end);
         }
         for p in layout.placements() {

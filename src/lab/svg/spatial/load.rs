@@ -64,11 +64,8 @@ impl Picture {
         for placed in &boxes {
             let [x, y, z] = corner(placed).map(|value| shipment.lengths.number(value));
             let size = shipment.lengths.sides(&sides(placed));
-            self.block(
-                area(placed),
-                placed.item,
-                &format!("{}: {size} at ({x}, {y}, {z})", name(placed)),
-            );
+            let tooltip = format!("{}: {size} at ({x}, {y}, {z})", name(placed));
+            self.block(area(placed), placed.item, &tooltip);
         }
         for (at, placed) in boxes.iter().enumerate() {
             let [x, y, width, height] = area(placed);
@@ -96,12 +93,8 @@ impl Picture {
     fn legend(&mut self, shipment: &Shipment, load: &Load, x: f64, mut y: f64) {
         for (item, (kind, left)) in shipment.types.iter().zip(load.left_behind()).enumerate() {
             let name = shipment.rows.label(item, "type", item);
-            let text = format!(
-                "{name}, {}: {} of {} loaded",
-                shipment.sides(item),
-                kind.demand - left,
-                kind.demand
-            );
+            let (sides, demand) = (shipment.sides(item), kind.demand);
+            let text = format!("{name}, {sides}: {} of {demand} loaded", demand - left);
             self.block([x, y, 14.0, 14.0], item, "");
             self.canvas.text(x + 22.0, y + 11.0, "", &text);
             y += 20.0;

@@ -53,10 +53,8 @@ impl Picture {
     fn block(&mut self, area: [f64; 4], colour: usize, tooltip: &str) {
         // A full outline would black out a tiny piece.
         let stroke = (area[2].min(area[3]) / 8.0).min(0.7);
-        let style = format!(
-            r##"fill="{}" stroke="#333" stroke-width="{stroke:.2}""##,
-            PALE[colour % PALE.len()]
-        );
+        let fill = PALE[colour % PALE.len()];
+        let style = format!(r##"fill="{fill}" stroke="#333" stroke-width="{stroke:.2}""##);
         self.canvas.rect(area, &style, tooltip);
     }
 
@@ -76,19 +74,11 @@ impl Picture {
             String::new()
         };
         let has_detail = !detail.is_empty() && across >= 28.0 && text_width(detail) * 0.85 <= along;
-        self.canvas.text(
-            x,
-            y + if has_detail { -2.0 } else { 4.0 },
-            &format!("{CENTRED}{turn}"),
-            &name,
-        );
+        let baseline = y + if has_detail { -2.0 } else { 4.0 };
+        self.canvas.text(x, baseline, &format!("{CENTRED}{turn}"), &name);
         if has_detail {
-            self.canvas.text(
-                x,
-                y + 10.0,
-                &format!(r##"{CENTRED} font-size="10" fill="#444"{turn}"##),
-                detail,
-            );
+            let style = format!(r##"{CENTRED} font-size="10" fill="#444"{turn}"##);
+            self.canvas.text(x, y + 10.0, &style, detail);
         }
     }
 }

@@ -19,30 +19,20 @@ impl Picture {
                 instance.dimensions.iter().zip(&instance.capacity).enumerate()
             {
                 let (y, scale) = (self.bottom, BAR.0 / capacity as f64);
-                self.canvas.text(
-                    BAR_LEFT - 6.0,
-                    y + 13.0,
-                    &format!("{SMALL} {RIGHT}"),
-                    &shortened(&dimension.name, 100.0),
-                );
+                let label = shortened(&dimension.name, 100.0);
+                self.canvas.text(BAR_LEFT - 6.0, y + 13.0, &format!("{SMALL} {RIGHT}"), &label);
                 self.canvas.rect([BAR_LEFT, y, BAR.0, BAR.1], FRAME, "");
                 let mut used = 0;
                 for (place, &item) in bin.iter().enumerate() {
                     let size = items[item][at];
-                    let name = instance
-                        .rows
-                        .name(instance.row_of[item])
-                        .map_or_else(|| item.to_string(), str::to_owned);
+                    let name = instance.rows.name(instance.row_of[item]);
+                    let name = name.map_or_else(|| item.to_string(), str::to_owned);
                     let area = [BAR_LEFT + used as f64 * scale, y, size as f64 * scale, BAR.1];
                     self.block(area, place, &format!("{name}: {}", dimension.scale.brief(size)));
                     self.label(area, &name, "");
                     used += size;
                 }
-                let total = format!(
-                    "{} / {}",
-                    dimension.scale.brief(used),
-                    dimension.scale.brief(capacity)
-                );
+                let total = [used, capacity].map(|size| dimension.scale.brief(size)).join(" / ");
                 self.canvas.text(BAR_LEFT + BAR.0 + 8.0, y + 13.0, SMALL, &total);
                 self.right = self.right.max(BAR_LEFT + BAR.0 + 8.0 + text_width(&total));
                 self.bottom += BAR.1 + 3.0;
