@@ -10,7 +10,7 @@ use super::{Error, MAX_PIECES};
 use crate::binpack::{Algorithms, Packing, Problem, Solution, l2};
 
 /// A vector algorithm, which can be parsed from its name in the
-/// [`registry`](crate::binpack::registry).
+/// [`registry`](crate::binpack::registry()).
 ///
 /// ```
 /// for algorithm in copyplus::binpack::spatial::vector::Algorithm::all() {

@@ -162,3 +162,26 @@ pub(super) fn is_among<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a P
     let Ok(output) = output.canonicalize() else { return false };
     inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == output))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::binpack::{Problem, Solution};
+    use crate::lab::problem::{Variant, VariantSolver};
+
+    #[test]
+    fn a_packing_that_fails_its_checker_ends_the_job() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, "2\n10\n6\n5\n").unwrap();
+        let (files, console) = (&[file.path().into()], Console { json: false, quiet: true });
+        let job =
+            PackJob { files, instance: None, time_limit: None, svg: None, summary: true, console };
+        let method =
+            Variant::Precedence(|_, _, _| Ok(Solution::new([[0, 1]].into_iter().collect(), 1)));
+        let solver = VariantSolver::new(&method, Default::default(), None);
+        let wrong =
+            Chosen { problem: Problem::Precedence, name: "x".into(), is_search: false, method };
+        let Err(Error::Failed(message)) = job.run(&solver, &wrong) else { panic!("it passed") };
+        assert!(message.ends_with("x's packing fails the checker: bin 0 is over its capacity"));
+    }
+}

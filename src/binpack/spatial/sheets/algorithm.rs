@@ -6,7 +6,7 @@ use crate::binpack::spatial::names::named;
 use crate::binpack::{Algorithms, Budget, Problem};
 
 /// A sheet algorithm, which can be parsed from its name in the
-/// [`registry`](crate::binpack::registry).
+/// [`registry`](crate::binpack::registry()).
 ///
 /// ```
 /// use copyplus::binpack::spatial::sheets::{Algorithm, Closing, Sheets};

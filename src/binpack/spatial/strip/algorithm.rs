@@ -6,7 +6,7 @@ use crate::binpack::spatial::{Error, Layout};
 use crate::binpack::{Algorithms, Budget, Problem};
 
 /// A strip algorithm, which can be parsed from its name in the
-/// [`registry`](crate::binpack::registry).
+/// [`registry`](crate::binpack::registry()).
 ///
 /// ```
 /// use copyplus::binpack::spatial::strip::{Algorithm, Order, Strip};
@@ -25,7 +25,7 @@ pub enum Algorithm {
     /// [`bi_mmd`](super::bi_mmd).
     #[default]
     BiMmd,
-    /// [`bottom_left`](super::bottom_left).
+    /// [`bottom_left`](super::bottom_left()).
     BottomLeft(Order),
     /// [`nfdh`](super::nfdh).
     Nfdh,
