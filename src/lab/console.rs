@@ -7,14 +7,14 @@ use super::{Error, Result};
 use crate::text::shown;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Console {
+pub struct Verbosity {
     /// Standard output holds JSON alone.
     pub json: bool,
     /// Only errors, JSON and CSV are printed.
     pub quiet: bool,
 }
 
-impl Console {
+impl Verbosity {
     /// [`warn`], unless told to be quiet.
     pub(super) fn note(self, message: &str) {
         if !self.quiet {

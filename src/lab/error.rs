@@ -5,7 +5,7 @@ use std::{fmt::Display, io, path::Path};
 use super::instance::ReadError;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
-pub type JobResult = Result<Status>;
+pub type JobResult = Result<JobEnd>;
 
 /// Returns a refusal, worded as by `format!`.
 macro_rules! refuse {
@@ -17,7 +17,7 @@ pub(crate) use refuse;
 
 /// How a job ended that has already said all there is to say.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Status {
+pub enum JobEnd {
     Done,
     /// Some input was refused or left unsolved, or a result is wrong.
     Failed,
@@ -26,7 +26,7 @@ pub enum Status {
     Interrupted,
 }
 
-impl Status {
+impl JobEnd {
     /// `Failed` in place of `Done` if `condition` holds.
     pub fn failed_if(self, condition: bool) -> Self {
         if self == Self::Done && condition { Self::Failed } else { self }

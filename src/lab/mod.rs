@@ -11,7 +11,7 @@ mod keyword;
 mod report;
 mod svg;
 
-pub use console::{Console, warn};
+pub use console::{Verbosity, warn};
 pub(crate) use error::refuse;
-pub use error::{Error, JobResult, Result, Status};
+pub use error::{Error, JobEnd, JobResult, Result};
 pub use keyword::Keywords;

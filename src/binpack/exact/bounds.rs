@@ -2,7 +2,7 @@
 
 use super::assignment::{Assignment, first_fit};
 use super::kinds::{kinds_of, relaxed, sizes_of};
-use super::patterns::{MAX_KINDS, Solver, ascend, follow_subgradients};
+use super::patterns::{MAX_KINDS, PatternSolver, ascend, follow_subgradients};
 use super::reduce::raise_to_l3;
 use crate::binpack::bounds::total;
 use crate::binpack::work_counter::WorkCounter;
@@ -78,7 +78,7 @@ pub fn lp_bound(sizes: &[u64], capacity: u64, budget: &Budget) -> Result<Bound, 
     relax(sizes, capacity, budget, |best, sizes, counter| {
         let known = first_fit(sizes, capacity);
         // With a bin to spare, no pattern is ruled out for its waste.
-        let mut solver = Solver::new(&kinds_of(sizes), capacity, known.len() + 1, &known);
+        let mut solver = PatternSolver::new(&kinds_of(sizes), capacity, known.len() + 1, &known);
         // With many items to a bin, the last digits take far longer than the number of bins.
         while counter.slice(1_000_000_000, |counter| solver.relax(counter)) == Ok(None) {
             if solver.objective() <= best.0.max(solver.bound().0) as f64 {

@@ -2,7 +2,7 @@
 
 use super::assignment::{Assignment, first_fit};
 use super::kinds::{BinSizes, SizeKind, groups, rounded_up, sizes_of};
-use super::patterns::Solver;
+use super::patterns::PatternSolver;
 use crate::binpack::bounds::total;
 use crate::binpack::order::decreasing;
 use crate::binpack::work_counter::{Spent, WorkCounter};
@@ -69,7 +69,7 @@ pub(super) fn round_lp(
     counter: &mut WorkCounter,
 ) -> Result<(), Spent> {
     counter.check()?;
-    let mut solver = Solver::new(kinds, capacity, bins.len().saturating_sub(1), bins);
+    let mut solver = PatternSolver::new(kinds, capacity, bins.len().saturating_sub(1), bins);
     solver.relax(counter)?;
     if let Some(rounded) = solver.rounded_up().filter(|rounded| rounded.len() < bins.len()) {
         *bins = rounded;

@@ -6,7 +6,7 @@ use super::grouping::round_lp;
 use super::kinds::{
     BinSizes, by_volume, distinct, kinds_of, pool_of, relaxed, rounded_up, sizes_of,
 };
-use super::patterns::{Feasibility, MAX_KINDS, Solver};
+use super::patterns::{Feasibility, MAX_KINDS, PatternSolver};
 use super::reduce::{raise_to_l3, reduce};
 use super::swap::{Temper, one_bin_fewer};
 use crate::binpack::generate::Rng;
@@ -36,7 +36,7 @@ pub(super) struct Portfolio {
     lower: usize,
     /// The caller already has a packing of this many bins.
     upper: usize,
-    solver: Option<Solver>,
+    solver: Option<PatternSolver>,
     /// How many groups the next grouped LP has.
     groups: usize,
     rounds: u32,
@@ -151,7 +151,7 @@ impl Portfolio {
         outcome?;
         counter.check()?;
         let kinds = relaxed(&self.sizes, self.groups);
-        let mut solver = Solver::new(&kinds, self.capacity, self.bins.len() - 1, &[]);
+        let mut solver = PatternSolver::new(&kinds, self.capacity, self.bins.len() - 1, &[]);
         let outcome = solver.relax(counter);
         self.lower = self.lower.max(solver.bound().0);
         outcome.map(|()| self.groups *= 2)
@@ -210,7 +210,12 @@ impl Portfolio {
         }
         counter.check()?;
         let solver = self.solver.get_or_insert_with(|| {
-            Solver::new(&kinds_of(&self.sizes), self.capacity, self.bins.len() - 1, &self.bins)
+            PatternSolver::new(
+                &kinds_of(&self.sizes),
+                self.capacity,
+                self.bins.len() - 1,
+                &self.bins,
+            )
         });
         let relaxed = counter.slice(3 * steps, |counter| solver.relax(counter));
         self.lower = self.lower.max(solver.bound().0);

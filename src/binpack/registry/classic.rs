@@ -1,6 +1,6 @@
 //! The registry's rows for the classic problem.
 
-use self::Method::{Lazy, Mmd, Search, Whole};
+use self::Procedure::{Lazy, Mmd, Search, Whole};
 use crate::binpack::classic::{awf, bf, bfd, ff, ffd, mffd, next_k_fit, rff, wf, wfd};
 use crate::binpack::classic::{group_fit, group_fit_grouped};
 use crate::binpack::lazy::{NextFit, Proposer, Refinement};
@@ -11,7 +11,7 @@ use crate::binpack::{Algorithms, Budget, Error, Packing, Problem::Classic, Solut
 const GROUPS: usize = 60;
 
 /// How an algorithm runs. A `usize` argument is the number that stood for `K` in the name.
-pub(super) enum Method {
+pub(super) enum Procedure {
     /// A member of the MMD family, which may take the exact-fit option.
     Mmd(fn(usize) -> Refinement),
     /// Any other method that finishes a bin at a time.
@@ -23,7 +23,7 @@ pub(super) enum Method {
 }
 
 #[rustfmt::skip]
-pub(super) const ALGORITHMS: Algorithms<Method> = &[
+pub(super) const ALGORITHMS: Algorithms<Procedure> = &[
     (Classic.row("pd", "The largest item that fits, until none does: the bins of ffd",
         "O(n log n)", "11/9 OPT + 6/9"), Mmd(|_| Refinement::Largest(usize::MAX))),
     (Classic.row("mmd", "The largest items, then the smallest",

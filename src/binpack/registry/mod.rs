@@ -7,7 +7,7 @@ pub(crate) mod variants;
 use std::fmt;
 use std::str::FromStr;
 
-use classic::Method;
+use classic::Procedure;
 
 use super::error::validate;
 use super::lazy::{Bins, Mmd, Proposer};
@@ -45,7 +45,7 @@ pub fn registry() -> impl Iterator<Item = Description> {
         .chain(rows(loading::ALGORITHMS))
 }
 
-type ClassicRow = (Description, Method);
+type ClassicRow = (Description, Procedure);
 
 fn classic_rows() -> impl Iterator<Item = &'static ClassicRow> {
     classic::ALGORITHMS.iter()
@@ -53,9 +53,9 @@ fn classic_rows() -> impl Iterator<Item = &'static ClassicRow> {
 
 fn describe((row, method): &ClassicRow) -> Description {
     match method {
-        Method::Mmd(_) | Method::Lazy(_) => row.lazy(),
-        Method::Whole(_) => *row,
-        Method::Search(_) => row.searching(),
+        Procedure::Mmd(_) | Procedure::Lazy(_) => row.lazy(),
+        Procedure::Whole(_) => *row,
+        Procedure::Search(_) => row.searching(),
     }
 }
 
@@ -80,7 +80,7 @@ fn describe((row, method): &ClassicRow) -> Description {
 #[derive(Clone)]
 pub struct Algorithm {
     description: Description,
-    method: &'static Method,
+    method: &'static Procedure,
     /// The number given for `K`, or 0.
     k: usize,
     exact_fit: bool,
@@ -132,9 +132,9 @@ impl Algorithm {
     ) -> Result<Solution, Error> {
         let bound = l1(sizes, capacity)?;
         let packing = match *self.method {
-            Method::Search(search) => return search(sizes, capacity, budget),
-            Method::Whole(pack) => pack(sizes, capacity, self.k)?,
-            Method::Mmd(_) | Method::Lazy(_) => self.bins(sizes, capacity)?.into_packing(),
+            Procedure::Search(search) => return search(sizes, capacity, budget),
+            Procedure::Whole(pack) => pack(sizes, capacity, self.k)?,
+            Procedure::Mmd(_) | Procedure::Lazy(_) => self.bins(sizes, capacity)?.into_packing(),
         };
         Ok(Solution::new(packing, bound))
     }
@@ -154,11 +154,11 @@ impl Algorithm {
     /// `Some` for every lazy method. There must be at most `MAX_ITEMS` sizes.
     pub(crate) fn proposer(&self, sizes: &[u64]) -> Option<Box<dyn Proposer>> {
         match *self.method {
-            Method::Mmd(refinement) => {
+            Procedure::Mmd(refinement) => {
                 Some(Box::new(Mmd::new(Pool::new(sizes), refinement(self.k), self.exact_fit)))
             }
-            Method::Lazy(start) => Some(start(sizes)),
-            Method::Whole(_) | Method::Search(_) => None,
+            Procedure::Lazy(start) => Some(start(sizes)),
+            Procedure::Whole(_) | Procedure::Search(_) => None,
         }
     }
 }
@@ -192,15 +192,15 @@ impl FromStr for Algorithm {
             });
         };
         match *algorithm.method {
-            Method::Mmd(_) => {}
+            Procedure::Mmd(_) => {}
             _ if exact_fit => {
                 return Err(Error::Invalid(format!(
                     "the exact-fit option is for the MMD family, not {name}"
                 )));
             }
             // Packing nothing lets the algorithm itself refuse a K that it cannot use.
-            Method::Whole(pack) => drop(pack(&[], 1, algorithm.k)?),
-            Method::Lazy(_) | Method::Search(_) => {}
+            Procedure::Whole(pack) => drop(pack(&[], 1, algorithm.k)?),
+            Procedure::Lazy(_) | Procedure::Search(_) => {}
         }
         Ok(algorithm)
     }

@@ -10,7 +10,7 @@ use std::{num::NonZeroUsize, path::PathBuf};
 
 use super::pack::status::outcome;
 use super::{Global, Outcome};
-use crate::lab::{Console, experiment::Output};
+use crate::lab::{Verbosity, experiment::Output};
 
 /// Reproduce the thesis's tables, or compare the algorithms
 #[derive(clap::Args)]
@@ -51,7 +51,7 @@ struct OutputFlags {
 
 pub fn run(args: Args, global: &Global) -> Outcome {
     let OutputFlags { csv, plot, jobs } = args.output;
-    let output = Output::new(Console { json: global.json, quiet: global.quiet }, csv, plot, jobs);
+    let output = Output::new(Verbosity { json: global.json, quiet: global.quiet }, csv, plot, jobs);
     outcome(output.and_then(|output| match &args.kind {
         ExperimentKind::Thesis(args) => args.run(&output),
         ExperimentKind::Random(args) => args.run(&output),

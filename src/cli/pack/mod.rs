@@ -13,11 +13,11 @@ pub use flags::Args;
 pub use values::parse_time_limit;
 
 use super::{Global, Outcome};
-use crate::lab::Console;
+use crate::lab::Verbosity;
 use crate::lab::pack::{PackJob, listing};
 
 pub fn run(args: Args, global: &Global) -> Outcome {
-    let console = Console { json: global.json, quiet: global.quiet };
+    let console = Verbosity { json: global.json, quiet: global.quiet };
     if args.list {
         return status::outcome(listing::print(args.problem, console));
     }

@@ -7,8 +7,8 @@ use walkdir::WalkDir;
 use super::{Experiment, study::Study, trial::TrialLabel};
 use crate::binpack::Problem;
 use crate::lab::instance::{Optima, OptimaLayout, ReadError, TextFile};
-use crate::lab::problem::{Found, Scored, Solver};
-use crate::lab::{Error, JobResult, Result, Status, refuse, warn};
+use crate::lab::problem::{Pending, Scored, Solver};
+use crate::lab::{Error, JobEnd, JobResult, Result, refuse, warn};
 use crate::text::{counted, printable, shown};
 
 /// What counts as an instance file inside a folder. Tables do only when there is a capacity.
@@ -52,7 +52,7 @@ impl InstanceFiles<'_> {
             }
         }
         if entries.is_empty() {
-            return Ok(Status::Refused);
+            return Ok(JobEnd::Refused);
         }
         let mut unlisted = entries.iter().filter(|(label, _)| label.optimum.is_none());
         if layout == OptimaLayout::Bins
@@ -120,7 +120,7 @@ impl InstanceFiles<'_> {
 /// Each instance of a file, after its name.
 fn read<S: Solver>(solver: &S, path: &Path) -> Result<Vec<(String, S::Instance)>, ReadError> {
     let found = solver.read(&TextFile::open(path)?)?;
-    found.into_iter().map(|Found { name, finish }| Ok((name, finish()?))).collect()
+    found.into_iter().map(|Pending { name, finish }| Ok((name, finish()?))).collect()
 }
 
 /// A file of many instances is a family. Any other belongs to its folder's.

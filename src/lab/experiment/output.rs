@@ -11,11 +11,11 @@ use super::parallel::Runner;
 use super::result_table::ResultTable;
 use super::study::Study;
 use crate::lab::svg::{self, Chart};
-use crate::lab::{Console, JobResult, Result, Status, console::write_file, refuse, warn};
+use crate::lab::{JobEnd, JobResult, Result, Verbosity, console::write_file, refuse, warn};
 use crate::text::{printable, shown};
 
 pub struct Output {
-    pub(super) console: Console,
+    pub(super) console: Verbosity,
     csv: bool,
     plot: Option<PathBuf>,
     /// How many trials run at once; by default one for each processor.
@@ -24,7 +24,7 @@ pub struct Output {
 
 impl Output {
     pub fn new(
-        console: Console,
+        console: Verbosity,
         csv: bool,
         plot: Option<PathBuf>,
         jobs: Option<NonZeroUsize>,
@@ -67,7 +67,7 @@ impl Output {
     /// Prints a study, a row for each instance if `each`. Faults are named and make it fail.
     pub(super) fn study(&self, study: &Study, each: bool) -> JobResult {
         if study.trials.is_empty() {
-            return Ok(Status::Done);
+            return Ok(JobEnd::Done);
         }
         let table = if each { study.each() } else { study.summary() };
         let json = |rows| serde_json::json!({"experiment": study.kind, "title": study.title, "rows": rows});
@@ -82,10 +82,10 @@ impl Output {
                 unknown => writeln!(out, "\nRatios and excesses are to the optimum, or for {unknown} without one to the best lower bound."),
             }
         })?;
-        let mut status = Status::Done;
+        let mut status = JobEnd::Done;
         for (name, fault) in study.faults() {
             warn(&format!("{}: {fault}", printable(name.as_bytes())));
-            status = Status::Failed;
+            status = JobEnd::Failed;
         }
         Ok(status)
     }

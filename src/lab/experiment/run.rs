@@ -4,10 +4,10 @@ use std::time::{Duration, Instant};
 
 use super::output::Output;
 use super::study::Study;
-use super::trial::{Attempt, Trial, TrialLabel};
+use super::trial::{Measured, Trial, TrialLabel};
 use crate::binpack::{Budget, Problem, spatial::Rotation};
 use crate::lab::problem::{Chosen, Objective, Scored, budget};
-use crate::lab::{Error, JobResult, Result, Status, warn};
+use crate::lab::{Error, JobEnd, JobResult, Result, warn};
 
 /// What is compared, whatever the instances are.
 pub struct Experiment<'a, S: Scored> {
@@ -60,14 +60,14 @@ impl<S: Scored> Experiment<'_, S> {
         let status = self.output.study(&study, self.each)?;
         if budget.is_stopped() {
             warn(&format!("interrupted after {} of {count} instances", study.trials.len()));
-            return Ok(Status::Interrupted);
+            return Ok(JobEnd::Interrupted);
         }
         Ok(status)
     }
 
     /// Solves and checks with each algorithm. `None` means that Ctrl-C stopped one, so that its
     /// result would not be the algorithm's own.
-    fn attempts(&self, instance: &S::Instance, budget: &Budget) -> Result<Option<Vec<Attempt>>> {
+    fn attempts(&self, instance: &S::Instance, budget: &Budget) -> Result<Option<Vec<Measured>>> {
         let mut attempts = Vec::with_capacity(self.algorithms.len());
         for Chosen { method, .. } in &self.algorithms {
             let start = Instant::now();
@@ -78,7 +78,7 @@ impl<S: Scored> Experiment<'_, S> {
             }
             let (result, bound) = S::score(instance, &answer);
             let is_valid = self.solver.check(instance, method, &answer).is_ok();
-            attempts.push(Attempt { result, bound, seconds, is_valid });
+            attempts.push(Measured { result, bound, seconds, is_valid });
         }
         Ok(Some(attempts))
     }

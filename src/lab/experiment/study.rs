@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::result_table::{ResultTable, Value};
-use super::trial::{Attempt, Trial};
+use super::trial::{Measured, Trial};
 use crate::lab::svg::{Chart, Series, XAxis};
 
 /// The trials of an experiment, and the words that describe them.
@@ -24,27 +24,27 @@ pub struct Study {
 
 /// One algorithm's attempts within a group.
 struct Tally<'a> {
-    runs: Vec<(&'a Trial, Attempt)>,
+    runs: Vec<(&'a Trial, Measured)>,
 }
 
-fn ratio(trial: &Trial, attempt: Attempt) -> f64 {
+fn ratio(trial: &Trial, attempt: Measured) -> f64 {
     attempt.result.max(1) as f64 / trial.reference().max(1) as f64
 }
 
-fn excess(trial: &Trial, attempt: Attempt) -> i64 {
+fn excess(trial: &Trial, attempt: Measured) -> i64 {
     attempt.result as i64 - trial.reference() as i64
 }
 
-fn is_false_bound(trial: &Trial, attempt: Attempt) -> bool {
+fn is_false_bound(trial: &Trial, attempt: Measured) -> bool {
     attempt.bound > trial.ceiling()
 }
 
-fn is_false_claim(trial: &Trial, attempt: Attempt) -> bool {
+fn is_false_claim(trial: &Trial, attempt: Measured) -> bool {
     attempt.result == attempt.bound && attempt.result > trial.ceiling()
 }
 
 impl Tally<'_> {
-    fn count(&self, test: impl Fn(&Trial, Attempt) -> bool) -> Value {
+    fn count(&self, test: impl Fn(&Trial, Measured) -> bool) -> Value {
         self.runs.iter().filter(|&&(trial, attempt)| test(trial, attempt)).count().into()
     }
 
@@ -126,7 +126,7 @@ impl Study {
         }))
     }
 
-    fn attempts(&self) -> impl Iterator<Item = (&Trial, &str, Attempt)> {
+    fn attempts(&self) -> impl Iterator<Item = (&Trial, &str, Measured)> {
         self.trials.iter().flat_map(|trial| {
             self.algorithms
                 .iter()
@@ -156,7 +156,7 @@ impl Study {
     /// Everything that contradicts the checker or a known optimum, with the instance's name.
     pub fn faults(&self) -> impl Iterator<Item = (&str, String)> {
         self.attempts().filter_map(|(trial, algorithm, attempt)| {
-            let Attempt { result, bound, .. } = attempt;
+            let Measured { result, bound, .. } = attempt;
             let fault = match trial.label.optimum {
                 _ if !attempt.is_valid => format!("{algorithm}'s packing fails the checker"),
                 Some(optimum) if result < optimum => {

@@ -2,7 +2,7 @@
 
 /// What one algorithm did on one instance.
 #[derive(Debug, Clone, Copy)]
-pub struct Attempt {
+pub struct Measured {
     /// What was to be made small: bins, sheets or the length of a strip.
     pub result: u64,
     /// The lower bound that it would report.
@@ -26,7 +26,7 @@ pub struct TrialLabel {
 pub struct Trial {
     pub label: TrialLabel,
     /// One for each algorithm.
-    pub attempts: Vec<Attempt>,
+    pub attempts: Vec<Measured>,
 }
 
 impl Trial {

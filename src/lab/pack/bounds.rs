@@ -10,8 +10,8 @@ use super::PackJob;
 use crate::binpack::exact::{self, Bound};
 use crate::binpack::{self, Budget, l1, l2};
 use crate::lab::instance::{Instance, ReadError, ReadOptions};
-use crate::lab::problem::{Found, budget};
-use crate::lab::{Error, JobResult, Keywords, Status, keyword::name_in};
+use crate::lab::problem::{Pending, budget};
+use crate::lab::{Error, JobEnd, JobResult, Keywords, keyword::name_in};
 use crate::text::{counted, grouped, printable};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -69,7 +69,7 @@ struct TimedBound {
 pub fn run(job: &PackJob<'_>, options: &ReadOptions<'_>, asked: &[Option<BoundKind>]) -> JobResult {
     let is_asked = |&kind: &BoundKind| asked.contains(&None) || asked.contains(&Some(kind));
     let kinds: Vec<_> = BOUNDS.iter().filter_map(|&(kind, ..)| kind).filter(is_asked).collect();
-    let print_bounds = |path: &Path, found: Found<'_, Instance>| {
+    let print_bounds = |path: &Path, found: Pending<'_, Instance>| {
         let instance = (found.finish)().map_err(Error::in_file(path))?;
         let (begun, mut found) = (Instant::now(), Vec::new());
         for (index, &kind) in kinds.iter().enumerate() {
@@ -82,9 +82,9 @@ pub fn run(job: &PackJob<'_>, options: &ReadOptions<'_>, asked: &[Option<BoundKi
             found.push(TimedBound { name, bins, value, seconds: start.elapsed().as_secs_f64() });
         }
         print(job, &instance, &found)?;
-        Ok(if budget(None, true).is_stopped() { Status::Interrupted } else { Status::Done })
+        Ok(if budget(None, true).is_stopped() { JobEnd::Interrupted } else { JobEnd::Done })
     };
-    job.each_instance(|source| Found::sizes(source, options, Ok), print_bounds)
+    job.each_instance(|source| Pending::sizes(source, options, Ok), print_bounds)
 }
 
 fn print(job: &PackJob<'_>, instance: &Instance, found: &[TimedBound]) -> io::Result<()> {

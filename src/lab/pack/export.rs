@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use super::job::{PackJob, is_among};
 use crate::binpack::{self, Problem, exact::export};
 use crate::lab::instance::{Instance, ReadError, ReadOptions, TextFile};
-use crate::lab::problem::{Contents, Found, GeneralisedSolver, PricedBins, Solver};
+use crate::lab::problem::{Contents, GeneralisedSolver, Pending, PricedBins, Solver};
 use crate::lab::{
-    Error, JobResult, Keywords, Result, Status, console::write_file, keyword::name_in, refuse,
+    Error, JobEnd, JobResult, Keywords, Result, console::write_file, keyword::name_in, refuse,
 };
 use crate::text::{printable, shown};
 
@@ -78,7 +78,7 @@ impl<'a> Export<'a> {
         };
         let options = ReadOptions { oversize: self.model == Model::Covering, ..options };
         let build = |instance: Instance| build(&instance.sizes, instance.capacity);
-        self.write(|source| Found::sizes(source, &options, Ok), build)
+        self.write(|source| Pending::sizes(source, &options, Ok), build)
     }
 
     /// Writes the generalised model, headed by its objective's unit unless that is 1.
@@ -99,19 +99,19 @@ impl<'a> Export<'a> {
         build: impl Fn(I) -> Result<String, binpack::Error>,
     ) -> JobResult {
         let mut built = None;
-        let status = self.job.each_instance(read, |path, Found { name, finish }| {
+        let status = self.job.each_instance(read, |path, Pending { name, finish }| {
             if built.is_some() {
                 refuse!("--export-lp writes one model; choose it with --instance");
             }
             let text = finish().and_then(|instance| build(instance).map_err(ReadError::new));
             built = Some((name, text.map_err(Error::in_file(path))?));
-            Ok(Status::Done)
+            Ok(JobEnd::Done)
         })?;
-        let (Status::Done, Some((name, text))) = (status, built) else { return Ok(status) };
+        let (JobEnd::Done, Some((name, text))) = (status, built) else { return Ok(status) };
         let mut out = io::stdout().lock();
         let Some(path) = self.output else {
             out.write_all(text.as_bytes())?;
-            return Ok(Status::Done);
+            return Ok(JobEnd::Done);
         };
         write_file(path, &text)?;
         let model = name_in(MODELS, &self.model);
@@ -122,6 +122,6 @@ impl<'a> Export<'a> {
             let name = printable(name.as_bytes());
             writeln!(out, "{name}: wrote the {model} model to {}", shown(path))?;
         }
-        Ok(Status::Done)
+        Ok(JobEnd::Done)
     }
 }

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use crate::lab::instance::{ReadError, TextFile, quoted};
-use crate::lab::problem::{Chosen, Contents, Found, NoAnswer, Solver, budget};
+use crate::lab::problem::{Chosen, Contents, NoAnswer, Pending, Solver, budget};
 use crate::lab::report::{Report, RunFacts};
 use crate::lab::{
-    Console, Error, JobResult, Status, console::write_file, refuse, svg::Drawing, warn,
+    Error, JobEnd, JobResult, Verbosity, console::write_file, refuse, svg::Drawing, warn,
 };
 use crate::text::{printable, shown};
 
@@ -23,7 +23,7 @@ pub struct PackJob<'a> {
     pub svg: Option<&'a Path>,
     /// One line for each instance.
     pub summary: bool,
-    pub console: Console,
+    pub console: Verbosity,
 }
 
 impl PackJob<'_> {
@@ -32,7 +32,7 @@ impl PackJob<'_> {
         let Chosen { problem, name: algorithm, is_search, method } = algorithm;
         let mut out = BufWriter::new(io::stdout().lock());
         let (mut drawing, mut has_unsolved) = (Drawing::default(), false);
-        let pack = |path: &Path, Found { name, finish }| {
+        let pack = |path: &Path, Pending { name, finish }| {
             let budget = budget(self.time_limit, *is_search);
             let start = Instant::now();
             let instance = finish().map_err(Error::in_file(path))?;
@@ -71,7 +71,7 @@ impl PackJob<'_> {
                 }
             }
             out.flush()?;
-            Ok(if budget.is_stopped() { Status::Interrupted } else { Status::Done })
+            Ok(if budget.is_stopped() { JobEnd::Interrupted } else { JobEnd::Done })
         };
         let status = self.each_instance(|source| solver.read(source), pack)?;
         if let Some((path, picture)) = self.svg.zip(drawing.finish()) {
@@ -106,12 +106,12 @@ impl PackJob<'_> {
     pub(super) fn each_instance<'a, I>(
         &self,
         read: impl Fn(&TextFile) -> Contents<'a, I>,
-        mut visit: impl FnMut(&Path, Found<'a, I>) -> JobResult,
+        mut visit: impl FnMut(&Path, Pending<'a, I>) -> JobResult,
     ) -> JobResult {
         if let Some(svg) = self.svg.filter(|svg| is_among(svg, self.files)) {
             refuse!("--svg {} would overwrite an input file", shown(svg));
         }
-        let is_wanted = |input: &Found<'a, I>| {
+        let is_wanted = |input: &Pending<'a, I>| {
             self.instance.is_none_or(|wanted| wanted.eq_ignore_ascii_case(&input.name))
         };
         let (mut found, mut refused) = (false, 0);
@@ -121,15 +121,15 @@ impl PackJob<'_> {
             for input in inputs.map_err(Error::in_file(path))?.into_iter().filter(is_wanted) {
                 found = true;
                 match visit(path, input)? {
-                    Status::Done => {}
+                    JobEnd::Done => {}
                     status => return Ok(status),
                 }
             }
-            Ok(Status::Done)
+            Ok(JobEnd::Done)
         };
         for path in self.files {
             match visit_file(path) {
-                Ok(Status::Done) => {}
+                Ok(JobEnd::Done) => {}
                 Err(Error::Refused(message)) => {
                     warn(&message);
                     refused += 1;
@@ -141,9 +141,9 @@ impl PackJob<'_> {
             (0, Some(name)) if !found => {
                 Err(Error::Refused(format!("no instance is called {}", quoted(name))))
             }
-            (0, _) => Ok(Status::Done),
-            _ if refused == self.files.len() => Ok(Status::Refused),
-            _ => Ok(Status::Failed),
+            (0, _) => Ok(JobEnd::Done),
+            _ if refused == self.files.len() => Ok(JobEnd::Refused),
+            _ => Ok(JobEnd::Failed),
         }
     }
 }
@@ -173,7 +173,7 @@ mod tests {
     fn a_packing_that_fails_its_checker_ends_the_job() {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, "2\n10\n6\n5\n").unwrap();
-        let (files, console) = (&[file.path().into()], Console { json: false, quiet: true });
+        let (files, console) = (&[file.path().into()], Verbosity { json: false, quiet: true });
         let job =
             PackJob { files, instance: None, time_limit: None, svg: None, summary: true, console };
         let method =

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::binpack::{Description, Problem, registry};
-use crate::lab::{Console, JobResult, Status, problem::names_for};
+use crate::lab::{JobEnd, JobResult, Verbosity, problem::names_for};
 
 /// Every problem that has an algorithm, in the registry's order.
 pub fn problems() -> Vec<Problem> {
@@ -24,7 +24,7 @@ pub fn algorithm_help() -> String {
     )
 }
 
-pub fn print(only: Option<Problem>, console: Console) -> JobResult {
+pub fn print(only: Option<Problem>, console: Verbosity) -> JobResult {
     let mut out = io::stdout().lock();
     let rows = || registry().filter(|row| only.is_none_or(|problem| problem == row.problem));
     if console.json {
@@ -35,7 +35,7 @@ pub fn print(only: Option<Problem>, console: Console) -> JobResult {
             })
         };
         writeln!(out, "{}", rows().map(describe).collect::<serde_json::Value>())?;
-        return Ok(Status::Done);
+        return Ok(JobEnd::Done);
     }
     let width = rows().map(|row| row.name().len()).max().unwrap_or(0);
     for problem in problems().into_iter().filter(|&problem| only.is_none_or(|only| only == problem))
@@ -50,5 +50,5 @@ pub fn print(only: Option<Problem>, console: Console) -> JobResult {
         writeln!(out)?;
     }
     writeln!(out, "K stands for a number. The first algorithm for each problem is its default.")?;
-    Ok(Status::Done)
+    Ok(JobEnd::Done)
 }

@@ -1,6 +1,6 @@
 //! A fixed number of bins of several kinds, as the generalised problem and the knapsack have.
 
-use super::{Contents, Found};
+use super::{Contents, Pending};
 use crate::binpack::Packing;
 use crate::lab::instance::{self, Extras, Instance, ReadError, ReadOptions, Scale, TextFile};
 use crate::lab::report::{BinsAnswer, BinsReport, Goal};
@@ -38,7 +38,7 @@ impl BinKinds<'_> {
         let found = |instance: Instance| {
             // A table holds one instance, so any later ones have none.
             let extras = std::mem::take(&mut extras);
-            Found::new(instance.name.clone(), move || finish(instance, extras))
+            Pending::new(instance.name.clone(), move || finish(instance, extras))
         };
         Ok(instances.into_iter().map(found).collect())
     }

@@ -1,6 +1,6 @@
 //! The fewest equal bins.
 
-use super::{Checked, Chosen, Contents, Found, NoAnswer, Objective, Scored, Solved, Solver};
+use super::{Checked, Chosen, Contents, NoAnswer, Objective, Pending, Scored, Solved, Solver};
 use crate::binpack::exact::linear_grouping;
 use crate::binpack::{Algorithm, Budget, Problem, Solution, check, l2, spatial::Rotation};
 use crate::lab::instance::{Instance, ReadError, ReadOptions, TextFile};
@@ -43,7 +43,7 @@ impl Solver for ClassicSolver<'_> {
     type Answer = Solution;
 
     fn read(&self, source: &TextFile) -> Contents<'_, Bounded> {
-        Found::sizes(source, &self.0, Bounded::new)
+        Pending::sizes(source, &self.0, Bounded::new)
     }
 
     fn notes(input: &Bounded, method: &ClassicMethod) -> Vec<String> {

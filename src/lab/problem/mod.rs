@@ -18,7 +18,7 @@ pub use classic::{Bounded, ClassicMethod, ClassicSolver};
 pub use generalised::{GeneralisedSolver, PricedBins};
 pub use knapsack::KnapsackSolver;
 pub use loading::LoadingSolver;
-pub use pending::{Contents, Found};
+pub use pending::{Contents, Pending};
 pub use rectangles::{Container, RectangleProblem, RectangleSolver};
 pub use solver::{Checked, NoAnswer, Objective, Scored, Solved, Solver, budget};
 pub use variants::{Variant, VariantSolver};

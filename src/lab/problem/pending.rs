@@ -1,17 +1,17 @@
-//! An instance that has been found in a file.
+//! An instance that has been found in a file, and is not yet wholly read.
 
 use crate::lab::instance::{self, Instance, ReadError, ReadOptions, TextFile};
 
 /// Its reading is finished only if it is asked for, so that the others of its file cost nothing
 /// more and cannot be refused.
-pub struct Found<'a, I> {
+pub struct Pending<'a, I> {
     pub name: String,
     pub finish: Box<dyn FnOnce() -> Result<I, ReadError> + 'a>,
 }
 
-pub type Contents<'a, I> = Result<Vec<Found<'a, I>>, ReadError>;
+pub type Contents<'a, I> = Result<Vec<Pending<'a, I>>, ReadError>;
 
-impl<'a, I> Found<'a, I> {
+impl<'a, I> Pending<'a, I> {
     pub(super) fn new(name: String, finish: impl FnOnce() -> Result<I, ReadError> + 'a) -> Self {
         Self { name, finish: Box::new(finish) }
     }

@@ -1,6 +1,6 @@
 //! The one-dimensional variants that a heuristic solves in one pass.
 
-use super::{Checked, Contents, Found, NoAnswer, Solved, Solver};
+use super::{Checked, Contents, NoAnswer, Pending, Solved, Solver};
 use crate::binpack::registry::variants::{
     CardinalityFn, CostFn, CoveringFn, DynamicFn, MostItemsFn, PrecedenceFn,
 };
@@ -42,7 +42,7 @@ impl Solver for VariantSolver<'_> {
     type Answer = BinsAnswer;
 
     fn read(&self, source: &TextFile) -> Contents<'_, Instance> {
-        Found::sizes(source, &self.options, |mut instance| {
+        Pending::sizes(source, &self.options, |mut instance| {
             if let Some(file) = &self.pairs {
                 instance.pairs.extend(file.pairs(&instance)?);
             }

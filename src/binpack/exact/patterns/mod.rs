@@ -25,7 +25,7 @@ use tree::PatternTree;
 pub(super) const MAX_KINDS: usize = crate::binpack::simplex::MAX_ROWS - 200;
 
 /// The root LP of an instance and the searches that start from it. All can be paused.
-pub(super) struct Solver {
+pub(super) struct PatternSolver {
     pricer: Pricer,
     root: PatternMaster,
     /// Each search, with the number of bins that it aims at.
@@ -33,7 +33,7 @@ pub(super) struct Solver {
     tree: Option<(usize, PatternTree)>,
 }
 
-impl Solver {
+impl PatternSolver {
     /// Prepares to look for packings of at most `most` bins. `known` is any packing, or none.
     pub(super) fn new(kinds: &[SizeKind], capacity: u64, most: usize, known: &[BinSizes]) -> Self {
         let root = PatternMaster::new(PatternNode::root(kinds, capacity, most as u64, known));

@@ -21,7 +21,7 @@ fn fits(sizes: &[u64], rooms: &mut [u64]) -> bool {
 
 /// The tree's verdict, with any packing checked. It is paused and resumed all the time.
 fn tree_packs(sizes: &[u64], capacity: u64, bins: usize) -> bool {
-    let mut solver = Solver::new(&kinds_of(sizes), capacity, bins, &[]);
+    let mut solver = PatternSolver::new(&kinds_of(sizes), capacity, bins, &[]);
     let mut counter = WorkCounter::timed(&Budget::default());
     let mut slices = (1..).map(|round| counter.slice(round * 9_000, |m| solver.branch(bins, m)));
     match slices.find_map(Result::unwrap).unwrap() {
@@ -74,7 +74,7 @@ fn the_tree_refutes_what_the_lp_allows() {
     let mut sizes: Vec<u64> = edges.map(|(a, b)| 4_u64.pow(a) + 4_u64.pow(b)).collect();
     sizes.sort_unstable_by(|a, b| b.cmp(a));
     let capacity = sizes.iter().sum::<u64>() / 3;
-    let mut solver = Solver::new(&kinds_of(&sizes), capacity, 3, &[]);
+    let mut solver = PatternSolver::new(&kinds_of(&sizes), capacity, 3, &[]);
     solver.relax(&mut WorkCounter::timed(&Budget::default())).unwrap();
     assert_eq!(solver.bound().0, 3);
     assert!(!tree_packs(&sizes, capacity, 3));

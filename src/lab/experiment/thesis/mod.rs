@@ -11,7 +11,7 @@ mod sampled;
 use std::io::Write;
 
 use super::{Output, result_table::ResultTable};
-use crate::lab::{Error, JobResult, Status};
+use crate::lab::{Error, JobEnd, JobResult};
 use comparison::ThesisTable;
 use recipe::{
     Instances::{Printed, Random},
@@ -76,5 +76,5 @@ pub fn run(
         }
         Ok(())
     })?;
-    Ok(Status::Done)
+    Ok(JobEnd::Done)
 }
