@@ -1,5 +1,17 @@
-//! `pack` and `experiment`: readers, runs, reports and pictures.
+//! `pack` and `experiment`. Every problem takes one path: read, solve, check, report.
 
 pub mod experiment;
 pub mod instance;
-pub mod svg;
+pub mod pack;
+pub mod problem;
+
+mod console;
+mod error;
+mod keyword;
+mod report;
+mod svg;
+
+pub use console::{Verbosity, warn};
+pub(crate) use error::refuse;
+pub use error::{Error, JobEnd, JobResult, Result};
+pub use keyword::Keywords;

@@ -35,7 +35,7 @@ pub fn fill(sizes: &[u64], capacity: u64) -> Result<Bins<'_>, Error> {
     Ok(Bins::new(proposer(Pool::new(sizes)), sizes, capacity))
 }
 
-pub(super) fn proposer(pool: Pool) -> Box<dyn Proposer> {
+pub(crate) fn proposer(pool: Pool) -> Box<dyn Proposer> {
     let steps_per_item = (TOTAL_STEPS / pool.end().max(1)).clamp(LEAST_STEPS, MOST_STEPS);
     Box::new(Fill { left: pool.end(), pool, steps_per_item, path: Vec::new(), plan: Vec::new() })
 }
@@ -67,7 +67,8 @@ impl Proposer for Fill {
                 None => {
                     let Some(largest) = self.pool.largest_within(room) else { break };
                     let near_the_end = room / SEARCHED_ITEMS as u64 <= self.pool.size(largest);
-                    // Each hidden cost spoils a plan, so each new plan gets fewer steps.
+                    // A bin that charges more than an item's size spoils the planned subset,
+                    // so each new plan gets fewer steps.
                     if started && near_the_end && surprises < 2 * SEARCHED_ITEMS {
                         self.search(
                             largest,

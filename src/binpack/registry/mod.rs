@@ -1,23 +1,19 @@
 //! Every algorithm by name.
 
-mod entry;
-mod heuristics;
-mod variants;
+mod classic;
+mod error_messages;
+pub(crate) mod variants;
 
 use std::fmt;
 use std::str::FromStr;
 
-pub use entry::Description;
-pub(crate) use entry::{Entry, Method};
+use classic::Procedure;
 
 use super::error::validate;
 use super::lazy::{Bins, Mmd, Proposer};
 use super::pool::Pool;
-use super::{Budget, Error, Solution, exact, l1, l2};
-
-/// The rows for problems other than the classic one: one table for each module that has some.
-const OTHER_PROBLEMS: &[&[Description]] =
-    &[variants::DESCRIPTIONS, exact::DESCRIPTIONS, super::spatial::DESCRIPTIONS];
+use super::spatial::{loading, sheets, strip, vector};
+use super::{Algorithms, Budget, Description, Error, Solution, l1, l2};
 
 /// Appended to the name of a member of the MMD family, it turns on the exact-fit option.
 const EXACT_FIT: &str = "+fit";
@@ -30,15 +26,37 @@ const EXACT_FIT: &str = "+fit";
 /// assert_eq!(pd.complexity(), "O(n log n)");
 /// ```
 pub fn registry() -> impl Iterator<Item = Description> {
-    entries().map(Entry::description).chain(OTHER_PROBLEMS.iter().copied().flatten().copied())
+    fn rows<M>(algorithms: Algorithms<M>) -> impl Iterator<Item = Description> {
+        algorithms.iter().map(|&(row, _)| row)
+    }
+    classic_rows()
+        .map(describe)
+        .chain(rows(variants::MOST_ITEMS))
+        .chain(rows(variants::COVERING))
+        .chain(rows(variants::CARDINALITY))
+        .chain(rows(variants::PRECEDENCE))
+        .chain(rows(variants::DYNAMIC))
+        .chain(rows(variants::COST))
+        .chain(rows(variants::GENERALISED))
+        .chain(rows(variants::KNAPSACK))
+        .chain(rows(strip::ALGORITHMS))
+        .chain(rows(sheets::ALGORITHMS))
+        .chain(rows(vector::ALGORITHMS))
+        .chain(rows(loading::ALGORITHMS))
 }
 
-fn entries() -> impl Iterator<Item = &'static Entry> {
-    heuristics::ENTRIES.iter().chain(exact::ENTRIES)
+type ClassicRow = (Description, Procedure);
+
+fn classic_rows() -> impl Iterator<Item = &'static ClassicRow> {
+    classic::ALGORITHMS.iter()
 }
 
-pub(super) fn classic_names() -> String {
-    entries().map(|entry| entry.name).collect::<Vec<_>>().join(", ")
+fn describe((row, method): &ClassicRow) -> Description {
+    match method {
+        Procedure::Mmd(_) | Procedure::Lazy(_) => row.lazy(),
+        Procedure::Whole(_) => *row,
+        Procedure::Search(_) => row.searching(),
+    }
 }
 
 /// An algorithm for the classic problem, chosen by name. The default is `pd`.
@@ -53,11 +71,16 @@ pub(super) fn classic_names() -> String {
 /// let solution = algorithm.pack(&[6, 5, 4, 3, 2], 10, &Budget::default())?;
 /// assert_eq!(solution.packing().len(), 2);
 /// assert!(solution.is_optimal());
+///
+/// assert!(algorithm.is_lazy() && !algorithm.is_search());
+/// assert_eq!(algorithm.bins(&[6, 5, 4, 3, 2], 10)?.next(), Some(vec![0, 2]));
+/// assert!(Algorithm::all().any(|algorithm| algorithm.description().name() == "ffd"));
 /// # Ok::<(), copyplus::binpack::Error>(())
 /// ```
 #[derive(Clone)]
 pub struct Algorithm {
-    entry: &'static Entry,
+    description: Description,
+    method: &'static Procedure,
     /// The number given for `K`, or 0.
     k: usize,
     exact_fit: bool,
@@ -66,26 +89,26 @@ pub struct Algorithm {
 impl Algorithm {
     /// Every algorithm whose name needs no number.
     pub fn all() -> impl Iterator<Item = Self> {
-        entries().filter(|entry| !entry.name.ends_with('K')).map(Self::plain)
+        classic_rows().filter(|(row, _)| !row.name().ends_with('K')).map(Self::plain)
     }
 
-    fn plain(entry: &'static Entry) -> Self {
-        Self { entry, k: 0, exact_fit: false }
+    fn plain(entry: &'static ClassicRow) -> Self {
+        Self { description: describe(entry), method: &entry.1, k: 0, exact_fit: false }
     }
 
     /// Its row of the registry.
     pub fn description(&self) -> Description {
-        self.entry.description()
+        self.description
     }
 
     /// Whether it finishes a bin at a time, and so works with [`bins`](Self::bins).
     pub fn is_lazy(&self) -> bool {
-        self.description().lazy
+        self.description.is_lazy()
     }
 
     /// Whether it searches until its [`Budget`] runs out, rather than making one pass.
     pub fn is_search(&self) -> bool {
-        matches!(self.entry.method, Method::Search(_))
+        self.description.search
     }
 
     /// Packs the items. The solution's bound is at least [`l2`].
@@ -108,10 +131,10 @@ impl Algorithm {
         budget: &Budget,
     ) -> Result<Solution, Error> {
         let bound = l1(sizes, capacity)?;
-        let packing = match self.entry.method {
-            Method::Search(search) => return search(sizes, capacity, budget),
-            Method::Whole(pack) => pack(sizes, capacity, self.k)?,
-            Method::Mmd(_) | Method::Lazy(_) => self.bins(sizes, capacity)?.into_packing(),
+        let packing = match *self.method {
+            Procedure::Search(search) => return search(sizes, capacity, budget),
+            Procedure::Whole(pack) => pack(sizes, capacity, self.k)?,
+            Procedure::Mmd(_) | Procedure::Lazy(_) => self.bins(sizes, capacity)?.into_packing(),
         };
         Ok(Solution::new(packing, bound))
     }
@@ -130,19 +153,19 @@ impl Algorithm {
 
     /// `Some` for every lazy method. There must be at most `MAX_ITEMS` sizes.
     pub(crate) fn proposer(&self, sizes: &[u64]) -> Option<Box<dyn Proposer>> {
-        match self.entry.method {
-            Method::Mmd(refinement) => {
+        match *self.method {
+            Procedure::Mmd(refinement) => {
                 Some(Box::new(Mmd::new(Pool::new(sizes), refinement(self.k), self.exact_fit)))
             }
-            Method::Lazy(start) => Some(start(sizes)),
-            Method::Whole(_) | Method::Search(_) => None,
+            Procedure::Lazy(start) => Some(start(sizes)),
+            Procedure::Whole(_) | Procedure::Search(_) => None,
         }
     }
 }
 
 impl Default for Algorithm {
     fn default() -> Self {
-        Self::plain(&heuristics::ENTRIES[0])
+        Self::plain(&classic::ALGORITHMS[0])
     }
 }
 
@@ -153,31 +176,31 @@ impl FromStr for Algorithm {
         let lower = text.trim().to_ascii_lowercase();
         let name = lower.strip_suffix(EXACT_FIT).unwrap_or(&lower);
         let exact_fit = name.len() < lower.len();
-        let read = |entry: &'static Entry| {
-            let k = match entry.name.strip_suffix('K') {
+        let read = |entry @ (row, _): &'static ClassicRow| {
+            let k = match row.name().strip_suffix('K') {
                 Some(stem) => name.strip_prefix(stem)?.parse().ok()?,
-                None => (entry.name == name).then_some(0)?,
+                None => (row.name() == name).then_some(0)?,
             };
-            Some(Self { entry, k, exact_fit })
+            Some(Self { k, exact_fit, ..Self::plain(entry) })
         };
-        let Some(algorithm) = entries().find_map(read) else {
-            let is_template = entries().any(|entry| entry.name.eq_ignore_ascii_case(name));
+        let Some(algorithm) = classic_rows().find_map(read) else {
+            let is_template = classic_rows().any(|(row, _)| row.name().eq_ignore_ascii_case(name));
             return Err(if is_template {
                 Error::Invalid(format!("write a number in place of the K in {text:?}"))
             } else {
                 Error::UnknownAlgorithm(text.to_owned())
             });
         };
-        match algorithm.entry.method {
-            Method::Mmd(_) => {}
+        match *algorithm.method {
+            Procedure::Mmd(_) => {}
             _ if exact_fit => {
                 return Err(Error::Invalid(format!(
                     "the exact-fit option is for the MMD family, not {name}"
                 )));
             }
             // Packing nothing lets the algorithm itself refuse a K that it cannot use.
-            Method::Whole(pack) => drop(pack(&[], 1, algorithm.k)?),
-            Method::Lazy(_) | Method::Search(_) => {}
+            Procedure::Whole(pack) => drop(pack(&[], 1, algorithm.k)?),
+            Procedure::Lazy(_) | Procedure::Search(_) => {}
         }
         Ok(algorithm)
     }
@@ -185,7 +208,7 @@ impl FromStr for Algorithm {
 
 impl fmt::Display for Algorithm {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = self.entry.name.replace('K', &self.k.to_string());
+        let name = self.description.name().replace('K', &self.k.to_string());
         f.pad(&(name + if self.exact_fit { EXACT_FIT } else { "" }))
     }
 }
@@ -198,7 +221,7 @@ impl fmt::Debug for Algorithm {
 
 impl PartialEq for Algorithm {
     fn eq(&self, other: &Self) -> bool {
-        (self.entry.name, self.k, self.exact_fit) == (other.entry.name, other.k, other.exact_fit)
+        (self.description, self.k, self.exact_fit) == (other.description, other.k, other.exact_fit)
     }
 }
 

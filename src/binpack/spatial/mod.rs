@@ -27,18 +27,17 @@ pub mod vector;
 
 mod best_fit;
 mod bounds;
-mod catalogue;
-mod effort;
 mod error;
 mod free_space;
 mod geometry;
 mod levels;
+mod names;
+mod piece_pool;
 mod pieces;
-mod pool;
+mod search_limits;
 mod skyline;
 mod stacking;
 
-pub(crate) use catalogue::DESCRIPTIONS;
 pub use error::Error;
 pub use geometry::{Layout, Placement, Rect, Rotation};
 

@@ -5,12 +5,19 @@
 //! the most room in each dimension, which skips most full bins but cannot skip them all: the
 //! worst case is O(d n²).
 
-use super::catalogue::named;
+use super::names::named;
 use super::{Error, MAX_PIECES};
-use crate::binpack::{Packing, Solution, l2};
+use crate::binpack::{Algorithms, Packing, Problem, Solution, l2};
 
 /// A vector algorithm, which can be parsed from its name in the
-/// [`registry`](crate::binpack::registry).
+/// [`registry`](crate::binpack::registry()).
+///
+/// ```
+/// for algorithm in copyplus::binpack::spatial::vector::Algorithm::all() {
+///     assert_eq!(algorithm.pack(&[[5, 60], [2, 50]], &[10, 100])?.packing().len(), 2);
+/// }
+/// # Ok::<(), copyplus::binpack::spatial::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Algorithm {
@@ -21,8 +28,14 @@ pub enum Algorithm {
     Ff,
 }
 
-const NAMES: &[(&str, Algorithm)] = &[("ffd", Algorithm::Ffd), ("ff", Algorithm::Ff)];
-named!(Algorithm, NAMES);
+#[rustfmt::skip]
+pub(crate) const ALGORITHMS: Algorithms<Algorithm> = &[
+    (Problem::Vector.row("ffd", "First Fit, by decreasing largest share of a capacity", "O(d n²) at worst", "(d + 1/3) OPT in the limit"),
+        Algorithm::Ffd),
+    (Problem::Vector.row("ff", "First Fit in d dimensions", "O(d n²) at worst", "(d + 0.7) OPT in the limit"),
+        Algorithm::Ff),
+];
+named!(Algorithm, ALGORITHMS);
 
 impl Algorithm {
     /// Packs the items.

@@ -1,9 +1,7 @@
 //! Numbers that are compared with each other, brought to one integer scale.
 
-use super::{
-    number::{self, Decimal, Evidence, Mark, split_unit},
-    source::{Cell, ReadError, quoted},
-};
+use super::number::{self, Decimal, Evidence, Mark, split_unit};
+use super::source::{Cell, ReadError, quoted};
 use crate::text::size::{self, SizeError};
 
 /// How the integers of an instance relate to the numbers that were written.
@@ -55,6 +53,13 @@ pub struct Given<'a> {
     pub text: &'a str,
 }
 
+impl<'a> Given<'a> {
+    /// The flag's value, if it was given.
+    pub fn of(flag: &'static str, text: &'a Option<String>) -> Option<Self> {
+        text.as_deref().map(|text| Self { flag, text })
+    }
+}
+
 /// Numbers on one scale.
 pub struct Measures {
     /// One for each cell.
@@ -74,13 +79,7 @@ impl Measures {
         given: &[Given<'_>],
         notation: Notation<'_>,
     ) -> Result<Self, ReadError> {
-        let fail = |index: usize, cause: &str| match cells.get(index) {
-            Some(cell) => cell.error(cause),
-            None => {
-                let Given { flag, text } = given[index - cells.len()];
-                ReadError::new(format!("{flag} {} {cause}", quoted(text)))
-            }
-        };
+        let fail = |index: usize, cause: &str| error_in(cells, given, index, cause);
         let texts = || {
             cells.iter().map(|cell| cell.text).chain(given.iter().map(|given| given.text.trim()))
         };
@@ -117,18 +116,31 @@ impl Measures {
         }
         let decimals = numbers.iter().map(|number| number.decimals).max().unwrap_or(0);
         let scaled = |(index, number): (usize, &Decimal)| {
-            number.digits.checked_mul(10u64.pow(decimals - number.decimals)).ok_or_else(|| {
-                fail(
-                    index,
-                    &format!(
-                        "is too large beside numbers with {decimals} decimal places; round those"
-                    ),
-                )
-            })
+            let cause = || {
+                format!("is too large beside numbers with {decimals} decimal places; round those")
+            };
+            let value = number.digits.checked_mul(10u64.pow(decimals - number.decimals));
+            value.ok_or_else(|| fail(index, &cause()))
         };
         let mut values = numbers.iter().enumerate().map(scaled).collect::<Result<Vec<_>, _>>()?;
         let given = values.split_off(cells.len());
         Ok(Self { values, given, scale: Scale { decimals, bytes } })
+    }
+}
+
+/// An error that quotes the number at `index`, counting through `cells` and then `given`.
+pub(super) fn error_in(
+    cells: &[Cell<'_>],
+    given: &[Given<'_>],
+    index: usize,
+    cause: &str,
+) -> ReadError {
+    match cells.get(index) {
+        Some(cell) => cell.error(cause),
+        None => {
+            let Given { flag, text } = given[index - cells.len()];
+            ReadError::new(format!("{flag} {} {cause}", quoted(text)))
+        }
     }
 }
 

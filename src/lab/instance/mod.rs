@@ -3,7 +3,9 @@
 mod benchmark;
 mod columns;
 mod detect;
-mod exact;
+mod extra_columns;
+mod format;
+mod item_rows;
 mod list;
 mod measures;
 mod model;
@@ -15,10 +17,11 @@ pub mod spatial;
 mod table;
 
 pub use detect::read;
-pub use exact::Extras;
+pub use extra_columns::Extras;
+pub use format::{FORMATS, FileFormat};
 pub use measures::{Given, Measures, Notation, Scale};
-pub use model::{Format, Instance, MAX_ITEMS, Options};
-pub use number::Mark;
-pub use optima::Optima;
-pub use pairs::read_pairs;
-pub use source::{ReadError, Source, quoted};
+pub use model::{Instance, MAX_ITEMS, ReadOptions};
+pub use number::{MARKS, Mark};
+pub use optima::{Optima, OptimaLayout};
+pub use pairs::PairsFile;
+pub use source::{ReadError, TextFile, quoted};

@@ -2,14 +2,13 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 
-use super::{
-    measures::whole_number,
-    model::{Instance, MAX_ITEMS},
-    number::starts_as_number,
-    source::{Cell, ReadError, Source},
-    table::Table,
-};
+use super::measures::whole_number;
+use super::model::{Instance, MAX_ITEMS};
+use super::number::starts_as_number;
+use super::source::{Cell, ReadError, TextFile};
+use super::table::CsvTable;
 use crate::text::grouped;
 
 const SEPARATORS: [char; 4] = [',', ';', '|', '\t'];
@@ -71,10 +70,8 @@ fn link(
     line: usize,
 ) -> Result<(), ReadError> {
     if pairs.len() as u64 + before.len() as u64 * after.len() as u64 > MAX_ITEMS {
-        return Err(ReadError::at(
-            line,
-            format!("this is past the limit of {} pairs", grouped(MAX_ITEMS)),
-        ));
+        let cause = format!("this is past the limit of {} pairs", grouped(MAX_ITEMS));
+        return Err(ReadError::at(line, cause));
     }
     pairs.extend(before.flat_map(|before| after.clone().map(move |after| (before, after))));
     Ok(())
@@ -95,11 +92,27 @@ pub(super) fn from_column(
     Ok(pairs)
 }
 
+/// A file of pairs of items, kept as text since each instance has its own names.
+pub struct PairsFile {
+    path: PathBuf,
+    source: TextFile,
+}
+
+impl PairsFile {
+    pub fn open(path: &Path) -> Result<Self, ReadError> {
+        Ok(Self { path: path.into(), source: TextFile::open(path)? })
+    }
+
+    pub fn pairs(&self, instance: &Instance) -> Result<Vec<(usize, usize)>, ReadError> {
+        read_pairs(&self.source, instance).map_err(|error| error.in_other_file(&self.path))
+    }
+}
+
 /// Each line names an item and then one that comes after it, unless a header says which is which.
-pub fn read_pairs(source: &Source, instance: &Instance) -> Result<Vec<(usize, usize)>, ReadError> {
+fn read_pairs(source: &TextFile, instance: &Instance) -> Result<Vec<(usize, usize)>, ReadError> {
     let directory = Directory::new(instance);
     let mut pairs = Vec::new();
-    if let Some(table) = Table::find(source, &["before"])? {
+    if let Some(table) = CsvTable::find(source, &["before"])? {
         let column = |name| table.filled_cells(table.required_column(&[name])?);
         for (before, after) in column("before")?.into_iter().zip(column("after")?) {
             link(&mut pairs, directory.items(before)?, directory.items(after)?, before.line)?;

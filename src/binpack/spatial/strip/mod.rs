@@ -8,6 +8,7 @@ mod bottom_left;
 mod level;
 mod search;
 
+pub(crate) use algorithm::ALGORITHMS;
 pub use algorithm::Algorithm;
 pub use bottom_left::{Order, bottom_left};
 pub use level::{ffdh, nfdh, sleator, split_fit};
@@ -18,6 +19,14 @@ use super::stacking::{self, Closing};
 use super::{Error, Layout, Rect, Rotation, bounds};
 
 /// A strip and pieces that each fit across it.
+///
+/// ```
+/// use copyplus::binpack::spatial::{Rect, Rotation, strip};
+///
+/// let strip = strip::Strip::new(10, &[Rect::new(6, 4); 2], Rotation::Fixed)?;
+/// assert_eq!((strip.width(), strip.lower_bound(), strip::ffdh(&strip).length()), (10, 8, 8));
+/// # Ok::<(), copyplus::binpack::spatial::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Strip(Pieces);
 

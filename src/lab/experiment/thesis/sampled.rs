@@ -1,18 +1,12 @@
 //! The tables on random instances.
 
-use super::{SEVEN, Setup, measure, published};
-use crate::{
-    binpack::{
-        Algorithm, Budget, Error,
-        generate::Rng,
-        l1,
-        variants::{ffi, immd},
-    },
-    lab::experiment::{
-        comparison::{Comparison, Measure},
-        generator::Generator,
-    },
-};
+use super::comparison::{ThesisTable, measure};
+use super::published_iv::*;
+use super::recipe::{Computed, Setup, TableError};
+use crate::binpack::registry::variants::MostItemsFn;
+use crate::binpack::variants::{ffi, immd};
+use crate::binpack::{Algorithm, Budget, check, generate::Rng, l1};
+use crate::lab::experiment::generator::Generator;
 
 const CAPACITY: u64 = 1000;
 const TRIALS: usize = 50;
@@ -22,7 +16,7 @@ const DOMS: [usize; 9] = [2, 3, 4, 5, 10, 15, 20, 25, 30];
 const MOST_ITEMS: [&str; 2] = ["ffi", "immd"];
 
 /// The instances behind one row of a table.
-struct Row {
+struct SampleRow {
     label: String,
     generator: Generator,
     size: usize,
@@ -48,11 +42,12 @@ impl Score {
     }
 }
 
+/// Every algorithm on one instance.
+type Scores = Result<Vec<Score>, TableError>;
+
 /// The scores of a table, by row, trial and algorithm.
 struct Sample {
-    title: String,
-    row_label: &'static str,
-    labels: Vec<String>,
+    table: ThesisTable,
     scores: Vec<Vec<Vec<Score>>>,
 }
 
@@ -63,14 +58,14 @@ impl Sample {
         setup: &Setup<'_>,
         title: &str,
         row_label: &'static str,
-        rows: Vec<Row>,
-        score: impl Fn(&[u64]) -> Result<Vec<Score>, Error> + Sync,
-    ) -> Result<Self, Error> {
-        let trial = |row: &Row, trial: usize| {
+        rows: Vec<SampleRow>,
+        score: impl Fn(&[u64]) -> Scores + Sync,
+    ) -> Result<Self, TableError> {
+        let trial = |row: &SampleRow, trial: usize| {
             let mut rng = Rng::new(setup.seed).fork(row.size as u64).fork(trial as u64);
             score(&row.generator.draw(&mut rng, row.size, CAPACITY)?)
         };
-        let jobs: Vec<(&Row, usize)> =
+        let jobs: Vec<(&SampleRow, usize)> =
             rows.iter().flat_map(|row| (0..row.trials).map(move |trial| (row, trial))).collect();
         let mut results =
             setup.runner.map(jobs.len(), |job| trial(jobs[job].0, jobs[job].1)).into_iter();
@@ -84,77 +79,77 @@ impl Sample {
             }
             _ => title.into(),
         };
-        Ok(Self {
-            title,
-            row_label,
-            labels: rows.into_iter().map(|row| row.label).collect(),
-            scores,
-        })
+        let labels = rows.into_iter().map(|row| row.label);
+        Ok(Self { table: ThesisTable::curve(setup.id, title, row_label, labels), scores })
     }
 
-    fn values(
-        &self,
-        row: usize,
-        column: usize,
-        value: fn(Score) -> f64,
-    ) -> impl ExactSizeIterator<Item = f64> {
-        self.scores[row].iter().map(move |scores| value(scores[column]))
-    }
-
-    fn total(&self, value: fn(Score) -> f64) -> impl Fn(usize, usize) -> Option<f64> {
-        move |row, column| Some(self.values(row, column, value).sum())
-    }
-
-    fn mean(&self, value: fn(Score) -> f64) -> impl Fn(usize, usize) -> Option<f64> {
-        move |row, column| Some(self.total(value)(row, column)? / self.scores[row].len() as f64)
-    }
-
-    fn worst(&self, value: fn(Score) -> f64) -> impl Fn(usize, usize) -> Option<f64> {
-        move |row, column| self.values(row, column, value).reduce(f64::max)
-    }
-
-    fn compare(&self, id: &'static str, measures: Vec<Measure>) -> Result<Comparison, Error> {
-        let Self { title, row_label, labels, .. } = self;
-        Ok(Comparison {
-            id,
-            title: title.clone(),
-            row_label,
-            rows: labels.clone(),
-            is_curve: true,
-            measures,
-            notes: Vec::new(),
-        })
+    /// Adds a measure: `combine` makes one figure of the `value`s of a row's trials.
+    fn with<const N: usize>(
+        mut self,
+        (name, decimals): (&'static str, usize),
+        algorithms: [&str; N],
+        published: &[[u16; N]],
+        (combine, value): Statistic,
+    ) -> Self {
+        let ours = |row: usize, column: usize| {
+            let values: Vec<f64> = self.scores[row].iter().map(|of| value(of[column])).collect();
+            Some(combine(&values))
+        };
+        self.table.measures.push(measure(name, decimals, algorithms, published, ours));
+        self
     }
 }
 
+/// How to combine the trials of a row, and what to take from each.
+type Statistic = (fn(&[f64]) -> f64, fn(Score) -> f64);
+
+const MEAN_RATIO: Statistic = (|values| total(values) / values.len() as f64, Score::ratio);
+const WORST_RATIO: Statistic = (worst, Score::ratio);
+const WORST_EXCESS: Statistic = (worst, Score::excess);
+const AT_BOUND: Statistic = (total, |score| f64::from(score.larger == score.smaller));
+const MOST_ROUNDS: Statistic = (worst, |score| score.rounds as f64);
+
+fn total(values: &[f64]) -> f64 {
+    values.iter().sum()
+}
+
+fn worst(values: &[f64]) -> f64 {
+    values.iter().copied().fold(0.0, f64::max)
+}
+
 /// Scores the named algorithms against L1, as the thesis does.
-fn fewest_bins(names: &[&str]) -> impl Fn(&[u64]) -> Result<Vec<Score>, Error> + Sync {
+fn fewest_bins(names: &[&str]) -> impl Fn(&[u64]) -> Scores + Sync {
     move |sizes| {
         let smaller = l1(sizes, CAPACITY)?;
         let score = |name: &&str| {
             let solution = name.parse::<Algorithm>()?.run(sizes, CAPACITY, &Budget::default())?;
+            check::packing(sizes, CAPACITY, solution.packing().bins())?;
             Ok(Score { larger: solution.packing().len(), smaller, rounds: 1 })
         };
         names.iter().map(score).collect()
     }
 }
 
-fn most_items(sizes: &[u64]) -> Result<Vec<Score>, Error> {
-    let selections = [ffi(sizes, CAPACITY, BINS)?, immd(sizes, CAPACITY, BINS)?];
-    Ok(selections
-        .map(|selection| Score {
-            larger: sizes.len(),
-            smaller: selection.packing().item_count(),
-            rounds: selection.rounds(),
-        })
-        .into())
+fn most_items(sizes: &[u64]) -> Scores {
+    let score = |pack: MostItemsFn| {
+        let selection = pack(sizes, CAPACITY, BINS)?;
+        check::selection(sizes, CAPACITY, BINS, selection.packing().bins())?;
+        let (smaller, rounds) = (selection.packing().item_count(), selection.rounds());
+        Ok(Score { larger: sizes.len(), smaller, rounds })
+    };
+    [ffi, immd].map(score).into_iter().collect()
 }
 
-fn uniform_row(label: impl ToString, size: usize, most: u64, trials: usize) -> Row {
-    Row { label: label.to_string(), generator: Generator::Uniform { least: 1, most }, size, trials }
+fn uniform_row(label: impl ToString, size: usize, most: u64, trials: usize) -> SampleRow {
+    SampleRow {
+        label: label.to_string(),
+        generator: Generator::Uniform { least: 1, most },
+        size,
+        trials,
+    }
 }
 
-fn by_items(setup: &Setup<'_>) -> Result<Sample, Error> {
+fn by_items(setup: &Setup<'_>) -> Result<Sample, TableError> {
     let rows = (1..=10)
         .map(|step| uniform_row(100 * step, 100 * step, CAPACITY, setup.trials.unwrap_or(TRIALS)));
     Sample::draw(setup, "uniform sizes", "items", rows.collect(), fewest_bins(&SEVEN))
@@ -163,10 +158,10 @@ fn by_items(setup: &Setup<'_>) -> Result<Sample, Error> {
 fn by_dom(
     setup: &Setup<'_>,
     title: &str,
-    score: impl Fn(&[u64]) -> Result<Vec<Score>, Error> + Sync,
-) -> Result<Sample, Error> {
+    score: impl Fn(&[u64]) -> Scores + Sync,
+) -> Result<Sample, TableError> {
     let trials = setup.trials.unwrap_or(TRIALS);
-    let rows = DOMS.map(|dom| Row {
+    let rows = DOMS.map(|dom| SampleRow {
         label: dom.to_string(),
         generator: Generator::Gerador { dom },
         size: BINS,
@@ -177,141 +172,57 @@ fn by_dom(
 
 const GERADOR: &str = "100 full bins cut up by GERADOR";
 const REFILLED: &str = "most items in 100 bins, from GERADOR";
+const MEAN_TO_L1: (&str, usize) = ("mean ratio to L1", 3);
 
-pub fn table_3(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
-    let sample = by_items(setup)?;
-    let at_bound = sample.total(|score| f64::from(score.larger == score.smaller));
-    sample.compare(
-        id,
-        vec![
-            measure("worst ratio to L1", 3, SEVEN, &published::TABLE_3, sample.worst(Score::ratio)),
-            measure("trials that meet L1", 0, SEVEN, &published::TABLE_3_OPTIMAL, at_bound),
-        ],
-    )
+pub fn table_3(setup: &Setup<'_>) -> Computed {
+    let sample = by_items(setup)?.with(("worst ratio to L1", 3), SEVEN, &TABLE_3, WORST_RATIO);
+    Ok(sample.with(("trials that meet L1", 0), SEVEN, &TABLE_3_OPTIMAL, AT_BOUND).table)
 }
 
-pub fn table_4(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
-    let sample = by_items(setup)?;
-    sample.compare(
-        id,
-        vec![measure("mean ratio to L1", 3, SEVEN, &published::TABLE_4, sample.mean(Score::ratio))],
-    )
+pub fn table_4(setup: &Setup<'_>) -> Computed {
+    Ok(by_items(setup)?.with(MEAN_TO_L1, SEVEN, &TABLE_4, MEAN_RATIO).table)
 }
 
-pub fn table_5(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
+pub fn table_5(setup: &Setup<'_>) -> Computed {
     let trials = (1..=6).map(|step| step * setup.trials.unwrap_or(TRIALS));
-    let rows = trials.map(|trials| uniform_row(trials, 100, CAPACITY, trials));
-    let sample =
-        Sample::draw(setup, "100 uniform sizes", "trials", rows.collect(), fewest_bins(&SEVEN))?;
-    sample.compare(
-        id,
-        vec![measure("mean ratio to L1", 3, SEVEN, &published::TABLE_5, sample.mean(Score::ratio))],
-    )
+    let rows = trials.map(|trials| uniform_row(trials, 100, CAPACITY, trials)).collect();
+    let sample = Sample::draw(setup, "100 uniform sizes", "trials", rows, fewest_bins(&SEVEN))?;
+    Ok(sample.with(MEAN_TO_L1, SEVEN, &TABLE_5, MEAN_RATIO).table)
 }
 
-pub fn table_6(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
-    let sample = by_items(setup)?;
-    sample.compare(
-        id,
-        vec![measure(
-            "worst excess of bins over L1",
-            0,
-            SEVEN,
-            &published::TABLE_6,
-            sample.worst(Score::excess),
-        )],
-    )
+pub fn table_6(setup: &Setup<'_>) -> Computed {
+    let name = ("worst excess of bins over L1", 0);
+    Ok(by_items(setup)?.with(name, SEVEN, &TABLE_6, WORST_EXCESS).table)
 }
 
-pub fn table_7(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
-    let names = ["ffd", "mmd", "mmd-at", "nfd"];
-    let row = |most: u64| {
-        uniform_row(most as f64 / CAPACITY as f64, 1000, most, setup.trials.unwrap_or(TRIALS))
-    };
+pub fn table_7(setup: &Setup<'_>) -> Computed {
+    let (names, trials) = (["ffd", "mmd", "mmd-at", "nfd"], setup.trials.unwrap_or(TRIALS));
+    let row = |most: u64| uniform_row(most as f64 / CAPACITY as f64, 1000, most, trials);
     let rows = (CAPACITY / 2..=CAPACITY).step_by(50).map(row).collect();
-    let sample = Sample::draw(
-        setup,
-        "1,000 uniform sizes up to a share of the capacity",
-        "largest",
-        rows,
-        fewest_bins(&names),
-    )?;
-    sample.compare(
-        id,
-        vec![measure("mean ratio to L1", 3, names, &published::TABLE_7, sample.mean(Score::ratio))],
-    )
+    let title = "1,000 uniform sizes up to a share of the capacity";
+    let sample = Sample::draw(setup, title, "largest", rows, fewest_bins(&names))?;
+    Ok(sample.with(MEAN_TO_L1, names, &TABLE_7, MEAN_RATIO).table)
 }
 
-pub fn table_8(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
+pub fn table_8(setup: &Setup<'_>) -> Computed {
     let sample = by_dom(setup, GERADOR, fewest_bins(&SEVEN))?;
-    sample.compare(
-        id,
-        vec![measure(
-            "worst ratio to the optimum",
-            3,
-            SEVEN,
-            &published::TABLE_8,
-            sample.worst(Score::ratio),
-        )],
-    )
+    Ok(sample.with(("worst ratio to the optimum", 3), SEVEN, &TABLE_8, WORST_RATIO).table)
 }
 
-pub fn table_9(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
+pub fn table_9(setup: &Setup<'_>) -> Computed {
     let sample = by_dom(setup, GERADOR, fewest_bins(&SEVEN))?;
-    sample.compare(
-        id,
-        vec![measure(
-            "mean ratio to the optimum",
-            3,
-            SEVEN,
-            &published::TABLE_9,
-            sample.mean(Score::ratio),
-        )],
-    )
+    Ok(sample.with(("mean ratio to the optimum", 3), SEVEN, &TABLE_9, MEAN_RATIO).table)
 }
 
-pub fn table_13(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
-    let sample = by_dom(setup, REFILLED, most_items)?;
-    sample.compare(
-        id,
-        vec![
-            measure(
-                "worst ratio of all items to those packed",
-                3,
-                MOST_ITEMS,
-                &published::TABLE_13,
-                sample.worst(Score::ratio),
-            ),
-            measure(
-                "most items left out",
-                0,
-                MOST_ITEMS,
-                &published::TABLE_13_LEFT,
-                sample.worst(Score::excess),
-            ),
-        ],
-    )
+pub fn table_13(setup: &Setup<'_>) -> Computed {
+    let name = ("worst ratio of all items to those packed", 3);
+    let sample =
+        by_dom(setup, REFILLED, most_items)?.with(name, MOST_ITEMS, &TABLE_13, WORST_RATIO);
+    Ok(sample.with(("most items left out", 0), MOST_ITEMS, &TABLE_13_LEFT, WORST_EXCESS).table)
 }
 
-pub fn table_14(id: &'static str, setup: &Setup<'_>) -> Result<Comparison, Error> {
-    let sample = by_dom(setup, REFILLED, most_items)?;
-    sample.compare(
-        id,
-        vec![
-            measure(
-                "mean ratio of all items to those packed",
-                3,
-                MOST_ITEMS,
-                &published::TABLE_14,
-                sample.mean(Score::ratio),
-            ),
-            measure(
-                "most rounds",
-                0,
-                MOST_ITEMS,
-                &published::TABLE_14_ROUNDS,
-                sample.worst(|score| score.rounds as f64),
-            ),
-        ],
-    )
+pub fn table_14(setup: &Setup<'_>) -> Computed {
+    let name = ("mean ratio of all items to those packed", 3);
+    let sample = by_dom(setup, REFILLED, most_items)?.with(name, MOST_ITEMS, &TABLE_14, MEAN_RATIO);
+    Ok(sample.with(("most rounds", 0), MOST_ITEMS, &TABLE_14_ROUNDS, MOST_ROUNDS).table)
 }

@@ -1,13 +1,13 @@
 //! Lines of numbers, as the benchmark formats have them.
 
 use super::{Rows, units::Column};
-use crate::lab::instance::{
-    Mark, Notation, ReadError, Source, benchmark::below_title, measures::whole_number,
-    number::starts_as_number, source::Cell,
-};
+use crate::lab::instance::benchmark::{below_title, expect};
+use crate::lab::instance::number::starts_as_number;
+use crate::lab::instance::source::Cell;
+use crate::lab::instance::{Mark, Notation, ReadError, TextFile, measures::whole_number};
 
 /// The lines under the title that are still to be read.
-pub(super) struct Lines<'a>(std::vec::IntoIter<Cell<'a>>);
+pub(super) struct NumberLines<'a>(std::vec::IntoIter<Cell<'a>>);
 
 /// The numbers that start a line; words after them are a comment. Commas separate only where
 /// nothing else does, so that `2,5 3,5` has decimal commas and `20,30` is a pair.
@@ -25,8 +25,8 @@ pub(super) fn fields(line: Cell<'_>, expected: usize) -> Vec<Cell<'_>> {
     if fields.len() == 1 && expected > 1 { split(true) } else { fields }
 }
 
-impl<'a> Lines<'a> {
-    pub fn of(source: &'a Source) -> Self {
+impl<'a> NumberLines<'a> {
+    pub fn of(source: &'a TextFile) -> Self {
         Self(below_title(source).collect::<Vec<_>>().into_iter())
     }
 
@@ -41,8 +41,7 @@ impl<'a> Lines<'a> {
         most: usize,
         what: &str,
     ) -> Result<Vec<Cell<'a>>, ReadError> {
-        let line =
-            self.0.next().ok_or_else(|| ReadError::new(format!("the file ends before {what}")))?;
+        let line = expect(self.0.next(), what)?;
         let fields = fields(line, most);
         if !(least..=most).contains(&fields.len()) {
             return Err(line.error(format!("should be {what}")));

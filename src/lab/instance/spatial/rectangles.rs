@@ -1,21 +1,16 @@
 //! Rectangles for a strip or for sheets.
 
-use super::{
-    Options, Rows, Units,
-    columns::{self, HEIGHT, LENGTH, WIDTH},
-    lines::{Lines, fields},
-    rows::{refusal, side_limit},
-    units::{self, Column, Quantities},
-    wrong_format,
-};
-use crate::{
-    binpack::spatial::{Error, MAX_PIECES, Rect, Rotation, sheets::Sheets, strip::Strip},
-    lab::instance::{
-        Notation, ReadError, Source, measures::whole_number, source::Cell, table::Table,
-    },
-};
+use super::columns::{self, HEIGHT, LENGTH, WIDTH};
+use super::lines::{NumberLines, fields};
+use super::rows::{refusal, side_limit};
+use super::units::{self, Column, Quantities};
+use super::{Rows, SpatialOptions, UnitScale, options::wrong_format};
+use crate::binpack::spatial::{Error, Layout, MAX_PIECES, Rect, Rotation};
+use crate::lab::instance::source::Cell;
+use crate::lab::instance::table::CsvTable;
+use crate::lab::instance::{FileFormat, Notation, ReadError, TextFile, measures::whole_number};
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Rectangles {
     pub name: String,
     /// The strip's width, or the sheet's width and height.
@@ -24,11 +19,11 @@ pub struct Rectangles {
     pub pieces: Vec<Rect>,
     pub row_of: Vec<usize>,
     pub rows: Rows,
-    pub units: Units,
+    pub units: UnitScale,
 }
 
 /// An instance as the cells of its file.
-struct Draft<'a> {
+struct RectangleCells<'a> {
     name: String,
     /// The container's width and height, as far as the file gives them.
     container: Vec<Cell<'a>>,
@@ -40,11 +35,11 @@ struct Draft<'a> {
 impl Rectangles {
     /// The instances in a file, for a container of one side (a strip) or two.
     pub fn read(
-        source: &Source,
-        options: &Options<'_>,
+        source: &TextFile,
+        options: &SpatialOptions<'_>,
         sides: usize,
     ) -> Result<Vec<Self>, ReadError> {
-        let table = match options.format {
+        let mut table = match options.format {
             // The comments of the class layout, such as "H(I),W(I)", would pass for a header.
             None if source
                 .lines()
@@ -53,19 +48,24 @@ impl Rectangles {
             {
                 None
             }
-            None | Some("csv") => Table::find(source, WIDTH)?,
+            None | Some(FileFormat::Csv) => CsvTable::find(source, WIDTH)?,
             Some(_) => None,
         };
-        let drafts = match (&table, options.format) {
+        let drafts = match (&mut table, options.format) {
             (Some(table), _) => {
                 let measures = [table.required_column(WIDTH)?, height_column(table)?];
                 let (rows, columns) = columns::read(table, &measures, options.mark)?;
-                vec![Draft { name: source.name.clone(), container: Vec::new(), rows, columns }]
+                vec![RectangleCells {
+                    name: source.name.clone(),
+                    container: Vec::new(),
+                    rows,
+                    columns,
+                }]
             }
-            (None, Some("csv")) => return Err(no_header()),
-            (None, Some("hopper")) => hopper(source, options)?,
-            (None, Some("2bp")) => classes(source, options)?,
-            (None, Some("list")) => list(source, options)?,
+            (None, Some(FileFormat::Csv)) => return Err(no_header()),
+            (None, Some(FileFormat::Hopper)) => hopper(source, options)?,
+            (None, Some(FileFormat::Classes)) => classes(source, options)?,
+            (None, Some(FileFormat::List)) => list(source, options)?,
             (None, Some(other)) => return Err(wrong_format(other, "hopper, 2bp, list, csv")),
             (None, None) => guess(source, options)?,
         };
@@ -73,9 +73,13 @@ impl Rectangles {
         drafts.into_iter().map(|draft| draft.finish(options, sides, &mut room)).collect()
     }
 
-    pub fn strip(&self, rotation: Rotation) -> Result<Strip, ReadError> {
-        Strip::new(self.container[0], &self.pieces, rotation)
-            .map_err(|error| self.explain(&error, rotation))
+    pub fn is_strip(&self) -> bool {
+        self.container.len() == 1
+    }
+
+    /// The length of strip, or the number of sheets, that a layout takes.
+    pub fn used_by(&self, layout: &Layout) -> u64 {
+        if self.is_strip() { layout.length() } else { layout.count() as u64 }
     }
 
     /// The sheet, or for a strip a square of its width.
@@ -83,18 +87,11 @@ impl Rectangles {
         Rect::new(self.container[0], self.container[self.container.len() - 1])
     }
 
-    pub fn sheets(&self, rotation: Rotation) -> Result<Sheets, ReadError> {
-        Sheets::new(self.sheet(), &self.pieces, rotation)
-            .map_err(|error| self.explain(&error, rotation))
-    }
-
-    fn explain(&self, error: &Error, rotation: Rotation) -> ReadError {
-        let is_strip = self.container.len() == 1;
-        let container = format!(
-            "the {} {}",
-            if is_strip { "strip of width" } else { "sheet of" },
-            self.units.sides(&self.container)
-        );
+    /// The library's refusal, with the piece's name and line.
+    pub fn explain(&self, error: &Error, rotation: Rotation) -> ReadError {
+        let is_strip = self.is_strip();
+        let noun = if is_strip { "strip of width" } else { "sheet of" };
+        let container = format!("the {noun} {}", self.units.sides(&self.container));
         let (item, cause) = match *error {
             Error::ZeroSide { item } => (item, "has a side of zero".to_owned()),
             Error::LongSide { item } => {
@@ -118,10 +115,10 @@ impl Rectangles {
     }
 }
 
-impl Draft<'_> {
+impl RectangleCells<'_> {
     fn finish(
         mut self,
-        options: &Options<'_>,
+        options: &SpatialOptions<'_>,
         sides: usize,
         room: &mut usize,
     ) -> Result<Rectangles, ReadError> {
@@ -148,7 +145,7 @@ impl Draft<'_> {
 
 /// A cutting list calls the second side its length. A table with both is one of boxes or has a
 /// thickness, and which two sides are meant is unclear.
-fn height_column(table: &Table) -> Result<usize, ReadError> {
+fn height_column(table: &CsvTable) -> Result<usize, ReadError> {
     table
         .column(&[HEIGHT, LENGTH].concat())?
         .map_or_else(|| table.required_column(&["height", "length"]), Ok)
@@ -160,8 +157,11 @@ fn no_header() -> ReadError {
     )
 }
 
-fn guess<'a>(source: &'a Source, options: &Options<'_>) -> Result<Vec<Draft<'a>>, ReadError> {
-    let lines = Lines::of(source);
+fn guess<'a>(
+    source: &'a TextFile,
+    options: &SpatialOptions<'_>,
+) -> Result<Vec<RectangleCells<'a>>, ReadError> {
+    let lines = NumberLines::of(source);
     let head = &lines.rest()[..lines.rest().len().min(2)];
     let shape: Vec<usize> = head.iter().map(|&line| fields(line, 2).len()).collect();
     match shape[..] {
@@ -183,24 +183,33 @@ fn guess<'a>(source: &'a Source, options: &Options<'_>) -> Result<Vec<Draft<'a>>
     }
 }
 
-fn list<'a>(source: &'a Source, options: &Options<'_>) -> Result<Vec<Draft<'a>>, ReadError> {
-    let mut lines = Lines::of(source);
+fn list<'a>(
+    source: &'a TextFile,
+    options: &SpatialOptions<'_>,
+) -> Result<Vec<RectangleCells<'a>>, ReadError> {
+    let mut lines = NumberLines::of(source);
     let (rows, columns) =
         lines.rows(lines.rest().len().max(1), 2, "a width and a height", options.mark)?;
-    Ok(vec![Draft { name: source.name.clone(), container: Vec::new(), rows, columns }])
+    Ok(vec![RectangleCells { name: source.name.clone(), container: Vec::new(), rows, columns }])
 }
 
-fn hopper<'a>(source: &'a Source, options: &Options<'_>) -> Result<Vec<Draft<'a>>, ReadError> {
-    let mut lines = Lines::of(source);
+fn hopper<'a>(
+    source: &'a TextFile,
+    options: &SpatialOptions<'_>,
+) -> Result<Vec<RectangleCells<'a>>, ReadError> {
+    let mut lines = NumberLines::of(source);
     let count = lines.count(1, false)?;
     let container = lines.take(1, 2, "the strip's width, and perhaps a height")?;
     let (rows, columns) = lines.rows(count, 2, "a width and a height", options.mark)?;
-    Ok(vec![Draft { name: source.name.clone(), container, rows, columns }])
+    Ok(vec![RectangleCells { name: source.name.clone(), container, rows, columns }])
 }
 
 /// This layout gives heights before widths.
-fn classes<'a>(source: &'a Source, options: &Options<'_>) -> Result<Vec<Draft<'a>>, ReadError> {
-    let mut lines = Lines::of(source);
+fn classes<'a>(
+    source: &'a TextFile,
+    options: &SpatialOptions<'_>,
+) -> Result<Vec<RectangleCells<'a>>, ReadError> {
+    let mut lines = NumberLines::of(source);
     let mut drafts = Vec::new();
     while drafts.is_empty() || !lines.rest().is_empty() {
         lines.take(1, 1, "the class of the next instance, by the count of the last")?;
@@ -210,7 +219,12 @@ fn classes<'a>(source: &'a Source, options: &Options<'_>) -> Result<Vec<Draft<'a
         let (rows, mut columns) = lines.rows(count, 2, "a height and a width", options.mark)?;
         container.reverse();
         columns.reverse();
-        drafts.push(Draft { name: format!("{}_{serial}", source.name), container, rows, columns });
+        drafts.push(RectangleCells {
+            name: format!("{}_{serial}", source.name),
+            container,
+            rows,
+            columns,
+        });
     }
     Ok(drafts)
 }

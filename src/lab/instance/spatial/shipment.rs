@@ -1,19 +1,11 @@
 //! Box types from a table, and the vehicle from the command line.
 
-use super::{
-    Options, Rows, Units,
-    columns::{self, HEIGHT, LENGTH, WEIGHT, WIDTH},
-    rows::refusal,
-    units::{self, Quantities},
-    wrong_format,
-};
-use crate::{
-    binpack::spatial::{
-        Error, Rotation,
-        loading::{BoxType, Vehicle},
-    },
-    lab::instance::{ReadError, Source, table::Table},
-};
+use super::columns::{self, HEIGHT, LENGTH, WEIGHT, WIDTH};
+use super::units::{self, Quantities};
+use super::{Rows, SpatialOptions, UnitScale, options::wrong_format, rows::refusal};
+use crate::binpack::spatial::loading::{BoxType, Vehicle};
+use crate::binpack::spatial::{Error, Rotation};
+use crate::lab::instance::{FileFormat, ReadError, TextFile, table::CsvTable};
 
 #[derive(Debug, Clone)]
 pub struct Shipment {
@@ -24,14 +16,14 @@ pub struct Shipment {
     /// One for each row.
     pub types: Vec<BoxType>,
     pub rows: Rows,
-    pub lengths: Units,
+    pub lengths: UnitScale,
     /// `None` if the file has no weights.
-    pub weights: Option<Units>,
+    pub weights: Option<UnitScale>,
 }
 
 impl Shipment {
-    pub fn read(source: &Source, options: &Options<'_>) -> Result<Self, ReadError> {
-        if let Some(format) = options.format.filter(|&format| format != "csv") {
+    pub fn read(source: &TextFile, options: &SpatialOptions<'_>) -> Result<Self, ReadError> {
+        if let Some(format) = options.format.filter(|&format| format != FileFormat::Csv) {
             return Err(wrong_format(format, "csv"));
         }
         let no_header = || {
@@ -39,7 +31,7 @@ impl Shipment {
                 "found no boxes; the table needs a header with columns called length, width and height",
             )
         };
-        let table = Table::find(source, WIDTH)?.ok_or_else(no_header)?;
+        let mut table = CsvTable::find(source, WIDTH)?.ok_or_else(no_header)?;
         let side = |names: &[&str]| {
             table.column(names)?.map_or_else(|| table.required_column(&names[..1]), Ok)
         };
@@ -49,7 +41,7 @@ impl Shipment {
         } else {
             table.column(WEIGHT)?
         });
-        let (rows, columns) = columns::read(&table, &measures, options.mark)?;
+        let (rows, columns) = columns::read(&mut table, &measures, options.mark)?;
 
         let vehicle = options
             .container

@@ -1,0 +1,90 @@
+//! Flags that `pack` and `experiment` share.
+
+use super::ownership::OwnedFlag;
+use super::values::keyword;
+use crate::binpack::{Problem, spatial::Rotation};
+use crate::lab::instance::spatial::SpatialOptions;
+use crate::lab::instance::{FORMATS, FileFormat, Given, MARKS, Mark, ReadOptions};
+use crate::lab::{Result, refuse};
+
+/// How to read instance files.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct Input {
+    /// What a bin holds: 150, 99.5 or 4.7GB. Lists and CSV need it; it replaces a file's own
+    #[arg(long, short, value_name = "SIZE", allow_negative_numbers = true)]
+    pub capacity: Option<String>,
+    /// The files' layout, if it should not be guessed
+    #[arg(long, ignore_case = true, value_parser = keyword(FORMATS))]
+    pub format: Option<FileFormat>,
+    /// The decimal mark, for files in which numbers such as 1,234 leave it unclear
+    #[arg(long, value_name = "MARK", ignore_case = true, value_parser = keyword(MARKS))]
+    pub decimal: Option<Mark>,
+    /// The CSV column that holds the sizes, if it is not called size
+    #[arg(long, value_name = "NAME")]
+    pub size_column: Option<String>,
+}
+
+impl Input {
+    /// How to read one-dimensional instances.
+    pub fn options(&self) -> Result<ReadOptions<'_>> {
+        if let Some(format) = self.format.filter(|format| !format.is_one_dimensional()) {
+            refuse!("--format {format} is not one-dimensional; name its --problem");
+        }
+        if self.size_column.is_some() && self.format.is_some_and(|format| format != FileFormat::Csv)
+        {
+            refuse!("--size-column belongs to --format csv");
+        }
+        Ok(ReadOptions {
+            format: self.format,
+            mark: self.decimal,
+            size_column: self.size_column.as_deref(),
+            capacities: Given::of("--capacity", &self.capacity).into_iter().collect(),
+            ..ReadOptions::default()
+        })
+    }
+}
+
+/// What rectangles are packed on, and whether they may turn.
+#[derive(clap::Args)]
+#[group(id = "shape")]
+#[command(next_help_heading = "Two and three dimensions")]
+pub struct Shape {
+    /// strip, sheets, loading: let pieces turn by a quarter; boxes stay upright
+    #[arg(long)]
+    rotate: bool,
+    /// strip: the strip's width; it replaces a file's own
+    #[arg(long, value_name = "WIDTH", conflicts_with_all = ["capacity", "sheet"])]
+    width: Option<String>,
+    /// sheets: the size of a sheet, such as 2440x1220; it replaces a file's own
+    #[arg(long, value_name = "WxH", conflicts_with = "capacity")]
+    sheet: Option<String>,
+}
+
+impl Shape {
+    pub fn rotation(&self) -> Rotation {
+        if self.rotate { Rotation::Allowed } else { Rotation::Fixed }
+    }
+
+    /// `--width` or `--sheet`.
+    pub fn container(&self) -> Option<Given<'_>> {
+        Given::of("--width", &self.width).or(Given::of("--sheet", &self.sheet))
+    }
+
+    pub fn owned(&self) -> [OwnedFlag; 3] {
+        [
+            (self.width.is_some(), "--width", &[Problem::Strip]),
+            (self.sheet.is_some(), "--sheet", &[Problem::Sheets]),
+            (self.rotate, "--rotate", &[Problem::Strip, Problem::Sheets, Problem::Loading]),
+        ]
+    }
+
+    /// How to read files. `--capacity` may stand for any container.
+    pub fn options<'a>(&'a self, input: &'a Input) -> Result<SpatialOptions<'a>> {
+        if input.size_column.is_some() {
+            refuse!("--size-column is for one dimension only");
+        }
+        let container = self.container().or(Given::of("--capacity", &input.capacity));
+        Ok(SpatialOptions { format: input.format, mark: input.decimal, container, payload: None })
+    }
+}

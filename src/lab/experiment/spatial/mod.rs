@@ -1,5 +1,0 @@
-//! Experiments in several dimensions.
-
-mod published;
-pub mod thesis;
-pub mod trial;

@@ -1,0 +1,157 @@
+//! One of the thesis's tables, computed afresh, beside its published figures.
+
+use std::io::{self, Write};
+
+use crate::lab::experiment::result_table::{ResultTable, Value};
+use crate::lab::svg::{Chart, Series, XAxis};
+
+pub struct ThesisTable {
+    /// With its chapter, as in `IV.3`: the thesis uses some numbers twice.
+    pub id: &'static str,
+    pub title: String,
+    /// What tells the rows apart: `items`, `dom`.
+    pub row_label: &'static str,
+    pub rows: Vec<String>,
+    /// Whether the rows are points on a scale, to be joined by lines in a chart.
+    pub is_curve: bool,
+    pub measures: Vec<Measure>,
+    /// Shown under the table.
+    pub note: Option<&'static str>,
+}
+
+/// One quantity, for every row and algorithm.
+pub struct Measure {
+    pub name: &'static str,
+    /// Charts of a measure with three or more decimals start from 1, as suits a ratio.
+    pub decimals: usize,
+    pub columns: Vec<Figures>,
+}
+
+/// One algorithm's figures, a pair for each row.
+pub struct Figures {
+    pub algorithm: String,
+    pub ours: Vec<Option<f64>>,
+    pub published: Vec<Option<f64>>,
+}
+
+impl Measure {
+    /// `figures` gives our figure and the published one for a row and a column.
+    pub fn new<F: Into<Option<f64>>>(
+        name: &'static str,
+        decimals: usize,
+        algorithms: &[&str],
+        rows: usize,
+        figures: impl Fn(usize, usize) -> (F, Option<f64>),
+    ) -> Self {
+        let column = |(column, &algorithm): (usize, &&str)| {
+            let pairs = (0..rows).map(|row| figures(row, column));
+            let (ours, published) = pairs.map(|(ours, published)| (ours.into(), published)).unzip();
+            Figures { algorithm: algorithm.into(), ours, published }
+        };
+        Self { name, decimals, columns: algorithms.iter().enumerate().map(column).collect() }
+    }
+}
+
+/// Pairs `ours(row, column)` with the published figures, which are in units of the last decimal.
+pub fn measure<const N: usize>(
+    name: &'static str,
+    decimals: usize,
+    algorithms: [&str; N],
+    published: &[[u16; N]],
+    ours: impl Fn(usize, usize) -> Option<f64>,
+) -> Measure {
+    let unit = 10f64.powi(decimals as i32);
+    Measure::new(name, decimals, &algorithms, published.len(), |row, column| {
+        (ours(row, column), Some(f64::from(published[row][column]) / unit))
+    })
+}
+
+fn at(figures: &[Option<f64>], row: usize) -> Option<f64> {
+    figures.get(row).copied().flatten()
+}
+
+impl ThesisTable {
+    /// A table whose rows are points on a scale, with no measures or note yet.
+    pub fn curve(
+        id: &'static str,
+        title: String,
+        row_label: &'static str,
+        rows: impl IntoIterator<Item: ToString>,
+    ) -> Self {
+        let rows = rows.into_iter().map(|row| row.to_string()).collect();
+        Self { id, title, row_label, rows, is_curve: true, measures: Vec::new(), note: None }
+    }
+
+    pub fn with(self, measures: Vec<Measure>, note: &'static str) -> Self {
+        Self { measures, note: Some(note), ..self }
+    }
+
+    pub fn write_text(&self, out: &mut impl Write) -> io::Result<()> {
+        writeln!(out, "Table {}: {}", self.id, self.title)?;
+        for measure in &self.measures {
+            writeln!(out, "{}: ours (published)", measure.name)?;
+            let decimals = measure.decimals;
+            let show = |figure: Option<f64>| {
+                figure.map_or("-".into(), |figure| format!("{figure:.decimals$}"))
+            };
+            let row = |(row, label): (usize, &String)| {
+                let cells = measure.columns.iter().map(|column| {
+                    let width =
+                        column.ours.iter().map(|&figure| show(figure).len()).max().unwrap_or(0);
+                    let published = at(&column.published, row)
+                        .map_or(String::new(), |figure| format!(" ({})", show(Some(figure))));
+                    let ours = show(at(&column.ours, row));
+                    (column.algorithm.as_str(), Value::Text(format!("{ours:>width$}{published}")))
+                });
+                [(self.row_label, label.as_str().into())].into_iter().chain(cells).collect()
+            };
+            ResultTable::of(self.rows.iter().enumerate().map(row)).write_text(out)?;
+        }
+        self.note.iter().try_for_each(|note| writeln!(out, "{note}"))
+    }
+
+    /// A row for each figure.
+    pub fn figures(&self) -> Vec<Vec<(&'static str, Value)>> {
+        let mut figures = Vec::new();
+        for measure in &self.measures {
+            let value = |figure: Option<f64>| {
+                figure.map_or(Value::Missing, |figure| Value::Real(figure, measure.decimals))
+            };
+            for (row, label) in self.rows.iter().enumerate() {
+                figures.extend(measure.columns.iter().map(|column| {
+                    vec![
+                        ("table", self.id.into()),
+                        ("measure", measure.name.into()),
+                        ("row", label.as_str().into()),
+                        ("algorithm", column.algorithm.as_str().into()),
+                        ("ours", value(at(&column.ours, row))),
+                        ("published", value(at(&column.published, row))),
+                    ]
+                }));
+            }
+        }
+        figures
+    }
+
+    /// A chart for each measure.
+    pub fn charts(&self) -> impl Iterator<Item = Chart> {
+        self.measures.iter().map(|measure| {
+            let numbers: Option<Vec<f64>> = self.rows.iter().map(|row| row.parse().ok()).collect();
+            let series = |column: &Figures| Series {
+                name: column.algorithm.clone(),
+                values: column.ours.clone(),
+                published: column.published.clone(),
+            };
+            Chart {
+                title: format!("Table {}: {}", self.id, self.title),
+                x_label: self.row_label.into(),
+                y_label: measure.name.into(),
+                x: numbers
+                    .filter(|_| self.is_curve)
+                    .map_or_else(|| XAxis::Names(self.rows.clone()), XAxis::Numbers),
+                baseline: if measure.decimals >= 3 { 1.0 } else { 0.0 },
+                series: measure.columns.iter().map(series).collect(),
+            }
+        })
+    }
+}

@@ -1,0 +1,110 @@
+//! Prints lower bounds in place of packing.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::time::Instant;
+
+use serde_json::json;
+
+use super::PackJob;
+use crate::binpack::exact::{self, Bound};
+use crate::binpack::{self, Budget, l1, l2};
+use crate::lab::instance::{Instance, ReadError, ReadOptions};
+use crate::lab::problem::{Pending, budget};
+use crate::lab::{Error, JobEnd, JobResult, Keywords, keyword::name_in};
+use crate::text::{counted, grouped, printable};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum BoundKind {
+    L1,
+    L2,
+    L3,
+    Ascent,
+    Subgradient,
+    Lp,
+}
+
+/// `None` stands for every bound.
+#[rustfmt::skip]
+pub const BOUNDS: Keywords<Option<BoundKind>> = &[
+    (Some(BoundKind::L1), &["l1"], "The total size over the capacity"),
+    (Some(BoundKind::L2), &["l2"], "Martello and Toth's count of large items"),
+    (Some(BoundKind::L3), &["l3"], "Martello and Toth's, with reduction"),
+    (Some(BoundKind::Ascent), &["ascent", "dual-ascent"], "Lagrangian, by dual ascent"),
+    (Some(BoundKind::Subgradient), &["subgradient", "lagrangian"], "Lagrangian, by the subgradient method"),
+    (Some(BoundKind::Lp), &["lp"], "Gilmore and Gomory's LP, by column generation"),
+    (None, &["all"], "Each of them"),
+];
+
+impl BoundKind {
+    /// The bound as bins and, for a relaxation, before it is rounded up.
+    fn of(
+        self,
+        instance: &Instance,
+        budget: &Budget,
+    ) -> Result<(usize, Option<f64>), binpack::Error> {
+        let (sizes, capacity) = (&instance.sizes[..], instance.capacity);
+        let relaxed = |bound: Bound| (bound.bins(), Some(bound.value()));
+        Ok(match self {
+            Self::L1 => (l1(sizes, capacity)?, None),
+            Self::L2 => (l2(sizes, capacity)?, None),
+            Self::L3 => (exact::l3(sizes, capacity, budget)?, None),
+            Self::Ascent => relaxed(exact::lagrangian_by_ascent(sizes, capacity, budget)?),
+            Self::Subgradient => {
+                relaxed(exact::lagrangian_by_subgradient(sizes, capacity, budget)?)
+            }
+            Self::Lp => relaxed(exact::lp_bound(sizes, capacity, budget)?),
+        })
+    }
+}
+
+struct TimedBound {
+    name: &'static str,
+    bins: usize,
+    value: Option<f64>,
+    seconds: f64,
+}
+
+/// Prints the bounds that are `asked` for, in the order of [`BOUNDS`].
+pub fn run(job: &PackJob<'_>, options: &ReadOptions<'_>, asked: &[Option<BoundKind>]) -> JobResult {
+    let is_asked = |&kind: &BoundKind| asked.contains(&None) || asked.contains(&Some(kind));
+    let kinds: Vec<_> = BOUNDS.iter().filter_map(|&(kind, ..)| kind).filter(is_asked).collect();
+    let print_bounds = |path: &Path, found: Pending<'_, Instance>| {
+        let instance = (found.finish)().map_err(Error::in_file(path))?;
+        let (begun, mut found) = (Instant::now(), Vec::new());
+        for (index, &kind) in kinds.iter().enumerate() {
+            // The limit is the instance's, so each bound gets its share of what is left.
+            let left = job.time_limit.map(|limit| limit.saturating_sub(begun.elapsed()));
+            let budget = budget(left.map(|left| left / (kinds.len() - index) as u32), true);
+            let (name, start) = (name_in(BOUNDS, &Some(kind)), Instant::now());
+            let bound = kind.of(&instance, &budget).map_err(ReadError::new);
+            let (bins, value) = bound.map_err(Error::in_file(path))?;
+            found.push(TimedBound { name, bins, value, seconds: start.elapsed().as_secs_f64() });
+        }
+        print(job, &instance, &found)?;
+        Ok(if budget(None, true).is_stopped() { JobEnd::Interrupted } else { JobEnd::Done })
+    };
+    job.each_instance(|source| Pending::sizes(source, options, Ok), print_bounds)
+}
+
+fn print(job: &PackJob<'_>, instance: &Instance, found: &[TimedBound]) -> io::Result<()> {
+    let mut out = io::stdout().lock();
+    let best = found.iter().map(|bound| bound.bins).max().unwrap_or(0);
+    if job.console.json {
+        let entry = |bound: &TimedBound| json!({"name": bound.name, "bins": bound.bins, "value": bound.value, "seconds": bound.seconds});
+        let bounds: Vec<_> = found.iter().map(entry).collect();
+        let line = json!({"name": instance.name, "lower_bound": best, "bounds": bounds});
+        return writeln!(out, "{line}");
+    }
+    if job.console.quiet {
+        return Ok(());
+    }
+    let name = printable(instance.name.as_bytes());
+    writeln!(out, "{name}: at least {}", counted(best as u64, "bin"))?;
+    for bound in found.iter().filter(|_| !job.summary) {
+        let value = bound.value.map_or_else(String::new, |value| format!("{value:.4}"));
+        let bins = grouped(bound.bins as u64);
+        writeln!(out, "  {:<11} {bins:>9} {value:>13} {:>8.3} s", bound.name, bound.seconds)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,187 @@
+//! Goes through the instances of some files, and solves, checks and reports each.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use crate::lab::instance::{ReadError, TextFile, quoted};
+use crate::lab::problem::{Chosen, Contents, NoAnswer, Pending, Solver, budget};
+use crate::lab::report::{Report, RunFacts};
+use crate::lab::{
+    Error, JobEnd, JobResult, Verbosity, console::write_file, refuse, svg::Drawing, warn,
+};
+use crate::text::{printable, shown};
+
+type Out = BufWriter<io::StdoutLock<'static>>;
+
+/// The settings that every problem has.
+pub struct PackJob<'a> {
+    pub files: &'a [PathBuf],
+    /// Only the instance of this name.
+    pub instance: Option<&'a str>,
+    pub time_limit: Option<Duration>,
+    pub svg: Option<&'a Path>,
+    /// One line for each instance.
+    pub summary: bool,
+    pub console: Verbosity,
+}
+
+impl PackJob<'_> {
+    /// Packs each instance. A packing that fails its checker is not printed, and ends the job.
+    pub fn run<S: Solver>(&self, solver: &S, algorithm: &Chosen<S::Method>) -> JobResult {
+        let Chosen { problem, name: algorithm, is_search, method } = algorithm;
+        let mut out = BufWriter::new(io::stdout().lock());
+        let (mut drawing, mut has_unsolved) = (Drawing::default(), false);
+        let pack = |path: &Path, Pending { name, finish }| {
+            let budget = budget(self.time_limit, *is_search);
+            let start = Instant::now();
+            let instance = finish().map_err(Error::in_file(path))?;
+            for note in S::notes(&instance, method) {
+                self.console.note(&ReadError::new(note).in_file(path));
+            }
+            let answer = solver.solve(&instance, method, &budget);
+            let seconds = start.elapsed().as_secs_f64();
+            match answer {
+                Ok(answer) => {
+                    solver.check(&instance, method, &answer).map_err(|violation| {
+                        let name = printable(name.as_bytes());
+                        Error::Failed(format!(
+                            "{name}: {algorithm}'s packing fails the checker: {violation}"
+                        ))
+                    })?;
+                    let report = solver.report(instance, answer);
+                    let run = RunFacts { name: &name, problem: *problem, algorithm, seconds };
+                    self.print(&mut out, &report, &run)?;
+                    if self.svg.is_some() {
+                        let heading = report.headline(&run);
+                        report.draw(heading, &mut drawing);
+                    }
+                }
+                Err(NoAnswer::Refused(error)) => return Err(Error::in_file(path)(error)),
+                Err(cause) => {
+                    has_unsolved = true;
+                    warn(&format!("{}: {cause}", printable(name.as_bytes())));
+                    if self.console.json {
+                        let infeasible = matches!(cause, NoAnswer::Infeasible);
+                        let line = serde_json::json!({
+                            "name": name, "optimal": false, "infeasible": infeasible, "seconds": seconds
+                        });
+                        writeln!(out, "{line}")?;
+                    }
+                }
+            }
+            out.flush()?;
+            Ok(if budget.is_stopped() { JobEnd::Interrupted } else { JobEnd::Done })
+        };
+        let status = self.each_instance(|source| solver.read(source), pack)?;
+        if let Some((path, picture)) = self.svg.zip(drawing.finish()) {
+            write_file(path, &picture)?;
+        }
+        Ok(status.failed_if(has_unsolved))
+    }
+
+    /// Not a refusal, so that a script may give one limit to every algorithm.
+    pub fn note_idle_time_limit<M>(&self, algorithm: &Chosen<M>) {
+        if self.time_limit.is_some() && !algorithm.is_search {
+            self.console.note("--time-limit has no effect, since this algorithm does not search");
+        }
+    }
+
+    fn print(&self, out: &mut Out, report: &impl Report, run: &RunFacts<'_>) -> io::Result<()> {
+        if self.console.json {
+            report.json(out, run, !self.summary)?;
+        } else if !self.console.quiet {
+            writeln!(out, "{}", report.headline(run))?;
+            if !self.summary {
+                report.details(out)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Calls `visit` with each instance that is asked for, and the path of its file.
+    ///
+    /// A file that is refused is reported and the rest go on. Any other error, and any status but
+    /// `Done`, ends the job.
+    pub(super) fn each_instance<'a, I>(
+        &self,
+        read: impl Fn(&TextFile) -> Contents<'a, I>,
+        mut visit: impl FnMut(&Path, Pending<'a, I>) -> JobResult,
+    ) -> JobResult {
+        if let Some(svg) = self.svg.filter(|svg| is_among(svg, self.files)) {
+            refuse!("--svg {} would overwrite an input file", shown(svg));
+        }
+        let is_wanted = |input: &Pending<'a, I>| {
+            self.instance.is_none_or(|wanted| wanted.eq_ignore_ascii_case(&input.name))
+        };
+        let (mut found, mut refused) = (false, 0);
+        let mut visit_file = |path: &Path| {
+            // The file's text is dropped here, before anything is packed.
+            let inputs = open(path).and_then(|source| read(&source));
+            for input in inputs.map_err(Error::in_file(path))?.into_iter().filter(is_wanted) {
+                found = true;
+                match visit(path, input)? {
+                    JobEnd::Done => {}
+                    status => return Ok(status),
+                }
+            }
+            Ok(JobEnd::Done)
+        };
+        for path in self.files {
+            match visit_file(path) {
+                Ok(JobEnd::Done) => {}
+                Err(Error::Refused(message)) => {
+                    warn(&message);
+                    refused += 1;
+                }
+                ending => return ending,
+            }
+        }
+        match (refused, self.instance) {
+            (0, Some(name)) if !found => {
+                Err(Error::Refused(format!("no instance is called {}", quoted(name))))
+            }
+            (0, _) => Ok(JobEnd::Done),
+            _ if refused == self.files.len() => Ok(JobEnd::Refused),
+            _ => Ok(JobEnd::Failed),
+        }
+    }
+}
+
+fn open(path: &Path) -> Result<TextFile, ReadError> {
+    let source = TextFile::open(path)?;
+    if source.has_escapes {
+        let note = "this is not Unicode, so names show bytes such as \\xe9; save it as UTF-8";
+        warn(&ReadError::new(note).in_file(path));
+    }
+    Ok(source)
+}
+
+/// Whether `output` exists and is one of `inputs`, by whatever path.
+pub(super) fn is_among<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>) -> bool {
+    let Ok(output) = output.canonicalize() else { return false };
+    inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == output))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::binpack::{Problem, Solution};
+    use crate::lab::problem::{Variant, VariantSolver};
+
+    #[test]
+    fn a_packing_that_fails_its_checker_ends_the_job() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, "2\n10\n6\n5\n").unwrap();
+        let (files, console) = (&[file.path().into()], Verbosity { json: false, quiet: true });
+        let job =
+            PackJob { files, instance: None, time_limit: None, svg: None, summary: true, console };
+        let method =
+            Variant::Precedence(|_, _, _| Ok(Solution::new([[0, 1]].into_iter().collect(), 1)));
+        let solver = VariantSolver::new(&method, Default::default(), None);
+        let wrong =
+            Chosen { problem: Problem::Precedence, name: "x".into(), is_search: false, method };
+        let Err(Error::Failed(message)) = job.run(&solver, &wrong) else { panic!("it passed") };
+        assert!(message.ends_with("x's packing fails the checker: bin 0 is over its capacity"));
+    }
+}

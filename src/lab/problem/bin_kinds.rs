@@ -1,0 +1,65 @@
+//! A fixed number of bins of several kinds, as the generalised problem and the knapsack have.
+
+use super::{Contents, Pending};
+use crate::binpack::Packing;
+use crate::lab::instance::{self, Extras, Instance, ReadError, ReadOptions, Scale, TextFile};
+use crate::lab::report::{BinsAnswer, BinsReport, Goal};
+
+pub struct BinKind {
+    pub name: String,
+    pub count: usize,
+    pub cost: u64,
+    /// The cost of each unit of size left empty in a bin that is used.
+    pub slack_cost: u64,
+}
+
+pub struct BinKinds<'a> {
+    pub kinds: Vec<BinKind>,
+    pub cost_scale: Scale,
+    /// How to read the items. An instance gets one capacity for each kind.
+    pub options: ReadOptions<'a>,
+}
+
+impl BinKinds<'_> {
+    /// For each bin, its place in `kinds`.
+    pub(super) fn of_each_bin(&self) -> impl Iterator<Item = usize> + Clone {
+        let kinds = self.kinds.iter().enumerate();
+        kinds.flat_map(|(place, kind)| std::iter::repeat_n(place, kind.count))
+    }
+
+    /// The instances in a file, each to be finished with the table that it came from.
+    pub(super) fn read<'a, I>(
+        &self,
+        source: &TextFile,
+        finish: impl Fn(Instance, Extras) -> Result<I, ReadError> + Copy + 'a,
+    ) -> Contents<'a, I> {
+        let instances = instance::read(source, &self.options)?;
+        let mut extras = Extras::new(source, &self.options)?;
+        let found = |instance: Instance| {
+            // A table holds one instance, so any later ones have none.
+            let extras = std::mem::take(&mut extras);
+            Pending::new(instance.name.clone(), move || finish(instance, extras))
+        };
+        Ok(instances.into_iter().map(found).collect())
+    }
+
+    /// The report of the bins in use. `packing` has every bin, and `goal` is given the kinds of
+    /// those in use.
+    pub(super) fn report(
+        &self,
+        instance: Instance,
+        packing: &Packing,
+        goal: impl FnOnce(Vec<usize>) -> Goal,
+    ) -> BinsReport {
+        let used = packing.bins().zip(self.of_each_bin()).filter(|(items, _)| !items.is_empty());
+        let types: Vec<usize> = used.clone().map(|(_, kind)| kind).collect();
+        let named = types.iter().filter(|_| self.kinds.len() > 1);
+        let answer = BinsAnswer {
+            packing: used.map(|(items, _)| items.iter().copied()).collect(),
+            capacities: types.iter().map(|&kind| instance.capacities[kind]).collect(),
+            labels: named.map(|&kind| self.kinds[kind].name.clone()).collect(),
+            goal: goal(types),
+        };
+        BinsReport { instance, answer }
+    }
+}

@@ -1,0 +1,100 @@
+//! The least cost, in bins with their own capacities, costs, item sizes and forbidden pairs.
+
+use super::{BinKinds, Checked, Contents, NoAnswer, Solved, Solver};
+use crate::binpack::registry::variants::GeneralisedFn;
+use crate::binpack::{Budget, Packing, check, exact::Generalised};
+use crate::lab::instance::{Extras, Instance, PairsFile, ReadError, Scale, TextFile};
+use crate::lab::report::{Goal, Report};
+
+/// Where sizes are bytes, slack is priced by the gigabyte: 10 to this power.
+const GIGABYTE_DIGITS: u32 = 9;
+
+pub struct GeneralisedSolver<'a> {
+    pub bins: BinKinds<'a>,
+    /// Items that may not share a bin, each file after the kind that it is for, if not for all.
+    pub pairs: Vec<(Option<usize>, PairsFile)>,
+}
+
+pub struct PricedBins {
+    instance: Instance,
+    pub problem: Generalised,
+    /// How the problem's integer costs relate to those written.
+    pub cost_scale: Scale,
+}
+
+pub struct Cheapest {
+    packing: Packing,
+    cost: u128,
+    cost_bound: u128,
+}
+
+impl GeneralisedSolver<'_> {
+    /// The problem of loading the instance into these bins. Its scale may become finer.
+    fn price(&self, mut instance: Instance, extras: &Extras) -> Result<PricedBins, ReadError> {
+        let BinKinds { kinds, cost_scale, options } = &self.bins;
+        let names: Vec<&str> = kinds.iter().map(|kind| kind.name.as_str()).collect();
+        let own_sizes = extras.own_sizes(&names, &mut instance, options)?;
+        let mut problem = Generalised::new(&instance.sizes).map_err(ReadError::new)?;
+
+        // A cost of slack times a size has the decimal places of both.
+        let digits = match (kinds.iter().any(|kind| kind.slack_cost > 0), instance.scale.bytes) {
+            (false, _) => 0,
+            (true, false) => instance.scale.decimals,
+            (true, true) => GIGABYTE_DIGITS,
+        };
+        for kind in self.bins.of_each_bin() {
+            let cost = kinds[kind].cost.saturating_mul(10_u64.saturating_pow(digits));
+            let bin = problem.add_bin(instance.capacities[kind], cost, kinds[kind].slack_cost);
+            let bin = bin.map_err(ReadError::new)?;
+            for &(item, size) in &own_sizes[kind] {
+                problem.set_size(item, bin, size.unwrap_or(u64::MAX)).map_err(ReadError::new)?;
+            }
+        }
+        for (only_in, file) in &self.pairs {
+            // A row of several items that is paired with itself keeps its items from each other.
+            for (a, b) in file.pairs(&instance)?.into_iter().filter(|(a, b)| a != b) {
+                let Some(only_in) = *only_in else {
+                    problem.keep_apart(a, b).map_err(ReadError::new)?;
+                    continue;
+                };
+                for (bin, _) in self.bins.of_each_bin().enumerate().filter(|bin| bin.1 == only_in) {
+                    problem.keep_apart_in(a, b, bin).map_err(ReadError::new)?;
+                }
+            }
+        }
+        let cost_scale = Scale { decimals: cost_scale.decimals + digits, bytes: false };
+        Ok(PricedBins { instance, problem, cost_scale })
+    }
+}
+
+impl Solver for GeneralisedSolver<'_> {
+    type Instance = PricedBins;
+    type Method = GeneralisedFn;
+    type Answer = Cheapest;
+
+    fn read(&self, source: &TextFile) -> Contents<'_, PricedBins> {
+        self.bins.read(source, |instance, extras| self.price(instance, &extras))
+    }
+
+    fn solve(&self, bins: &PricedBins, solve: &GeneralisedFn, budget: &Budget) -> Solved<Cheapest> {
+        let loading = solve(&bins.problem, budget);
+        let cause = if loading.is_infeasible() { NoAnswer::Infeasible } else { NoAnswer::Stopped };
+        let (packing, cost) = loading.packing().cloned().zip(loading.cost()).ok_or(cause)?;
+        Ok(Cheapest { packing, cost: cost.into(), cost_bound: loading.lower_bound().into() })
+    }
+
+    fn check(&self, priced: &PricedBins, _: &GeneralisedFn, answer: &Cheapest) -> Checked {
+        Ok(check::generalised(&priced.problem, answer.packing.bins())?)
+    }
+
+    fn report(&self, priced: PricedBins, answer: Cheapest) -> impl Report {
+        let PricedBins { mut instance, problem, cost_scale: scale } = priced;
+        let Cheapest { packing, cost, cost_bound } = answer;
+        // Each item is shown with the size that it has in its bin.
+        for (bin, items) in packing.bins().enumerate() {
+            items.iter().for_each(|&item| instance.sizes[item] = problem.size(item, bin));
+        }
+        let goal = |types| Goal::LeastCost { cost, cost_bound, scale, types };
+        self.bins.report(instance, &packing, goal)
+    }
+}

@@ -1,0 +1,58 @@
+//! The most profitable items for a set of knapsacks.
+
+use super::{BinKinds, Checked, Contents, NoAnswer, Solved, Solver};
+use crate::binpack::registry::variants::KnapsackFn;
+use crate::binpack::{Budget, check, exact::Selection};
+use crate::lab::instance::{Instance, Scale, TextFile};
+use crate::lab::report::{Goal, Report};
+
+pub struct KnapsackSolver<'a>(pub BinKinds<'a>);
+
+pub struct Knapsacks {
+    instance: Instance,
+    /// One for each knapsack.
+    capacities: Vec<u64>,
+    /// `None` if the file has no column of them.
+    profits: Option<(Vec<u64>, Scale)>,
+}
+
+impl Solver for KnapsackSolver<'_> {
+    type Instance = Knapsacks;
+    type Method = KnapsackFn;
+    type Answer = Selection;
+
+    fn read(&self, source: &TextFile) -> Contents<'_, Knapsacks> {
+        self.0.read(source, |instance, extras| {
+            let profits = extras.profits(&instance, &self.0.options)?;
+            let capacities = self.0.of_each_bin().map(|kind| instance.capacities[kind]).collect();
+            Ok(Knapsacks { instance, capacities, profits })
+        })
+    }
+
+    fn notes(input: &Knapsacks, _: &KnapsackFn) -> Vec<String> {
+        match input.profits {
+            Some(_) => Vec::new(),
+            None => vec!["there is no profit column, so each item is worth 1".into()],
+        }
+    }
+
+    fn solve(&self, input: &Knapsacks, solve: &KnapsackFn, budget: &Budget) -> Solved<Selection> {
+        let Knapsacks { instance: Instance { sizes, .. }, capacities, profits } = input;
+        let profits = match profits {
+            Some((profits, _)) => profits,
+            None => &vec![1; sizes.len()],
+        };
+        solve(sizes, profits, capacities, budget).map_err(NoAnswer::refused)
+    }
+
+    fn check(&self, input: &Knapsacks, _: &KnapsackFn, chosen: &Selection) -> Checked {
+        Ok(check::knapsacks(&input.instance.sizes, &input.capacities, chosen.packing().bins())?)
+    }
+
+    fn report(&self, input: Knapsacks, chosen: Selection) -> impl Report {
+        let (profit, profit_bound) = (chosen.profit(), chosen.upper_bound());
+        let scale = input.profits.map(|(_, scale)| scale).unwrap_or_default();
+        let goal = |types| Goal::MostProfit { profit, profit_bound, scale, types };
+        self.0.report(input.instance, chosen.packing(), goal)
+    }
+}

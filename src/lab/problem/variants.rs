@@ -1,0 +1,130 @@
+//! The one-dimensional variants that a heuristic solves in one pass.
+
+use super::{Checked, Contents, NoAnswer, Pending, Solved, Solver};
+use crate::binpack::registry::variants::{
+    CardinalityFn, CostFn, CoveringFn, DynamicFn, MostItemsFn, PrecedenceFn,
+};
+use crate::binpack::{self, Budget, check, variants::BinType};
+use crate::lab::instance::{Instance, PairsFile, ReadOptions, Scale, TextFile, quoted};
+use crate::lab::report::{BinsAnswer, BinsReport, Goal, Report};
+
+/// The most items of a cycle that a message names.
+const MAX_CYCLE_NAMES: usize = 12;
+
+/// An algorithm, with the settings of its problem. Without costs, each bin costs its size.
+pub enum Variant {
+    MostItems { pack: MostItemsFn, bins: usize },
+    Covering(CoveringFn),
+    Cardinality { pack: CardinalityFn, max_items: usize },
+    Precedence(PrecedenceFn),
+    Dynamic(DynamicFn),
+
+    Cost(CostFn, Option<(Vec<u64>, Scale)>),
+}
+
+pub struct VariantSolver<'a> {
+    options: ReadOptions<'a>,
+    pairs: Option<PairsFile>,
+}
+
+impl<'a> VariantSolver<'a> {
+    pub fn new(variant: &Variant, mut options: ReadOptions<'a>, pairs: Option<PairsFile>) -> Self {
+        options.oversize = matches!(variant, Variant::Covering(_));
+        options.stays = matches!(variant, Variant::Dynamic(_));
+        options.precedence = matches!(variant, Variant::Precedence(_));
+        Self { options, pairs }
+    }
+}
+
+impl Solver for VariantSolver<'_> {
+    type Instance = Instance;
+    type Method = Variant;
+    type Answer = BinsAnswer;
+
+    fn read(&self, source: &TextFile) -> Contents<'_, Instance> {
+        Pending::sizes(source, &self.options, |mut instance| {
+            if let Some(file) = &self.pairs {
+                instance.pairs.extend(file.pairs(&instance)?);
+            }
+            Ok(instance)
+        })
+    }
+
+    fn notes(instance: &Instance, _: &Variant) -> Vec<String> {
+        instance.notes()
+    }
+
+    fn solve(&self, instance: &Instance, variant: &Variant, _: &Budget) -> Solved<BinsAnswer> {
+        answer(instance, variant).map_err(|error| match error {
+            binpack::Error::Cycle { items } => NoAnswer::refused(cycle(instance, &items)),
+            error => NoAnswer::refused(error),
+        })
+    }
+
+    fn check(&self, instance: &Instance, variant: &Variant, answer: &BinsAnswer) -> Checked {
+        let (sizes, capacity, packed) = (&instance.sizes, instance.capacity, answer.packing.bins());
+        let verdict = match *variant {
+            Variant::MostItems { bins, .. } => check::selection(sizes, capacity, bins, packed),
+            Variant::Covering(_) => check::covering(sizes, capacity, packed),
+            Variant::Cardinality { max_items, .. } => {
+                check::cardinality(sizes, capacity, max_items, packed)
+            }
+            Variant::Precedence(_) => check::precedence(sizes, capacity, &instance.pairs, packed),
+            Variant::Dynamic(_) => check::dynamic(sizes, &instance.stays, capacity, packed),
+            Variant::Cost(..) => check::with_capacities(sizes, &answer.capacities, packed),
+        };
+        Ok(verdict?)
+    }
+
+    fn report(&self, instance: Instance, answer: BinsAnswer) -> impl Report {
+        BinsReport { instance, answer }
+    }
+}
+
+fn answer(instance: &Instance, variant: &Variant) -> Result<BinsAnswer, binpack::Error> {
+    let (sizes, capacity) = (&instance.sizes[..], instance.capacity);
+    Ok(match variant {
+        Variant::MostItems { pack, bins } => {
+            let selection = pack(sizes, capacity, *bins)?;
+            let goal = Goal::MostItems { upper_bound: selection.upper_bound() };
+            BinsAnswer::new(selection.packing().clone(), goal)
+        }
+        Variant::Covering(cover) => {
+            let ceiling = instance.ceiling.unwrap_or(capacity.saturating_add(capacity / 2));
+            if ceiling < capacity {
+                return Err(binpack::Error::Invalid("--ceiling is under the threshold".into()));
+            }
+            let covering = cover(sizes, capacity, ceiling)?;
+            let goal = Goal::MostBins { upper_bound: covering.upper_bound() };
+            BinsAnswer::new(covering.packing().clone(), goal)
+        }
+        Variant::Cardinality { pack, max_items } => pack(sizes, capacity, *max_items)?.into(),
+        Variant::Precedence(pack) => pack(sizes, capacity, &instance.pairs)?.into(),
+        Variant::Dynamic(pack) => pack(sizes, &instance.stays, capacity)?.into(),
+        Variant::Cost(pack, costs) => {
+            let (costs, scale) = match costs {
+                Some((costs, scale)) => (costs, *scale),
+                None => (&instance.capacities, instance.scale),
+            };
+            let offers = instance.capacities.iter().zip(costs);
+            let offers: Vec<_> = offers.map(|(&size, &cost)| BinType::new(size, cost)).collect();
+            let purchase = pack(sizes, &offers)?;
+            let (cost, cost_bound, types) =
+                (purchase.cost(), purchase.lower_bound(), purchase.types().to_vec());
+            let capacities = types.iter().map(|&kind| offers[kind].capacity()).collect();
+            let goal = Goal::LeastCost { cost, cost_bound, scale, types };
+            BinsAnswer { capacities, ..BinsAnswer::new(purchase.packing().clone(), goal) }
+        }
+    })
+}
+
+/// The library's refusal of a cycle, with the items' names.
+fn cycle(instance: &Instance, items: &[usize]) -> String {
+    let name = |&item: &usize| instance.item_name(item).map_or_else(|| item.to_string(), quoted);
+    let mut names: Vec<String> = items.iter().take(MAX_CYCLE_NAMES).map(name).collect();
+    if items.len() > MAX_CYCLE_NAMES {
+        names.push("...".into());
+    }
+    names.extend(items.first().map(name));
+    format!("the precedences form a cycle: {}", names.join(" before "))
+}

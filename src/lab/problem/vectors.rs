@@ -1,0 +1,44 @@
+//! The fewest bins for items that each use several resources.
+
+use super::{Checked, Contents, NoAnswer, Objective, Pending, Scored, Solved, Solver};
+use crate::binpack::spatial::{Rotation, check, vector::Algorithm};
+use crate::binpack::{Budget, Problem, Solution};
+use crate::lab::instance::TextFile;
+use crate::lab::instance::spatial::{SpatialOptions, Vectors};
+use crate::lab::report::{Report, VectorsReport};
+
+#[derive(Default)]
+pub struct VectorSolver<'a>(pub SpatialOptions<'a>);
+
+impl Solver for VectorSolver<'_> {
+    type Instance = Vectors;
+    type Method = Algorithm;
+    type Answer = Solution;
+
+    fn read(&self, source: &TextFile) -> Contents<'_, Vectors> {
+        let instance = Vectors::read(source, &self.0)?;
+        Ok(vec![Pending::new(instance.name.clone(), || Ok(instance))])
+    }
+
+    fn solve(&self, vectors: &Vectors, algorithm: &Algorithm, _: &Budget) -> Solved<Solution> {
+        algorithm.pack(&vectors.items(), &vectors.capacity).map_err(NoAnswer::refused)
+    }
+
+    fn check(&self, vectors: &Vectors, _: &Algorithm, solution: &Solution) -> Checked {
+        Ok(check::vectors(&vectors.items(), &vectors.capacity, solution.packing().bins())?)
+    }
+
+    fn report(&self, instance: Vectors, solution: Solution) -> impl Report {
+        VectorsReport { instance, solution }
+    }
+}
+
+impl Scored for VectorSolver<'_> {
+    fn objective(&self) -> Objective {
+        Objective { problem: Problem::Vector, rotation: Rotation::Fixed, heading: "bins" }
+    }
+
+    fn score(_: &Vectors, solution: &Solution) -> (u64, u64) {
+        (solution.packing().len() as u64, solution.lower_bound() as u64)
+    }
+}

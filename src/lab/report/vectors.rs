@@ -1,0 +1,67 @@
+//! Bins of vectors.
+
+use std::io::{self, Write};
+
+use super::{Report, RunFacts, forms::verdict, json::Object};
+use crate::binpack::Solution;
+use crate::lab::instance::spatial::Vectors;
+use crate::lab::svg::Drawing;
+use crate::text::{counted, grouped, printable};
+
+pub struct VectorsReport {
+    pub instance: Vectors,
+    pub solution: Solution,
+}
+
+impl Report for VectorsReport {
+    fn headline(&self, run: &RunFacts<'_>) -> String {
+        let Self { instance, solution } = self;
+        format!(
+            "{}: {} of {} in {} by {}; {}",
+            printable(run.name.as_bytes()),
+            counted(instance.row_of.len() as u64, "item"),
+            counted(instance.capacity.len() as u64, "dimension"),
+            counted(solution.packing().len() as u64, "bin"),
+            run.algorithm,
+            verdict(solution.is_optimal(), "lower", &grouped(solution.lower_bound() as u64)),
+        )
+    }
+
+    fn details(&self, out: &mut dyn Write) -> io::Result<()> {
+        let (instance, packing) = (&self.instance, self.solution.packing());
+        let items = instance.items();
+        let show = |size: &dyn Fn(usize) -> u64| {
+            let dimensions = instance.dimensions.iter().enumerate();
+            let sizes = dimensions.map(|(at, dimension)| dimension.scale.brief(size(at)));
+            format!("({})", sizes.collect::<Vec<_>>().join(", "))
+        };
+        writeln!(out, "  capacity {}", show(&|at| instance.capacity[at]))?;
+        for (number, bin) in packing.bins().enumerate() {
+            let load = show(&|at| bin.iter().map(|&item| items[item][at]).sum());
+            writeln!(out, "  bin {}  {load}", number + 1)?;
+            for &item in bin {
+                let name = instance.rows.label(instance.row_of[item], "item", item);
+                writeln!(out, "    {name}  {}", show(&|at| items[item][at]))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn json(&self, out: &mut dyn Write, run: &RunFacts<'_>, in_full: bool) -> io::Result<()> {
+        let Self { instance, solution } = self;
+        let mut object = Object::answer(out, run)?;
+        object.plain("count", solution.packing().len())?;
+        object.plain("lower_bound", solution.lower_bound())?;
+        object.plain("optimal", solution.is_optimal())?.real("seconds", run.seconds)?;
+        let capacity = instance.dimensions.iter().zip(&instance.capacity);
+        object.array("capacity", capacity.map(|(dimension, &most)| dimension.scale.exact(most)))?;
+        if in_full {
+            object.bins(solution.packing())?;
+        }
+        object.end()
+    }
+
+    fn draw(self, heading: String, drawing: &mut Drawing) {
+        drawing.spatial.vectors(&heading, &self.instance, self.solution.packing());
+    }
+}
