@@ -7,6 +7,7 @@ mod damage;
 mod drives;
 mod format;
 mod main_job;
+mod model;
 mod other_tools;
 mod piecemeal;
 mod refusals;
