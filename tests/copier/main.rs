@@ -2,6 +2,7 @@
 #![cfg(target_os = "linux")]
 
 mod choosing;
+mod converging;
 mod crashes;
 mod damage;
 mod drives;
@@ -10,8 +11,11 @@ mod main_job;
 mod model;
 mod other_tools;
 mod piecemeal;
+mod redo;
 mod refusals;
+mod reuse;
 mod sandbox;
+mod sources;
 mod terminal;
 mod tree;
 mod updates;

@@ -68,6 +68,8 @@ fn without_a_terminal_the_bare_command_prints_help_and_every_help_has_examples()
     for command in [
         "",
         "copy",
+        "update",
+        "forget",
         "verify",
         "restore",
         "find",

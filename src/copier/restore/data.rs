@@ -3,9 +3,9 @@
 use std::{fs::File, io};
 
 use super::{
+    job::is_at_hand,
     metadata::open_owned,
     partial_file::{PartialFile, whole_of},
-    plan::is_at_hand,
 };
 use crate::{
     copier::{

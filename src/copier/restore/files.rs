@@ -7,13 +7,12 @@ use rustc_hash::FxHashMap;
 
 use super::{
     data::{Copier, Holes, Trouble},
-    metadata::{Stamper, open_owned},
-    plan::{Failure, Job, MOST_DUPLICATES, Origin, Step, is_at_hand},
-    survey::Found,
-    target::{StandIns, Target},
+    job::{Failure, Found, Job, MOST_DUPLICATES, Origin, Step, is_at_hand},
+    metadata::open_owned,
+    site::Site,
 };
 use crate::{
-    copier::{Watch, set::history::Version, volume::Body, workers::Flusher},
+    copier::{set::history::Version, volume::Body},
     sys::{self, Folder, Stat, Trail, join_path, split_path},
 };
 
@@ -25,16 +24,6 @@ pub enum Local {
     Own { path: Vec<u8>, is_checked: bool },
     /// Parts that could not be joined, and why.
     Spoilt { reason: String, is_damage: bool },
-}
-
-/// What the threads of a pass share.
-#[derive(Clone, Copy)]
-pub struct Site<'a> {
-    pub target: &'a Target,
-    pub stand_ins: &'a StandIns<'a>,
-    pub stamper: &'a Stamper,
-    pub flusher: &'a Flusher,
-    pub watch: Watch<'a>,
 }
 
 /// For one thread.
@@ -118,7 +107,7 @@ impl<'a> FileWriter<'a> {
             (self.site.stand_ins.path_of(job.names[position].path), &job.version.record().meta);
         let (folder, name) = self.trail.beside(&path)?;
         let file = open_owned(folder, name)?;
-        let complaint = self.site.finish(&file, job.version)?;
+        let complaint = finish(self.site, &file, job.version)?;
         // Where the drive cannot keep it all, the file is as good as it was.
         let stat = Stat::of_file(&file)?;
         job.names[position].step = if self.site.stamper.is_stamped(folder, name, &stat, meta) {
@@ -161,7 +150,7 @@ impl<'a> FileWriter<'a> {
             Origin::Local(id) => self.take_local(id, temporary, version)?,
             Origin::Record | Origin::Link(_) => create(folder, name)?,
         };
-        self.site.finish(&file, version)
+        finish(self.site, &file, version)
     }
 
     fn take_local(
@@ -215,7 +204,7 @@ impl<'a> FileWriter<'a> {
         let file = create(to, name)?;
         self.copier.copy_local(from, from_name, version, &file)?;
         self.site.stamper.note_shortfall();
-        self.site.finish(&file, version)
+        finish(self.site, &file, version)
     }
 
     /// Gives the job's files their own names. Their data must have been flushed.
@@ -261,14 +250,12 @@ impl<'a> FileWriter<'a> {
     }
 }
 
-impl Site<'_> {
-    fn finish(&self, file: &File, version: Version) -> Result<Option<String>, Trouble> {
-        let complaint = self.stamper.stamp(file, &version.record().meta)?;
-        if self.target.drive.flush_each_file {
-            file.sync_all()?;
-        }
-        Ok(complaint)
+fn finish(site: Site, file: &File, version: Version) -> Result<Option<String>, Trouble> {
+    let complaint = site.stamper.stamp(file, &version.record().meta)?;
+    if site.target.drive.flush_each_file {
+        file.sync_all()?;
     }
+    Ok(complaint)
 }
 
 /// Private until it has its own mode.

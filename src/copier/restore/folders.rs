@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     data::Trouble,
-    files::Site,
-    plan::KEPT,
+    job::{Job, KEPT},
+    site::Site,
     wishes::{Goal, Wishes},
 };
 use crate::{
@@ -63,10 +63,15 @@ impl<'a, 'h> Folders<'a, 'h> {
 
     /// Finds the folders that are there, lets their owner into them, and clears away what a killed
     /// run left in them. `keep` has the paths, in the target, of working files that are in use.
-    pub fn open_all(&mut self, wishes: &Wishes<'h>, keep: &FxHashSet<Vec<u8>>) -> io::Result<()> {
+    pub fn open_all(
+        &mut self,
+        wishes: &Wishes<'h>,
+        jobs: &[Job<'h>],
+        keep: &FxHashSet<Vec<u8>>,
+    ) -> io::Result<()> {
         let state = self.goal.state;
         let mut known = wishes.folders.clone();
-        let files = wishes.files.iter().flat_map(|wish| &wish.paths);
+        let files = jobs.iter().flat_map(|job| &job.names).map(|name| &name.path);
         for &path in &wishes.unwanted {
             parents(path).take_while(|&above| known.insert(above)).for_each(drop);
         }

@@ -10,9 +10,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     data::{Copier, Trouble},
-    files::{Local, Site, create},
-    partial_file::{PartialFile, id_of_stored, ids_of, whole_of},
-    plan::{Assembly, Job, Plan, is_at_hand},
+    files::{Local, create},
+    job::{Found, Job, Name, Step, held_versions, is_at_hand},
+    partial_file::{PartialFile, id_of, id_of_stored, whole_of},
+    plan::{Assembly, Plan},
+    site::Site,
+    survey::Stray,
     wishes::Goal,
 };
 use crate::{
@@ -26,12 +29,19 @@ pub struct Holding<'a> {
     pub files: &'a mut BTreeMap<String, PartialFile>,
 }
 
-/// A file that is about to lose its name, at this path in the target.
-pub struct Leaving<'h> {
-    pub path: Vec<u8>,
-    pub version: Version<'h>,
+/// A file that is about to lose its name, and is to be held. Paths are in the target.
+pub struct Move {
+    from: Vec<u8>,
+    to: Vec<u8>,
     /// Whether another file is to take its place, so that it should stay until then.
-    pub is_replaced: bool,
+    is_replaced: bool,
+    /// Parts of the same data that were being gathered.
+    stale: Option<Vec<u8>>,
+}
+
+/// Whether a name is to be given other data than it has.
+fn is_replaced(name: &Name) -> bool {
+    name.step == Step::Write && matches!(name.found, Found::Known(..))
 }
 
 impl Holding<'_> {
@@ -53,62 +63,72 @@ impl Holding<'_> {
         Ok(self.files.values().map(PartialFile::path).collect())
     }
 
-    /// Notes which of these files will be held, and gives where each goes.
-    pub fn reserve<'l, 'h>(
+    /// Notes which of the files that are to be removed or replaced will be held.
+    pub fn reserve(
         &mut self,
-        leaving: &'l [Leaving<'h>],
+        jobs: &[Job],
+        strays: &[Stray],
         plan: &Plan,
         keeps_spares: bool,
-    ) -> Vec<(&'l Leaving<'h>, Vec<u8>)> {
-        let mut moves = Vec::new();
-        for file in leaving
+    ) -> Vec<Move> {
+        let (site, mut moves) = (self.site, Vec::new());
+        let removed = strays
             .iter()
-            .filter(|it| it.version.size() > 0 && (keeps_spares || !plan.takers.is_empty()))
-        {
-            let (ids, whole) = (ids_of(file.version).collect::<Vec<_>>(), whole_of(file.version));
-            let wanted = ids
-                .iter()
-                .find(|id| plan.takers.contains_key(*id))
-                .or(ids.first().filter(|_| keeps_spares));
-            let is_held = |id: &&String| {
-                self.files.get(*id).is_some_and(|held| whole.iter().all(|it| held.has(it)))
-            };
-            let Some(id) = wanted.filter(|id| !is_held(id) && !plan.assemblies.contains_key(*id))
-            else {
-                continue;
-            };
-            let mut held = PartialFile::at(&self.path_in(&self.site.target.work_folder(), id));
-            whole.iter().for_each(|content| held.add(content));
-            moves.push((file, held.path()));
-            self.files.insert(id.clone(), held);
+            .filter(|it| it.is_doomed)
+            .filter_map(|it| Some((it.here.clone(), it.version()?, false)));
+        let replaced = jobs.iter().flat_map(held_versions).filter(|(name, _)| is_replaced(name));
+        let replaced = replaced
+            .map(|(name, version)| (site.stand_ins.path_of(name.path).into_owned(), version, true));
+        for (from, version, is_replaced) in removed.chain(replaced).filter(|it| it.1.size() > 0) {
+            let (id, whole) = (id_of(version), whole_of(version));
+            let is_held =
+                self.files.get(&id).is_some_and(|held| whole.iter().all(|it| held.has(it)));
+            if (keeps_spares || plan.takers.contains_key(&id))
+                && !is_held
+                && !plan.assemblies.contains_key(&id)
+            {
+                let mut held = PartialFile::at(&self.path_in(&site.target.work_folder(), &id));
+                whole.iter().for_each(|content| held.add(content));
+                let to = held.path();
+                moves.push(Move {
+                    from,
+                    to,
+                    is_replaced,
+                    stale: self.files.insert(id, held).map(|old| old.path()),
+                });
+            }
         }
         moves
     }
 
     /// Carries out what [`Self::reserve`] gave. A file that cannot be moved is simply not held.
-    pub fn set_aside(&mut self, moves: &[(&Leaving, Vec<u8>)]) -> io::Result<()> {
+    pub fn set_aside(&mut self, moves: &[Move]) -> io::Result<()> {
         if moves.is_empty() {
             return Ok(());
         }
         let (work, mut trail) = (self.site.target.make_work_folder()?, self.site.target.trail()?);
-        for (file, held) in moves {
-            let (Ok((folder, name)), held) = (trail.beside(&file.path), split_path(held).1) else {
+        for Move { from, to, is_replaced, stale } in moves {
+            if let Some(stale) = stale {
+                trail.beside(stale).and_then(|(folder, name)| folder.remove_file(name))?;
+            }
+            let (Ok((folder, name)), held) = (trail.beside(from), split_path(to).1) else {
                 continue;
             };
             work.remove_file(held)?;
-            if !file.is_replaced || folder.hard_link(name, &work, held).is_err() {
+            if !is_replaced || folder.hard_link(name, &work, held).is_err() {
                 let _ = folder.move_to(name, &work, held);
             }
         }
         self.check().map(drop)
     }
 
-    /// Moves files out of folders that are to go.
-    pub fn evacuate(&mut self, doomed: &FxHashSet<&[u8]>) -> io::Result<()> {
+    /// Moves files out of the folders that may have to go.
+    pub fn evacuate(&mut self, may_go: impl Fn(&[u8]) -> bool) -> io::Result<()> {
         let (target, mut trail) = (self.site.target, self.site.target.trail()?);
         for file in self.files.values_mut() {
             let path = file.path();
-            if doomed.contains(split_path(&path).0) {
+            let parent = split_path(&path).0;
+            if !parent.is_empty() && parent != target.work_folder() && may_go(parent) {
                 let (work, (folder, name)) = (target.make_work_folder()?, trail.beside(&path)?);
                 if folder.move_to(name, &work, name).is_ok() {
                     file.move_to(&join_path(&target.work_folder(), name));
@@ -116,6 +136,46 @@ impl Holding<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Says where in the target each job's data is, beside what has just been assembled.
+    pub fn locate(
+        &self,
+        locals: &mut FxHashMap<String, Local>,
+        jobs: &[Job],
+        strays: &[Stray],
+        plan: &Plan,
+    ) {
+        if plan.takers.is_empty() {
+            return;
+        }
+        let stay = jobs.iter().flat_map(held_versions).filter(|(name, _)| !is_replaced(name));
+        let stay = stay.map(|(name, version)| (self.site.stand_ins.path_of(name.path), version));
+        let spared = strays
+            .iter()
+            .filter(|it| !it.is_doomed)
+            .filter_map(|it| Some((it.here.as_slice().into(), it.version()?)));
+        let in_place = stay
+            .chain(spared)
+            .filter(|it| it.1.size() > 0)
+            .map(|(path, version)| (id_of(version), path));
+        let mut in_place: FxHashMap<String, _> =
+            in_place.filter(|(id, _)| plan.takers.contains_key(id)).collect();
+        for (id, &takers) in &plan.takers {
+            let held = || {
+                self.files.get(id).map(|file| Local::Own { path: file.path(), is_checked: false })
+            };
+            let local = match locals
+                .remove(id)
+                .or_else(|| Some(Local::Shared(in_place.remove(id)?.into_owned())))
+                .or_else(held)
+            {
+                Some(Local::Own { path, .. }) if takers > 1 => Local::Shared(path),
+                Some(local) => local,
+                None => continue,
+            };
+            locals.insert(id.clone(), local);
+        }
     }
 
     /// Adds to the plan the data at hand that nothing wants yet, up to `room` bytes.
@@ -154,11 +214,7 @@ impl Holding<'_> {
 
     /// Adds the parts at hand to their files. Gives, by id, what became of those that are now whole
     /// or spoilt; and the error that stopped it, if one did.
-    pub fn assemble(
-        &mut self,
-        plan: &Plan,
-        threads: usize,
-    ) -> (FxHashMap<String, Local>, io::Result<()>) {
+    pub fn assemble(&mut self, plan: &Plan) -> (FxHashMap<String, Local>, io::Result<()>) {
         let (site, work) = (self.site, self.site.target.work_folder());
         let has_news = |id: &String, it: &Assembly| {
             plan.takers.contains_key(id) || it.stored.pieces().any(is_at_hand)
@@ -194,9 +250,10 @@ impl Holding<'_> {
                 })
                 .collect::<Vec<_>>()
         };
-        let (done, mut result) = site
-            .flusher
-            .during(|| site.target.root.flush_drive(), || workers::share(tasks, threads, gather));
+        let (done, mut result) = site.flusher.during(
+            || site.target.root.flush_drive(),
+            || workers::share(tasks, site.threads, gather),
+        );
         // What is noted must be durable.
         let is_durable = result.is_ok()
             && (done.iter().all(Vec::is_empty)

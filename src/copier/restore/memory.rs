@@ -11,13 +11,13 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::partial_file::PartialFile;
+use super::{job::is_at_hand, partial_file::PartialFile};
 use crate::{
     copier::{
         set::{
             SetFolder,
             evidence::{self, Evidence},
-            history::KnownVolume,
+            history::{KnownVolume, Version},
         },
         volume::VolumeId,
     },
@@ -37,10 +37,17 @@ pub struct Memory {
     /// The `--only` of that run.
     pub only: Vec<String>,
     pub partial_files: BTreeMap<String, PartialFile>,
-    /// Paths whose data was found damaged, with the reason.
-    failures: BTreeMap<String, String>,
+    /// By percent-encoded path.
+    damage: BTreeMap<String, Damage>,
     #[serde(skip)]
     pub evidence: Evidence,
+}
+
+/// Why a path could not be restored from these volumes, which are then not asked for again.
+#[derive(Serialize, Deserialize)]
+pub struct Damage {
+    pub volumes: BTreeSet<u32>,
+    pub reason: String,
 }
 
 /// The name of a target's note in the catalog.
@@ -73,6 +80,8 @@ impl Memory {
             volumes.iter().filter_map(|it| Some((it.id, it.at_hand.as_ref()?)))
         {
             self.volumes.insert(number);
+            // It may have been written again.
+            self.damage.retain(|_, damage| !damage.volumes.contains(&number));
             places.insert((number, run), percent::encode(bytes_of(path)));
         }
         self.places = places.into_iter().map(|((number, run), path)| (number, run, path)).collect();
@@ -89,19 +98,17 @@ impl Memory {
         })
     }
 
-    pub fn failure_of(&self, path: &[u8]) -> Option<&str> {
-        if self.failures.is_empty() {
-            None
-        } else {
-            self.failures.get(&percent::encode(path)).map(String::as_str)
-        }
+    pub fn damage_of(&self, path: &[u8]) -> Option<&Damage> {
+        if self.damage.is_empty() { None } else { self.damage.get(&percent::encode(path)) }
     }
 
-    pub fn set_failure(&mut self, path: &[u8], reason: Option<&str>) {
-        match reason {
-            Some(reason) => _ = self.failures.insert(percent::encode(path), reason.into()),
-            None if self.failures.is_empty() => {}
-            None => _ = self.failures.remove(&percent::encode(path)),
-        }
+    /// Notes that a stored file is damaged on the volumes at hand.
+    pub fn note_damage(&mut self, path: &[u8], stored: Version, reason: &str) {
+        let volumes = stored
+            .pieces()
+            .filter(|&piece| is_at_hand(piece))
+            .map(|piece| piece.volume().id.number)
+            .collect();
+        self.damage.insert(percent::encode(path), Damage { volumes, reason: reason.into() });
     }
 }

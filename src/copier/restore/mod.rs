@@ -3,18 +3,23 @@
 //! Each pass compares the target with the state that the known manifests give, and does what the
 //! volumes at hand allow. So it is done exactly when the target is that state.
 
+mod batches;
 mod data;
 mod files;
 mod folders;
 mod holding;
+mod job;
+mod keeper;
 mod memory;
 mod metadata;
+mod one_set;
 mod partial_file;
 mod pass;
 mod plan;
 mod report;
 mod session;
 mod settings;
+mod site;
 mod survey;
 mod target;
 #[cfg(test)]

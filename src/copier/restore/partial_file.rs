@@ -85,14 +85,22 @@ pub fn id_of_stored(stored: Version) -> String {
     }
 }
 
-/// The names that a version's data goes by when it is whole: its checksum, and its stored file's.
-pub fn ids_of(version: Version) -> impl Iterator<Item = String> {
-    let split = version.data().filter(|stored| stored.record().part().is_some());
-    version.whole_hash().map(|hash| digits(&hash)).into_iter().chain(split.map(id_of_stored))
+/// A version itself; or the split file of format 1 that it points to, which is known by its parts.
+fn canonical(version: Version) -> Version {
+    let is_by_parts =
+        |stored: &Version| stored.whole_hash().is_none() && stored.is_whole_on(|_| true);
+    version.data().filter(is_by_parts).unwrap_or(version)
+}
+
+/// The name of a version's data when it is whole.
+pub fn id_of(version: Version) -> String {
+    let version = canonical(version);
+    version.whole_hash().map_or_else(|| id_of_stored(version), |hash| digits(&hash))
 }
 
 /// The ranges and checksums that make up a version's whole file.
 pub fn whole_of(version: Version) -> Vec<Content> {
+    let version = canonical(version);
     match version.whole_hash() {
         Some(hash) => vec![Content { size: version.size(), hash, ..Content::default() }],
         None => version.contents().cloned().collect(),

@@ -1,21 +1,19 @@
 //! One pass over the target with the volumes at hand: look, plan, clear the way, write, stamp.
 
-use std::{
-    io,
-    sync::atomic::{AtomicBool, Ordering::Relaxed},
-};
+use std::io;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Report,
-    files::{FileWriter, Local, Site},
+    Report, batches,
+    files::Local,
     folders::Folders,
-    holding::{Holding, Leaving},
+    holding::Holding,
+    job::{Found, Job, Origin, Rights, Step, is_at_hand},
     memory::Memory,
-    partial_file::ids_of,
-    plan::{Job, Origin, Plan, Planner, Rights, Step, held_versions, is_at_hand},
-    survey::{Found, Surveyor},
+    plan::{Plan, Planner},
+    site::Site,
+    survey::{Stray, Survey},
     wishes::{Goal, Wishes},
 };
 use crate::{
@@ -26,36 +24,21 @@ use crate::{
             evidence::{Evidence, Sighting},
             history::Version,
         },
-        workers,
     },
     sys::parents,
     text::printable,
 };
 
-/// Files get their names after each batch of this size, so an interrupted restore keeps them and
-/// an overwriting one needs little spare room.
-const BATCH: Amount = Amount { files: 200_000, bytes: 4 << 30 };
-
 pub struct Pass<'a, 'h> {
     pub site: Site<'a>,
     pub goal: Goal<'h>,
     pub rights: Rights,
-    pub threads: usize,
     /// Whether anything was in the target before.
     pub is_in_use: bool,
     /// Whether data that nothing wants is held, in case a volume still to come points to it.
     pub keeps_spares: bool,
     /// Whether what is held belongs to a larger restore, which this one interrupts.
     pub keeps_all: bool,
-}
-
-/// Something at a path that is not wanted, or where a folder is.
-struct Stray<'h> {
-    path: &'h [u8],
-    /// In the target.
-    here: Vec<u8>,
-    found: Found<'h>,
-    is_doomed: bool,
 }
 
 impl<'h> Pass<'_, 'h> {
@@ -70,11 +53,11 @@ impl<'h> Pass<'_, 'h> {
         let mut folders = Folders::new(self.site, self.goal)?;
         let outcome = self.converge(&mut wishes, &mut folders, memory, report, save);
         self.site.watch.stage(Stage::Flushing);
-        self.list_stand_ins(&wishes, report)?;
+        let listed = self.list_stand_ins(&wishes, report);
         let stamped = folders.stamp_all(&wishes.folders);
         report.problems.append(&mut wishes.problems);
         report.problems.append(&mut folders.problems);
-        outcome.and(stamped).and(self.site.target.flush())
+        outcome.and(listed).and(stamped).and(self.site.target.flush())
     }
 
     fn converge(
@@ -85,14 +68,14 @@ impl<'h> Pass<'_, 'h> {
         report: &mut Report,
         save: impl Fn(&Memory) -> io::Result<()>,
     ) -> io::Result<()> {
-        let site = self.site;
-        site.watch.stage(Stage::Comparing);
+        let (site, mut jobs, mut strays) = (self.site, self.jobs_for(wishes), Vec::new());
         if self.is_in_use {
-            folders
-                .open_all(wishes, &Holding { site, files: &mut memory.partial_files }.check()?)?;
+            site.watch.stage(Stage::Comparing);
+            folders.open_all(wishes, &jobs, &self.holding(memory).check()?)?;
+            let survey = Survey { site, state: self.goal.state, evidence: &memory.evidence };
+            survey.look_at(&mut jobs, folders)?;
+            strays = survey.strays(&jobs, wishes, folders, &self.rights)?;
         }
-        let mut jobs = self.jobs_for(wishes);
-        let strays = self.look(&mut jobs, wishes, folders, &memory.evidence)?;
         if site.watch.is_stopped() {
             return Ok(());
         }
@@ -103,62 +86,44 @@ impl<'h> Pass<'_, 'h> {
         report.waiting = std::mem::take(&mut plan.waiting);
         report.problems.append(&mut plan.problems);
 
-        let leaving = self.leaving(&jobs, &strays);
-        let moves = Holding { site, files: &mut memory.partial_files }.reserve(
-            &leaving,
-            &plan,
-            self.keeps_spares,
-        );
+        // Should this run be killed, the next must know what is ours and where files have gone.
+        let moves = self.holding(memory).reserve(&jobs, &strays, &plan, self.keeps_spares);
         let is_last = plan.missing.is_empty() && !self.goal.is_uncertain() && !self.keeps_spares;
         if !is_last || !moves.is_empty() {
             save(memory)?;
         }
-        let mut holding = Holding { site, files: &mut memory.partial_files };
+        let mut holding = self.holding(memory);
         holding.set_aside(&moves)?;
-        self.clear(&strays, folders, &mut holding, report)?;
+        holding.evacuate(|folder| !self.is_wanted_folder(folder))?;
+        self.clear(&strays, folders, report)?;
         self.make_folders(wishes, &jobs, &plan, folders)?;
         self.begin_progress(&jobs, &mut plan, &mut holding)?;
-        let (mut locals, assembled) = holding.assemble(&plan, self.threads);
-        self.add_locals(&mut locals, &jobs, &strays, &plan, &holding);
-        let wants_stamps = self.is_in_use || !is_last;
-        let written = assembled.and_then(|()| self.write(&mut jobs, &locals, wants_stamps));
+        let (mut locals, assembled) = holding.assemble(&plan);
+        holding.locate(&mut locals, &jobs, &strays, &plan);
+        let written = assembled.and_then(|()| {
+            batches::write_all(site, &mut jobs, &locals, self.is_in_use || !is_last)
+        });
 
-        // Parts that were spoilt while they waited have to come again.
-        for (id, assembly) in plan.assemblies.iter().filter(|(_, it)| it.beside.is_some()) {
-            let Some(Local::Spoilt { reason, is_damage }) = locals.get(id) else { continue };
-            let has = |piece: &Version| {
-                holding
-                    .files
-                    .get(id)
-                    .zip(piece.record().content())
-                    .is_some_and(|(file, it)| file.has(it))
-            };
-            let lacking =
-                assembly.stored.pieces().filter(|piece| !has(piece) && !is_at_hand(*piece));
-            if plan.takers.contains_key(id) {
-                report.spoilt_parts |= !is_damage;
-                plan.missing
-                    .extend(lacking.filter(|_| !is_damage).map(|piece| piece.volume().id.number));
-            } else {
-                report.problems.extend(assembly.beside.map(|path| Omission::failure(path, reason)));
-            }
-        }
-        report.missing = plan.missing.iter().copied().collect();
+        self.note_spoilt(&plan, &locals, memory, report);
+        self.account(&jobs, memory, report);
         if written.is_ok() && !site.watch.is_stopped() && !self.keeps_all {
-            let is_waiting = !plan.missing.is_empty() || self.goal.is_uncertain();
-            let is_needed = |id: &str| {
-                plan.assemblies.contains_key(id)
-                    && (!plan.takers.contains_key(id)
-                        || matches!(locals.get(id), Some(Local::Spoilt { .. })))
-            };
-            let is_taken =
-                |id: &str| plan.takers.contains_key(id) && !is_needed(id) && !self.keeps_spares;
-            holding.retain(|id| {
-                !is_taken(id) && (self.keeps_spares || (is_waiting && is_needed(id)))
+            let is_waiting = !report.missing.is_empty() || self.goal.is_uncertain();
+            let is_joined =
+                |id: &str| matches!(locals.get(id), Some(Local::Own { .. } | Local::Shared(_)));
+            self.holding(memory).retain(|id| {
+                self.keeps_spares
+                    || (is_waiting && plan.assemblies.contains_key(id) && !is_joined(id))
             })?;
         }
-        self.account(&jobs, memory, report);
         written
+    }
+
+    fn holding<'m>(&'m self, memory: &'m mut Memory) -> Holding<'m> {
+        Holding { site: self.site, files: &mut memory.partial_files }
+    }
+
+    fn is_wanted_folder(&self, path: &[u8]) -> bool {
+        self.goal.state.current(path).is_some_and(Version::is_folder)
     }
 
     fn jobs_for(&self, wishes: &mut Wishes<'h>) -> Vec<Job<'h>> {
@@ -176,125 +141,26 @@ impl<'h> Pass<'_, 'h> {
             .collect()
     }
 
-    /// Looks at every name of the jobs, and gives what else of the set's is in the target.
-    fn look(
-        &self,
-        jobs: &mut [Job<'h>],
-        wishes: &Wishes<'h>,
-        folders: &mut Folders<'_, 'h>,
-        evidence: &Evidence,
-    ) -> io::Result<Vec<Stray<'h>>> {
-        if !self.is_in_use {
-            return Ok(Vec::new());
-        }
-        let (site, rights) = (self.site, &self.rights);
-        let surveyor = || {
-            Ok::<_, io::Error>((
-                Surveyor::new(self.goal.state, evidence, site.stamper, site.watch),
-                site.target.trail()?,
-            ))
-        };
-        let tasks = workers::by_folder(jobs, |job| (job.names[0].path, job.version.size()));
-        let known_folders = &*folders;
-        let looked = workers::share(tasks, self.threads, |tasks| {
-            let (mut surveyor, mut trail) = surveyor()?;
-            for job in tasks.flatten().take_while(|_| !site.watch.is_stopped()) {
-                for name in
-                    job.names.iter_mut().filter(|name| known_folders.has_parent_of(name.path))
-                {
-                    if let Ok((folder, own)) = trail.beside(&site.stand_ins.path_of(name.path)) {
-                        name.found = surveyor.look(folder, own, name.path, Some(job.version));
-                    }
-                }
-            }
-            Ok(())
-        });
-        looked.into_iter().collect::<io::Result<()>>()?;
-
-        // What lies in a folder that must become a file is in the way, as is a file where a folder must be.
-        let names = jobs.iter().flat_map(|job| &job.names);
-        let outgrown: FxHashSet<&[u8]> = names
-            .filter(|name| matches!(name.found, Found::Folder))
-            .map(|name| name.path)
-            .collect();
-        let blocked: Vec<&[u8]> =
-            wishes.folders.iter().copied().filter(|path| !folders.has(path)).collect();
-        let (mut surveyor, mut trail) = surveyor()?;
-        let mut strays = Vec::new();
-        for (path, here) in folders.locate_all(wishes.unwanted.iter().copied().chain(blocked)) {
-            let Ok((folder, name)) = trail.beside(&here) else { continue };
-            let is_blocking = rights.overwrite && wishes.folders.contains(path);
-            let is_inside = rights.overwrite && parents(path).any(|above| outgrown.contains(above));
-            let found = match is_blocking || is_inside || rights.continued.is_some() {
-                true => surveyor.look(folder, name, path, None),
-                false if folders.has(path) => Found::Folder,
-                false => Found::Foreign,
-            };
-            let is_doomed = is_blocking
-                || match found {
-                    Found::Known(version, _) => is_inside || rights.is_ours(version),
-                    Found::Folder => {
-                        is_inside
-                            || (rights.continued.is_some()
-                                && self.goal.state.all_versions(path).any(Version::is_folder))
-                    }
-                    _ => false,
-                };
-            strays.push(Stray { path, here, found, is_doomed });
-        }
-        strays.sort_unstable_by_key(|stray| stray.path);
-        Ok(strays)
-    }
-
-    /// The versions that are about to be removed or replaced.
-    fn leaving(&self, jobs: &[Job<'h>], strays: &[Stray<'h>]) -> Vec<Leaving<'h>> {
-        let removed = strays.iter().filter(|it| it.is_doomed).filter_map(|it| {
-            Some(Leaving { path: it.here.clone(), version: it.version()?, is_replaced: false })
-        });
-        let replaced = jobs
-            .iter()
-            .flat_map(held_versions)
-            .filter(|(name, _)| name.step == Step::Write && matches!(name.found, Found::Known(..)));
-        let replaced = replaced.map(|(name, version)| Leaving {
-            path: self.site.stand_ins.path_of(name.path).into_owned(),
-            version,
-            is_replaced: true,
-        });
-        removed.chain(replaced).collect()
-    }
-
+    /// Removes the doomed strays, and counts the files among the others.
     fn clear(
         &self,
         strays: &[Stray<'h>],
         folders: &mut Folders,
-        holding: &mut Holding,
         report: &mut Report,
     ) -> io::Result<()> {
-        let is_folder = |stray: &&Stray| matches!(stray.found, Found::Folder);
-        let wanted = |path: &[u8]| self.goal.state.current(path).is_some_and(Version::is_folder);
-        let evacuated = holding.files.values().map(|file| file.path()).collect::<Vec<_>>();
-        holding.evacuate(
-            &evacuated
-                .iter()
-                .map(|path| crate::sys::split_path(path).0)
-                .filter(|&it| {
-                    !it.is_empty() && *it != *self.site.target.work_folder() && !wanted(it)
-                })
-                .collect(),
-        )?;
         let mut trail = self.site.target.trail()?;
         report.left_over = 0;
         for stray in strays.iter().rev() {
-            match (stray.is_doomed, is_folder(&stray)) {
-                (true, true) => folders.remove_if_empty(stray.path, &stray.here),
-                (true, false) => {
+            match (stray.is_doomed, &stray.found) {
+                (true, Found::Folder) => folders.remove_if_empty(stray.path, &stray.here),
+                (true, _) => {
                     let removed = trail
                         .beside(&stray.here)
                         .and_then(|(folder, name)| folder.remove_file(name));
                     folders.note(stray.path, removed.map(|()| report.removed += 1))?;
                 }
-                (false, false) if !wanted(stray.path) => report.left_over += 1,
-                (false, _) => {}
+                (false, Found::Folder) => {}
+                (false, _) => report.left_over += u64::from(!self.is_wanted_folder(stray.path)),
             }
         }
         Ok(())
@@ -345,7 +211,7 @@ impl<'h> Pass<'_, 'h> {
     ) -> io::Result<()> {
         let written = jobs.iter().filter(|job| job.has_step(Step::Write));
         let own = written
-            .map(|job| Amount { files: job.names.len() as u64, bytes: bytes_to_copy(job) })
+            .map(|job| Amount { files: job.names.len() as u64, bytes: job.bytes_to_copy() })
             .sum::<Amount>();
         let gathered = |plan: &Plan| {
             let pieces = plan
@@ -371,144 +237,38 @@ impl<'h> Pass<'_, 'h> {
         Ok(())
     }
 
-    /// Says where in the target each job's data is, beside what has just been assembled.
-    fn add_locals(
+    /// A damaged part is remembered. Parts that were spoilt while they waited have to come again.
+    fn note_spoilt(
         &self,
-        locals: &mut FxHashMap<String, Local>,
-        jobs: &[Job<'h>],
-        strays: &[Stray<'h>],
         plan: &Plan,
-        holding: &Holding,
+        locals: &FxHashMap<String, Local>,
+        memory: &mut Memory,
+        report: &mut Report,
     ) {
-        if plan.takers.is_empty() {
-            return;
-        }
-        let stays = jobs
-            .iter()
-            .flat_map(held_versions)
-            .filter(|(name, _)| name.step != Step::Write || matches!(name.found, Found::Right(_)));
-        let stays = stays.map(|(name, version)| (self.site.stand_ins.path_of(name.path), version));
-        let kept = strays
-            .iter()
-            .filter(|it| !it.is_doomed)
-            .filter_map(|it| Some((it.here.as_slice().into(), it.version()?)));
-        let mut held: FxHashMap<String, Vec<u8>> = FxHashMap::default();
-        for (path, version) in stays.chain(kept) {
-            for id in ids_of(version).filter(|id| plan.takers.contains_key(id)) {
-                locals.entry(id).or_insert_with(|| Local::Shared(path.to_vec()));
+        for (id, assembly) in &plan.assemblies {
+            let (Some(path), Some(Local::Spoilt { reason, is_damage })) =
+                (assembly.beside, locals.get(id))
+            else {
+                continue;
+            };
+            if !plan.takers.contains_key(id) {
+                report.problems.push(Omission::failure(path, reason));
             }
-        }
-        // A file that was set aside under one of its ids may be wanted under another.
-        let doomed = strays
-            .iter()
-            .filter_map(Stray::version)
-            .chain(jobs.iter().flat_map(held_versions).map(|it| it.1));
-        for ids in
-            doomed.map(|version| ids_of(version).collect::<Vec<_>>()).filter(|ids| ids.len() > 1)
-        {
-            if let Some(file) = ids
-                .iter()
-                .find_map(|id| holding.files.get(id).filter(|_| !plan.assemblies.contains_key(id)))
-            {
-                held.extend(
-                    ids.iter()
-                        .filter(|id| !holding.files.contains_key(*id))
-                        .map(|id| (id.clone(), file.path())),
-                );
+            if *is_damage {
+                memory.note_damage(path, assembly.stored, reason);
+                continue;
             }
+            let file = memory.partial_files.get(id);
+            let has = |piece: Version| {
+                file.zip(piece.record().content()).is_some_and(|(file, it)| file.has(it))
+            };
+            let lacking =
+                assembly.stored.pieces().filter(|&piece| !has(piece) && !is_at_hand(piece));
+            report.missing.extend(lacking.map(|piece| piece.volume().id.number));
+            report.spoilt_parts = true;
         }
-        let borrowed: FxHashSet<&Vec<u8>> =
-            held.iter().filter(|(id, _)| plan.takers.contains_key(*id)).map(|it| it.1).collect();
-        for (id, &takers) in &plan.takers {
-            let own = holding
-                .files
-                .get(id)
-                .map(|file| Local::Own { path: file.path(), is_checked: false });
-            let local =
-                locals.remove(id).or(own).or_else(|| held.get(id).cloned().map(Local::Shared));
-            locals.extend(local.map(|local| match local {
-                Local::Own { path, .. } if takers > 1 || borrowed.contains(&path) => {
-                    (id.clone(), Local::Shared(path))
-                }
-                local => (id.clone(), local),
-            }));
-        }
-    }
-
-    fn write(
-        &self,
-        jobs: &mut [Job<'h>],
-        locals: &FxHashMap<String, Local>,
-        wants_stamps: bool,
-    ) -> io::Result<()> {
-        let mut due: Vec<&mut Job> = jobs
-            .iter_mut()
-            .filter(|job| job.has_step(Step::Write) || job.has_step(Step::SetMetadata))
-            .collect();
-        // A volume at a time, so that a drive is read in one sweep.
-        due.sort_by_key(|job| {
-            if let Origin::Stored(stored) = job.origin {
-                stored.pieces().next().map(Version::position)
-            } else {
-                None
-            }
-        });
-        let mut so_far = Amount::default();
-        let in_one_batch = |job: &&mut Job, _: &&mut Job| {
-            so_far = so_far + Amount { files: 1, bytes: bytes_to_copy(job) };
-            let goes_on = so_far.files < BATCH.files && so_far.bytes < BATCH.bytes;
-            so_far = if goes_on { so_far } else { Amount::default() };
-            goes_on
-        };
-        let batches = due.chunk_by_mut(in_one_batch).take_while(|_| !self.site.watch.is_stopped());
-        batches.into_iter().try_for_each(|batch| self.write_batch(batch, locals, wants_stamps))
-    }
-
-    fn write_batch(
-        &self,
-        batch: &mut [&mut Job<'h>],
-        locals: &FxHashMap<String, Local>,
-        wants_stamps: bool,
-    ) -> io::Result<()> {
-        let Site { target, flusher, watch, .. } = self.site;
-        watch.stage(Stage::Restoring);
-        let has_failed = AtomicBool::new(false);
-        let stage = |writer: &mut FileWriter, job: &mut Job| {
-            if watch.is_stopped() || flusher.has_failed() || has_failed.load(Relaxed) {
-                return Ok(());
-            }
-            watch.meter.show(job.names[0].path);
-            flusher.wrote(2048);
-            writer.stage(job).inspect_err(|_| has_failed.store(true, Relaxed))
-        };
-        let (staged, flushed) =
-            flusher.during(|| target.root.flush_drive(), || self.each_job(batch, locals, stage));
-        // What was written whole is kept, even if the target then filled up.
-        watch.stage(Stage::Flushing);
-        if let Err(error) = flushed.and_then(|()| target.flush()) {
-            self.each_job(batch, locals, |writer, job| {
-                writer.abandon(job);
-                Ok(())
-            })?;
-            return Err(error);
-        }
-        flusher.flushed();
-        staged.and(self.each_job(batch, locals, |writer, job| writer.commit(job, wants_stamps)))
-    }
-
-    /// Visits every job, and gives the first error.
-    fn each_job(
-        &self,
-        batch: &mut [&mut Job<'h>],
-        locals: &FxHashMap<String, Local>,
-        visit: impl Fn(&mut FileWriter, &mut Job<'h>) -> io::Result<()> + Sync,
-    ) -> io::Result<()> {
-        let tasks = workers::by_folder(batch, |job| (job.names[0].path, job.version.size()));
-        let results = workers::share(tasks, self.threads, |tasks| {
-            let mut writer = FileWriter::new(self.site, locals)?;
-            tasks.flatten().map(|job| visit(&mut writer, job)).fold(Ok(()), Result::and)
-        });
-        results.into_iter().collect()
+        report.missing.sort_unstable();
+        report.missing.dedup();
     }
 
     /// Adds up what was done, and notes what each file in the target is known to hold.
@@ -519,14 +279,11 @@ impl<'h> Pass<'_, 'h> {
             memory.evidence.sightings().to_vec()
         };
         for job in jobs {
-            let (version, mut done) = (job.version, 0);
+            let version = job.version;
             let has_volume = is_at_hand(version) || version.pieces().any(is_at_hand);
             for name in &job.names {
                 let holds = match (name.step, &name.found) {
-                    (Step::Done, _) => {
-                        done += 1;
-                        job.stamp.map(|stamp| (stamp, version))
-                    }
+                    (Step::Done, _) => job.stamp.map(|stamp| (stamp, version)),
                     (Step::Leave, Found::Right(file)) => {
                         report.unchanged += u64::from(has_volume);
                         Some((job.stamp.unwrap_or(file.stamp), version))
@@ -534,19 +291,19 @@ impl<'h> Pass<'_, 'h> {
                     (_, &Found::Known(other, stamp)) => Some((stamp, other)),
                     _ => None,
                 };
-                if name.step == Step::Done || matches!(name.found, Found::Right(_)) {
-                    memory.set_failure(name.path, None);
-                }
                 sightings.extend(
                     holds
                         .filter(|it| it.1.size() > 0)
                         .map(|(stamp, it)| Sighting::new(stamp, name.path, it.key())),
                 );
             }
+            let files = job.names.iter().filter(|name| name.step == Step::Done).count() as u64;
             report.restored =
-                report.restored + Amount { files: done, bytes: version.size() * done.min(1) };
+                report.restored + Amount { files, bytes: version.size() * files.min(1) };
             for failure in &job.failures {
-                memory.set_failure(failure.path, failure.is_damage.then_some(&failure.reason));
+                if let (Origin::Stored(stored), true) = (&job.origin, failure.is_damage) {
+                    memory.note_damage(failure.path, *stored, &failure.reason);
+                }
                 report.problems.push(Omission::failure(failure.path, &failure.reason));
             }
         }
@@ -579,14 +336,4 @@ impl<'h> Pass<'_, 'h> {
         report.problems.extend(report.renamed.iter().map(problem));
         Ok(())
     }
-}
-
-impl<'h> Stray<'h> {
-    fn version(&self) -> Option<Version<'h>> {
-        if let Found::Known(version, _) = self.found { Some(version) } else { None }
-    }
-}
-
-fn bytes_to_copy(job: &Job) -> u64 {
-    if matches!(job.origin, Origin::Stored(_)) { job.version.size() } else { 0 }
 }

@@ -6,9 +6,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
+    job::{
+        Found, Job, KEPT, MOST_DUPLICATES, Name, Origin, Rights, Step, held_versions, is_at_hand,
+    },
     memory::Memory,
-    partial_file::{id_of_stored, ids_of, whole_of},
-    survey::Found,
+    partial_file::{id_of, id_of_stored, whole_of},
     wishes::Goal,
 };
 use crate::{
@@ -16,101 +18,9 @@ use crate::{
         scan::Omission,
         set::history::{ContentKey, RecordId, Version},
     },
-    sys::{FileId, Stamp},
+    sys::FileId,
     text::{counted, ranges},
 };
-
-pub const KEPT: &str = "a different file is there already; --overwrite replaces it";
-/// How many other copies of a file's data are looked at.
-pub const MOST_DUPLICATES: usize = 16;
-
-pub struct Name<'h> {
-    pub path: &'h [u8],
-    pub found: Found<'h>,
-    pub step: Step,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Step {
-    /// It is right, or nothing can be done about it now.
-    #[default]
-    Leave,
-    SetMetadata,
-    Write,
-    /// Written under a temporary name.
-    Staged,
-    Done,
-}
-
-/// Where a file's data is to come from.
-#[derive(Clone, Default, PartialEq)]
-pub enum Origin<'h> {
-    /// It needs none.
-    #[default]
-    Record,
-    /// This one of its own names is right, and the others are to be links to it.
-    Link(usize),
-    /// A stored file that is whole on the volumes at hand.
-    Stored(Version<'h>),
-    /// Data in the target, by its id.
-    Local(Box<str>),
-}
-
-/// One file or symbolic link, with all its names.
-pub struct Job<'h> {
-    pub version: Version<'h>,
-    pub names: Vec<Name<'h>>,
-    pub origin: Origin<'h>,
-    /// What went wrong, by path.
-    pub failures: Vec<Failure<'h>>,
-    /// Its stamp in the target, once this pass has changed it.
-    pub stamp: Option<Stamp>,
-}
-
-pub struct Failure<'h> {
-    pub path: &'h [u8],
-    pub reason: String,
-    /// Whether the fault is in a volume's data, so that having that volume again would not help.
-    pub is_damage: bool,
-}
-
-impl<'h> Job<'h> {
-    pub fn new(version: Version<'h>, paths: &[&'h [u8]]) -> Self {
-        let names = paths
-            .iter()
-            .map(|&path| Name { path, found: Found::Nothing, step: Step::Leave })
-            .collect();
-        Self { version, names, origin: Origin::Record, failures: Vec::new(), stamp: None }
-    }
-
-    pub fn has_step(&self, step: Step) -> bool {
-        self.names.iter().any(|name| name.step == step)
-    }
-
-    fn put_off(&mut self) {
-        let written = self.names.iter_mut().filter(|name| name.step == Step::Write);
-        written.for_each(|name| name.step = Step::Leave);
-    }
-}
-
-/// What may be replaced or removed.
-pub struct Rights {
-    pub overwrite: bool,
-    /// The volumes that earlier runs into this folder have read, if this one goes on from them.
-    pub continued: Option<BTreeSet<u32>>,
-}
-
-impl Rights {
-    /// Whether an earlier run may have put this version here, so that it is safe on a volume.
-    pub fn is_ours(&self, version: Version) -> bool {
-        let Some(read) = &self.continued else { return false };
-        let was_read =
-            |stored: Version| stored.is_whole_on(|piece| read.contains(&piece.volume().id.number));
-        version.size() == 0
-            || version.data().is_some_and(was_read)
-            || version.duplicates().any(was_read)
-    }
-}
 
 /// The parts of a stored file that are to be added to its partial file.
 pub struct Assembly<'h> {
@@ -128,10 +38,6 @@ pub struct Plan<'h> {
     pub missing: BTreeSet<u32>,
     pub waiting: Vec<Omission>,
     pub problems: Vec<Omission>,
-}
-
-pub fn is_at_hand(piece: Version) -> bool {
-    piece.volume().at_hand.is_some()
 }
 
 pub struct Planner<'a, 'h> {
@@ -166,7 +72,7 @@ impl<'h> Planner<'_, 'h> {
                     .flat_map(held_versions)
                     .map(|(_, version)| version)
                     .chain(strays.iter().copied());
-                held.filter(|version| sizes.contains(&version.size())).flat_map(ids_of).collect()
+                held.filter(|version| sizes.contains(&version.size())).map(id_of).collect()
             }
         };
         let (mut duplicates, mut stand_ins) = (FxHashMap::default(), FxHashMap::default());
@@ -264,14 +170,12 @@ impl<'h> Planner<'_, 'h> {
         if let Some(&stored) = others.iter().find(|it| it.is_whole_on(is_at_hand)) {
             return Some(Origin::Stored(stored));
         }
-        let is_kept_whole = |id: &String| {
-            partial_files
-                .get(id)
-                .is_some_and(|file| whole_of(version).iter().all(|it| file.has(it)))
-        };
-        let is_known = version.whole_hash().is_some() || version.is_whole_on(|_| true);
-        if let Some(id) =
-            ids_of(version).find(|id| is_known && (local.contains(id) || is_kept_whole(id)))
+        let id = id_of(version);
+        let is_kept_whole = partial_files
+            .get(&id)
+            .is_some_and(|file| whole_of(version).iter().all(|it| file.has(it)));
+        if (version.whole_hash().is_some() || version.is_whole_on(|_| true))
+            && (local.contains(&id) || is_kept_whole)
         {
             return take(id, plan);
         }
@@ -306,31 +210,41 @@ impl<'h> Planner<'_, 'h> {
         }
         if whole_now.is_some() {
             return take(id, plan);
-        } else if let Some(reason) = self.memory.failure_of(path).filter(|_| parts == 0) {
-            plan.problems.extend(job.names.iter().map(|name| Omission::failure(name.path, reason)));
-            return None;
-        } else if parts > 0 {
-            plan.waiting.push(Omission::harmless(
-                path,
-                format!("it has {} so far, and waits for the rest", counted(parts as u64, "part")),
-            ));
         }
         let needed = stored.pieces().filter(|&piece| !has(piece) && !piece.volume().place.is_lost);
-        plan.missing.extend(needed.map(|piece| piece.volume().id.number));
+        let mut needed: Vec<u32> = needed.map(|piece| piece.volume().id.number).collect();
+        match self
+            .memory
+            .damage_of(path)
+            .filter(|damage| needed.iter().any(|it| damage.volumes.contains(it)))
+        {
+            Some(damage) => {
+                plan.problems.extend(
+                    job.names.iter().map(|name| Omission::failure(name.path, &damage.reason)),
+                );
+                needed.retain(|number| !damage.volumes.contains(number));
+            }
+            None if parts > 0 => {
+                let parts = counted(parts as u64, "part");
+                plan.waiting.push(Omission::harmless(
+                    path,
+                    format!("it has {parts} so far, and waits for the rest"),
+                ));
+            }
+            None => {}
+        }
+        plan.missing.extend(needed);
         None
     }
 
     /// For a file of which no known volume has a copy that can be had.
     fn note_unheld(&self, job: &Job, plan: &mut Plan) {
         let (version, goal) = (job.version, self.goal);
-        let mut numbers: Vec<u32> = match version.record().holder() {
-            Some(holder) => holder.volumes.clone(),
-            None => version
-                .pieces()
-                .filter(|it| it.volume().place.is_lost)
-                .map(|it| it.volume().id.number)
-                .collect(),
-        };
+        let lost = version.data().into_iter().flat_map(Version::pieces).filter(|it| it.volume().place.is_lost);
+        let mut numbers: Vec<u32> = lost.map(|it| it.volume().id.number).collect();
+        if numbers.is_empty() {
+            numbers.extend(version.record().holder().iter().flat_map(|holder| &holder.volumes));
+        }
         numbers.sort_unstable();
         numbers.dedup();
         let is_unseen = |number: &&u32| {
@@ -388,15 +302,4 @@ impl<'h> Planner<'_, 'h> {
             ));
         }
     }
-}
-
-/// The versions that a job's names hold now, each with its name.
-pub fn held_versions<'j, 'h>(
-    job: &'j Job<'h>,
-) -> impl Iterator<Item = (&'j Name<'h>, Version<'h>)> {
-    job.names.iter().filter_map(|name| match name.found {
-        Found::Right(_) => Some((name, job.version)),
-        Found::Known(version, _) => Some((name, version)),
-        _ => None,
-    })
 }

@@ -1,16 +1,18 @@
 //! One run of a restore: its volumes, a pass for each drive, and what it leaves for the next run.
 
-use std::{io, path::Path};
+use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
 use super::{
     Report, Settings,
-    files::Site,
+    job::Rights,
+    keeper::Keeper,
     memory::{self, Memory},
     metadata::Stamper,
+    one_set::one_set,
     pass::Pass,
-    plan::Rights,
+    site::Site,
     target::{HIDDEN, StandIns, Target, work_folder_of},
     wishes::Goal,
 };
@@ -23,7 +25,7 @@ use crate::{
         set::{
             SetFolder,
             history::{AsOf, History, KnownVolume, Lineage},
-            known::{self, Detail, Filing},
+            known::{self, Detail},
         },
         swap::{DriveSlot, next_volumes},
         volume::{
@@ -32,7 +34,7 @@ use crate::{
         },
         workers::{self, Flusher},
     },
-    sys::{self, Folder, bytes_of},
+    sys::{self, Folder},
     text::{counted, date, ranges, shown},
 };
 
@@ -106,46 +108,6 @@ pub fn restore(settings: &Settings, watch: Watch) -> Result<Report, Error> {
     session.report.error = outcome.err().map(Error::after_writing);
     session.advise();
     Ok(session.report)
-}
-
-/// Volumes of two sets are never mixed.
-fn one_set(
-    mut volumes: Vec<Sealed>,
-    settings: &Settings,
-    problems: &mut Vec<Omission>,
-) -> Result<Vec<Sealed>, Error> {
-    if let Some(name) = &settings.set {
-        let known = settings
-            .catalog
-            .iter()
-            .flat_map(|it| it.sets())
-            .flatten()
-            .find(|set| set.name == *name);
-        let by_name =
-            volumes.iter().filter(|volume| volume.set_name() == Some(name)).map(|volume| volume.id);
-        let ids: Vec<_> = known.map_or_else(|| by_name.collect(), |set| vec![Some(set.id)]);
-        volumes.retain(|volume| ids.contains(&volume.id));
-    }
-    let Some(first) =
-        volumes.iter().find(|volume| volume.id.is_some()).or(volumes.first()).cloned()
-    else {
-        return Err(Error::Refused("none of these volumes belongs to that set".into()));
-    };
-    if let Some(other) = volumes.iter().find(|volume| volume.id.is_some() && volume.id != first.id)
-    {
-        let [a, b] = [&first, other]
-            .map(|it| format!("{} (set \"{}\")", shown(&it.path), it.set_name().unwrap_or("?")));
-        return Err(Error::Refused(format!(
-            "{a} and {b} belong to different sets; restore one set at a time, or choose with --set"
-        )));
-    }
-    let is_stray = |volume: &mut Sealed| volume.id.is_none() && volume.path != first.path;
-    for stray in volumes.extract_if(.., is_stray) {
-        let reason =
-            "its manifest is too damaged to tell its set; restore it by itself to save its files";
-        problems.push(Omission::failure(bytes_of(&stray.path), reason));
-    }
-    Ok(volumes)
 }
 
 impl Session<'_> {
@@ -342,30 +304,27 @@ impl Session<'_> {
             (goal.goes_on_after(), self.damage.clone(), false);
         self.memory.note_read(history.volumes());
         self.memory.unfinished = true;
-        let keeper = Keeper { settings, id: self.id, target, volumes, watch };
+        let keeper =
+            Keeper { catalog: settings.catalog.as_ref(), id: self.id, target, volumes, watch };
         let (wishes, stamper, flusher) =
             (goal.wishes(), Stamper::new(), Flusher::new(target.drive.prefers_one_writer));
         let outcome = StandIns::choose(target, &wishes).and_then(|stand_ins| {
-            let site =
-                Site { target, stand_ins: &stand_ins, stamper: &stamper, flusher: &flusher, watch };
-            let pass = Pass {
-                site,
-                goal,
-                rights,
+            let site = Site {
+                target,
+                stand_ins: &stand_ins,
+                stamper: &stamper,
+                flusher: &flusher,
+                watch,
                 threads,
-                is_in_use,
-                keeps_spares,
-                keeps_all: self.is_aside,
             };
+            let pass =
+                Pass { site, goal, rights, is_in_use, keeps_spares, keeps_all: self.is_aside };
             pass.run(wishes, &mut self.memory, report, |memory| keeper.save_in_target(memory))
         });
         self.shortfalls = self.shortfalls.max(stamper.shortfalls());
         let is_waiting = report.wants_more() || asks_for_later || self.is_aside;
         self.memory.unfinished = is_waiting || outcome.is_err() || watch.is_stopped();
-        let kept = match is_waiting || !self.memory.partial_files.is_empty() {
-            true => keeper.save_in_target(&self.memory),
-            false => keeper.clear_target(),
-        };
+        let kept = keeper.settle_target(&self.memory, is_waiting);
         keeper.save_in_catalog(&self.memory);
         let spoilt_parts = report.spoilt_parts;
         outcome
@@ -418,54 +377,6 @@ impl Session<'_> {
         if self.shortfalls > 0 {
             let count = counted(self.shortfalls, "path");
             watch.notice(format!("{count} came back without some owner, mode, time, hard link or extended attribute that cannot be set here"));
-        }
-    }
-}
-
-/// Saves a session's memory, with the manifests of the volumes at hand.
-struct Keeper<'a> {
-    settings: &'a Settings,
-    id: Option<SetId>,
-    target: &'a Target,
-    volumes: &'a [Sealed],
-    watch: Watch<'a>,
-}
-
-impl Keeper<'_> {
-    fn save_in_target(&self, memory: &Memory) -> io::Result<()> {
-        let folder = match self.target.make_work_folder() {
-            // The catalog has it too.
-            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => return Ok(()),
-            folder => SetFolder::with_prefix(folder?, HIDDEN),
-        };
-        self.volumes
-            .iter()
-            .try_for_each(|volume| known::file(&folder, volume, Filing::default()).map(drop))?;
-        memory.write(&folder, memory::NAME_IN_TARGET)
-    }
-
-    fn clear_target(&self) -> io::Result<()> {
-        let (root, name) = (&self.target.root, self.target.work_folder());
-        if root.stat(&name).is_ok() {
-            root.remove_tree(&name).and_then(|()| root.flush())
-        } else {
-            Ok(())
-        }
-    }
-
-    /// A restore can do without the catalog, so a failure is only a notice.
-    fn save_in_catalog(&self, memory: &Memory) {
-        let Some(catalog) = &self.settings.catalog else { return };
-        let saved = known::file_all(catalog, self.volumes, Filing::default()).and_then(|_| {
-            match self.id.and_then(|id| catalog.folder_of(id)) {
-                Some(folder) => memory
-                    .write(&folder, &memory::name_in_catalog(self.target.root.path()))
-                    .or_fail("write the catalog", folder.path()),
-                None => Ok(()),
-            }
-        });
-        if let Err(error) = saved {
-            self.watch.notice(error.to_string());
         }
     }
 }

@@ -2,9 +2,15 @@
 
 use std::{fs::File, io};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::metadata::{Stamper, open_owned};
+use super::{
+    folders::Folders,
+    job::{Found, InPlace, Job, Rights},
+    metadata::{Stamper, open_owned},
+    site::Site,
+    wishes::Wishes,
+};
 use crate::{
     copier::{
         Watch,
@@ -13,35 +19,109 @@ use crate::{
             history::{ContentKey, State, Version},
         },
         volume::{Body, Hash, stream::Streamer},
+        workers,
     },
-    sys::{self, FileId, FileKind, Folder, Stamp, Stat},
+    sys::{self, FileId, FileKind, Folder, Stat, parents},
 };
 
-#[derive(Clone, Default)]
-pub enum Found<'h> {
-    #[default]
-    Nothing,
-    /// The wanted data, though perhaps not its metadata.
-    Right(Box<InPlace>),
-    /// Another of the path's versions.
-    Known(Version<'h>, Stamp),
-    Folder,
-    /// Something that the set never had there.
-    Foreign,
-    /// It cannot be looked at, for this reason.
-    Barred(Box<str>),
+/// Something at a path that is not wanted, or where a folder should be.
+pub struct Stray<'h> {
+    pub path: &'h [u8],
+    /// Its path in the target.
+    pub here: Vec<u8>,
+    pub found: Found<'h>,
+    /// Whether it is to be removed.
+    pub is_doomed: bool,
 }
 
-#[derive(Clone)]
-pub struct InPlace {
-    pub id: FileId,
-    pub links: u64,
-    pub stamp: Stamp,
-    pub has_metadata: bool,
+impl<'h> Stray<'h> {
+    pub fn version(&self) -> Option<Version<'h>> {
+        if let Found::Known(version, _) = self.found { Some(version) } else { None }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Survey<'a, 'h> {
+    pub site: Site<'a>,
+    pub state: &'a State<'h>,
+    pub evidence: &'a Evidence,
+}
+
+impl<'a, 'h> Survey<'a, 'h> {
+    fn surveyor(self) -> Surveyor<'a, 'h> {
+        let Self { site: Site { stamper, watch, .. }, state, evidence } = self;
+        Surveyor {
+            state,
+            evidence,
+            stamper,
+            watch,
+            streamer: Streamer::new(),
+            hashes: FxHashMap::default(),
+            last_match: None,
+        }
+    }
+
+    /// Looks at every name of the jobs.
+    pub fn look_at(self, jobs: &mut [Job<'h>], folders: &Folders) -> io::Result<()> {
+        let site = self.site;
+        let tasks = workers::by_folder(jobs, |job| (job.names[0].path, job.version.size()));
+        let looked = workers::share(tasks, site.threads, |tasks| {
+            let (mut surveyor, mut trail) = (self.surveyor(), site.target.trail()?);
+            for job in tasks.flatten().take_while(|_| !site.watch.is_stopped()) {
+                for name in job.names.iter_mut().filter(|name| folders.has_parent_of(name.path)) {
+                    if let Ok((folder, own)) = trail.beside(&site.stand_ins.path_of(name.path)) {
+                        name.found = surveyor.look(folder, own, name.path, Some(job.version));
+                    }
+                }
+            }
+            Ok(())
+        });
+        looked.into_iter().collect()
+    }
+
+    /// What else of the set's is in the target, sorted.
+    pub fn strays(
+        self,
+        jobs: &[Job<'h>],
+        wishes: &Wishes<'h>,
+        folders: &mut Folders<'_, 'h>,
+        rights: &Rights,
+    ) -> io::Result<Vec<Stray<'h>>> {
+        let names = jobs.iter().flat_map(|job| &job.names);
+        let now_files: FxHashSet<&[u8]> = names
+            .filter(|name| matches!(name.found, Found::Folder))
+            .map(|name| name.path)
+            .collect();
+        let absent: Vec<&[u8]> =
+            wishes.folders.iter().copied().filter(|path| !folders.has(path)).collect();
+        let (mut surveyor, mut trail, mut strays) =
+            (self.surveyor(), self.site.target.trail()?, Vec::new());
+        for (path, here) in folders.locate_all(wishes.unwanted.iter().copied().chain(absent)) {
+            let Ok((folder, name)) = trail.beside(&here) else { continue };
+            // --overwrite clears a folder's place of anything, and a file's place of what the set had there.
+            let blocks_folder = rights.overwrite && wishes.folders.contains(path);
+            let blocks_file =
+                rights.overwrite && parents(path).any(|above| now_files.contains(above));
+            let found = match blocks_folder || blocks_file || rights.continued.is_some() {
+                true => surveyor.look(folder, name, path, None),
+                false if folders.has(path) => Found::Folder,
+                false => Found::Foreign,
+            };
+            let was_folder = || self.state.all_versions(path).any(Version::is_folder);
+            let is_doomed = match found {
+                Found::Known(version, _) => blocks_folder || blocks_file || rights.is_ours(version),
+                Found::Folder => blocks_file || (rights.continued.is_some() && was_folder()),
+                _ => blocks_folder,
+            };
+            strays.push(Stray { path, here, found, is_doomed });
+        }
+        strays.sort_unstable_by_key(|stray| stray.path);
+        Ok(strays)
+    }
 }
 
 /// For one thread.
-pub struct Surveyor<'a, 'h> {
+struct Surveyor<'a, 'h> {
     state: &'a State<'h>,
     evidence: &'a Evidence,
     stamper: &'a Stamper,
@@ -53,26 +133,9 @@ pub struct Surveyor<'a, 'h> {
     last_match: Option<(FileId, ContentKey)>,
 }
 
-impl<'a, 'h> Surveyor<'a, 'h> {
-    pub fn new(
-        state: &'a State<'h>,
-        evidence: &'a Evidence,
-        stamper: &'a Stamper,
-        watch: Watch<'a>,
-    ) -> Self {
-        Self {
-            state,
-            evidence,
-            stamper,
-            watch,
-            streamer: Streamer::new(),
-            hashes: FxHashMap::default(),
-            last_match: None,
-        }
-    }
-
+impl<'h> Surveyor<'_, 'h> {
     /// Looks at `name` in `folder`, which stands for `path` of the set.
-    pub fn look(
+    fn look(
         &mut self,
         folder: &Folder,
         name: &[u8],

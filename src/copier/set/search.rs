@@ -115,9 +115,10 @@ fn find_in(set: &CatalogSet, query: &Query) -> Result<(Vec<Hit>, Vec<Omission>),
     let folder = set.open()?;
     let (mut volumes, damaged) =
         known::filed(Some(&folder), Detail::Records, &FxHashSet::default())?;
+    // What a redo had to leave out is still found, as lost.
     let original = |volume: &KnownVolume| {
         let loaded = Loaded::read(folder.original(volume.id)).ok().filter(Loaded::is_whole)?;
-        let is_fuller = loaded.manifest.trailer?.fullness() > volume.trailer?.fullness();
+        let is_fuller = loaded.manifest.trailer?.left_out < volume.trailer?.left_out;
         is_fuller.then(|| {
             KnownVolume::new(
                 volume.id.number,
@@ -170,7 +171,9 @@ impl Search<'_> {
                 continue;
             }
             let data = version.data().unwrap_or(version);
-            let pieces = data.pieces().rev().chain(data.pieces().next().is_none().then_some(data));
+            let is_safe = data.is_whole_on(Version::is_sound);
+            let pieces = data.pieces().rev().filter(|piece| !is_safe || piece.is_sound());
+            let pieces = pieces.chain(data.pieces().next().is_none().then_some(data));
             for piece in pieces {
                 let (volume, record, holder) =
                     (piece.volume(), piece.record(), piece.record().holder());

@@ -2,47 +2,31 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{budget::Budget, originals::Originals};
+use super::{
+    budget::Budget,
+    halves::halves,
+    originals::Originals,
+    template::{Basis, Template},
+};
 use crate::{
     copier::{
         Error, VolumeInfo,
         copy::Settings,
         drive::{Reserve, Rules, Shape},
         error::Context,
-        scan::{Omission, SourceReader},
+        scan::Omission,
         volume::{
-            Body, Content, Data, FORMAT, Header, MAX_VOLUMES, Meta, Part, Record, Stored, Trailer,
+            Body, Content, FORMAT, Header, MAX_VOLUMES, Meta, Record, Stored, Trailer,
             line::Line,
-            names,
             reader::info_of,
             writer::{Contents, Item, ItemState, OpenVolume, Reading, Round, RoundEnd, Seal},
         },
     },
-    sys::{self, Stamp, join_path, parents, split_path},
+    sys::parents,
 };
 
 /// How often a redo tries again with less, on a drive that keeps running out.
 const MOST_MISSES: u32 = 8;
-
-#[derive(Clone)]
-pub struct Template {
-    pub header: Header,
-    pub records: Vec<Record>,
-    pub trailer: Trailer,
-    /// The size that was asked for.
-    pub shape: Option<Shape>,
-    pub basis: Basis,
-}
-
-/// What shows that a file is still the one that its record describes, besides its length.
-#[derive(Clone)]
-pub enum Basis {
-    /// Its checksum. `rest` is the number of the volume for what does not fit.
-    Redo { rest: u32 },
-    /// Its time. Parts, which other runs write too, must also have the `stamps` that the plan
-    /// noted, or failing those a ctime from before it was `saved`.
-    Plan { stamps: Vec<Stamp>, saved: Option<i64> },
-}
 
 #[derive(Clone, PartialEq, Eq)]
 enum Fate {
@@ -95,10 +79,6 @@ impl<'a> Replay<'a> {
         (self.closed, rest, problems)
     }
 
-    fn is_redo(&self) -> bool {
-        matches!(self.template.basis, Basis::Redo { .. })
-    }
-
     fn waiting(&self) -> impl Iterator<Item = usize> {
         (0..self.fates.len())
             .filter(|&position| matches!(self.fates[position], Fate::Waiting | Fate::Found(_)))
@@ -135,21 +115,6 @@ impl<'a> Replay<'a> {
         problems
     }
 
-    fn reason_for(&self, item: &Item) -> String {
-        let since =
-            if self.is_redo() { "the volume was first written" } else { "the plan was made" };
-        match &item.state {
-            ItemState::Unreadable(error) if sys::is_absent(error) => {
-                format!("it has vanished since {since}")
-            }
-            _ => item.failure().unwrap_or_else(|| {
-                format!(
-                    "it has changed since {since}, and is left out; an update of the set copies it"
-                )
-            }),
-        }
-    }
-
     /// The budgets that the volume must keep to. A drive's rules lean to the dear side, so they
     /// count only once it is clear that not everything will fit.
     fn budgets(&self, drive: Shape) -> Vec<Budget> {
@@ -163,7 +128,7 @@ impl<'a> Replay<'a> {
             }
             .line_len();
         let unbounded = Shape::new(u64::MAX, Rules::LENGTHS);
-        if !self.is_redo() {
+        if !self.template.is_redo() {
             return vec![Budget::new(unbounded, ends)];
         }
         let may_all_fit = self.misses == 0
@@ -231,7 +196,7 @@ impl<'a> Replay<'a> {
                 .filter(|&it| self.fates[it] != Fate::Taken)
                 .map(|it| &self.template.records[it])
                 .collect();
-            let halves = self.halves(&record, length, drive);
+            let halves = halves(&self.template, &record, length, drive);
             needed.extend(halves.as_ref().map(|(head, _)| head));
             budgets.iter().all(|budget| budget.room_with(&needed).is_some())
         };
@@ -240,14 +205,17 @@ impl<'a> Replay<'a> {
             let middle = length + (too_long - length) / 2;
             (length, too_long) = if fits(middle) { (middle, too_long) } else { (length, middle) };
         }
-        let (content, (mut head, mut tail)) =
-            (record.content().filter(|_| length > 0)?, self.halves(&record, length, drive)?);
+        let (content, (mut head, mut tail)) = (
+            record.content().filter(|_| length > 0)?,
+            halves(&self.template, &record, length, drive)?,
+        );
         let own = self.source_path(position).to_vec();
         let is_own =
             self.originals.hash(&own, content.offset(), content.length()) == Some(content.hash);
         let Some(path) = is_own.then_some(own).or_else(|| self.originals.find(content)) else {
             self.fates[position] = Fate::LeftOut(
-                self.reason_for(&Item { state: ItemState::Changed, ..Item::new(record, 0, None) }),
+                self.template
+                    .reason_for(&Item { state: ItemState::Changed, ..Item::new(record, 0, None) }),
             );
             return self.cut_one(budgets, drive);
         };
@@ -260,108 +228,6 @@ impl<'a> Replay<'a> {
         self.fates.push(Fate::Found(path));
         Some(position)
     }
-
-    /// A record as two parts, the first of `length` bytes; their checksums are yet to be set. The
-    /// second half of `x.part002` is `x.part002b`, which keeps the order for `cat`.
-    fn halves(&self, record: &Record, length: u64, drive: Shape) -> Option<(Record, Record)> {
-        let (content, stored, header) =
-            (record.content()?, record.stored_path()?, &self.template.header);
-        let (part, names) = match content.part() {
-            Some(part) => {
-                (part, [(part.number, stored.to_vec()), (part.number, [stored, b"b"].concat())])
-            }
-            None => {
-                let (folder, name) = split_path(stored);
-                let siblings = self
-                    .template
-                    .records
-                    .iter()
-                    .flat_map(Record::stored_paths)
-                    .map(split_path)
-                    .filter(|it| it.0 == folder);
-                let blocked: FxHashSet<_> = siblings
-                    .filter_map(|(_, name)| names::stems_blocked_by(name, drive.abilities.naming))
-                    .collect();
-                let stem = names::part_stem(name, drive.abilities, |stem| blocked.contains(stem));
-                let part = Part {
-                    number: 1,
-                    first: header.rest_of.unwrap_or(header.volume),
-                    offset: 0,
-                    length: content.size,
-                };
-                (
-                    part,
-                    [1, 2].map(|number| {
-                        (number, join_path(folder, &names::part_name(&stem, number)))
-                    }),
-                )
-            }
-        };
-        let half = |(number, stored): (u32, Vec<u8>), offset: u64, length: u64, whole| {
-            let mut links = content.links.clone();
-            links.iter_mut().for_each(|link| link.stored = Stored::Nowhere);
-            let data = Data::part(Part { number, offset, length, ..part }, whole);
-            Record {
-                stored: Stored::As(stored),
-                body: Body::File(Content { data, links, ..*content }),
-                ..record.clone()
-            }
-        };
-        let [head, tail] = names;
-        Some((
-            half(head, part.offset, length, None),
-            half(tail, part.offset + length, part.length - length, content.whole_hash()),
-        ))
-    }
-
-    /// An item for a record, with what is known beforehand of its source.
-    fn item(
-        &self,
-        position: usize,
-        moved_to: Option<Vec<u8>>,
-        stamp: Option<Stamp>,
-        source: &mut SourceReader,
-    ) -> Item {
-        let mut item = Item {
-            moved_to,
-            ..Item::new(self.template.records[position].clone(), position as u32, None)
-        };
-        let (Basis::Plan { saved, .. }, true) =
-            (&self.template.basis, item.record.content().is_some())
-        else {
-            return item;
-        };
-        let Some(now) =
-            source.stat(&item.record.path).ok().filter(|_| item.record.holder().is_none())
-        else {
-            return item;
-        };
-        let is_touched = item.record.part().is_some()
-            && (stamp.is_some_and(|it| it != now.stamp())
-                || saved.is_some_and(|it| now.ctime > it));
-        // A copy of the source may have lost its hard links; then only their looks can be compared.
-        let is_parted = |path: &[u8]| {
-            source.stat(path).is_ok_and(|it| {
-                it.id != now.id
-                    && (now.links > 1 || it.links > 1 || (it.len, it.mtime) != (now.len, now.mtime))
-            })
-        };
-        item.stamp = Some(now.stamp());
-        if now.mtime != item.record.meta.mtime
-            || is_touched
-            || item.record.paths().skip(1).any(is_parted)
-        {
-            item.state = ItemState::Changed;
-        }
-        item
-    }
-
-    /// By position, the stamps that a plan noted.
-    fn stamps(&self) -> FxHashMap<usize, Stamp> {
-        let Basis::Plan { stamps, .. } = &self.template.basis else { return FxHashMap::default() };
-        let parts = (0..self.fates.len()).filter(|&it| self.template.records[it].part().is_some());
-        parts.zip(stamps.iter().copied()).collect()
-    }
 }
 
 impl Contents for Replay<'_> {
@@ -369,13 +235,14 @@ impl Contents for Replay<'_> {
         let records = &self.template.records;
         let positions: FxHashMap<&[u8], usize> =
             (0..records.len()).filter_map(|it| Some((records[it].stored_path()?, it))).collect();
-        let (stamps, mut source) = (self.stamps(), self.reading.reader());
+        let (stamps, mut source) = (self.template.stamps(), self.reading.reader());
         recovered.retain_mut(|item| {
             let Some(&position) = item.record.stored_path().and_then(|path| positions.get(path))
             else {
                 return false;
             };
-            let mut wanted = self.item(position, None, stamps.get(&position).copied(), &mut source);
+            let mut wanted =
+                self.template.item(position, None, stamps.get(&position).copied(), &mut source);
             let looks = |it: &Record| (it.path.clone(), it.part(), it.length(), it.meta.mtime);
             let is_wanted = matches!(wanted.state, ItemState::Waiting)
                 && looks(&wanted.record) == looks(&item.record);
@@ -421,12 +288,12 @@ impl Contents for Replay<'_> {
 
         let (folders, others): (Vec<usize>, Vec<usize>) =
             self.waiting().partition(|&it| self.template.records[it].body == Body::Folder);
-        let (stamps, mut source) = (self.stamps(), self.reading.reader());
+        let (stamps, mut source) = (self.template.stamps(), self.reading.reader());
         let mut offer = |replay: &mut Self, position: usize, budgets: &mut [Budget]| {
             let moved_to = matches!(replay.fates[position], Fate::Found(_))
                 .then(|| replay.source_path(position).to_vec());
             if replay.take(position, budgets) {
-                items.push(replay.item(
+                items.push(replay.template.item(
                     position,
                     moved_to,
                     stamps.get(&position).copied(),
@@ -454,9 +321,10 @@ impl Contents for Replay<'_> {
 
     fn review(&mut self, items: &mut Vec<Item>, end: RoundEnd) {
         self.misses += u32::from(end == RoundEnd::DriveFull);
-        self.has_more = end == RoundEnd::DriveFull && self.is_redo() && self.misses <= MOST_MISSES;
+        self.has_more =
+            end == RoundEnd::DriveFull && self.template.is_redo() && self.misses <= MOST_MISSES;
         items.retain_mut(|item| {
-            let (position, is_redo) = (item.tag as usize, self.is_redo());
+            let (position, is_redo) = (item.tag as usize, self.template.is_redo());
             let wanted = self.template.records[position].content().filter(|_| is_redo);
             let hash = |content: &Content| content.hash;
             if matches!(item.state, ItemState::Stored)
@@ -477,7 +345,7 @@ impl Contents for Replay<'_> {
             };
             self.has_more |= found.is_some();
             self.fates[position] =
-                found.map_or_else(|| Fate::LeftOut(self.reason_for(item)), Fate::Found);
+                found.map_or_else(|| Fate::LeftOut(self.template.reason_for(item)), Fate::Found);
             false
         });
     }
@@ -526,7 +394,7 @@ impl Contents for Replay<'_> {
             rest: rest_number,
             limit: shape.map(|shape| shape.capacity),
             verify: self.settings.verify,
-            replace: self.is_redo(),
+            replace: self.template.is_redo(),
         };
         Some((records, seal))
     }

@@ -2,9 +2,11 @@
 
 mod budget;
 mod contents;
+mod halves;
 mod originals;
 mod plan;
 mod redo;
+mod template;
 
 pub use plan::from_plan;
 pub use redo::redo;
@@ -28,7 +30,8 @@ use crate::{
     sys::{Folder, Stat},
     text::shown,
 };
-use contents::{Replay, Template};
+use contents::Replay;
+use template::Template;
 
 /// The sources given, if they are mounted elsewhere on this machine; otherwise `own`.
 fn sources_for(

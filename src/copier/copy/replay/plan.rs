@@ -9,8 +9,9 @@ use std::{
 use rustc_hash::FxHashSet;
 
 use super::{
-    contents::{Basis, Template},
-    no_room, sources_for, write,
+    no_room, sources_for,
+    template::{Basis, Template},
+    write,
 };
 use crate::{
     copier::{

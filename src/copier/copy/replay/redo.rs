@@ -4,8 +4,9 @@
 use std::{io::Write, path::Path};
 
 use super::{
-    contents::{Basis, Template},
-    no_room, sources_for, write,
+    no_room, sources_for,
+    template::{Basis, Template},
+    write,
 };
 use crate::{
     copier::{

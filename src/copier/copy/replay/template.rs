@@ -1,0 +1,103 @@
+//! A volume as a manifest or a plan describes it.
+
+use rustc_hash::FxHashMap;
+
+use crate::{
+    copier::{
+        drive::Shape,
+        scan::SourceReader,
+        volume::{
+            Header, Record, Trailer,
+            writer::{Item, ItemState},
+        },
+    },
+    sys::{self, Stamp},
+};
+
+#[derive(Clone)]
+pub struct Template {
+    pub header: Header,
+    pub records: Vec<Record>,
+    pub trailer: Trailer,
+    /// The size that was asked for.
+    pub shape: Option<Shape>,
+    pub basis: Basis,
+}
+
+/// What shows that a file is still the one that its record describes, besides its length.
+#[derive(Clone)]
+pub enum Basis {
+    /// Its checksum. `rest` is the number of the volume for what does not fit.
+    Redo { rest: u32 },
+    /// Its time. Parts, which other runs write too, must also have the `stamps` that the plan
+    /// noted, or failing those a ctime from before it was `saved`.
+    Plan { stamps: Vec<Stamp>, saved: Option<i64> },
+}
+
+impl Template {
+    pub fn is_redo(&self) -> bool {
+        matches!(self.basis, Basis::Redo { .. })
+    }
+
+    /// Why an item is left out.
+    pub fn reason_for(&self, item: &Item) -> String {
+        let since =
+            if self.is_redo() { "the volume was first written" } else { "the plan was made" };
+        match &item.state {
+            ItemState::Unreadable(error) if sys::is_absent(error) => {
+                format!("it has vanished since {since}")
+            }
+            _ => item.failure().unwrap_or_else(|| {
+                format!(
+                    "it has changed since {since}, and is left out; an update of the set copies it"
+                )
+            }),
+        }
+    }
+
+    /// An item for a record, with what is known beforehand of its source.
+    pub fn item(
+        &self,
+        position: usize,
+        moved_to: Option<Vec<u8>>,
+        stamp: Option<Stamp>,
+        source: &mut SourceReader,
+    ) -> Item {
+        let mut item =
+            Item { moved_to, ..Item::new(self.records[position].clone(), position as u32, None) };
+        let (Basis::Plan { saved, .. }, true) = (&self.basis, item.record.content().is_some())
+        else {
+            return item;
+        };
+        let Some(now) =
+            source.stat(&item.record.path).ok().filter(|_| item.record.holder().is_none())
+        else {
+            return item;
+        };
+        let is_touched = item.record.part().is_some()
+            && (stamp.is_some_and(|it| it != now.stamp())
+                || saved.is_some_and(|it| now.ctime > it));
+        // A copy of the source may have lost its hard links; then only their looks can be compared.
+        let is_parted = |path: &[u8]| {
+            source.stat(path).is_ok_and(|it| {
+                it.id != now.id
+                    && (now.links > 1 || it.links > 1 || (it.len, it.mtime) != (now.len, now.mtime))
+            })
+        };
+        item.stamp = Some(now.stamp());
+        if now.mtime != item.record.meta.mtime
+            || is_touched
+            || item.record.paths().skip(1).any(is_parted)
+        {
+            item.state = ItemState::Changed;
+        }
+        item
+    }
+
+    /// By position, the stamps that a plan noted.
+    pub fn stamps(&self) -> FxHashMap<usize, Stamp> {
+        let Basis::Plan { stamps, .. } = &self.basis else { return FxHashMap::default() };
+        let parts = (0..self.records.len()).filter(|&it| self.records[it].part().is_some());
+        parts.zip(stamps.iter().copied()).collect()
+    }
+}

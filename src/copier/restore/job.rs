@@ -1,0 +1,144 @@
+//! One wanted file on its way into the target.
+
+use std::collections::BTreeSet;
+
+use crate::{
+    copier::set::history::Version,
+    sys::{FileId, Stamp},
+};
+
+pub const KEPT: &str = "a different file is there already; --overwrite replaces it";
+/// How many other copies of a file's data are looked at.
+pub const MOST_DUPLICATES: usize = 16;
+
+/// What the target has at a path.
+#[derive(Clone, Default)]
+pub enum Found<'h> {
+    #[default]
+    Nothing,
+    /// The wanted data, though perhaps not its metadata.
+    Right(Box<InPlace>),
+    /// Another of the path's versions.
+    Known(Version<'h>, Stamp),
+    Folder,
+    /// Something that the set never had there.
+    Foreign,
+    /// It cannot be looked at, for this reason.
+    Barred(Box<str>),
+}
+
+#[derive(Clone)]
+pub struct InPlace {
+    pub id: FileId,
+    pub links: u64,
+    pub stamp: Stamp,
+    pub has_metadata: bool,
+}
+
+pub struct Name<'h> {
+    pub path: &'h [u8],
+    pub found: Found<'h>,
+    pub step: Step,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Step {
+    /// It is right, or nothing can be done about it now.
+    #[default]
+    Leave,
+    SetMetadata,
+    Write,
+    /// Written under a temporary name.
+    Staged,
+    Done,
+}
+
+/// Where a file's data is to come from.
+#[derive(Clone, Default, PartialEq)]
+pub enum Origin<'h> {
+    /// It needs none.
+    #[default]
+    Record,
+    /// This one of its own names is right, and the others are to be links to it.
+    Link(usize),
+    /// A stored file that is whole on the volumes at hand.
+    Stored(Version<'h>),
+    /// Data in the target, by its id.
+    Local(Box<str>),
+}
+
+/// One file or symbolic link, with all its names.
+pub struct Job<'h> {
+    pub version: Version<'h>,
+    pub names: Vec<Name<'h>>,
+    pub origin: Origin<'h>,
+    /// What went wrong, by path.
+    pub failures: Vec<Failure<'h>>,
+    /// Its stamp in the target, once this pass has changed it.
+    pub stamp: Option<Stamp>,
+}
+
+pub struct Failure<'h> {
+    pub path: &'h [u8],
+    pub reason: String,
+    /// Whether the fault is in a volume's data, so that having that volume again would not help.
+    pub is_damage: bool,
+}
+
+impl<'h> Job<'h> {
+    pub fn new(version: Version<'h>, paths: &[&'h [u8]]) -> Self {
+        let names = paths
+            .iter()
+            .map(|&path| Name { path, found: Found::Nothing, step: Step::Leave })
+            .collect();
+        Self { version, names, origin: Origin::Record, failures: Vec::new(), stamp: None }
+    }
+
+    pub fn has_step(&self, step: Step) -> bool {
+        self.names.iter().any(|name| name.step == step)
+    }
+
+    /// How much it reads from volumes.
+    pub fn bytes_to_copy(&self) -> u64 {
+        if matches!(self.origin, Origin::Stored(_)) { self.version.size() } else { 0 }
+    }
+
+    pub fn put_off(&mut self) {
+        let written = self.names.iter_mut().filter(|name| name.step == Step::Write);
+        written.for_each(|name| name.step = Step::Leave);
+    }
+}
+
+/// The versions that a job's names hold now, each with its name.
+pub fn held_versions<'j, 'h>(
+    job: &'j Job<'h>,
+) -> impl Iterator<Item = (&'j Name<'h>, Version<'h>)> {
+    job.names.iter().filter_map(|name| match name.found {
+        Found::Right(_) => Some((name, job.version)),
+        Found::Known(version, _) => Some((name, version)),
+        _ => None,
+    })
+}
+
+/// What may be replaced or removed.
+pub struct Rights {
+    pub overwrite: bool,
+    /// The volumes that earlier runs into this folder have read, if this one goes on from them.
+    pub continued: Option<BTreeSet<u32>>,
+}
+
+impl Rights {
+    /// Whether an earlier run may have put this version here, so that it is safe on a volume.
+    pub fn is_ours(&self, version: Version) -> bool {
+        let Some(read) = &self.continued else { return false };
+        let was_read =
+            |stored: Version| stored.is_whole_on(|piece| read.contains(&piece.volume().id.number));
+        version.size() == 0
+            || version.data().is_some_and(was_read)
+            || version.duplicates().any(was_read)
+    }
+}
+
+pub fn is_at_hand(piece: Version) -> bool {
+    piece.volume().at_hand.is_some()
+}

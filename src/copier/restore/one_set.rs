@@ -1,0 +1,48 @@
+//! Volumes of two sets are never mixed.
+
+use super::Settings;
+use crate::{
+    copier::{Error, scan::Omission, volume::reader::Sealed},
+    sys::bytes_of,
+    text::shown,
+};
+
+/// Those of the set that was named, or else of the only one there is.
+pub fn one_set(
+    mut volumes: Vec<Sealed>,
+    settings: &Settings,
+    problems: &mut Vec<Omission>,
+) -> Result<Vec<Sealed>, Error> {
+    if let Some(name) = &settings.set {
+        let known = settings
+            .catalog
+            .iter()
+            .flat_map(|it| it.sets())
+            .flatten()
+            .find(|set| set.name == *name);
+        let by_name =
+            volumes.iter().filter(|volume| volume.set_name() == Some(name)).map(|volume| volume.id);
+        let ids: Vec<_> = known.map_or_else(|| by_name.collect(), |set| vec![Some(set.id)]);
+        volumes.retain(|volume| ids.contains(&volume.id));
+    }
+    let Some(first) =
+        volumes.iter().find(|volume| volume.id.is_some()).or(volumes.first()).cloned()
+    else {
+        return Err(Error::Refused("none of these volumes belongs to that set".into()));
+    };
+    if let Some(other) = volumes.iter().find(|volume| volume.id.is_some() && volume.id != first.id)
+    {
+        let [a, b] = [&first, other]
+            .map(|it| format!("{} (set \"{}\")", shown(&it.path), it.set_name().unwrap_or("?")));
+        return Err(Error::Refused(format!(
+            "{a} and {b} belong to different sets; restore one set at a time, or choose with --set"
+        )));
+    }
+    let is_stray = |volume: &mut Sealed| volume.id.is_none() && volume.path != first.path;
+    for stray in volumes.extract_if(.., is_stray) {
+        let reason =
+            "its manifest is too damaged to tell its set; restore it by itself to save its files";
+        problems.push(Omission::failure(bytes_of(&stray.path), reason));
+    }
+    Ok(volumes)
+}

@@ -1,0 +1,17 @@
+//! What the steps and threads of a pass share.
+
+use super::{
+    metadata::Stamper,
+    target::{StandIns, Target},
+};
+use crate::copier::{Watch, workers::Flusher};
+
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub target: &'a Target,
+    pub stand_ins: &'a StandIns<'a>,
+    pub stamper: &'a Stamper,
+    pub flusher: &'a Flusher,
+    pub watch: Watch<'a>,
+    pub threads: usize,
+}

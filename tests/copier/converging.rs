@@ -1,0 +1,176 @@
+//! Restore ends with the wanted state, or says what it lacks.
+
+use crate::sandbox::Sandbox;
+
+const COPY: &str = "copyplus copy src --to out --size 10kB";
+
+/// Each volume by itself in a port, so that none can be read again.
+fn one_by_one(numbers: &str, flags: &str) -> String {
+    format!(
+        "for n in {numbers}; do mv out/vol-00$n port; copyplus restore port --to back {flags} && code=0 || code=$?; mv port out/vol-00$n; done; exit $code"
+    )
+}
+
+#[test]
+fn an_old_split_file_of_the_same_size_and_time_does_not_pass_for_the_new() {
+    let sb = Sandbox::new();
+    sb.file("src/vault", 25_000);
+    sb.ok(&format!("touch -r src/vault t; {COPY}; printf NEW | dd of=src/vault bs=1 seek=24000 conv=notrunc; touch -r t src/vault; {COPY}; rm -r data"));
+    sb.ok(&one_by_one("1 2 3 4 5 6", ""));
+    sb.same("src", "back/src");
+    assert_eq!(sb.names("back"), ["src"]);
+}
+
+#[test]
+fn with_no_catalog_at_all_no_volume_is_needed_twice() {
+    let sb = Sandbox::new();
+    sb.files("src", &[12_000, 3000]);
+    // The data of volumes 1 and 2 is deleted by 3, and comes back in 5.
+    sb.ok(&format!("{COPY}; mv src/f0? .; touch src/a; copyplus update src; touch src/b; copyplus update src; mv f00 src/x; mv f01 src/y; copyplus update src"));
+    for order in ["4 3 1 5 2", "5 3 1 2 4", "1 5 2 3 4"] {
+        sb.ok(&format!("rm -rf back; {}", one_by_one(order, "--catalog /dev/null/none")));
+        sb.same("src", "back/src");
+        assert_eq!(sb.names("back"), ["src"]);
+    }
+}
+
+#[test]
+fn on_a_new_computer_swap_asks_for_later_drives_and_at_home_it_does_not() {
+    let sb = Sandbox::new();
+    sb.ok(&format!("mkdir src; echo old > src/a; {COPY}; echo newer > src/a; {COPY}"));
+    sb.ok("echo out/vol-002 | copyplus restore out/vol-001 --swap --to back --catalog new")
+        .says("volume 3, if the set has a later drive");
+    sb.same("src", "back/src");
+    assert_eq!(sb.names("back"), ["src"]);
+    assert!(!sb.ok("copyplus restore out --swap --to home").err.contains("Insert"));
+}
+
+#[test]
+fn a_failure_is_not_hidden_by_later_runs_and_its_volume_is_not_asked_for_again() {
+    for len in [6000, 15_000] {
+        let sb = Sandbox::new();
+        sb.files("src", &[len, 5900, 5800]);
+        sb.ok(&format!(
+            "{COPY}; cp -a out/vol-001 good; echo X | dd of=$(ls out/vol-001/src/f00*) conv=notrunc"
+        ));
+        let ran = sb.exits(1, &one_by_one("1 2 3 $(test -d out/vol-004 && echo 4) 2", "2> said"));
+        sb.ok("grep 'checksum differs' said; ! grep missing said; test -z \"$(find back -name '.copyplus*')\"");
+        assert!(ran.out.contains("NOT WHOLE"));
+        sb.ok("copyplus restore good out/vol-00[2-9] --to back");
+        sb.same("src", "back/src");
+    }
+}
+
+#[test]
+fn a_changed_file_of_the_same_size_and_time_is_noticed_without_its_volume() {
+    let sb = Sandbox::new();
+    sb.files("src", &[6000, 5000]);
+    sb.exits(3, &format!("{COPY}; {}", one_by_one("1", "")));
+    sb.ok("echo X | dd of=back/src/f00 conv=notrunc; touch -r src/f00 back/src/f00");
+    sb.exits(1, &one_by_one("2", "")).says("src/f00: a different file");
+}
+
+#[test]
+fn holes_survive_parts_that_come_one_at_a_time_on_drives_that_filled_them() {
+    let sb = Sandbox::new();
+    sb.ok("mkdir src; truncate -s 6M src/disk; printf abc | dd of=src/disk bs=1 seek=3000000 conv=notrunc; copyplus copy src --to holey --size 2MB; cp -a --sparse=never holey out");
+    sb.ok(&one_by_one("3 1 4 2", ""));
+    sb.ok("cmp src/disk back/src/disk; test $(du -k back/src/disk | cut -f1) -lt 100");
+}
+
+#[test]
+fn an_ordinary_user_is_not_locked_out_by_what_an_earlier_run_restored() {
+    let sb = Sandbox::new();
+    sb.files("src/drop", &[6000, 5000]);
+    // Only root could copy a source that its owner cannot read.
+    let modes = if rustix::process::geteuid().is_root() {
+        "chmod 200 src/drop/*; chmod 0 src/drop"
+    } else {
+        "chmod 400 src/drop/*; chmod 500 src/drop"
+    };
+    sb.ok(&format!("{modes}; {COPY}"));
+    sb.unprivileged(3, "restore out/vol-001 --to back");
+    sb.unprivileged(0, "restore out/vol-002 --to back");
+    sb.unprivileged(0, "restore out --to back --catalog other").says("Already in place: 2 files");
+    sb.same("src", "back/src");
+}
+
+#[test]
+fn as_of_takes_a_date_and_names_what_the_middle_of_a_run_lacks() {
+    let sb = Sandbox::new();
+    sb.files("src", &[6000, 5900, 10]);
+    sb.ok(&format!("copyplus copy src --to out --size 1MB; cp -a src was; date '+%F %T' > then; sleep 1.1; mv src/f00 src/a; mv src/f01 src/b; {COPY}"));
+    sb.exits(1, "copyplus restore out --to middle --as-of 2").says("--as-of 1 or --as-of 3");
+    sb.ok("copyplus restore out --to one --as-of 2 --only f02; copyplus restore out --to back --as-of \"$(cat then)\"");
+    sb.same("was", "back/src");
+    sb.ok("copyplus restore out --to today --as-of $(date +%F); copyplus restore out --to end --as-of 99").says("ends with volume 3");
+    sb.same("src", "today/src");
+    sb.exits(2, "copyplus restore out --to never --as-of 2001-01-01").says("later date");
+    sb.exits(2, "copyplus restore out --to never --as-of 01/02/2026").says("YYYY-MM-DD");
+    sb.ok("test ! -e never");
+}
+
+#[test]
+fn a_deleted_file_is_found_in_any_unicode_form_and_the_message_brings_it_back() {
+    let sb = Sandbox::new();
+    sb.file("src/Mu\u{308}nchen/a.jpg", 100);
+    sb.ok(&format!("{COPY}; touch src/b; {COPY}; rm -r src/M*; {COPY}"));
+    sb.ok("copyplus find m\u{fc}nchen").says("deleted since; restore --as-of 2");
+    sb.exits(1, "copyplus restore out --to back --only M\u{fc}nchen").says("give --as-of 2");
+    sb.ok(
+        "copyplus restore out --to back --only M\u{fc}nchen --as-of 2; test -s back/src/M*/a.jpg",
+    );
+}
+
+#[test]
+fn overwrite_turns_a_folder_into_a_file_but_removes_nothing_of_the_users() {
+    let sb = Sandbox::new();
+    sb.files("src/x/deep", &[10]);
+    sb.ok(&format!("{COPY}; copyplus restore out --to back; rm -r src/x; echo file > src/x; {COPY}; touch back/src/x/mine"));
+    sb.exits(1, "copyplus restore out --to back --overwrite").says("not empty");
+    sb.ok("rm back/src/x/mine; copyplus restore out --to back --overwrite");
+    sb.same("src", "back/src");
+}
+
+#[test]
+fn many_names_of_one_file_take_no_time_while_its_volume_is_away() {
+    let sb = Sandbox::new();
+    sb.ok("mkdir src; echo f > src/f; copyplus copy src --to out --size 1GB; echo g > src/g");
+    (0..20_000)
+        .for_each(|it| std::fs::hard_link(sb.at("src/g"), sb.at(&format!("src/l{it}"))).unwrap());
+    sb.exits(3, "copyplus update src; timeout 100 copyplus restore out/vol-001 --to back");
+    sb.ok("timeout 100 copyplus restore out/vol-002 --to back; timeout 100 copyplus restore out --to back; test $(stat -c %h back/src/g) = 20001");
+}
+
+#[test]
+#[ignore = "needs root and the file systems' tools"]
+fn no_acl_is_inherited_and_an_attribute_that_is_too_large_costs_only_itself() {
+    let sb = Sandbox::on_disk();
+    sb.drive("xfs", "300M", "in", 4096);
+    sb.drive("ext4", "16M", "disk", 4096);
+    sb.files("in/src/d", &[6000, 5000, 10]);
+    sb.ok("setfacl -d -m u:65534:rwx in/src/d disk; copyplus copy in/src --to out --size 10kB; ln -s disk/back back; mkdir disk/back");
+    sb.ok(&one_by_one("1 2", ""));
+    sb.same("in/src", "disk/back/src");
+    sb.ok("setfattr -n user.fork -v $(printf x%.0s {1..8000}) in/src/d/f01; copyplus update src --size 1MB");
+    for _ in 0..2 {
+        sb.exits(1, "copyplus restore out --to disk/again")
+            .says("src/d/f01: it is restored without its extended attribute user.fork");
+        sb.ok("diff -r in/src disk/again/src");
+    }
+}
+
+#[test]
+#[ignore = "needs root and the file systems' tools"]
+fn names_that_the_target_cannot_hold_come_back_under_stand_ins() {
+    let sb = Sandbox::new();
+    sb.drive("exfat", "16M", "disk", 512);
+    ["src/Album: Live/01.flac", "src/what?", "src/Notes", "src/notes", "src/aux.c"]
+        .iter()
+        .for_each(|path| sb.file(path, 6000));
+    sb.ok(&format!("{COPY}; mkdir disk/back; ln -s disk/back back"));
+    sb.exits(1, &one_by_one("5 4 3 2 1", "--catalog new"));
+    let result = sb.exits(1, "copyplus restore out --to back --json").json();
+    assert_eq!((&result["files"], result["renamed"].as_array().unwrap().len()), (&0.into(), 3));
+    sb.ok("cmp src/Album*/01.flac 'back/src/Album%3A Live/01.flac'; cmp {,back/}src/aux.c; test $(find back/ -type f | wc -l) = 5");
+}
