@@ -114,8 +114,12 @@ pub fn next_volumes(
     slot: &mut DriveSlot,
     wanted: impl Fn(&Sealed) -> bool,
 ) -> Result<Option<Vec<Sealed>>, Error> {
+    let decline =
+        if watch.observer.notices_drives() { "press Esc" } else { "end the input (Ctrl-D)" };
     let which = match missing {
-        [] => format!("volume {}, if the set has a later drive", top + 1),
+        [] => {
+            format!("volume {}, if the set has a later drive; if it has none, {decline}", top + 1)
+        }
         [one] => format!("volume {one}"),
         _ => format!("any of volumes {}", ranges(missing)),
     };

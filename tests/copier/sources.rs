@@ -71,7 +71,12 @@ fn a_source_that_one_run_leaves_out_is_neither_deleted_nor_forgotten() {
         sb.ok(&format!("echo 22 > a/f; copyplus copy {a} --set s --to out --size 1MB"))
             .says("does not read");
         sb.ok(&format!("copyplus restore out --to back; cmp b/g {restored}/g; echo 333 > b/g"));
-        assert_eq!(paths(&sb.ok("copyplus update s --json").json()).concat().len(), 1);
+        // Even a catalog that has seen only that run's volume knows of the other source.
+        sb.ok("cp -r data home; rm -r data; copyplus sets --rebuild out/vol-002; copyplus update s --to new -n -v").says("g\n");
+        assert_eq!(
+            paths(&sb.ok("copyplus update s --json --catalog home/copyplus").json()).concat().len(),
+            1
+        );
     }
 }
 

@@ -25,8 +25,6 @@ const SAMPLE: usize = 1000;
 
 pub struct Scope {
     pub sources: Vec<Source>,
-    /// The set's other sources.
-    pub left_aside: Vec<Source>,
     pub follow_links: bool,
     pub filter: Filter,
     /// What the set remembers after this run.
@@ -38,7 +36,8 @@ pub struct Scope {
 impl Scope {
     /// Whether the run looks at everything that earlier runs will have stored.
     pub fn is_whole(&self) -> bool {
-        self.left_aside.is_empty() && (self.filter.rules().is_empty() || !self.has_other_filters)
+        self.remembered.other_sources.is_empty()
+            && (self.filter.rules().is_empty() || !self.has_other_filters)
     }
 }
 
@@ -125,12 +124,15 @@ pub fn decide(settings: &Settings, past: Past, watch: Watch) -> Result<Scope, Er
     };
     Ok(Scope {
         sources,
-        left_aside,
         follow_links: settings.scan.follow_links
             || (keeps_settings && newest.is_some_and(|it| it.follow_links)),
         filter: Filter::new(rules, settings.scan.filter.strays().to_vec())
             .map_err(Error::Refused)?,
-        remembered: Remembered { options: settings.options.clone(), filters },
+        remembered: Remembered {
+            options: settings.options.clone(),
+            filters,
+            other_sources: left_aside,
+        },
         has_other_filters,
     })
 }

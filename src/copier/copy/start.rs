@@ -147,7 +147,12 @@ fn survey(
         scan::wait_for_stamps(&table);
     }
     let evidence = folder.map(|folder| Evidence::read(folder, EVIDENCE)).unwrap_or_default();
-    let baseline = Baseline { history: &history, state, evidence, left_aside: &scope.left_aside };
+    let baseline = Baseline {
+        history: &history,
+        state,
+        evidence,
+        left_aside: &scope.remembered.other_sources,
+    };
     let changes = changes::compare(
         &mut table,
         &baseline,

@@ -240,7 +240,11 @@ impl<'h> Planner<'_, 'h> {
     /// For a file of which no known volume has a copy that can be had.
     fn note_unheld(&self, job: &Job, plan: &mut Plan) {
         let (version, goal) = (job.version, self.goal);
-        let lost = version.data().into_iter().flat_map(Version::pieces).filter(|it| it.volume().place.is_lost);
+        let lost = version
+            .data()
+            .into_iter()
+            .flat_map(Version::pieces)
+            .filter(|it| it.volume().place.is_lost);
         let mut numbers: Vec<u32> = lost.map(|it| it.volume().id.number).collect();
         if numbers.is_empty() {
             numbers.extend(version.record().holder().iter().flat_map(|holder| &holder.volumes));

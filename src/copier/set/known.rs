@@ -3,7 +3,7 @@
 
 use std::io;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     Catalog, SetFolder,
@@ -45,9 +45,10 @@ pub fn gather(
     detail: Detail,
 ) -> Result<Gathered, Error> {
     let (mut volumes, mut unreadable) = filed(folder, detail, &FxHashSet::default())?;
+    let positions: FxHashMap<VolumeId, usize> =
+        volumes.iter().enumerate().map(|(at, it)| (it.id, at)).collect();
     for sealed in at_hand {
-        let is_filed = |it: &KnownVolume| Some(it.id) == sealed.ends.volume_id();
-        let filed = volumes.iter().position(is_filed);
+        let filed = sealed.ends.volume_id().and_then(|id| positions.get(&id).copied());
         // The catalog's copy is the quicker to read.
         if let Some(filed) = filed.filter(|&it| volumes[it].trailer == sealed.ends.trailer) {
             volumes[filed].at_hand = Some(sealed.path.clone());
@@ -57,11 +58,10 @@ pub fn gather(
             Detail::Ends => Loaded { manifest: sealed.ends.clone(), records: Vec::new() },
             Detail::Records => sealed.load()?,
         };
-        if is_usable(&loaded) {
-            filed.into_iter().for_each(|filed| _ = volumes.swap_remove(filed));
-            volumes.push(at_hand_with(sealed, loaded, None));
-        } else {
-            unreadable.push(sealed.number);
+        match filed {
+            _ if !is_usable(&loaded) => unreadable.push(sealed.number),
+            Some(filed) => volumes[filed] = at_hand_with(sealed, loaded, None),
+            None => volumes.push(at_hand_with(sealed, loaded, None)),
         }
     }
     let numbers: FxHashSet<u32> = volumes.iter().map(|volume| volume.id.number).collect();

@@ -57,6 +57,8 @@ pub struct Remembered {
     /// Flags without their dashes, each with its value.
     pub options: Vec<(String, Vec<u8>)>,
     pub filters: Filters,
+    /// The set's sources that this run did not read.
+    pub other_sources: Vec<Source>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -161,6 +163,8 @@ struct RawHeader {
     #[serde(default)]
     filters: Vec<(String, String)>,
     filters_in_catalog: Option<String>,
+    #[serde(default)]
+    other_sources: Vec<(String, String)>,
 }
 
 impl RawHeader {
@@ -190,7 +194,11 @@ impl RawHeader {
             None => Filters::Rules(parse_rules(self.filters)?),
         };
         let remembered = match self.options {
-            Some(pairs) => Some(Remembered { options: parse_pairs(pairs)?, filters }),
+            Some(pairs) => Some(Remembered {
+                options: parse_pairs(pairs)?,
+                filters,
+                other_sources: self.other_sources.iter().map(source).collect::<Option<_>>()?,
+            }),
             None => None,
         };
         let run = self.run.unwrap_or(self.scanned);
@@ -224,6 +232,10 @@ pub fn write_rules(sink: &mut impl Sink, key: &str, rules: &[Rule]) {
     sink.pairs(key, rules.iter().map(Rule::as_pair).map(|(flag, value)| (flag.as_bytes(), value)));
 }
 
+fn write_sources(sink: &mut impl Sink, key: &str, sources: &[Source]) {
+    sink.pairs(key, sources.iter().map(|it| (&it.name[..], sys::bytes_of(&it.path))));
+}
+
 impl Line for Header {
     fn fields(&self, sink: &mut impl Sink) {
         sink.number("{\"format\":", self.format);
@@ -250,12 +262,12 @@ impl Line for Header {
         if let Some(number) = self.rest_of {
             sink.number(",\"rest_of\":", number);
         }
-        sink.pairs(
-            ",\"sources\":",
-            self.sources.iter().map(|it| (&it.name[..], sys::bytes_of(&it.path))),
-        );
+        write_sources(sink, ",\"sources\":", &self.sources);
         sink.flag(",\"follow_links\":", self.follow_links);
-        let Some(Remembered { options, filters }) = &self.remembered else { return };
+        let Some(Remembered { options, filters, other_sources }) = &self.remembered else { return };
+        if !other_sources.is_empty() {
+            write_sources(sink, ",\"other_sources\":", other_sources);
+        }
         sink.pairs(
             ",\"options\":",
             options.iter().map(|(flag, value)| (flag.as_bytes(), &value[..])),

@@ -130,7 +130,10 @@ mod tests {
         Body, Content, Data, FORMAT, Filters, Holder, Link, Meta, Part, Remembered, Stored,
         line::Line,
     };
-    use crate::{copier::scan::Rule, sys::Time};
+    use crate::{
+        copier::scan::{Rule, Source},
+        sys::Time,
+    };
 
     fn header() -> Header {
         let filters =
@@ -147,6 +150,7 @@ mod tests {
             remembered: Some(Remembered {
                 options: vec![("size".into(), b"dvd".to_vec())],
                 filters,
+                other_sources: vec![Source { name: b"b".to_vec(), path: "/b".into() }],
             }),
             ..Header::default()
         }

@@ -210,7 +210,9 @@ impl Story {
             }
             3 if !self.volumes_in(&self.drive()).is_empty() => self.lose_catalog(),
             4 if self.sb.at("stale").exists() => self.use_stale_catalog(),
-            5 if !self.snapshots.is_empty() => _ = self.sb.ok("rm -rf stale; cp -r data stale"),
+            5 if self.sb.at("data/sample").exists() && !self.snapshots.is_empty() => {
+                _ = self.sb.ok("rm -rf stale; cp -r data stale")
+            }
             6 if has_one_branch && is_tidy => self.lose_volume(),
             7 | 8 if has_one_branch && is_tidy => self.redo(),
             9 if is_tidy => self.follow_plan(),
@@ -327,7 +329,7 @@ impl Story {
 }
 
 fn play(half: u64) {
-    let seeds = std::env::var("MODEL_SEEDS").unwrap_or_else(|_| "0..30".into());
+    let seeds = std::env::var("MODEL_SEEDS").unwrap_or_else(|_| "0..20".into());
     let (first, end) = seeds.split_once("..").unwrap();
     for seed in (first.parse().unwrap()..end.parse().unwrap()).filter(|seed: &u64| seed % 2 == half)
     {

@@ -6,10 +6,16 @@ use crate::copier::{scan::Source, volume::Remembered};
 impl History {
     /// Every source of any run, at its latest path. A run may leave some of them out.
     pub fn sources(&self, lineage: &Lineage) -> Vec<Source> {
-        let mut all: Vec<Source> = Vec::new();
+        let (mut all, mut last): (Vec<Source>, &[Source]) = (Vec::new(), &[]);
         for header in self.headers(lineage).rev() {
-            // Sources that are stored as their contents have no name to be known by. Either they
-            // are some of those before, or they have moved and replace them.
+            if let Some(remembered) = &header.remembered {
+                all = [&header.sources[..], &remembered.other_sources].concat();
+                continue;
+            } else if std::mem::replace(&mut last, &header.sources) == header.sources {
+                continue;
+            }
+            // Format 1 names only those that it read. Sources that are stored as their contents have
+            // no name to be known by: either they are some of those before, or they replace them.
             let have_moved =
                 header.sources.iter().any(|new| new.name.is_empty() && !all.contains(new));
             all.retain(|old| match old.name.is_empty() {

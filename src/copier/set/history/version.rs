@@ -148,12 +148,10 @@ impl<'h> Version<'h> {
         meant().find(|it| it.is_whole_on(Version::is_sound)).or_else(|| meant().next())
     }
 
-    /// Every other stored file with the same content.
+    /// Every stored file with its checksum, oldest first; itself too, if it is one.
     pub fn duplicates(self) -> impl Iterator<Item = Version<'h>> {
-        let (own, key) = (self.first_record(), self.whole_hash().map(|hash| ContentKey::of(&hash)));
-        key.into_iter()
-            .flat_map(move |key| self.history.stored_with(self.size(), key))
-            .filter(move |it| it.id != own)
+        let key = self.whole_hash().map(|hash| ContentKey::of(&hash));
+        key.into_iter().flat_map(move |key| self.history.stored_with(self.size(), key))
     }
 
     /// The content of a record that points to this stored file, whose checksum is `hash`.
