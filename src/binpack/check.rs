@@ -91,8 +91,8 @@ pub fn packing<B: AsRef<[usize]>>(
     capacity: u64,
     bins: impl IntoIterator<Item = B>,
 ) -> Result<(), Violation> {
-    let places = walk(sizes.len(), bins, |bin, items| within(sizes, capacity, bin, items))?;
-    complete(&places)
+    let is_packed = walk(sizes.len(), bins, |bin, items| within(sizes, capacity, bin, items))?;
+    complete(&is_packed)
 }
 
 /// Checks a packing whose bins have these capacities, in order.
@@ -106,8 +106,9 @@ pub fn with_capacities<B: AsRef<[usize]>>(
     capacities: &[u64],
     bins: impl IntoIterator<Item = B>,
 ) -> Result<(), Violation> {
-    let places = walk(sizes.len(), bins, |bin, items| within_own(sizes, capacities, bin, items))?;
-    complete(&places)
+    let is_packed =
+        walk(sizes.len(), bins, |bin, items| within_own(sizes, capacities, bin, items))?;
+    complete(&is_packed)
 }
 
 /// Checks a packing of some of the items in at most `limit` bins.
@@ -163,13 +164,13 @@ pub fn cardinality<B: AsRef<[usize]>>(
     max_items: usize,
     bins: impl IntoIterator<Item = B>,
 ) -> Result<(), Violation> {
-    let places = walk(sizes.len(), bins, |bin, items| {
+    let is_packed = walk(sizes.len(), bins, |bin, items| {
         if items.len() > max_items {
             return Err(Violation::Crowded { bin });
         }
         within(sizes, capacity, bin, items)
     })?;
-    complete(&places)
+    complete(&is_packed)
 }
 
 /// Checks a packing in which the first item of each pair is in an earlier bin than the second,
@@ -185,8 +186,12 @@ pub fn precedence<B: AsRef<[usize]>>(
     pairs: &[(usize, usize)],
     bins: impl IntoIterator<Item = B>,
 ) -> Result<(), Violation> {
-    let places = walk(sizes.len(), bins, |bin, items| within(sizes, capacity, bin, items))?;
-    complete(&places)?;
+    let bins: Vec<B> = bins.into_iter().collect();
+    packing(sizes, capacity, &bins)?;
+    let mut places = vec![0; sizes.len()];
+    for (place, &item) in bins.iter().flat_map(AsRef::as_ref).enumerate() {
+        places[item] = place;
+    }
     let place = |item: usize| places.get(item).ok_or(Violation::Unknown { item });
     for &(before, after) in pairs {
         if place(before)? >= place(after)? {
@@ -209,7 +214,7 @@ pub fn dynamic<B: AsRef<[usize]>>(
     capacity: u64,
     bins: impl IntoIterator<Item = B>,
 ) -> Result<(), Violation> {
-    let places = walk(sizes.len(), bins, |bin, items| {
+    let is_packed = walk(sizes.len(), bins, |bin, items| {
         let mut changes = Vec::with_capacity(2 * items.len());
         for &item in items {
             let stay = stays.get(item).ok_or(Violation::Unknown { item })?;
@@ -229,7 +234,7 @@ pub fn dynamic<B: AsRef<[usize]>>(
         }
         Ok(())
     })?;
-    complete(&places)
+    complete(&is_packed)
 }
 
 /// Checks a packing of some of the items in knapsacks of these capacities, in order. A knapsack
@@ -267,7 +272,7 @@ pub fn generalised<B: AsRef<[usize]>>(
     bins: impl IntoIterator<Item = B>,
 ) -> Result<(), Violation> {
     let capacities: Vec<u64> = problem.bins().map(|(capacity, ..)| capacity).collect();
-    let places = walk_with_empty_bins(problem.item_count(), bins, |bin, items| {
+    let is_packed = walk_with_empty_bins(problem.item_count(), bins, |bin, items| {
         let &capacity =
             capacities.get(bin).ok_or(Violation::TooManyBins { limit: capacities.len() })?;
         let load: u128 = items.iter().map(|&item| u128::from(problem.size(item, bin))).sum();
@@ -280,44 +285,39 @@ pub fn generalised<B: AsRef<[usize]>>(
             None => Ok(()),
         }
     })?;
-    complete(&places)
+    complete(&is_packed)
 }
-
-const UNPACKED: usize = usize::MAX;
 
 /// [`walk_with_empty_bins`], where an empty bin is a violation.
 fn walk<B: AsRef<[usize]>>(
     count: usize,
     bins: impl IntoIterator<Item = B>,
     rule: impl Fn(usize, &[usize]) -> Result<(), Violation>,
-) -> Result<Vec<usize>, Violation> {
+) -> Result<Vec<bool>, Violation> {
     walk_with_empty_bins(count, bins, |bin, items| match items {
         [] => Err(Violation::Empty { bin }),
         _ => rule(bin, items),
     })
 }
 
-/// Holds each bin to `rule`, and returns each item's place in the reading order.
+/// Holds each bin to `rule`, and returns whether each item is in one.
 fn walk_with_empty_bins<B: AsRef<[usize]>>(
     count: usize,
     bins: impl IntoIterator<Item = B>,
     rule: impl Fn(usize, &[usize]) -> Result<(), Violation>,
-) -> Result<Vec<usize>, Violation> {
-    let mut places = vec![UNPACKED; count];
-    let mut seen = 0;
+) -> Result<Vec<bool>, Violation> {
+    let mut is_packed = vec![false; count];
     for (bin, items) in bins.into_iter().enumerate() {
         let items = items.as_ref();
         for &item in items {
-            let place = places.get_mut(item).ok_or(Violation::Unknown { item })?;
-            if *place != UNPACKED {
+            let was_packed = is_packed.get_mut(item).ok_or(Violation::Unknown { item })?;
+            if std::mem::replace(was_packed, true) {
                 return Err(Violation::Repeated { item });
             }
-            *place = seen;
-            seen += 1;
         }
         rule(bin, items)?;
     }
-    Ok(places)
+    Ok(is_packed)
 }
 
 fn load(sizes: &[u64], items: &[usize]) -> u128 {
@@ -341,8 +341,8 @@ fn within_own(
     within(sizes, *capacity, bin, items)
 }
 
-fn complete(places: &[usize]) -> Result<(), Violation> {
-    match places.iter().position(|&place| place == UNPACKED) {
+fn complete(is_packed: &[bool]) -> Result<(), Violation> {
+    match is_packed.iter().position(|&is_packed| !is_packed) {
         Some(item) => Err(Violation::Missing { item }),
         None => Ok(()),
     }

@@ -26,10 +26,10 @@ pub struct InstanceFiles<'a> {
 impl InstanceFiles<'_> {
     /// A file that is refused is reported, and the rest go on.
     pub fn run<S: Scored>(&self, experiment: &Experiment<'_, S>) -> JobResult {
-        let (objective, console) = (experiment.solver.objective(), experiment.output.console);
-        let layout = match objective.problem {
+        let console = experiment.output.console;
+        let layout = match S::PROBLEM {
             Problem::Classic => OptimaLayout::Bins,
-            _ => OptimaLayout::Spatial(objective.rotation),
+            _ => OptimaLayout::Spatial(experiment.solver.rotation()),
         };
         let optima = self.optima(layout)?;
         let (mut entries, mut has_refused) = (Vec::new(), false);

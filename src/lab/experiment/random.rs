@@ -7,7 +7,7 @@ use crate::binpack::generate::Rng;
 use crate::binpack::spatial::{MAX_PIECES, Rect, Rotation};
 use crate::lab::instance::spatial::{Rectangles, Vectors};
 use crate::lab::instance::{Instance, MAX_ITEMS};
-use crate::lab::problem::{Bounded, Container, RectangleProblem, Scored};
+use crate::lab::problem::{Container, RectangleProblem, Scored};
 use crate::lab::{Error, JobResult, Result, refuse};
 use crate::text::{counted, grouped};
 
@@ -40,7 +40,7 @@ pub struct Draws<'a, I> {
 }
 
 impl<'a> Sampling<'a> {
-    pub fn classic(self, generator: Generator, capacity: u64) -> Result<Draws<'a, Bounded>> {
+    pub fn classic(self, generator: Generator, capacity: u64) -> Result<Draws<'a, Instance>> {
         let sizes = self.sizes_or(match generator {
             Generator::Triplets => [60, 120, 249, 501],
             _ => [100, 200, 500, 1000],
@@ -54,8 +54,7 @@ impl<'a> Sampling<'a> {
         }
         let draw = move |rng: &mut Rng, size| {
             let sizes = generator.draw(rng, size, capacity).map_err(Error::refused)?;
-            let instance = Bounded::new(Instance::of_sizes(sizes, capacity));
-            Ok((instance.map_err(Error::refused)?, generator.optimum(size)))
+            Ok((Instance::of_sizes(sizes, capacity), generator.optimum(size)))
         };
         let size_key =
             if let Generator::Gerador { .. } = generator { "full_bins" } else { "items" };

@@ -6,7 +6,7 @@ use super::output::Output;
 use super::study::Study;
 use super::trial::{Measured, Trial, TrialLabel};
 use crate::binpack::{Budget, Problem, spatial::Rotation};
-use crate::lab::problem::{Chosen, Objective, Scored, budget};
+use crate::lab::problem::{Chosen, Scored, budget};
 use crate::lab::{Error, JobEnd, JobResult, Result, warn};
 
 /// What is compared, whatever the instances are.
@@ -23,8 +23,8 @@ impl<S: Scored> Experiment<'_, S> {
     /// A study with no trials yet. `kind` says where the instances come from, and `key` heads
     /// the column of their groups.
     pub(super) fn study(&self, kind: &'static str, title: String, key: &'static str) -> Study {
-        let Objective { problem, rotation, heading: result_key } = self.solver.objective();
-        let title = match (problem, rotation) {
+        let (problem, result_key) = (S::PROBLEM, S::HEADING);
+        let title = match (problem, self.solver.rotation()) {
             (Problem::Classic, _) => title,
             (_, Rotation::Fixed) => format!("{problem}: {title}"),
             (_, Rotation::Allowed) => format!("{problem} with rotation: {title}"),
@@ -69,16 +69,18 @@ impl<S: Scored> Experiment<'_, S> {
     /// result would not be the algorithm's own.
     fn attempts(&self, instance: &S::Instance, budget: &Budget) -> Result<Option<Vec<Measured>>> {
         let mut attempts = Vec::with_capacity(self.algorithms.len());
+        let shared_bound = S::shared_bound(instance);
         for Chosen { method, .. } in &self.algorithms {
             let start = Instant::now();
-            let answer = self.solver.solve(instance, method, budget).map_err(Error::refused)?;
+            let answer =
+                self.solver.solve_alone(instance, method, budget).map_err(Error::refused)?;
             let seconds = start.elapsed().as_secs_f64();
             if budget.is_stopped() {
                 return Ok(None);
             }
             let (result, bound) = S::score(instance, &answer);
             let is_valid = self.solver.check(instance, method, &answer).is_ok();
-            attempts.push(Measured { result, bound, seconds, is_valid });
+            attempts.push(Measured { result, bound: bound.max(shared_bound), seconds, is_valid });
         }
         Ok(Some(attempts))
     }

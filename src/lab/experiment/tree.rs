@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::{Experiment, trial::TrialLabel};
-use crate::lab::problem::{Bounded, ClassicSolver};
-use crate::lab::{Error, JobResult, instance::Instance, refuse};
+use crate::lab::problem::ClassicSolver;
+use crate::lab::{JobResult, instance::Instance, refuse};
 use crate::text::{counted, shown, size};
 
 /// Packs `sizes` once for each capacity, leaving out those that are above it.
@@ -33,6 +33,6 @@ pub fn run(
         let capacity = capacities[index];
         let sizes = sizes.iter().copied().filter(|&size| size <= capacity).collect();
         let label = TrialLabel { group: capacity.to_string(), name: name.clone(), optimum: None };
-        Ok((label, Bounded::new(Instance::of_sizes(sizes, capacity)).map_err(Error::refused)?))
+        Ok((label, Instance::of_sizes(sizes, capacity)))
     })
 }

@@ -1,9 +1,9 @@
 //! The fewest equal bins.
 
-use super::{Checked, Chosen, Contents, NoAnswer, Objective, Pending, Scored, Solved, Solver};
+use super::{Checked, Chosen, Contents, NoAnswer, Pending, Scored, Solved, Solver};
 use crate::binpack::exact::linear_grouping;
-use crate::binpack::{Algorithm, Budget, Problem, Solution, check, l2, spatial::Rotation};
-use crate::lab::instance::{Instance, ReadError, ReadOptions, TextFile};
+use crate::binpack::{Algorithm, Budget, Problem, Solution, check, l2};
+use crate::lab::instance::{Instance, ReadOptions, TextFile};
 use crate::lab::report::{BinsReport, Report};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -21,67 +21,72 @@ impl From<Algorithm> for Chosen<ClassicMethod> {
     }
 }
 
-/// An instance with its bound L2, which is found once so that it counts toward no algorithm's time.
-pub struct Bounded {
-    instance: Instance,
-    lower_bound: usize,
-}
-
-impl Bounded {
-    pub fn new(instance: Instance) -> Result<Self, ReadError> {
-        let lower_bound = l2(&instance.sizes, instance.capacity).map_err(ReadError::new)?;
-        Ok(Self { instance, lower_bound })
-    }
-}
-
 #[derive(Default)]
 pub struct ClassicSolver<'a>(pub ReadOptions<'a>);
 
 impl Solver for ClassicSolver<'_> {
-    type Instance = Bounded;
+    type Instance = Instance;
     type Method = ClassicMethod;
     type Answer = Solution;
 
-    fn read(&self, source: &TextFile) -> Contents<'_, Bounded> {
-        Pending::sizes(source, &self.0, Bounded::new)
+    fn read(&self, source: &TextFile) -> Contents<'_, Instance> {
+        Pending::sizes(source, &self.0, Ok)
     }
 
-    fn notes(input: &Bounded, method: &ClassicMethod) -> Vec<String> {
+    fn notes(instance: &Instance, method: &ClassicMethod) -> Vec<String> {
         match method {
-            ClassicMethod::Registered(_) => input.instance.notes(),
+            ClassicMethod::Registered(_) => instance.notes(),
             ClassicMethod::Grouping(_) => Vec::new(),
         }
     }
 
-    fn solve(&self, input: &Bounded, method: &ClassicMethod, budget: &Budget) -> Solved<Solution> {
-        let Instance { ref sizes, capacity, .. } = input.instance;
+    fn solve(
+        &self,
+        instance: &Instance,
+        method: &ClassicMethod,
+        budget: &Budget,
+    ) -> Solved<Solution> {
+        let Instance { ref sizes, capacity, .. } = *instance;
         let solution = match method {
-            ClassicMethod::Registered(algorithm) => algorithm.run(sizes, capacity, budget),
+            ClassicMethod::Registered(algorithm) => algorithm.pack(sizes, capacity, budget),
             ClassicMethod::Grouping(precision) => {
                 linear_grouping(sizes, capacity, *precision, budget)
             }
         };
-        let solution = solution.map_err(NoAnswer::refused)?;
-        let lower_bound = solution.lower_bound().max(input.lower_bound);
-        Ok(Solution::new(solution.into_packing(), lower_bound))
+        solution.map_err(NoAnswer::refused)
     }
 
-    fn check(&self, input: &Bounded, _: &ClassicMethod, solution: &Solution) -> Checked {
-        let Instance { sizes, capacity, .. } = &input.instance;
-        Ok(check::packing(sizes, *capacity, solution.packing().bins())?)
+    fn check(&self, instance: &Instance, _: &ClassicMethod, solution: &Solution) -> Checked {
+        Ok(check::packing(&instance.sizes, instance.capacity, solution.packing().bins())?)
     }
 
-    fn report(&self, input: Bounded, solution: Solution) -> impl Report {
-        BinsReport { instance: input.instance, answer: solution.into() }
+    fn report(&self, instance: Instance, solution: Solution) -> impl Report {
+        BinsReport { instance, answer: solution.into() }
     }
 }
 
 impl Scored for ClassicSolver<'_> {
-    fn objective(&self) -> Objective {
-        Objective { problem: Problem::Classic, rotation: Rotation::Fixed, heading: "bins" }
+    const PROBLEM: Problem = Problem::Classic;
+    const HEADING: &'static str = "bins";
+
+    fn shared_bound(instance: &Instance) -> u64 {
+        // An instance that has no bound is refused by every algorithm.
+        l2(&instance.sizes, instance.capacity).unwrap_or(0) as u64
     }
 
-    fn score(_: &Bounded, solution: &Solution) -> (u64, u64) {
+    fn solve_alone(
+        &self,
+        instance: &Instance,
+        method: &ClassicMethod,
+        budget: &Budget,
+    ) -> Solved<Solution> {
+        let ClassicMethod::Registered(algorithm) = method else {
+            return self.solve(instance, method, budget);
+        };
+        algorithm.run(&instance.sizes, instance.capacity, budget).map_err(NoAnswer::refused)
+    }
+
+    fn score(_: &Instance, solution: &Solution) -> (u64, u64) {
         (solution.packing().len() as u64, solution.lower_bound() as u64)
     }
 }

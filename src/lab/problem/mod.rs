@@ -14,12 +14,12 @@ mod vectors;
 
 pub use bin_kinds::{BinKind, BinKinds};
 pub use chosen::{Chosen, names_for};
-pub use classic::{Bounded, ClassicMethod, ClassicSolver};
+pub use classic::{ClassicMethod, ClassicSolver};
 pub use generalised::{GeneralisedSolver, PricedBins};
 pub use knapsack::KnapsackSolver;
 pub use loading::LoadingSolver;
 pub use pending::{Contents, Pending};
 pub use rectangles::{Container, RectangleProblem, RectangleSolver};
-pub use solver::{Checked, NoAnswer, Objective, Scored, Solved, Solver, budget};
+pub use solver::{Checked, NoAnswer, Scored, Solved, Solver, budget};
 pub use variants::{Variant, VariantSolver};
 pub use vectors::VectorSolver;

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::{Checked, Contents, NoAnswer, Objective, Pending, Scored, Solved, Solver};
+use super::{Checked, Contents, NoAnswer, Pending, Scored, Solved, Solver};
 use crate::binpack::spatial::sheets::{self, Sheets};
 use crate::binpack::spatial::strip::{self, Strip};
 use crate::binpack::spatial::{Error, Layout, Rotation, check};
@@ -119,8 +119,11 @@ impl<C: Container> Solver for RectangleSolver<'_, C> {
 }
 
 impl<C: Container> Scored for RectangleSolver<'_, C> {
-    fn objective(&self) -> Objective {
-        Objective { problem: C::PROBLEM, rotation: self.rotation, heading: C::HEADING }
+    const PROBLEM: Problem = C::PROBLEM;
+    const HEADING: &'static str = C::HEADING;
+
+    fn rotation(&self) -> Rotation {
+        self.rotation
     }
 
     fn score(problem: &Self::Instance, layout: &Layout) -> (u64, u64) {

@@ -46,7 +46,29 @@ pub type Checked = Result<(), Box<dyn std::error::Error>>;
 
 /// A problem whose algorithms `experiment` can compare: each makes one number small.
 pub trait Scored: Solver<Instance: Sync, Method: Sync> + Sync {
-    fn objective(&self) -> Objective;
+    const PROBLEM: Problem;
+    /// The heading of the number: `bins`, `sheets`, `length`.
+    const HEADING: &'static str;
+
+    fn rotation(&self) -> Rotation {
+        Rotation::Fixed
+    }
+
+    /// A lower bound that every algorithm would find for itself in [`solve`](Solver::solve). An
+    /// experiment finds it once, so that it counts toward no algorithm's time.
+    fn shared_bound(_: &Self::Instance) -> u64 {
+        0
+    }
+
+    /// [`solve`](Solver::solve), without finding the shared bound.
+    fn solve_alone(
+        &self,
+        instance: &Self::Instance,
+        method: &Self::Method,
+        budget: &Budget,
+    ) -> Solved<Self::Answer> {
+        self.solve(instance, method, budget)
+    }
 
     /// The number, and a lower bound on it.
     fn score(instance: &Self::Instance, answer: &Self::Answer) -> (u64, u64);
@@ -55,15 +77,6 @@ pub trait Scored: Solver<Instance: Sync, Method: Sync> + Sync {
     fn scale(_: &Self::Instance) -> Scale {
         Scale::default()
     }
-}
-
-/// What an experiment measures.
-#[derive(Debug, Clone, Copy)]
-pub struct Objective {
-    pub problem: Problem,
-    pub rotation: Rotation,
-    /// The heading of the number: `bins`, `sheets`, `length`.
-    pub heading: &'static str,
 }
 
 /// Why an algorithm gave no packing.

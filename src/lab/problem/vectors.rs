@@ -1,7 +1,7 @@
 //! The fewest bins for items that each use several resources.
 
-use super::{Checked, Contents, NoAnswer, Objective, Pending, Scored, Solved, Solver};
-use crate::binpack::spatial::{Rotation, check, vector::Algorithm};
+use super::{Checked, Contents, NoAnswer, Pending, Scored, Solved, Solver};
+use crate::binpack::spatial::{check, vector::Algorithm};
 use crate::binpack::{Budget, Problem, Solution};
 use crate::lab::instance::TextFile;
 use crate::lab::instance::spatial::{SpatialOptions, Vectors};
@@ -34,9 +34,8 @@ impl Solver for VectorSolver<'_> {
 }
 
 impl Scored for VectorSolver<'_> {
-    fn objective(&self) -> Objective {
-        Objective { problem: Problem::Vector, rotation: Rotation::Fixed, heading: "bins" }
-    }
+    const PROBLEM: Problem = Problem::Vector;
+    const HEADING: &'static str = "bins";
 
     fn score(_: &Vectors, solution: &Solution) -> (u64, u64) {
         (solution.packing().len() as u64, solution.lower_bound() as u64)
