@@ -7,7 +7,7 @@ use walkdir::WalkDir;
 use super::{Experiment, study::Study, trial::TrialLabel};
 use crate::binpack::Problem;
 use crate::lab::instance::{Optima, OptimaLayout, ReadError, TextFile};
-use crate::lab::problem::{Pending, Scored, Solver};
+use crate::lab::problem::{FoundInstance, Scored, Solver};
 use crate::lab::{Error, JobEnd, JobResult, Result, refuse, warn};
 use crate::text::{counted, printable, shown};
 
@@ -120,7 +120,7 @@ impl InstanceFiles<'_> {
 /// Each instance of a file, after its name.
 fn read<S: Solver>(solver: &S, path: &Path) -> Result<Vec<(String, S::Instance)>, ReadError> {
     let found = solver.read(&TextFile::open(path)?)?;
-    found.into_iter().map(|Pending { name, finish }| Ok((name, finish()?))).collect()
+    found.into_iter().map(|FoundInstance { name, finish }| Ok((name, finish()?))).collect()
 }
 
 /// A file of many instances is a family. Any other belongs to its folder's.

@@ -3,7 +3,7 @@
 use super::benchmark::below_title;
 use super::measures::Notation;
 use super::model::{MAX_ITEMS, ReadOptions, SizeCells, too_many};
-use super::number::{self, Evidence, Mark, evidence, split_unit};
+use super::number::{self, Mark, MarkClue, mark_clue, split_unit};
 use super::source::{Cell, ReadError, TextFile};
 
 /// Reads sizes separated by line ends, white space, semicolons or commas.
@@ -88,12 +88,12 @@ fn commas_separate<'a>(
             if is_one_word && digits.matches(',').count() > 1 {
                 return Ok(true);
             }
-            doubt = doubt.or(Some((word, evidence(digits))));
+            doubt = doubt.or(Some((word, mark_clue(digits))));
         }
     }
     match (doubt, options.mark) {
         (None, _) | (_, Some(Mark::Comma)) => Ok(false),
-        (Some((_, Evidence::Proves(Mark::Comma))), Some(Mark::Point)) => Ok(true),
+        (Some((_, MarkClue::Proves(Mark::Comma))), Some(Mark::Point)) => Ok(true),
         (Some(_), Some(Mark::Point)) => Ok(false),
         (Some((word, _)), None) => Err(word.error("could be one number or several; put spaces between sizes, or name the decimal mark with --decimal comma or --decimal point")),
     }

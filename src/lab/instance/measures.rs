@@ -1,6 +1,6 @@
 //! Numbers that are compared with each other, brought to one integer scale.
 
-use super::number::{self, Decimal, Evidence, Mark, split_unit};
+use super::number::{self, Decimal, Mark, MarkClue, split_unit};
 use super::source::{Cell, ReadError, quoted};
 use crate::text::size::{self, SizeError};
 
@@ -177,8 +177,8 @@ fn in_bytes(decimal: Decimal, unit: &str) -> Result<Decimal, String> {
 }
 
 fn flag_mark(digits: &str, chosen: Option<Mark>) -> Result<Mark, &'static str> {
-    match (number::evidence(digits), chosen) {
-        (Evidence::Proves(Mark::Point), Some(_)) => Ok(Mark::Point),
+    match (number::mark_clue(digits), chosen) {
+        (MarkClue::Proves(Mark::Point), Some(_)) => Ok(Mark::Point),
         (_, Some(mark)) => Ok(mark),
         _ if digits.contains(',') => {
             Err("has a comma, which could mean a list, thousands or decimals; write it without")
@@ -197,17 +197,17 @@ fn decimal_mark(cells: &[Cell<'_>], notation: Notation<'_>) -> Result<Mark, Read
     let mut doubt = None;
     for &cell in cells.iter().filter(|cell| !cell.text.bytes().all(|byte| byte.is_ascii_digit())) {
         let digits = split_unit(cell.text).0;
-        match (number::evidence(digits), proved) {
+        match (number::mark_clue(digits), proved) {
             // What is no number either way gets its own error later.
-            (Evidence::Proves(mark), _) if number::parse(digits, mark).is_err() => {}
-            (Evidence::Proves(mark), None) => proved = Some((mark, cell)),
-            (Evidence::Proves(mark), Some((first, witness))) if mark != first => {
+            (MarkClue::Proves(mark), _) if number::parse(digits, mark).is_err() => {}
+            (MarkClue::Proves(mark), None) => proved = Some((mark, cell)),
+            (MarkClue::Proves(mark), Some((first, witness))) if mark != first => {
                 let (text, line) = (quoted(witness.text), witness.line);
                 return Err(
                     cell.error(format!("and {text} on line {line} use different decimal marks"))
                 );
             }
-            (Evidence::Unclear(mark), _) if mark != usual => doubt = doubt.or(Some(cell)),
+            (MarkClue::Unclear(mark), _) if mark != usual => doubt = doubt.or(Some(cell)),
             _ => {}
         }
     }

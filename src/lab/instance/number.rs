@@ -28,7 +28,7 @@ impl Mark {
 
 /// What the spelling of one number says about the decimal mark.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Evidence {
+pub(super) enum MarkClue {
     None,
     Proves(Mark),
     /// As in `1,234`: this is either the decimal mark or a thousands separator.
@@ -76,12 +76,12 @@ pub(super) fn split_unit(text: &str) -> (&str, &str) {
     (number.trim_end(), &text[number.len()..])
 }
 
-pub(super) fn evidence(number: &str) -> Evidence {
-    let Some(at) = number.rfind(['.', ',']) else { return Evidence::None };
+pub(super) fn mark_clue(number: &str) -> MarkClue {
+    let Some(at) = number.rfind(['.', ',']) else { return MarkClue::None };
     let (before, after) = (&number[..at], &number[at + 1..]);
     let last = Mark::of(char::from(number.as_bytes()[at]));
     if before.contains(last.char()) {
-        return Evidence::Proves(last.other());
+        return MarkClue::Proves(last.other());
     }
     let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     let could_group = after.len() == 3
@@ -89,7 +89,7 @@ pub(super) fn evidence(number: &str) -> Evidence {
         && (1..=3).contains(&before.len())
         && is_digits(before)
         && !before.starts_with('0');
-    if could_group { Evidence::Unclear(last) } else { Evidence::Proves(last) }
+    if could_group { MarkClue::Unclear(last) } else { MarkClue::Proves(last) }
 }
 
 /// Reads a number without its unit. The error completes a sentence that starts with the text.

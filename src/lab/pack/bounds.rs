@@ -10,7 +10,7 @@ use super::PackJob;
 use crate::binpack::exact::{self, Bound};
 use crate::binpack::{self, Budget, l1, l2};
 use crate::lab::instance::{Instance, ReadError, ReadOptions};
-use crate::lab::problem::{Pending, budget};
+use crate::lab::problem::{FoundInstance, budget};
 use crate::lab::{Error, JobEnd, JobResult, Keywords, keyword::name_in};
 use crate::text::{counted, grouped, printable};
 
@@ -69,7 +69,7 @@ struct TimedBound {
 pub fn run(job: &PackJob<'_>, options: &ReadOptions<'_>, asked: &[Option<BoundKind>]) -> JobResult {
     let is_asked = |&kind: &BoundKind| asked.contains(&None) || asked.contains(&Some(kind));
     let kinds: Vec<_> = BOUNDS.iter().filter_map(|&(kind, ..)| kind).filter(is_asked).collect();
-    let print_bounds = |path: &Path, found: Pending<'_, Instance>| {
+    let print_bounds = |path: &Path, found: FoundInstance<'_, Instance>| {
         let instance = (found.finish)().map_err(Error::in_file(path))?;
         let (begun, mut found) = (Instant::now(), Vec::new());
         for (index, &kind) in kinds.iter().enumerate() {
@@ -84,7 +84,7 @@ pub fn run(job: &PackJob<'_>, options: &ReadOptions<'_>, asked: &[Option<BoundKi
         print(job, &instance, &found)?;
         Ok(if budget(None, true).is_stopped() { JobEnd::Interrupted } else { JobEnd::Done })
     };
-    job.each_instance(|source| Pending::sizes(source, options, Ok), print_bounds)
+    job.each_instance(|source| FoundInstance::sizes(source, options, Ok), print_bounds)
 }
 
 fn print(job: &PackJob<'_>, instance: &Instance, found: &[TimedBound]) -> io::Result<()> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::job::{PackJob, is_among};
 use crate::binpack::{self, Problem, exact::export};
 use crate::lab::instance::{Instance, ReadError, ReadOptions, TextFile};
-use crate::lab::problem::{Contents, GeneralisedSolver, Pending, PricedBins, Solver};
+use crate::lab::problem::{Contents, FoundInstance, GeneralisedSolver, PricedBins, Solver};
 use crate::lab::{
     Error, JobEnd, JobResult, Keywords, Result, console::write_file, keyword::name_in, refuse,
 };
@@ -78,7 +78,7 @@ impl<'a> Export<'a> {
         };
         let options = ReadOptions { oversize: self.model == Model::Covering, ..options };
         let build = |instance: Instance| build(&instance.sizes, instance.capacity);
-        self.write(|source| Pending::sizes(source, &options, Ok), build)
+        self.write(|source| FoundInstance::sizes(source, &options, Ok), build)
     }
 
     /// Writes the generalised model, headed by its objective's unit unless that is 1.
@@ -99,7 +99,7 @@ impl<'a> Export<'a> {
         build: impl Fn(I) -> Result<String, binpack::Error>,
     ) -> JobResult {
         let mut built = None;
-        let status = self.job.each_instance(read, |path, Pending { name, finish }| {
+        let status = self.job.each_instance(read, |path, FoundInstance { name, finish }| {
             if built.is_some() {
                 refuse!("--export-lp writes one model; choose it with --instance");
             }

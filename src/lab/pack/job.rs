@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use crate::lab::instance::{ReadError, TextFile, quoted};
-use crate::lab::problem::{Chosen, Contents, NoAnswer, Pending, Solver, budget};
+use crate::lab::problem::{Chosen, Contents, FoundInstance, NoAnswer, Solver, budget};
 use crate::lab::report::{Report, RunFacts};
 use crate::lab::{
     Error, JobEnd, JobResult, Verbosity, console::write_file, refuse, svg::Drawing, warn,
@@ -32,7 +32,7 @@ impl PackJob<'_> {
         let Chosen { problem, name: algorithm, is_search, method } = algorithm;
         let mut out = BufWriter::new(io::stdout().lock());
         let (mut drawing, mut has_unsolved) = (Drawing::default(), false);
-        let pack = |path: &Path, Pending { name, finish }| {
+        let pack = |path: &Path, FoundInstance { name, finish }| {
             let budget = budget(self.time_limit, *is_search);
             let start = Instant::now();
             let instance = finish().map_err(Error::in_file(path))?;
@@ -106,12 +106,12 @@ impl PackJob<'_> {
     pub(super) fn each_instance<'a, I>(
         &self,
         read: impl Fn(&TextFile) -> Contents<'a, I>,
-        mut visit: impl FnMut(&Path, Pending<'a, I>) -> JobResult,
+        mut visit: impl FnMut(&Path, FoundInstance<'a, I>) -> JobResult,
     ) -> JobResult {
         if let Some(svg) = self.svg.filter(|svg| is_among(svg, self.files)) {
             refuse!("--svg {} would overwrite an input file", shown(svg));
         }
-        let is_wanted = |input: &Pending<'a, I>| {
+        let is_wanted = |input: &FoundInstance<'a, I>| {
             self.instance.is_none_or(|wanted| wanted.eq_ignore_ascii_case(&input.name))
         };
         let (mut found, mut refused) = (false, 0);

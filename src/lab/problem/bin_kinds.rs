@@ -1,9 +1,9 @@
 //! A fixed number of bins of several kinds, as the generalised problem and the knapsack have.
 
-use super::{Contents, Pending};
+use super::{Contents, FoundInstance};
 use crate::binpack::Packing;
 use crate::lab::instance::{self, Extras, Instance, ReadError, ReadOptions, Scale, TextFile};
-use crate::lab::report::{BinsAnswer, BinsReport, Goal};
+use crate::lab::report::{BinsAnswer, BinsReport, Objective};
 
 pub struct BinKind {
     pub name: String,
@@ -38,18 +38,18 @@ impl BinKinds<'_> {
         let found = |instance: Instance| {
             // A table holds one instance, so any later ones have none.
             let extras = std::mem::take(&mut extras);
-            Pending::new(instance.name.clone(), move || finish(instance, extras))
+            FoundInstance::new(instance.name.clone(), move || finish(instance, extras))
         };
         Ok(instances.into_iter().map(found).collect())
     }
 
-    /// The report of the bins in use. `packing` has every bin, and `goal` is given the kinds of
+    /// The report of the bins in use. `packing` has every bin, and `objective` is given the kinds of
     /// those in use.
     pub(super) fn report(
         &self,
         instance: Instance,
         packing: &Packing,
-        goal: impl FnOnce(Vec<usize>) -> Goal,
+        objective: impl FnOnce(Vec<usize>) -> Objective,
     ) -> BinsReport {
         let used = packing.bins().zip(self.of_each_bin()).filter(|(items, _)| !items.is_empty());
         let types: Vec<usize> = used.clone().map(|(_, kind)| kind).collect();
@@ -58,7 +58,7 @@ impl BinKinds<'_> {
             packing: used.map(|(items, _)| items.iter().copied()).collect(),
             capacities: types.iter().map(|&kind| instance.capacities[kind]).collect(),
             labels: named.map(|&kind| self.kinds[kind].name.clone()).collect(),
-            goal: goal(types),
+            objective: objective(types),
         };
         BinsReport { instance, answer }
     }

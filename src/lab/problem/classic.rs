@@ -1,6 +1,6 @@
 //! The fewest equal bins.
 
-use super::{Checked, Chosen, Contents, NoAnswer, Pending, Scored, Solved, Solver};
+use super::{Checked, Chosen, Contents, FoundInstance, NoAnswer, Scored, Solved, Solver};
 use crate::binpack::exact::linear_grouping;
 use crate::binpack::{Algorithm, Budget, Problem, Solution, check, l2};
 use crate::lab::instance::{Instance, ReadOptions, TextFile};
@@ -30,7 +30,7 @@ impl Solver for ClassicSolver<'_> {
     type Answer = Solution;
 
     fn read(&self, source: &TextFile) -> Contents<'_, Instance> {
-        Pending::sizes(source, &self.0, Ok)
+        FoundInstance::sizes(source, &self.0, Ok)
     }
 
     fn notes(instance: &Instance, method: &ClassicMethod) -> Vec<String> {

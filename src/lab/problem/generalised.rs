@@ -4,7 +4,7 @@ use super::{BinKinds, Checked, Contents, NoAnswer, Solved, Solver};
 use crate::binpack::registry::variants::GeneralisedFn;
 use crate::binpack::{Budget, Packing, check, exact::Generalised};
 use crate::lab::instance::{Extras, Instance, PairsFile, ReadError, Scale, TextFile};
-use crate::lab::report::{Goal, Report};
+use crate::lab::report::{Objective, Report};
 
 /// Where sizes are bytes, slack is priced by the gigabyte: 10 to this power.
 const GIGABYTE_DIGITS: u32 = 9;
@@ -94,7 +94,7 @@ impl Solver for GeneralisedSolver<'_> {
         for (bin, items) in packing.bins().enumerate() {
             items.iter().for_each(|&item| instance.sizes[item] = problem.size(item, bin));
         }
-        let goal = |types| Goal::LeastCost { cost, cost_bound, scale, types };
-        self.bins.report(instance, &packing, goal)
+        let objective = |types| Objective::LeastCost { cost, cost_bound, scale, types };
+        self.bins.report(instance, &packing, objective)
     }
 }

@@ -4,7 +4,7 @@ use super::{BinKinds, Checked, Contents, NoAnswer, Solved, Solver};
 use crate::binpack::registry::variants::KnapsackFn;
 use crate::binpack::{Budget, check, exact::Selection};
 use crate::lab::instance::{Instance, Scale, TextFile};
-use crate::lab::report::{Goal, Report};
+use crate::lab::report::{Objective, Report};
 
 pub struct KnapsackSolver<'a>(pub BinKinds<'a>);
 
@@ -52,7 +52,7 @@ impl Solver for KnapsackSolver<'_> {
     fn report(&self, input: Knapsacks, chosen: Selection) -> impl Report {
         let (profit, profit_bound) = (chosen.profit(), chosen.upper_bound());
         let scale = input.profits.map(|(_, scale)| scale).unwrap_or_default();
-        let goal = |types| Goal::MostProfit { profit, profit_bound, scale, types };
-        self.0.report(input.instance, chosen.packing(), goal)
+        let objective = |types| Objective::MostProfit { profit, profit_bound, scale, types };
+        self.0.report(input.instance, chosen.packing(), objective)
     }
 }

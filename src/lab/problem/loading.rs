@@ -1,6 +1,6 @@
 //! The most volume of boxes in one vehicle.
 
-use super::{Checked, Contents, NoAnswer, Pending, Solved, Solver};
+use super::{Checked, Contents, FoundInstance, NoAnswer, Solved, Solver};
 use crate::binpack::Budget;
 use crate::binpack::spatial::loading::{self, Load, LoadFn};
 use crate::binpack::spatial::{Rotation, check};
@@ -22,7 +22,7 @@ impl Solver for LoadingSolver<'_> {
 
     fn read(&self, source: &TextFile) -> Contents<'_, Shipment> {
         let instance = Shipment::read(source, &self.options)?;
-        Ok(vec![Pending::new(instance.name.clone(), || Ok(instance))])
+        Ok(vec![FoundInstance::new(instance.name.clone(), || Ok(instance))])
     }
 
     fn solve(&self, shipment: &Shipment, load: &LoadFn, budget: &Budget) -> Solved<Load> {

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::{Checked, Contents, NoAnswer, Pending, Scored, Solved, Solver};
+use super::{Checked, Contents, FoundInstance, NoAnswer, Scored, Solved, Solver};
 use crate::binpack::spatial::sheets::{self, Sheets};
 use crate::binpack::spatial::strip::{self, Strip};
 use crate::binpack::spatial::{Error, Layout, Rotation, check};
@@ -94,7 +94,7 @@ impl<C: Container> Solver for RectangleSolver<'_, C> {
             }
             Err(error) => Err(rectangles.explain(&error, self.rotation)),
         };
-        let found = |each: Rectangles| Pending::new(each.name.clone(), move || finish(each));
+        let found = |each: Rectangles| FoundInstance::new(each.name.clone(), move || finish(each));
         Ok(Rectangles::read(source, &self.options, C::SIDES)?.into_iter().map(found).collect())
     }
 

@@ -1,12 +1,12 @@
 //! The one-dimensional variants that a heuristic solves in one pass.
 
-use super::{Checked, Contents, NoAnswer, Pending, Solved, Solver};
+use super::{Checked, Contents, FoundInstance, NoAnswer, Solved, Solver};
 use crate::binpack::registry::variants::{
     CardinalityFn, CostFn, CoveringFn, DynamicFn, MostItemsFn, PrecedenceFn,
 };
 use crate::binpack::{self, Budget, check, variants::BinType};
 use crate::lab::instance::{Instance, PairsFile, ReadOptions, Scale, TextFile, quoted};
-use crate::lab::report::{BinsAnswer, BinsReport, Goal, Report};
+use crate::lab::report::{BinsAnswer, BinsReport, Objective, Report};
 
 /// The most items of a cycle that a message names.
 const MAX_CYCLE_NAMES: usize = 12;
@@ -42,7 +42,7 @@ impl Solver for VariantSolver<'_> {
     type Answer = BinsAnswer;
 
     fn read(&self, source: &TextFile) -> Contents<'_, Instance> {
-        Pending::sizes(source, &self.options, |mut instance| {
+        FoundInstance::sizes(source, &self.options, |mut instance| {
             if let Some(file) = &self.pairs {
                 instance.pairs.extend(file.pairs(&instance)?);
             }
@@ -86,8 +86,8 @@ fn answer(instance: &Instance, variant: &Variant) -> Result<BinsAnswer, binpack:
     Ok(match variant {
         Variant::MostItems { pack, bins } => {
             let selection = pack(sizes, capacity, *bins)?;
-            let goal = Goal::MostItems { upper_bound: selection.upper_bound() };
-            BinsAnswer::new(selection.packing().clone(), goal)
+            let objective = Objective::MostItems { upper_bound: selection.upper_bound() };
+            BinsAnswer::new(selection.packing().clone(), objective)
         }
         Variant::Covering(cover) => {
             let ceiling = instance.ceiling.unwrap_or(capacity.saturating_add(capacity / 2));
@@ -95,8 +95,8 @@ fn answer(instance: &Instance, variant: &Variant) -> Result<BinsAnswer, binpack:
                 return Err(binpack::Error::Invalid("--ceiling is under the threshold".into()));
             }
             let covering = cover(sizes, capacity, ceiling)?;
-            let goal = Goal::MostBins { upper_bound: covering.upper_bound() };
-            BinsAnswer::new(covering.packing().clone(), goal)
+            let objective = Objective::MostBins { upper_bound: covering.upper_bound() };
+            BinsAnswer::new(covering.packing().clone(), objective)
         }
         Variant::Cardinality { pack, max_items } => pack(sizes, capacity, *max_items)?.into(),
         Variant::Precedence(pack) => pack(sizes, capacity, &instance.pairs)?.into(),
@@ -112,8 +112,8 @@ fn answer(instance: &Instance, variant: &Variant) -> Result<BinsAnswer, binpack:
             let (cost, cost_bound, types) =
                 (purchase.cost(), purchase.lower_bound(), purchase.types().to_vec());
             let capacities = types.iter().map(|&kind| offers[kind].capacity()).collect();
-            let goal = Goal::LeastCost { cost, cost_bound, scale, types };
-            BinsAnswer { capacities, ..BinsAnswer::new(purchase.packing().clone(), goal) }
+            let objective = Objective::LeastCost { cost, cost_bound, scale, types };
+            BinsAnswer { capacities, ..BinsAnswer::new(purchase.packing().clone(), objective) }
         }
     })
 }

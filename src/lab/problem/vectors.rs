@@ -1,6 +1,6 @@
 //! The fewest bins for items that each use several resources.
 
-use super::{Checked, Contents, NoAnswer, Pending, Scored, Solved, Solver};
+use super::{Checked, Contents, FoundInstance, NoAnswer, Scored, Solved, Solver};
 use crate::binpack::spatial::{check, vector::Algorithm};
 use crate::binpack::{Budget, Problem, Solution};
 use crate::lab::instance::TextFile;
@@ -17,7 +17,7 @@ impl Solver for VectorSolver<'_> {
 
     fn read(&self, source: &TextFile) -> Contents<'_, Vectors> {
         let instance = Vectors::read(source, &self.0)?;
-        Ok(vec![Pending::new(instance.name.clone(), || Ok(instance))])
+        Ok(vec![FoundInstance::new(instance.name.clone(), || Ok(instance))])
     }
 
     fn solve(&self, vectors: &Vectors, algorithm: &Algorithm, _: &Budget) -> Solved<Solution> {

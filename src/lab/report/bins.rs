@@ -9,7 +9,7 @@ use crate::lab::svg::{BinsPanel, Drawing};
 use crate::text::{counted, grouped, printable};
 
 /// What was to be made small or large, and how far it could go.
-pub enum Goal {
+pub enum Objective {
     FewestBins { lower_bound: usize },
     MostItems { upper_bound: usize },
     MostBins { upper_bound: usize },
@@ -23,38 +23,37 @@ pub struct BinsAnswer {
     pub capacities: Vec<u64>,
     /// What each bin is called; empty if they have no names.
     pub labels: Vec<String>,
-    pub goal: Goal,
+    pub objective: Objective,
 }
 
 impl From<Solution> for BinsAnswer {
     fn from(solution: Solution) -> Self {
-        let goal = Goal::FewestBins { lower_bound: solution.lower_bound() };
-        Self::new(solution.into_packing(), goal)
+        let objective = Objective::FewestBins { lower_bound: solution.lower_bound() };
+        Self::new(solution.into_packing(), objective)
     }
 }
 
 impl BinsAnswer {
     /// An answer in equal bins.
-    pub fn new(packing: Packing, goal: Goal) -> Self {
-        Self { packing, capacities: Vec::new(), labels: Vec::new(), goal }
+    pub fn new(packing: Packing, objective: Objective) -> Self {
+        Self { packing, capacities: Vec::new(), labels: Vec::new(), objective }
     }
 
     fn is_optimal(&self) -> bool {
-        match self.goal {
-            Goal::FewestBins { lower_bound: bound } | Goal::MostBins { upper_bound: bound } => {
-                self.packing.len() == bound
-            }
-            Goal::MostItems { upper_bound } => self.packing.item_count() == upper_bound,
-            Goal::LeastCost { cost, cost_bound, .. } => cost == cost_bound,
-            Goal::MostProfit { profit, profit_bound, .. } => profit == profit_bound,
+        match self.objective {
+            Objective::FewestBins { lower_bound: bound }
+            | Objective::MostBins { upper_bound: bound } => self.packing.len() == bound,
+            Objective::MostItems { upper_bound } => self.packing.item_count() == upper_bound,
+            Objective::LeastCost { cost, cost_bound, .. } => cost == cost_bound,
+            Objective::MostProfit { profit, profit_bound, .. } => profit == profit_bound,
         }
     }
 
     /// The items in no bin, for the problems that may leave some out.
     fn left_out(&self, instance: &Instance) -> Option<Vec<usize>> {
         matches!(
-            self.goal,
-            Goal::MostItems { .. } | Goal::MostBins { .. } | Goal::MostProfit { .. }
+            self.objective,
+            Objective::MostItems { .. } | Objective::MostBins { .. } | Objective::MostProfit { .. }
         )
         .then(|| {
             let mut is_packed = vec![false; instance.sizes.len()];
@@ -76,24 +75,26 @@ impl Report for BinsReport {
         let bins = counted(answer.packing.len() as u64, "bin");
         let capacity = instance.scale.full(instance.capacity);
         let packed = grouped(answer.packing.item_count() as u64);
-        let result = match answer.goal {
-            Goal::FewestBins { .. } => format!("{items} in {bins} of {capacity}"),
-            Goal::MostItems { .. } => format!("{packed} of {items} in {bins} of {capacity}"),
-            Goal::MostBins { .. } => format!("{items} fill {bins} to {capacity}"),
-            Goal::LeastCost { cost, scale, .. } => {
+        let result = match answer.objective {
+            Objective::FewestBins { .. } => format!("{items} in {bins} of {capacity}"),
+            Objective::MostItems { .. } => format!("{packed} of {items} in {bins} of {capacity}"),
+            Objective::MostBins { .. } => format!("{items} fill {bins} to {capacity}"),
+            Objective::LeastCost { cost, scale, .. } => {
                 format!("{items} in {bins} at a cost of {}", scale.exact(cost))
             }
-            Goal::MostProfit { profit, scale, .. } => {
+            Objective::MostProfit { profit, scale, .. } => {
                 format!("{packed} of {items} in {bins} for a profit of {}", scale.exact(profit))
             }
         };
-        let (side, bound) = match answer.goal {
-            Goal::FewestBins { lower_bound } => ("lower", grouped(lower_bound as u64)),
-            Goal::MostItems { upper_bound } | Goal::MostBins { upper_bound } => {
+        let (side, bound) = match answer.objective {
+            Objective::FewestBins { lower_bound } => ("lower", grouped(lower_bound as u64)),
+            Objective::MostItems { upper_bound } | Objective::MostBins { upper_bound } => {
                 ("upper", grouped(upper_bound as u64))
             }
-            Goal::LeastCost { cost_bound, scale, .. } => ("lower", scale.exact(cost_bound)),
-            Goal::MostProfit { profit_bound, scale, .. } => ("upper", scale.exact(profit_bound)),
+            Objective::LeastCost { cost_bound, scale, .. } => ("lower", scale.exact(cost_bound)),
+            Objective::MostProfit { profit_bound, scale, .. } => {
+                ("upper", scale.exact(profit_bound))
+            }
         };
         let verdict = verdict(answer.is_optimal(), side, &bound);
         format!("{}: {result} by {}; {verdict}", printable(run.name.as_bytes()), run.algorithm)
@@ -124,18 +125,18 @@ impl Report for BinsReport {
     }
 
     fn json(&self, out: &mut dyn Write, run: &RunFacts<'_>, in_full: bool) -> io::Result<()> {
-        let Self { instance, answer: answer @ BinsAnswer { packing, goal, .. } } = self;
+        let Self { instance, answer: answer @ BinsAnswer { packing, objective, .. } } = self;
         let mut object = Object::new(out);
         object.plain("name", serde_json::Value::from(run.name))?.plain("count", packing.len())?;
-        match *goal {
-            Goal::FewestBins { lower_bound } => object.plain("lower_bound", lower_bound)?,
-            Goal::MostItems { upper_bound } | Goal::MostBins { upper_bound } => {
+        match *objective {
+            Objective::FewestBins { lower_bound } => object.plain("lower_bound", lower_bound)?,
+            Objective::MostItems { upper_bound } | Objective::MostBins { upper_bound } => {
                 object.plain("packed", packing.item_count())?.plain("upper_bound", upper_bound)?
             }
-            Goal::LeastCost { cost, cost_bound, scale, .. } => object
+            Objective::LeastCost { cost, cost_bound, scale, .. } => object
                 .plain("cost", scale.exact(cost))?
                 .plain("cost_bound", scale.exact(cost_bound))?,
-            Goal::MostProfit { profit, profit_bound, scale, .. } => {
+            Objective::MostProfit { profit, profit_bound, scale, .. } => {
                 object
                     .plain("packed", packing.item_count())?
                     .plain("profit", scale.exact(profit))?;
@@ -153,7 +154,8 @@ impl Report for BinsReport {
             let loads = packing.loads(&instance.sizes).into_iter();
             object.array("loads", loads.map(|load| instance.scale.exact(load)))?;
         }
-        if let Goal::LeastCost { types, .. } | Goal::MostProfit { types, .. } = goal {
+        if let Objective::LeastCost { types, .. } | Objective::MostProfit { types, .. } = objective
+        {
             object.array("types", types)?;
         }
         if let Some(items) = answer.left_out(instance) {

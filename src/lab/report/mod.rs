@@ -7,7 +7,7 @@ mod layout;
 mod load;
 mod vectors;
 
-pub use bins::{BinsAnswer, BinsReport, Goal};
+pub use bins::{BinsAnswer, BinsReport, Objective};
 pub use forms::{Report, RunFacts};
 pub use layout::LayoutReport;
 pub use load::LoadReport;

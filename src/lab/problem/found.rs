@@ -4,14 +4,14 @@ use crate::lab::instance::{self, Instance, ReadError, ReadOptions, TextFile};
 
 /// Its reading is finished only if it is asked for, so that the others of its file cost nothing
 /// more and cannot be refused.
-pub struct Pending<'a, I> {
+pub struct FoundInstance<'a, I> {
     pub name: String,
     pub finish: Box<dyn FnOnce() -> Result<I, ReadError> + 'a>,
 }
 
-pub type Contents<'a, I> = Result<Vec<Pending<'a, I>>, ReadError>;
+pub type Contents<'a, I> = Result<Vec<FoundInstance<'a, I>>, ReadError>;
 
-impl<'a, I> Pending<'a, I> {
+impl<'a, I> FoundInstance<'a, I> {
     pub(super) fn new(name: String, finish: impl FnOnce() -> Result<I, ReadError> + 'a) -> Self {
         Self { name, finish: Box::new(finish) }
     }
