@@ -1,7 +1,7 @@
 //! Flags that `pack` and `experiment` share.
 
 use super::ownership::OwnedFlag;
-use super::values::keyword;
+use super::values::{keyword, keyword_as_typed};
 use crate::binpack::{Problem, spatial::Rotation};
 use crate::lab::instance::spatial::SpatialOptions;
 use crate::lab::instance::{FORMATS, FileFormat, Given, MARKS, Mark, ReadOptions};
@@ -15,8 +15,8 @@ pub struct Input {
     #[arg(long, short, value_name = "SIZE", allow_negative_numbers = true)]
     pub capacity: Option<String>,
     /// The files' layout, if it should not be guessed
-    #[arg(long, ignore_case = true, value_parser = keyword(FORMATS))]
-    pub format: Option<FileFormat>,
+    #[arg(long, ignore_case = true, value_parser = keyword_as_typed(FORMATS))]
+    format: Option<(FileFormat, String)>,
     /// The decimal mark, for files in which numbers such as 1,234 leave it unclear
     #[arg(long, value_name = "MARK", ignore_case = true, value_parser = keyword(MARKS))]
     pub decimal: Option<Mark>,
@@ -26,17 +26,24 @@ pub struct Input {
 }
 
 impl Input {
+    fn format(&self) -> Option<FileFormat> {
+        self.format.as_ref().map(|&(format, _)| format)
+    }
+
     /// How to read one-dimensional instances.
     pub fn options(&self) -> Result<ReadOptions<'_>> {
-        if let Some(format) = self.format.filter(|format| !format.is_one_dimensional()) {
-            refuse!("--format {format} is not one-dimensional; name its --problem");
+        if let Some((format, typed)) = &self.format
+            && !format.is_one_dimensional()
+        {
+            refuse!("--format {typed} is not one-dimensional; name its --problem");
         }
-        if self.size_column.is_some() && self.format.is_some_and(|format| format != FileFormat::Csv)
+        if self.size_column.is_some()
+            && self.format().is_some_and(|format| format != FileFormat::Csv)
         {
             refuse!("--size-column belongs to --format csv");
         }
         Ok(ReadOptions {
-            format: self.format,
+            format: self.format(),
             mark: self.decimal,
             size_column: self.size_column.as_deref(),
             capacities: Given::of("--capacity", &self.capacity).into_iter().collect(),
@@ -85,6 +92,6 @@ impl Shape {
             refuse!("--size-column is for one dimension only");
         }
         let container = self.container().or(Given::of("--capacity", &input.capacity));
-        Ok(SpatialOptions { format: input.format, mark: input.decimal, container, payload: None })
+        Ok(SpatialOptions { format: input.format(), mark: input.decimal, container, payload: None })
     }
 }

@@ -11,6 +11,13 @@ use crate::lab::Keywords;
 const MAX_SECONDS: f64 = 365.0 * 86_400.0;
 
 pub fn keyword<T: Copy + Send + Sync>(keywords: Keywords<T>) -> impl TypedValueParser<Value = T> {
+    keyword_as_typed(keywords).map(|(value, _)| value)
+}
+
+/// The value, and the word as the user typed it.
+pub fn keyword_as_typed<T: Copy + Send + Sync>(
+    keywords: Keywords<T>,
+) -> impl TypedValueParser<Value = (T, String)> {
     let possible = keywords.iter().filter_map(|&(value, names, help)| {
         let (name, aliases) = names.split_first()?;
         Some((value, PossibleValue::new(name).aliases(aliases).help(help)))
@@ -20,15 +27,16 @@ pub fn keyword<T: Copy + Send + Sync>(keywords: Keywords<T>) -> impl TypedValueP
 
 pub fn problem_among(problems: &[Problem]) -> impl TypedValueParser<Value = Problem> + use<> {
     one_of(problems.iter().map(|&problem| (problem, problem.name().into())).collect())
+        .map(|(problem, _)| problem)
 }
 
 fn one_of<T: Copy + Send + Sync + 'static>(
     values: Vec<(T, PossibleValue)>,
-) -> impl TypedValueParser<Value = T> {
+) -> impl TypedValueParser<Value = (T, String)> {
     let names = PossibleValuesParser::new(values.iter().map(|(_, name)| name.clone()));
     names.try_map(move |text| {
         let found = values.iter().find(|(_, name)| name.matches(&text, true));
-        found.map(|&(value, _)| value).ok_or("it is not one of the possible values")
+        found.map(|&(value, _)| (value, text)).ok_or("it is not one of the possible values")
     })
 }
 
