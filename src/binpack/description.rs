@@ -2,42 +2,52 @@
 
 use std::fmt;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Problem {
-    Classic,
-    MostItems,
-    Covering,
-    Cardinality,
-    Precedence,
-    Dynamic,
-    Cost,
-    Generalised,
-    Knapsack,
-    Strip,
-    Sheets,
-    Vector,
-    Loading,
+/// Declares `Problem` from one row for each: its variant, its name and its facts.
+macro_rules! problems {
+    ($($variant:ident { name: $name:literal, is_spatial: $is_spatial:literal },)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub(crate) enum Problem {
+            $($variant,)*
+        }
+
+        impl Problem {
+            /// In the order in which they are listed to users.
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            pub(crate) const fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+
+            /// Whether an item has several measures, and not one size.
+            #[cfg(feature = "cli")]
+            pub(crate) const fn is_spatial(self) -> bool {
+                match self {
+                    $(Self::$variant => $is_spatial,)*
+                }
+            }
+        }
+    };
+}
+
+problems! {
+    Classic { name: "classic", is_spatial: false },
+    MostItems { name: "most-items", is_spatial: false },
+    Covering { name: "covering", is_spatial: false },
+    Cardinality { name: "cardinality", is_spatial: false },
+    Precedence { name: "precedence", is_spatial: false },
+    Dynamic { name: "dynamic", is_spatial: false },
+    Cost { name: "cost", is_spatial: false },
+    Generalised { name: "generalised", is_spatial: false },
+    Knapsack { name: "knapsack", is_spatial: false },
+    Strip { name: "strip", is_spatial: true },
+    Sheets { name: "sheets", is_spatial: true },
+    Vector { name: "vector", is_spatial: true },
+    Loading { name: "loading", is_spatial: true },
 }
 
 impl Problem {
-    pub(crate) const fn name(self) -> &'static str {
-        match self {
-            Self::Classic => "classic",
-            Self::MostItems => "most-items",
-            Self::Covering => "covering",
-            Self::Cardinality => "cardinality",
-            Self::Precedence => "precedence",
-            Self::Dynamic => "dynamic",
-            Self::Cost => "cost",
-            Self::Generalised => "generalised",
-            Self::Knapsack => "knapsack",
-            Self::Strip => "strip",
-            Self::Sheets => "sheets",
-            Self::Vector => "vector",
-            Self::Loading => "loading",
-        }
-    }
-
     /// Describes an algorithm for this problem that is neither lazy nor a search.
     pub(crate) const fn row(
         self,

@@ -13,7 +13,7 @@ use super::error::validate;
 use super::lazy::{Bins, Mmd, Proposer};
 use super::pool::Pool;
 use super::spatial::{loading, sheets, strip, vector};
-use super::{Algorithms, Budget, Description, Error, Solution, l1, l2};
+use super::{Algorithms, Budget, Description, Error, Problem, Solution, l1, l2};
 
 /// Appended to the name of a member of the MMD family, it turns on the exact-fit option.
 const EXACT_FIT: &str = "+fit";
@@ -26,23 +26,29 @@ const EXACT_FIT: &str = "+fit";
 /// assert_eq!(pd.complexity(), "O(n log n)");
 /// ```
 pub fn registry() -> impl Iterator<Item = Description> {
-    fn rows<M>(algorithms: Algorithms<M>) -> impl Iterator<Item = Description> {
-        algorithms.iter().map(|&(row, _)| row)
+    Problem::ALL.iter().flat_map(|&problem| rows_for(problem))
+}
+
+/// Describes a problem's algorithms, the default first.
+pub(crate) fn rows_for(problem: Problem) -> Vec<Description> {
+    fn rows<M>(algorithms: Algorithms<M>) -> Vec<Description> {
+        algorithms.iter().map(|&(row, _)| row).collect()
     }
-    classic_rows()
-        .map(describe)
-        .chain(rows(variants::MOST_ITEMS))
-        .chain(rows(variants::COVERING))
-        .chain(rows(variants::CARDINALITY))
-        .chain(rows(variants::PRECEDENCE))
-        .chain(rows(variants::DYNAMIC))
-        .chain(rows(variants::COST))
-        .chain(rows(variants::GENERALISED))
-        .chain(rows(variants::KNAPSACK))
-        .chain(rows(strip::ALGORITHMS))
-        .chain(rows(sheets::ALGORITHMS))
-        .chain(rows(vector::ALGORITHMS))
-        .chain(rows(loading::ALGORITHMS))
+    match problem {
+        Problem::Classic => classic_rows().map(describe).collect(),
+        Problem::MostItems => rows(variants::MOST_ITEMS),
+        Problem::Covering => rows(variants::COVERING),
+        Problem::Cardinality => rows(variants::CARDINALITY),
+        Problem::Precedence => rows(variants::PRECEDENCE),
+        Problem::Dynamic => rows(variants::DYNAMIC),
+        Problem::Cost => rows(variants::COST),
+        Problem::Generalised => rows(variants::GENERALISED),
+        Problem::Knapsack => rows(variants::KNAPSACK),
+        Problem::Strip => rows(strip::ALGORITHMS),
+        Problem::Sheets => rows(sheets::ALGORITHMS),
+        Problem::Vector => rows(vector::ALGORITHMS),
+        Problem::Loading => rows(loading::ALGORITHMS),
+    }
 }
 
 type ClassicRow = (Description, Procedure);

@@ -2,17 +2,14 @@
 
 use std::path::PathBuf;
 
-use super::trial_flags::{PROBLEMS, TrialFlags};
+use super::trial_flags::TrialFlags;
 use crate::binpack::Problem;
-use crate::binpack::spatial::{sheets::Sheets, strip::Strip, vector};
 use crate::cli::pack::input_flags::{Input, Shape};
 use crate::cli::pack::ownership::refuse_strays;
+use crate::cli::pack::solvers::{self, SolverCommand};
 use crate::cli::pack::values::problem_among;
-use crate::lab::JobResult;
-use crate::lab::experiment::{Output, files::InstanceFiles};
-use crate::lab::problem::{
-    Chosen, ClassicSolver, Container, RectangleSolver, Scored, VectorSolver,
-};
+use crate::lab::experiment::{Output, files::InstanceFiles, random::Drawn};
+use crate::lab::{JobResult, Result};
 
 /// Compare algorithms on instance files
 #[derive(clap::Args)]
@@ -28,7 +25,7 @@ pub struct Args {
     #[arg(long, value_name = "CSV")]
     optima: Option<PathBuf>,
     /// What to solve
-    #[arg(long, default_value = "classic", value_parser = problem_among(PROBLEMS))]
+    #[arg(long, default_value = "classic", value_parser = problem_among(solvers::compared()))]
     problem: Problem,
     #[command(flatten)]
     trial_flags: TrialFlags,
@@ -40,33 +37,21 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, output: &Output) -> JobResult {
-        let Self { problem, trial_flags, input, shape, .. } = self;
-        refuse_strays(&shape.owned(), *problem)?;
-        match problem {
-            Problem::Strip => self.rectangles::<Strip>(output),
-            Problem::Sheets => self.rectangles::<Sheets>(output),
-            Problem::Vector => {
-                let algorithms = trial_flags.among(vector::ALGORITHMS)?;
-                self.compare(algorithms, VectorSolver(shape.options(input)?), output)
-            }
-            _ => self.compare(trial_flags.classic()?, ClassicSolver(input.options()?), output),
-        }
+        refuse_strays(&self.shape.owned(), self.problem)?;
+        solvers::compare(self.problem, &(self, output))
     }
+}
 
-    fn rectangles<C: Container>(&self, output: &Output) -> JobResult {
-        let algorithms = self.trial_flags.among(C::ALGORITHMS)?;
-        let options = self.shape.options(&self.input)?;
-        self.compare(algorithms, RectangleSolver::<C>::new(options, self.shape.rotation()), output)
-    }
-
-    fn compare<S: Scored>(
-        &self,
-        algorithms: Vec<Chosen<S::Method>>,
-        solver: S,
-        output: &Output,
+impl SolverCommand for (&Args, &Output) {
+    fn run_with<'a, S: Drawn>(
+        &'a self,
+        solver: fn(&'a Input, &'a Shape) -> Result<S>,
     ) -> JobResult {
-        let (optima, has_capacity) = (self.optima.as_deref(), self.input.capacity.is_some());
-        let files = InstanceFiles { paths: &self.paths, optima, has_capacity };
-        files.run(&self.trial_flags.experiment(algorithms, solver, output))
+        let (args, output) = *self;
+        let algorithms = args.trial_flags.algorithms::<S>()?;
+        let solver = solver(&args.input, &args.shape)?;
+        let (optima, has_capacity) = (args.optima.as_deref(), args.input.capacity.is_some());
+        let files = InstanceFiles { paths: &args.paths, optima, has_capacity };
+        files.run(&args.trial_flags.experiment(algorithms, solver, output))
     }
 }

@@ -40,7 +40,11 @@ fn file_sizes(folder: &Path) -> Result<(Vec<u64>, Vec<Omission>)> {
 impl Args {
     pub fn run(&self, output: &Output) -> JobResult {
         let flags = &self.trial_flags;
-        let experiment = flags.experiment(flags.classic()?, ClassicSolver::default(), output);
+        let experiment = flags.experiment(
+            flags.algorithms::<ClassicSolver<'_>>()?,
+            ClassicSolver::default(),
+            output,
+        );
         if !self.folder.is_dir() {
             refuse!("{} is not a folder", shown(&self.folder));
         }

@@ -1,16 +1,13 @@
-//! Which algorithms an experiment compares, and on which problem.
+//! Which algorithms an experiment compares.
 
 use std::time::Duration;
 
-use crate::binpack::{Algorithm, Algorithms, Problem};
+use crate::binpack::{Problem, registry::rows_for};
 use crate::cli::pack::parse_time_limit;
 use crate::lab::experiment::{Experiment, Output};
-use crate::lab::problem::{Chosen, ClassicMethod, Scored, names_for};
-use crate::lab::{Error, Result, refuse};
+use crate::lab::problem::{Chosen, Scored, names_for};
+use crate::lab::{Result, refuse};
 
-/// The values of `--problem`.
-pub const PROBLEMS: &[Problem] =
-    &[Problem::Classic, Problem::Strip, Problem::Sheets, Problem::Vector];
 const DEFAULT_ALGORITHMS: &str = "pd,mmd,mmd-at,mmd-if,mmd-r1,mmd-mf,ffd,nfd";
 
 #[derive(clap::Args)]
@@ -35,21 +32,40 @@ fn help() -> String {
 }
 
 impl TrialFlags {
-    pub fn classic(&self) -> Result<Vec<Chosen<ClassicMethod>>> {
-        let names = self.names_or(DEFAULT_ALGORITHMS).filter(|name| !name.is_empty());
-        let parse = |name: &str| Ok(name.parse::<Algorithm>().map_err(Error::refused)?.into());
-        distinct(names, Algorithm::all().map(Chosen::from).collect(), parse)
+    /// The algorithms asked for, each once.
+    pub fn algorithms<S: Scored>(&self) -> Result<Vec<Chosen<S::Method>>> {
+        let mut chosen = Vec::new();
+        for name in self.names(S::PROBLEM) {
+            let algorithm = S::algorithm(&name)?;
+            if !chosen.contains(&algorithm) {
+                chosen.push(algorithm);
+            }
+        }
+        if chosen.is_empty() {
+            refuse!("--algorithms names none");
+        }
+        Ok(chosen)
     }
 
-    /// The algorithms asked for; by default every one that does not search.
-    pub fn among<M: Copy + PartialEq>(&self, algorithms: Algorithms<M>) -> Result<Vec<Chosen<M>>> {
-        let named = |name: &str| Chosen::named(algorithms, Some(&name.to_ascii_lowercase()));
-        distinct(self.names_or("all"), algorithms.iter().map(Chosen::from_row).collect(), named)
-    }
-
-    fn names_or(&self, default: &'static str) -> impl Iterator<Item = &str> {
+    /// The names given, or the default ones. `all` stands for every algorithm that does not
+    /// search and needs no number.
+    fn names(&self, problem: Problem) -> Vec<String> {
+        let is_classic = problem == Problem::Classic;
+        let default = if is_classic { DEFAULT_ALGORITHMS } else { "all" };
         let default = default.split(',').filter(|_| self.algorithms.is_empty());
-        self.algorithms.iter().map(|name| name.trim()).chain(default)
+        let mut all = rows_for(problem);
+        all.retain(|row| !row.search && !row.name().ends_with('K'));
+        let mut names = Vec::new();
+        for name in self.algorithms.iter().map(|name| name.trim()).chain(default) {
+            if name.eq_ignore_ascii_case("all") {
+                names.extend(all.iter().map(|row| row.name().to_owned()));
+            } else if !is_classic {
+                names.push(name.to_ascii_lowercase());
+            } else if !name.is_empty() {
+                names.push(name.to_owned());
+            }
+        }
+        names
     }
 
     pub fn experiment<'a, S: Scored>(
@@ -60,27 +76,4 @@ impl TrialFlags {
     ) -> Experiment<'a, S> {
         Experiment { solver, algorithms, time_limit: self.time_limit, each: self.each, output }
     }
-}
-
-/// The algorithms that `names` name, each once. The name `all` stands for those of `all` that do
-/// not search.
-fn distinct<'a, M: Clone + PartialEq>(
-    names: impl Iterator<Item = &'a str>,
-    mut all: Vec<Chosen<M>>,
-    named: impl Fn(&str) -> Result<Chosen<M>>,
-) -> Result<Vec<Chosen<M>>> {
-    all.retain(|algorithm| !algorithm.is_search);
-    let mut chosen = Vec::new();
-    for name in names {
-        let is_all = name.eq_ignore_ascii_case("all");
-        for algorithm in if is_all { all.clone() } else { vec![named(name)?] } {
-            if !chosen.contains(&algorithm) {
-                chosen.push(algorithm);
-            }
-        }
-    }
-    if chosen.is_empty() {
-        refuse!("--algorithms names none");
-    }
-    Ok(chosen)
 }

@@ -10,7 +10,7 @@ use crate::binpack::Problem;
 use crate::lab::instance::{Given, spatial::SpatialOptions};
 use crate::lab::pack::bounds::{BOUNDS, BoundKind};
 use crate::lab::pack::export::{MODELS, Model};
-use crate::lab::pack::listing::{algorithm_help, problems};
+use crate::lab::pack::listing::algorithm_help;
 use crate::lab::{Error, Result, refuse};
 
 /// Every argument but `--problem`, by its name or its group's.
@@ -45,7 +45,7 @@ pub struct Args {
     #[arg(long, short, value_name = "NAME", long_help = algorithm_help())]
     pub algorithm: Option<String>,
     /// What to solve [default: classic, or what the other flags imply]
-    #[arg(long, ignore_case = true, value_parser = problem_among(&problems()))]
+    #[arg(long, ignore_case = true, value_parser = problem_among(Problem::ALL.iter().copied()))]
     pub problem: Option<Problem>,
     /// With the MMD family: before each small item, look for one that fills the bin exactly
     #[arg(long)]

@@ -2,12 +2,14 @@
 
 pub(super) mod input_flags;
 pub(super) mod ownership;
+pub(super) mod solvers;
 pub(super) mod status;
 pub(super) mod values;
 
 mod bins;
 mod dispatch;
 mod flags;
+mod request;
 
 pub use flags::Args;
 pub use values::parse_time_limit;
@@ -29,5 +31,5 @@ pub fn run(args: Args, global: &Global) -> Outcome {
         summary: args.summary,
         console,
     };
-    status::outcome(dispatch::Request { args: &args, job }.run())
+    status::outcome(request::Request { args: &args, job }.run())
 }

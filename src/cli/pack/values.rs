@@ -25,8 +25,10 @@ pub fn keyword_as_typed<T: Copy + Send + Sync>(
     one_of(possible.collect())
 }
 
-pub fn problem_among(problems: &[Problem]) -> impl TypedValueParser<Value = Problem> + use<> {
-    one_of(problems.iter().map(|&problem| (problem, problem.name().into())).collect())
+pub fn problem_among(
+    problems: impl Iterator<Item = Problem>,
+) -> impl TypedValueParser<Value = Problem> {
+    one_of(problems.map(|problem| (problem, problem.name().into())).collect())
         .map(|(problem, _)| problem)
 }
 

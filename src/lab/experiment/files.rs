@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::{Experiment, study::Study, trial::TrialLabel};
-use crate::binpack::Problem;
 use crate::lab::instance::{Optima, OptimaLayout, ReadError, TextFile};
 use crate::lab::problem::{FoundInstance, Scored, Solver};
 use crate::lab::{Error, JobEnd, JobResult, Result, refuse, warn};
@@ -27,9 +26,10 @@ impl InstanceFiles<'_> {
     /// A file that is refused is reported, and the rest go on.
     pub fn run<S: Scored>(&self, experiment: &Experiment<'_, S>) -> JobResult {
         let console = experiment.output.console;
-        let layout = match S::PROBLEM {
-            Problem::Classic => OptimaLayout::Bins,
-            _ => OptimaLayout::Spatial(experiment.solver.rotation()),
+        let layout = if S::PROBLEM.is_spatial() {
+            OptimaLayout::Spatial(experiment.solver.rotation())
+        } else {
+            OptimaLayout::Bins
         };
         let optima = self.optima(layout)?;
         let (mut entries, mut has_refused) = (Vec::new(), false);

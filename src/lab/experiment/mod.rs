@@ -6,6 +6,7 @@ pub mod thesis;
 pub mod tree;
 
 mod generator;
+mod generator_settings;
 mod output;
 mod parallel;
 mod result_table;
@@ -13,6 +14,6 @@ mod run;
 mod study;
 mod trial;
 
-pub use generator::{Generator, PieceGenerator};
+pub use generator_settings::{GENERATORS, GeneratorName, GeneratorSettings};
 pub use output::Output;
 pub use run::Experiment;

@@ -1,13 +1,14 @@
 //! An experiment on random instances.
 
-use std::ops::RangeInclusive;
-
-use super::{Experiment, Generator, PieceGenerator, trial::TrialLabel};
+use super::generator::{Generator, PieceGenerator};
+use super::{Experiment, GeneratorName, GeneratorSettings, trial::TrialLabel};
 use crate::binpack::generate::Rng;
-use crate::binpack::spatial::{MAX_PIECES, Rect, Rotation};
+use crate::binpack::spatial::MAX_PIECES;
 use crate::lab::instance::spatial::{Rectangles, Vectors};
 use crate::lab::instance::{Instance, MAX_ITEMS};
-use crate::lab::problem::{Container, RectangleProblem, Scored};
+use crate::lab::problem::{
+    ClassicSolver, Container, RectangleProblem, RectangleSolver, Scored, VectorSolver,
+};
 use crate::lab::{Error, JobResult, Result, refuse};
 use crate::text::{counted, grouped};
 
@@ -29,8 +30,7 @@ pub struct Sampling<'a> {
 type Draw<I> = Box<dyn Fn(&mut Rng, usize) -> Result<(I, Option<u64>)> + Sync>;
 
 /// The instances of an experiment, within the limits and not yet drawn.
-pub struct Draws<'a, I> {
-    sampling: Sampling<'a>,
+pub struct Draws<I> {
     /// The generator and the container, in words.
     title: String,
     /// What a size counts.
@@ -39,13 +39,27 @@ pub struct Draws<'a, I> {
     draw: Draw<I>,
 }
 
-impl<'a> Sampling<'a> {
-    pub fn classic(self, generator: Generator, capacity: u64) -> Result<Draws<'a, Instance>> {
-        let sizes = self.sizes_or(match generator {
+/// A problem whose instances can be drawn at random.
+pub trait Drawn: Scored {
+    fn draws(
+        &self,
+        settings: &GeneratorSettings<'_>,
+        sampling: Sampling<'_>,
+    ) -> Result<Draws<Self::Instance>>;
+}
+
+impl Drawn for ClassicSolver<'_> {
+    fn draws(
+        &self,
+        settings: &GeneratorSettings<'_>,
+        sampling: Sampling<'_>,
+    ) -> Result<Draws<Self::Instance>> {
+        let (generator, capacity) = settings.sizes()?;
+        let sizes = sampling.sizes_or(match generator {
             Generator::Triplets => [60, 120, 249, 501],
             _ => [100, 200, 500, 1000],
         });
-        if sizes.len().saturating_mul(self.trials) > MAX_TRIALS {
+        if sizes.len().saturating_mul(sampling.trials) > MAX_TRIALS {
             let limit = grouped(MAX_TRIALS as u64);
             refuse!("that is more than the limit of {limit} trials");
         }
@@ -59,17 +73,24 @@ impl<'a> Sampling<'a> {
         let size_key =
             if let Generator::Gerador { .. } = generator { "full_bins" } else { "items" };
         let title = format!("{generator}, capacity {capacity}");
-        Ok(Draws { sampling: self, title, size_key, sizes, draw: Box::new(draw) })
+        Ok(Draws { title, size_key, sizes, draw: Box::new(draw) })
     }
+}
 
-    /// For a strip, `sheet` is a square of its width.
-    pub fn rectangles<C: Container>(
-        self,
-        generator: PieceGenerator,
-        sheet: Rect,
-        rotation: Rotation,
-    ) -> Result<Draws<'a, RectangleProblem<C>>> {
-        let is_cut = matches!(generator, PieceGenerator::Gerador { .. });
+impl<C: Container> Drawn for RectangleSolver<'_, C> {
+    fn draws(
+        &self,
+        settings: &GeneratorSettings<'_>,
+        sampling: Sampling<'_>,
+    ) -> Result<Draws<Self::Instance>> {
+        let (sheet, rotation) = (settings.sheet(Self::PROBLEM)?, self.rotation());
+        let (least, most) = settings.uniform_sides(Self::PROBLEM, sheet)?;
+        let is_cut = settings.name == Some(GeneratorName::Gerador);
+        let generator = if is_cut {
+            PieceGenerator::Gerador { dom: settings.dom.unwrap_or(7) }
+        } else {
+            PieceGenerator::Uniform { least, most }
+        };
         let (size_key, usual) =
             if is_cut { ("full_sheets", [10, 20, 50, 100]) } else { ("items", SPATIAL_SIZES) };
         let sides: Vec<u64> = [sheet.width, sheet.height].into_iter().take(C::SIDES).collect();
@@ -86,28 +107,34 @@ impl<'a> Sampling<'a> {
             let optimum = is_cut.then(|| size as u64 * each_sheet);
             Ok((RectangleProblem { rectangles, container, lower_bound }, optimum))
         };
-        let (title, sizes) = (format!("{generator}, {container}"), self.spatial_sizes(usual, 2)?);
-        Ok(Draws { sampling: self, title, size_key, sizes, draw: Box::new(draw) })
+        let (title, sizes) =
+            (format!("{generator}, {container}"), sampling.spatial_sizes(usual, 2)?);
+        Ok(Draws { title, size_key, sizes, draw: Box::new(draw) })
     }
+}
 
-    /// `range` must not be empty.
-    pub fn vectors(
-        self,
-        range: RangeInclusive<u64>,
-        capacity: u64,
-        dimensions: usize,
-    ) -> Result<Draws<'a, Vectors>> {
-        let sizes = self.spatial_sizes(SPATIAL_SIZES, dimensions)?;
-        let (least, most, sides) =
-            (range.start(), range.end(), counted(dimensions as u64, "dimension"));
+impl Drawn for VectorSolver<'_> {
+    fn draws(
+        &self,
+        settings: &GeneratorSettings<'_>,
+        sampling: Sampling<'_>,
+    ) -> Result<Draws<Self::Instance>> {
+        let room = settings.sheet(Self::PROBLEM)?;
+        let (least, most) = settings.uniform_sides(Self::PROBLEM, room)?;
+        let (most, capacity, dimensions) =
+            (most.width, room.width, settings.dimensions.unwrap_or(2));
+        let sizes = sampling.spatial_sizes(SPATIAL_SIZES, dimensions)?;
+        let sides = counted(dimensions as u64, "dimension");
         let title = format!("uniform from {least} to {most}, capacity {capacity} in {sides}");
         let draw = move |rng: &mut Rng, size| {
-            let item = |_| (0..dimensions).map(|_| rng.range(range.clone())).collect();
+            let item = |_| (0..dimensions).map(|_| rng.range(least..=most)).collect();
             Ok((Vectors::of_items((0..size).map(item).collect(), vec![capacity; dimensions]), None))
         };
-        Ok(Draws { sampling: self, title, size_key: "items", sizes, draw: Box::new(draw) })
+        Ok(Draws { title, size_key: "items", sizes, draw: Box::new(draw) })
     }
+}
 
+impl Sampling<'_> {
     fn sizes_or(self, usual: [usize; 4]) -> Vec<usize> {
         let mut sizes = if self.sizes.is_empty() { usual.to_vec() } else { self.sizes.to_vec() };
         sizes.sort_unstable();
@@ -128,11 +155,14 @@ impl<'a> Sampling<'a> {
         }
         Ok(sizes)
     }
-}
 
-impl<I> Draws<'_, I> {
-    pub fn run(self, experiment: &Experiment<'_, impl Scored<Instance = I>>) -> JobResult {
-        let Self { sampling: Sampling { trials, seed, .. }, title, size_key, sizes, draw } = self;
+    pub fn run<S: Scored>(
+        self,
+        draws: Draws<S::Instance>,
+        experiment: &Experiment<'_, S>,
+    ) -> JobResult {
+        let Self { trials, seed, .. } = self;
+        let Draws { title, size_key, sizes, draw } = draws;
         let title = format!("{title}, {}, seed {seed}", counted(trials as u64, "trial"));
         experiment.run(experiment.study("random", title, size_key), sizes.len() * trials, |index| {
             let (size, trial) = (sizes[index / trials], index % trials);

@@ -5,19 +5,10 @@ use std::io::{self, Write};
 use crate::binpack::{Description, Problem, registry};
 use crate::lab::{JobEnd, JobResult, Verbosity, problem::names_for};
 
-/// Every problem that has an algorithm, in the registry's order.
-pub fn problems() -> Vec<Problem> {
-    let mut problems: Vec<Problem> = registry().map(|row| row.problem).collect();
-    problems.dedup();
-    problems
-}
-
 /// The long help of `--algorithm`.
 pub fn algorithm_help() -> String {
-    let lines: Vec<String> = problems()
-        .into_iter()
-        .map(|problem| format!("{problem}: {}", names_for(problem)))
-        .collect();
+    let lines: Vec<String> =
+        Problem::ALL.iter().map(|&problem| format!("{problem}: {}", names_for(problem))).collect();
     format!(
         "How to pack; `copyplus pack --list` describes each. K stands for a number, and the first for each problem is its default.\n\n{}",
         lines.join("\n")
@@ -38,7 +29,7 @@ pub fn print(only: Option<Problem>, console: Verbosity) -> JobResult {
         return Ok(JobEnd::Done);
     }
     let width = rows().map(|row| row.name().len()).max().unwrap_or(0);
-    for problem in problems().into_iter().filter(|&problem| only.is_none_or(|only| only == problem))
+    for &problem in Problem::ALL.iter().filter(|&&problem| only.is_none_or(|only| only == problem))
     {
         writeln!(out, "--problem {problem}")?;
         for row in rows().filter(|row| row.problem == problem) {

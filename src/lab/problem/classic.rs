@@ -5,20 +5,13 @@ use crate::binpack::exact::linear_grouping;
 use crate::binpack::{Algorithm, Budget, Problem, Solution, check, l2};
 use crate::lab::instance::{Instance, ReadOptions, TextFile};
 use crate::lab::report::{BinsReport, Report};
+use crate::lab::{Error, Result};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum ClassicMethod {
     Registered(Algorithm),
     /// Linear grouping at another precision than the registry's.
     Grouping(u32),
-}
-
-impl From<Algorithm> for Chosen<ClassicMethod> {
-    fn from(algorithm: Algorithm) -> Self {
-        let (name, is_search) = (algorithm.to_string(), algorithm.is_search());
-        let method = ClassicMethod::Registered(algorithm);
-        Self { problem: Problem::Classic, name, is_search, method }
-    }
 }
 
 #[derive(Default)]
@@ -68,6 +61,13 @@ impl Solver for ClassicSolver<'_> {
 impl Scored for ClassicSolver<'_> {
     const PROBLEM: Problem = Problem::Classic;
     const HEADING: &'static str = "bins";
+
+    fn algorithm(name: &str) -> Result<Chosen<ClassicMethod>> {
+        let algorithm: Algorithm = name.parse().map_err(Error::refused)?;
+        let (name, is_search) = (algorithm.to_string(), algorithm.is_search());
+        let method = ClassicMethod::Registered(algorithm);
+        Ok(Chosen { problem: Self::PROBLEM, name, is_search, method })
+    }
 
     fn shared_bound(instance: &Instance) -> u64 {
         // An instance that has no bound is refused by every algorithm.

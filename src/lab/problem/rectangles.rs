@@ -2,11 +2,12 @@
 
 use std::marker::PhantomData;
 
-use super::{Checked, Contents, FoundInstance, NoAnswer, Scored, Solved, Solver};
+use super::{Checked, Chosen, Contents, FoundInstance, NoAnswer, Scored, Solved, Solver};
 use crate::binpack::spatial::sheets::{self, Sheets};
 use crate::binpack::spatial::strip::{self, Strip};
 use crate::binpack::spatial::{Error, Layout, Rotation, check};
 use crate::binpack::{Algorithms, Budget, Problem};
+use crate::lab::Result;
 use crate::lab::instance::spatial::{Rectangles, SpatialOptions};
 use crate::lab::instance::{Scale, TextFile};
 use crate::lab::report::{LayoutReport, Report};
@@ -121,6 +122,10 @@ impl<C: Container> Solver for RectangleSolver<'_, C> {
 impl<C: Container> Scored for RectangleSolver<'_, C> {
     const PROBLEM: Problem = C::PROBLEM;
     const HEADING: &'static str = C::HEADING;
+
+    fn algorithm(name: &str) -> Result<Chosen<C::Algorithm>> {
+        Chosen::named(C::ALGORITHMS, name)
+    }
 
     fn rotation(&self) -> Rotation {
         self.rotation

@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::Contents;
+use super::{Chosen, Contents};
 use crate::binpack::{Budget, Problem, spatial::Rotation};
 use crate::lab::instance::{ReadError, Scale, TextFile};
-use crate::lab::report::Report;
+use crate::lab::{Error, report::Report};
 use crate::sys::interrupt_flag;
 
 /// A problem with its settings: how to read it, solve it, check an answer and report one.
@@ -45,10 +45,12 @@ pub type Solved<A> = Result<A, NoAnswer>;
 pub type Checked = Result<(), Box<dyn std::error::Error>>;
 
 /// A problem whose algorithms `experiment` can compare: each makes one number small.
-pub trait Scored: Solver<Instance: Sync, Method: Sync> + Sync {
+pub trait Scored: Solver<Instance: Sync, Method: Sync + PartialEq> + Sync {
     const PROBLEM: Problem;
     /// The heading of the number: `bins`, `sheets`, `length`.
     const HEADING: &'static str;
+
+    fn algorithm(name: &str) -> Result<Chosen<Self::Method>, Error>;
 
     fn rotation(&self) -> Rotation {
         Rotation::Fixed

@@ -1,13 +1,13 @@
 //! The fewest bins for items that each use several resources.
 
-use super::{Checked, Contents, FoundInstance, NoAnswer, Scored, Solved, Solver};
-use crate::binpack::spatial::{check, vector::Algorithm};
+use super::{Checked, Chosen, Contents, FoundInstance, NoAnswer, Scored, Solved, Solver};
+use crate::binpack::spatial::{check, vector::ALGORITHMS, vector::Algorithm};
 use crate::binpack::{Budget, Problem, Solution};
+use crate::lab::Result;
 use crate::lab::instance::TextFile;
 use crate::lab::instance::spatial::{SpatialOptions, Vectors};
 use crate::lab::report::{Report, VectorsReport};
 
-#[derive(Default)]
 pub struct VectorSolver<'a>(pub SpatialOptions<'a>);
 
 impl Solver for VectorSolver<'_> {
@@ -36,6 +36,10 @@ impl Solver for VectorSolver<'_> {
 impl Scored for VectorSolver<'_> {
     const PROBLEM: Problem = Problem::Vector;
     const HEADING: &'static str = "bins";
+
+    fn algorithm(name: &str) -> Result<Chosen<Algorithm>> {
+        Chosen::named(ALGORITHMS, name)
+    }
 
     fn score(_: &Vectors, solution: &Solution) -> (u64, u64) {
         (solution.packing().len() as u64, solution.lower_bound() as u64)

@@ -1,0 +1,89 @@
+//! The flags of one `pack`, and what any problem asks of them.
+
+use super::{bins, flags::Args};
+use crate::binpack::{Algorithms, Problem, registry::rows_for};
+use crate::lab::instance::{Given, PairsFile, ReadOptions, quoted};
+use crate::lab::pack::PackJob;
+use crate::lab::problem::{Chosen, Solver, Variant, VariantSolver, names_for};
+use crate::lab::{Error, JobResult, Result};
+
+pub struct Request<'a> {
+    pub args: &'a Args,
+    pub job: PackJob<'a>,
+}
+
+impl Request<'_> {
+    pub fn pack<S: Solver>(
+        &self,
+        algorithm: &Chosen<S::Method>,
+        solver: impl Fn() -> Result<S>,
+    ) -> JobResult {
+        self.job.note_idle_time_limit(algorithm);
+        self.job.run(&solver()?, algorithm)
+    }
+
+    pub fn variant(&self, algorithm: Chosen<Variant>) -> JobResult {
+        self.pack(&algorithm, || {
+            let open = |path| PairsFile::open(path).map_err(Error::in_file(path));
+            let pairs = self.args.variant.pairs.as_deref().map(open).transpose()?;
+            Ok(VariantSolver::new(&algorithm.method, self.variant_options()?, pairs))
+        })
+    }
+
+    pub fn variant_options(&self) -> Result<ReadOptions<'_>> {
+        let (flags, mut options) = (&self.args.variant, self.args.input.options()?);
+        options.capacities.extend(Given::of("--threshold", &flags.threshold));
+        let sizes = flags.bin_types.iter().map(|bin| bins::size_and_cost(bin).0);
+        options.capacities.extend(sizes.map(|text| Given { flag: "--bin", text }));
+        Ok(ReadOptions { ceiling: Given::of("--ceiling", &flags.ceiling), ..options })
+    }
+
+    /// That of `--algorithm` and `--exact-fit`, or else the problem's default.
+    pub fn algorithm_name(&self, problem: Problem) -> String {
+        let name = self.args.algorithm.as_deref().unwrap_or(rows_for(problem)[0].name()).trim();
+        // A refusal quotes a spatial problem's algorithm as it was typed.
+        let name = if problem.is_spatial() { name.to_owned() } else { name.to_ascii_lowercase() };
+        let wants_fit = self.args.exact_fit && problem == Problem::Classic;
+        if wants_fit && !name.ends_with("+fit") { name + "+fit" } else { name }
+    }
+
+    pub fn choose<M: Copy>(&self, algorithms: Algorithms<M>) -> Result<Chosen<M>> {
+        Chosen::named(algorithms, &self.algorithm_name(algorithms[0].0.problem))
+    }
+
+    /// Chooses among exact methods, which take only the `taken` of the one-dimensional flags.
+    pub fn choose_exact<M: Copy>(
+        &self,
+        algorithms: Algorithms<M>,
+        taken: &[&str],
+    ) -> Result<Chosen<M>> {
+        let problem = algorithms[0].0.problem;
+        let task = format!("--problem {problem}");
+        let algorithm = self
+            .choose(algorithms)
+            .map_err(|_| self.wrong_algorithm(&task, &names_for(problem)))?;
+        self.take_only(taken, &task)?;
+        Ok(algorithm)
+    }
+
+    pub fn wrong_algorithm(&self, task: &str, known: &str) -> Error {
+        let name = quoted(self.args.algorithm.as_deref().unwrap_or_default());
+        Error::Refused(format!("{task} goes with --algorithm {known}, not {name}"))
+    }
+
+    /// Refuses the one-dimensional flags, except those that `task` takes.
+    pub fn take_only(&self, taken: &[&str], task: &str) -> Result<()> {
+        let Args { variant, exact_fit, exact, .. } = self.args;
+        refuse_others(&variant.owned().map(|(is_given, flag, _)| (is_given, flag)), taken, task)?;
+        let others = [(*exact_fit, "--exact-fit"), (exact.precision.is_some(), "--precision")];
+        refuse_others(&others, taken, task)
+    }
+}
+
+/// Refuses the first of `flags` that was given and is not `taken`.
+pub fn refuse_others(flags: &[(bool, &str)], taken: &[&str], task: &str) -> Result<()> {
+    match flags.iter().find(|(is_given, flag)| *is_given && !taken.contains(flag)) {
+        Some((_, flag)) => Err(Error::Refused(format!("{flag} does not go with {task}"))),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,111 @@
+//! What the user says about drawing instances, and whether it suits a problem.
+
+use super::generator::Generator;
+use crate::binpack::{Problem, spatial::Rect};
+use crate::lab::{Error, Keywords, Result, instance::Given, refuse};
+use GeneratorName::{Gerador, LogNormal, Triplets, Uniform};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum GeneratorName {
+    Uniform,
+    Gerador,
+    Triplets,
+    LogNormal,
+}
+
+#[rustfmt::skip]
+pub const GENERATORS: Keywords<GeneratorName> = &[
+    (Uniform, &["uniform"], "Sizes from --min to --max"),
+    (Gerador, &["gerador"], "The thesis's: full bins cut into 2 to dom + 1 pieces, so the optimum is known"),
+    (Triplets, &["triplets"], "Falkenauer's: full bins of three items, so the optimum is known"),
+    (LogNormal, &["log-normal", "lognormal"], "Like the sizes of files"),
+];
+
+/// `None` stands for the default of the problem and the generator.
+pub struct GeneratorSettings<'a> {
+    pub name: Option<GeneratorName>,
+    pub capacity: Option<u64>,
+    /// The strip's width, or the sheet's sides.
+    pub container: Option<Given<'a>>,
+    pub min: Option<u64>,
+    pub max: Option<u64>,
+    pub dom: Option<usize>,
+    pub median: Option<u64>,
+    pub sigma: Option<f64>,
+    pub dimensions: Option<usize>,
+}
+
+impl GeneratorSettings<'_> {
+    /// The generator of sizes, and the capacity.
+    pub(super) fn sizes(&self) -> Result<(Generator, u64)> {
+        let kind = self.name.unwrap_or(Uniform);
+        let capacity =
+            self.capacity.unwrap_or(if kind == LogNormal { 4_700_000_000 } else { 1000 });
+        let flags = [
+            (self.min.is_some() && kind != Uniform, "--min", "uniform"),
+            (
+                self.max.is_some() && !matches!(kind, Uniform | LogNormal),
+                "--max",
+                "uniform or log-normal",
+            ),
+            (self.dom.is_some() && kind != Gerador, "--dom", "gerador"),
+            (self.median.is_some() && kind != LogNormal, "--median", "log-normal"),
+            (self.sigma.is_some() && kind != LogNormal, "--sigma", "log-normal"),
+        ];
+        if let Some((_, flag, owner)) = flags.iter().find(|(is_stray, ..)| *is_stray) {
+            refuse!("{flag} belongs to --generator {owner}");
+        }
+        let most = self.max.unwrap_or(capacity);
+        if capacity == 0 {
+            refuse!("the capacity must be above zero");
+        }
+        if most > capacity {
+            refuse!("--max {most} is above the capacity {capacity}");
+        }
+        let generator = match kind {
+            Uniform => Generator::Uniform { least: self.min.unwrap_or(1), most },
+            Gerador => Generator::Gerador { dom: self.dom.unwrap_or(10) },
+            Triplets => Generator::Triplets,
+            LogNormal => Generator::LogNormal {
+                median: self.median.unwrap_or(most.div_ceil(50)),
+                sigma: self.sigma.unwrap_or(2.0),
+                most,
+            },
+        };
+        Ok((generator, capacity))
+    }
+
+    /// The sheet that pieces are drawn for. A strip's is a square of its width.
+    pub(super) fn sheet(&self, problem: Problem) -> Result<Rect> {
+        let Some(given) = self.container else {
+            let side = self.capacity.unwrap_or(100);
+            return Ok(Rect::new(side, side));
+        };
+        let sides: Result<Vec<u64>, _> =
+            given.text.split(['x', 'X', '×']).map(|side| side.trim().parse()).collect();
+        match (sides.as_deref(), problem) {
+            (Ok(&[side]), Problem::Strip) => Ok(Rect::new(side, side)),
+            (Ok(&[width, height]), Problem::Sheets) => Ok(Rect::new(width, height)),
+            _ => Err(Error::refused("write whole numbers, as in --width 100 or --sheet 200x100")),
+        }
+    }
+
+    /// The least side and the largest piece, once the generator and its flags suit a spatial problem.
+    pub(super) fn uniform_sides(&self, problem: Problem, sheet: Rect) -> Result<(u64, Rect)> {
+        let is_cut = match self.name {
+            None | Some(Uniform) => false,
+            Some(Gerador) if problem != Problem::Vector => true,
+            Some(_) => refuse!("--problem {problem} does not have this generator"),
+        };
+        let is_stray = if is_cut { self.min.or(self.max).is_some() } else { self.dom.is_some() };
+        if is_stray || self.median.is_some() || self.sigma.is_some() {
+            refuse!("here uniform takes only --min and --max, and gerador only --dom");
+        }
+        let least = self.min.unwrap_or(1);
+        let most = self.max.map_or(sheet, |side| Rect::new(side, side));
+        if !most.fits_in(sheet) || !(1..=most.width.min(most.height)).contains(&least) {
+            refuse!("--min and --max must run upward, from 1 to the container's side at most");
+        }
+        Ok((least, most))
+    }
+}
