@@ -116,7 +116,7 @@ fn kinds(args: &Args, costs: Costs) -> Result<BinKinds<'_>> {
         ]
     });
     let (costs, cost_scale) = read_costs(args, &given.collect::<Vec<_>>())?;
-    let mut options = ReadOptions { oversize: true, ..args.input.options()? };
+    let mut options = ReadOptions { oversize: true, keeps_table: true, ..args.input.options()? };
     let sizes = flags.iter().filter_map(|flag| flag.size);
     options.capacities.extend(sizes.map(|text| Given { flag: "--bin", text }));
     let kinds = flags.into_iter().zip(costs.as_chunks().0).map(|(flag, &[cost, slack_cost])| {

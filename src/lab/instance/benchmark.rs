@@ -68,11 +68,7 @@ pub(super) fn below_title(source: &TextFile) -> impl Iterator<Item = Cell<'_>> +
 }
 
 fn numbers(line: Cell<'_>) -> impl Iterator<Item = Cell<'_>> {
-    let words = line.text.split(|c: char| c.is_whitespace() || c == ';');
-    words
-        .map(|word| word.trim_end_matches(',').trim_matches('"'))
-        .filter(|word| !word.is_empty())
-        .map(move |text| Cell { text, ..line })
+    line.split(|c| c == ';')
 }
 
 fn quoted_name(line: Cell<'_>) -> Option<&str> {
@@ -95,12 +91,14 @@ fn counted<T>(
         return Err(too_many(count.line, MAX_ITEMS));
     }
     if items.len() as u64 != expected {
-        let found = items.len();
-        let cause =
-            format!("the count is {expected}, but the number of {what} that follow is {found}");
-        return Err(ReadError::at(count.line, cause));
+        return Err(wrong_count(count.line, expected, what, items.len()));
     }
     Ok(items)
+}
+
+pub(super) fn wrong_count(line: usize, count: u64, what: &str, found: usize) -> ReadError {
+    let cause = format!("the count is {count}, but the number of {what} that follow is {found}");
+    ReadError::at(line, cause)
 }
 
 fn cutting_stock<'a>(

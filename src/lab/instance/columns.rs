@@ -1,9 +1,9 @@
 //! A one-dimensional instance from a table with named columns.
 
-use super::item_rows::{self, COUNT, NAME};
-use super::measures::{Measures, whole_numbers};
+use super::item_table::{ItemTable, TableRules};
+use super::measures::{Column, Measures};
 use super::model::{Instance, ReadOptions, SizeCells};
-use super::source::{Cell, ReadError, TextFile};
+use super::source::{ReadError, TextFile};
 use super::{pairs, table::CsvTable};
 use crate::binpack::Problem;
 
@@ -27,6 +27,13 @@ pub(super) const RECTANGLES: &str = "for rectangles add --problem strip or --pro
 const ARRIVAL: &[&str] = &["arrival", "arrive", "arrives", "start"];
 const DEPARTURE: &[&str] = &["departure", "depart", "departs", "end"];
 const AFTER: &[&str] = &["after", "predecessors", "predecessor", "depends on"];
+
+const RULES: TableRules = TableRules {
+    more_names: &[],
+    measures_may_name: true,
+    is_total: |items| items.ends_in_sum(items.measures[0], items.demand_column()?, items.mark),
+    not_total: "is not the sum of the rows above it; delete the row, or rename it if it is an item",
+};
 
 /// The file as a table, if it has a header with a size column.
 pub(super) fn find(
@@ -55,14 +62,9 @@ pub(super) fn read(
         let cause = "there are widths and heights; for one of them alone give --size-column";
         return Err(ReadError::new(cause).with_hint(RECTANGLES));
     }
-    let names = table.first_column(NAME);
-    let count = table.column(COUNT)?.filter(|&count| count != size);
-    item_rows::drop_total(&mut table, names, |table, label| {
-        confirm_total(table, label, size, count, options)
-    })?;
-    let demands = item_rows::demands(&table, count, options.mark)?.unwrap_or_default();
-    let notation = table.notation(size, options.mark);
-    let mut sizes = table.filled_cells(size)?;
+    let items = ItemTable::new(&mut table, &[size], options.mark, &RULES)?;
+    let (demands, names) = (items.demands()?, items.names());
+    let Column { cells: mut sizes, notation } = table.filled(size, options.mark)?;
     let units = table.first_column(&["unit"]).map(|unit| table.cells(unit)).unwrap_or_default();
     let with_units: Vec<String> = sizes
         .iter()
@@ -74,7 +76,7 @@ pub(super) fn read(
     }
     let draft = SizeCells { name: name.into(), capacity: None, sizes, demands, notation };
     let mut instance = draft.finish(options, &mut 0)?;
-    instance.names = item_rows::names(&table, names);
+    instance.names = names;
     if options.stays {
         read_stays(&table, options, &mut instance)?;
     } else if table.first_column(&ARRIVAL[..1]).is_some() {
@@ -87,36 +89,8 @@ pub(super) fn read(
     } else if table.first_column(AFTER).is_some() {
         instance.unused.push(Problem::Precedence);
     }
+    instance.table = options.keeps_table.then_some(table);
     Ok(instance)
-}
-
-/// The last row's size must be blank, or the sum of those above it, with or without their demands.
-fn confirm_total(
-    table: &CsvTable,
-    label: Cell<'_>,
-    size: usize,
-    count: Option<usize>,
-    options: &ReadOptions<'_>,
-) -> Result<(), ReadError> {
-    let cells = table.cells(size);
-    if cells.last().is_some_and(|cell| !cell.text.is_empty()) {
-        let mut values = Measures::read(&cells, &[], table.notation(size, options.mark))?.values;
-        let stated = values.pop().map_or(0, u128::from);
-        let demands = match count {
-            Some(count) => whole_numbers(
-                &table.cells(count)[..values.len()],
-                table.notation(count, options.mark),
-            )?,
-            None => vec![1; values.len()],
-        };
-        let weighted = values.iter().zip(demands).fold(0u128, |sum, (&size, demand)| {
-            sum.saturating_add(u128::from(size) * u128::from(demand))
-        });
-        if stated != weighted && stated != values.iter().map(|&size| u128::from(size)).sum() {
-            return Err(label.error("is not the sum of the rows above it; delete the row, or rename it if it is an item"));
-        }
-    }
-    Ok(())
 }
 
 fn read_stays(

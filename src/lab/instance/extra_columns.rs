@@ -2,52 +2,39 @@
 
 use super::measures::{Given, Measures, Scale};
 use super::model::{Instance, ReadOptions};
-use super::source::{Cell, ReadError, TextFile, quoted};
-use super::{columns, format::FileFormat, table::CsvTable};
+use super::source::{Cell, ReadError, quoted};
+use super::table::CsvTable;
 
 const PROFIT: &[&str] = &["profit", "profits", "value", "values", "priority", "valor", "lucro"];
 /// In a bin's column of sizes, these say that the item may not go there.
 const FORBIDDEN: &[&str] = &["-", "x", "no", "never"];
 
-/// The table behind an instance, if it was read from one.
-#[derive(Default)]
-pub struct Extras(Option<CsvTable>);
-
-impl Extras {
-    pub fn new(source: &TextFile, options: &ReadOptions<'_>) -> Result<Self, ReadError> {
-        match options.format {
-            None | Some(FileFormat::Csv) => columns::find(source, options).map(Self),
-            Some(_) => Ok(Self(None)),
-        }
-    }
-
+impl Instance {
     /// Each item's profit, if the file has a column of them.
     pub fn profits(
         &self,
-        instance: &Instance,
         options: &ReadOptions<'_>,
     ) -> Result<Option<(Vec<u64>, Scale)>, ReadError> {
-        let Some(table) = &self.0 else { return Ok(None) };
+        let Some(table) = &self.table else { return Ok(None) };
         let Some(column) = table.column(PROFIT)? else { return Ok(None) };
-        let cells = rows(table, column, instance);
+        let cells = table.cells(column);
         if let Some(empty) = cells.iter().find(|cell| cell.text.is_empty()) {
             return Err(ReadError::at(empty.line, "the profit is missing"));
         }
         let profits = Measures::read(&cells, &[], table.notation(column, options.mark))?;
-        let copies = |(row, &profit): (usize, &u64)| instance.row_items(row).map(move |_| profit);
+        let copies = |(row, &profit): (usize, &u64)| self.row_items(row).map(move |_| profit);
         Ok(Some((profits.values.iter().enumerate().flat_map(copies).collect(), profits.scale)))
     }
 
     /// For each named bin, the items that its column `NAME size` gives another size, with that
     /// size; `None` keeps the item out. The instance's scale grows to suit the finest of them.
     pub fn own_sizes(
-        &self,
+        &mut self,
         names: &[&str],
-        instance: &mut Instance,
         options: &ReadOptions<'_>,
     ) -> Result<Vec<OwnSizes>, ReadError> {
         let mut own = vec![OwnSizes::new(); names.len()];
-        let Some(table) = &self.0 else { return Ok(own) };
+        let Some(table) = &self.table else { return Ok(own) };
         let mut read = Vec::new();
         let usual = ["item size", "file size"].into_iter().chain(options.size_column);
         let usual: Vec<String> = usual.map(CsvTable::key).collect();
@@ -64,19 +51,19 @@ impl Extras {
             };
             table.column(&[key])?;
             let mut numbered = Vec::new();
-            for (row, cell) in rows(table, column, instance).into_iter().enumerate() {
+            for (row, cell) in table.cells(column).into_iter().enumerate() {
                 if FORBIDDEN.iter().any(|word| word.eq_ignore_ascii_case(cell.text)) {
-                    own[bin].extend(instance.row_items(row).map(|item| (item, None)));
+                    own[bin].extend(self.row_items(row).map(|item| (item, None)));
                 } else if !cell.text.is_empty() {
                     numbered.push((row, cell));
                 }
             }
             let cells: Vec<Cell<'_>> = numbered.iter().map(|&(_, cell)| cell).collect();
             // One number in bytes makes them all bytes, as it did for the other sizes.
-            let unit = instance.scale.bytes.then_some(Given { flag: "--bin", text: "1B" });
+            let unit = self.scale.bytes.then_some(Given { flag: "--bin", text: "1B" });
             let sizes =
                 Measures::read(&cells, unit.as_slice(), table.notation(column, options.mark))?;
-            if sizes.scale.bytes != instance.scale.bytes {
+            if sizes.scale.bytes != self.scale.bytes {
                 let cause = format!("the column {} is in bytes, but the bins are not", quoted(key));
                 return Err(ReadError::new(cause));
             }
@@ -84,7 +71,7 @@ impl Extras {
         }
 
         let scales = read.iter().map(|(.., sizes)| sizes.scale.decimals);
-        let decimals = scales.fold(instance.scale.decimals, u32::max);
+        let decimals = scales.fold(self.scale.decimals, u32::max);
         let finer = |value: u64, from: Scale| {
             value.checked_mul(10_u64.pow(decimals - from.decimals)).ok_or_else(|| {
                 ReadError::new(format!(
@@ -95,10 +82,10 @@ impl Extras {
         for (bin, numbered, sizes) in read {
             for ((row, _), size) in numbered.into_iter().zip(sizes.values) {
                 let size = finer(size, sizes.scale)?;
-                own[bin].extend(instance.row_items(row).map(|item| (item, Some(size))));
+                own[bin].extend(self.row_items(row).map(|item| (item, Some(size))));
             }
         }
-        let Instance { sizes, capacities, capacity, scale, .. } = instance;
+        let Instance { sizes, capacities, capacity, scale, .. } = self;
         for value in sizes.iter_mut().chain(capacities).chain([capacity]) {
             *value = finer(*value, *scale)?;
         }
@@ -109,10 +96,3 @@ impl Extras {
 
 /// Items and their sizes in one bin.
 pub type OwnSizes = Vec<(usize, Option<u64>)>;
-
-/// A column, without the row of totals that the instance has dropped.
-fn rows<'a>(table: &'a CsvTable, column: usize, instance: &Instance) -> Vec<Cell<'a>> {
-    let mut cells = table.cells(column);
-    cells.truncate(instance.row_ends.len());
-    cells
-}

@@ -46,6 +46,12 @@ pub struct Notation<'a> {
     pub unit: Option<&'a str>,
 }
 
+/// A column's cells, and how it writes its numbers.
+pub struct Column<'a> {
+    pub cells: Vec<Cell<'a>>,
+    pub notation: Notation<'a>,
+}
+
 /// A number from the command line.
 #[derive(Debug, Clone, Copy)]
 pub struct Given<'a> {

@@ -5,7 +5,7 @@ mod columns;
 mod detect;
 mod extra_columns;
 mod format;
-mod item_rows;
+mod item_table;
 mod list;
 mod measures;
 mod model;
@@ -17,7 +17,6 @@ pub mod spatial;
 mod table;
 
 pub use detect::read;
-pub use extra_columns::Extras;
 pub use format::{FORMATS, FileFormat};
 pub use measures::{Given, Measures, Notation, Scale};
 pub use model::{Instance, MAX_ITEMS, ReadOptions};

@@ -6,6 +6,7 @@ use super::format::FileFormat;
 use super::measures::{Given, Measures, Scale};
 use super::number::Mark;
 use super::source::{Cell, ReadError};
+use super::table::CsvTable;
 use crate::binpack::Problem;
 use crate::text::grouped;
 
@@ -28,10 +29,12 @@ pub struct ReadOptions<'a> {
     pub stays: bool,
     /// Read the column of predecessors.
     pub precedence: bool,
+    /// Keep the table, for the columns of profits and of sizes in particular bins.
+    pub keeps_table: bool,
 }
 
 /// A one-dimensional instance.
-#[derive(Debug, Clone, Default)]
+#[derive(Default)]
 pub struct Instance {
     pub name: String,
     /// The largest of `capacities`.
@@ -52,6 +55,8 @@ pub struct Instance {
     pub pairs: Vec<(usize, usize)>,
     /// Problems whose columns the file has, but which were not asked for.
     pub(super) unused: Vec<Problem>,
+    /// The table that it was read from, with [`ReadOptions::keeps_table`].
+    pub(super) table: Option<CsvTable>,
 }
 
 impl Instance {

@@ -71,6 +71,13 @@ impl<'a> Cell<'a> {
         ReadError::at(self.line, format!("{} {cause}", quoted(self.text)))
     }
 
+    /// The parts between white space and other separators, without quotes or a comma after them.
+    pub fn split(self, is_separator: impl Fn(char) -> bool) -> impl Iterator<Item = Cell<'a>> {
+        let parts = self.text.split(move |c: char| c.is_whitespace() || is_separator(c));
+        let parts = parts.map(|part| part.trim_end_matches(',').trim_matches('"'));
+        parts.filter(|part| !part.is_empty()).map(move |text| Cell { text, ..self })
+    }
+
     /// The parts between white space.
     pub fn words(self) -> impl Iterator<Item = Cell<'a>> + Clone {
         self.text.split_whitespace().map(move |text| Cell { text, ..self })

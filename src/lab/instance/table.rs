@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::measures::{Notation, is_byte_unit};
+use super::measures::{Column, Notation, is_byte_unit};
 use super::number::{Mark, looks_like_number, starts_as_number};
 use super::source::{Cell, ReadError, TextFile, quoted};
 
@@ -282,6 +282,11 @@ impl CsvTable {
             )),
             None => Ok(cells),
         }
+    }
+
+    /// [`filled_cells`](Self::filled_cells), with their notation.
+    pub fn filled(&self, column: usize, mark: Option<Mark>) -> Result<Column<'_>, ReadError> {
+        Ok(Column { cells: self.filled_cells(column)?, notation: self.notation(column, mark) })
     }
 
     /// How a column writes its numbers, given the user's choice of mark.

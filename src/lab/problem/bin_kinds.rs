@@ -1,8 +1,7 @@
 //! A fixed number of bins of several kinds, as the generalised problem and the knapsack have.
 
-use super::{Contents, FoundInstance};
 use crate::binpack::Packing;
-use crate::lab::instance::{self, Extras, Instance, ReadError, ReadOptions, Scale, TextFile};
+use crate::lab::instance::{Instance, ReadOptions, Scale};
 use crate::lab::report::{BinsAnswer, BinsReport, Objective};
 
 pub struct BinKind {
@@ -25,22 +24,6 @@ impl BinKinds<'_> {
     pub(super) fn of_each_bin(&self) -> impl Iterator<Item = usize> + Clone {
         let kinds = self.kinds.iter().enumerate();
         kinds.flat_map(|(place, kind)| std::iter::repeat_n(place, kind.count))
-    }
-
-    /// The instances in a file, each to be finished with the table that it came from.
-    pub(super) fn read<'a, I>(
-        &self,
-        source: &TextFile,
-        finish: impl Fn(Instance, Extras) -> Result<I, ReadError> + Copy + 'a,
-    ) -> Contents<'a, I> {
-        let instances = instance::read(source, &self.options)?;
-        let mut extras = Extras::new(source, &self.options)?;
-        let found = |instance: Instance| {
-            // A table holds one instance, so any later ones have none.
-            let extras = std::mem::take(&mut extras);
-            FoundInstance::new(instance.name.clone(), move || finish(instance, extras))
-        };
-        Ok(instances.into_iter().map(found).collect())
     }
 
     /// The report of the bins in use. `packing` has every bin, and `objective` is given the kinds of

@@ -1,9 +1,9 @@
 //! The least cost, in bins with their own capacities, costs, item sizes and forbidden pairs.
 
-use super::{BinKinds, Checked, Contents, NoAnswer, Solved, Solver};
+use super::{BinKinds, Checked, Contents, FoundInstance, NoAnswer, Solved, Solver};
 use crate::binpack::registry::variants::GeneralisedFn;
 use crate::binpack::{Budget, Packing, check, exact::Generalised};
-use crate::lab::instance::{Extras, Instance, PairsFile, ReadError, Scale, TextFile};
+use crate::lab::instance::{Instance, PairsFile, ReadError, Scale, TextFile};
 use crate::lab::report::{Objective, Report};
 
 /// Where sizes are bytes, slack is priced by the gigabyte: 10 to this power.
@@ -30,10 +30,10 @@ pub struct Cheapest {
 
 impl GeneralisedSolver<'_> {
     /// The problem of loading the instance into these bins. Its scale may become finer.
-    fn price(&self, mut instance: Instance, extras: &Extras) -> Result<PricedBins, ReadError> {
+    fn price(&self, mut instance: Instance) -> Result<PricedBins, ReadError> {
         let BinKinds { kinds, cost_scale, options } = &self.bins;
         let names: Vec<&str> = kinds.iter().map(|kind| kind.name.as_str()).collect();
-        let own_sizes = extras.own_sizes(&names, &mut instance, options)?;
+        let own_sizes = instance.own_sizes(&names, options)?;
         let mut problem = Generalised::new(&instance.sizes).map_err(ReadError::new)?;
 
         // A cost of slack times a size has the decimal places of both.
@@ -73,7 +73,7 @@ impl Solver for GeneralisedSolver<'_> {
     type Answer = Cheapest;
 
     fn read(&self, source: &TextFile) -> Contents<'_, PricedBins> {
-        self.bins.read(source, |instance, extras| self.price(instance, &extras))
+        FoundInstance::sizes(source, &self.bins.options, |instance| self.price(instance))
     }
 
     fn solve(&self, bins: &PricedBins, solve: &GeneralisedFn, budget: &Budget) -> Solved<Cheapest> {

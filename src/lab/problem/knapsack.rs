@@ -1,6 +1,6 @@
 //! The most profitable items for a set of knapsacks.
 
-use super::{BinKinds, Checked, Contents, NoAnswer, Solved, Solver};
+use super::{BinKinds, Checked, Contents, FoundInstance, NoAnswer, Solved, Solver};
 use crate::binpack::registry::variants::KnapsackFn;
 use crate::binpack::{Budget, check, exact::Selection};
 use crate::lab::instance::{Instance, Scale, TextFile};
@@ -22,8 +22,8 @@ impl Solver for KnapsackSolver<'_> {
     type Answer = Selection;
 
     fn read(&self, source: &TextFile) -> Contents<'_, Knapsacks> {
-        self.0.read(source, |instance, extras| {
-            let profits = extras.profits(&instance, &self.0.options)?;
+        FoundInstance::sizes(source, &self.0.options, |instance| {
+            let profits = instance.profits(&self.0.options)?;
             let capacities = self.0.of_each_bin().map(|kind| instance.capacities[kind]).collect();
             Ok(Knapsacks { instance, capacities, profits })
         })

@@ -1,10 +1,11 @@
 //! Lines of numbers, as the benchmark formats have them.
 
-use super::{Rows, units::Column};
-use crate::lab::instance::benchmark::{below_title, expect};
+use super::Rows;
+use crate::lab::instance::benchmark::{below_title, expect, wrong_count};
+use crate::lab::instance::measures::{Column, whole_number};
 use crate::lab::instance::number::starts_as_number;
 use crate::lab::instance::source::Cell;
-use crate::lab::instance::{Mark, Notation, ReadError, TextFile, measures::whole_number};
+use crate::lab::instance::{Mark, Notation, ReadError, TextFile};
 
 /// The lines under the title that are still to be read.
 pub(super) struct NumberLines<'a>(std::vec::IntoIter<Cell<'a>>);
@@ -13,13 +14,8 @@ pub(super) struct NumberLines<'a>(std::vec::IntoIter<Cell<'a>>);
 /// nothing else does, so that `2,5 3,5` has decimal commas and `20,30` is a pair.
 pub(super) fn fields(line: Cell<'_>, expected: usize) -> Vec<Cell<'_>> {
     let split = |at_commas: bool| -> Vec<Cell<'_>> {
-        let words = line
-            .text
-            .split(|c: char| c.is_whitespace() || ";|xX×".contains(c) || (at_commas && c == ','));
-        let words = words
-            .map(|word| word.trim_end_matches(',').trim_matches('"'))
-            .filter(|word| !word.is_empty());
-        words.take_while(|word| starts_as_number(word)).map(|text| Cell { text, ..line }).collect()
+        let words = line.split(move |c| ";|xX×".contains(c) || (at_commas && c == ','));
+        words.take_while(|word| starts_as_number(word.text)).collect()
     };
     let fields = split(false);
     if fields.len() == 1 && expected > 1 { split(true) } else { fields }
@@ -56,10 +52,7 @@ impl<'a> NumberLines<'a> {
         let (count, found) =
             (whole_number(cell)?, self.rest().len().saturating_sub(heading) as u64);
         if count > found || (count < found && !more) {
-            return Err(ReadError::at(
-                cell.line,
-                format!("the count is {count}, but the number of rows that follow is {found}"),
-            ));
+            return Err(wrong_count(cell.line, count, "rows", found as usize));
         }
         Ok(count as usize)
     }

@@ -3,12 +3,13 @@
 use super::columns::{self, HEIGHT, LENGTH, WIDTH};
 use super::lines::{NumberLines, fields};
 use super::rows::{refusal, side_limit};
-use super::units::{self, Column, Quantities};
+use super::units::{self, Quantities};
 use super::{Rows, SpatialOptions, UnitScale, options::wrong_format};
 use crate::binpack::spatial::{Error, Layout, MAX_PIECES, Rect, Rotation};
+use crate::lab::instance::measures::{Column, whole_number};
 use crate::lab::instance::source::Cell;
 use crate::lab::instance::table::CsvTable;
-use crate::lab::instance::{FileFormat, Notation, ReadError, TextFile, measures::whole_number};
+use crate::lab::instance::{FileFormat, Notation, ReadError, TextFile};
 
 #[derive(Debug, Clone, Default)]
 pub struct Rectangles {

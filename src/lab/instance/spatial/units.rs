@@ -1,6 +1,6 @@
 //! Lengths and weights, brought to one unit and one integer scale.
 
-use crate::lab::instance::measures::error_in;
+use crate::lab::instance::measures::{Column, error_in};
 use crate::lab::instance::number::{split_unit, starts_as_number};
 use crate::lab::instance::{Given, Measures, Notation, ReadError, Scale, quoted, source::Cell};
 
@@ -29,12 +29,6 @@ impl UnitScale {
         let numbers: Vec<String> = sides.iter().map(|&side| self.number(side)).collect();
         format!("{} {}", numbers.join(" x "), self.name).trim_end().to_owned()
     }
-}
-
-/// A column's cells, and how it writes its numbers.
-pub(super) struct Column<'a> {
-    pub cells: Vec<Cell<'a>>,
-    pub notation: Notation<'a>,
 }
 
 pub(super) struct Quantities {

@@ -1,10 +1,10 @@
 //! Vectors, from a `.vbp` file or a table.
 
 use super::columns::{self, PART};
-use super::{Rows, SpatialOptions, lines::NumberLines, options::wrong_format, units::Column};
+use super::{Rows, SpatialOptions, lines::NumberLines, options::wrong_format};
 use crate::binpack::spatial::MAX_PIECES;
-use crate::lab::instance::item_rows::{COUNT, NAME};
-use crate::lab::instance::measures::whole_number;
+use crate::lab::instance::item_table::{COUNT, NAME};
+use crate::lab::instance::measures::{Column, whole_number};
 use crate::lab::instance::number::starts_as_number;
 use crate::lab::instance::source::Cell;
 use crate::lab::instance::table::CsvTable;
