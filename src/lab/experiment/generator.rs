@@ -1,10 +1,9 @@
-//! The random instances that experiments run on.
+//! The random one-dimensional instances that experiments run on.
 
 use std::fmt;
 
 use crate::binpack::Error;
 use crate::binpack::generate::{self, Rng};
-use crate::binpack::spatial::{self, Rect};
 use crate::lab::instance::MAX_ITEMS;
 use crate::text::grouped;
 
@@ -65,41 +64,6 @@ impl fmt::Display for Generator {
             Self::LogNormal { median, sigma, .. } => {
                 write!(f, "Log-normal sizes with median {median} and sigma {sigma}")
             }
-        }
-    }
-}
-
-/// A distribution of rectangles, for a given sheet.
-#[derive(Debug, Clone, Copy)]
-pub enum PieceGenerator {
-    Uniform { least: u64, most: Rect },
-    Gerador { dom: usize },
-}
-
-impl PieceGenerator {
-    /// `size` counts pieces, but for GERADOR it counts the sheets that are cut up.
-    pub fn draw(
-        self,
-        rng: &mut Rng,
-        size: usize,
-        sheet: Rect,
-    ) -> Result<Vec<Rect>, spatial::Error> {
-        match self {
-            Self::Uniform { least, most } => {
-                spatial::generate::uniform(rng, size, Rect::new(least, least), most)
-            }
-            Self::Gerador { dom } => spatial::generate::gerador(rng, size, dom, sheet),
-        }
-    }
-}
-
-impl fmt::Display for PieceGenerator {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Uniform { least, most } => {
-                write!(f, "uniform from {least} to {}", most.width.max(most.height))
-            }
-            Self::Gerador { dom } => write!(f, "GERADOR with dom {dom}"),
         }
     }
 }

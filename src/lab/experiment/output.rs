@@ -43,7 +43,7 @@ impl Output {
     }
 
     /// Runs `work` behind a progress bar, which shows only on a terminal.
-    pub(super) fn with_progress<T>(&self, work: impl FnOnce(&Runner<'_>) -> T) -> T {
+    pub(super) fn with_progress<T>(&self, work: impl FnOnce(&Runner) -> T) -> T {
         let bar = if self.console.quiet { ProgressBar::hidden() } else { ProgressBar::new(0) };
         if let Ok(style) = ProgressStyle::with_template(
             "{wide_bar} {human_pos}/{human_len} trials, {elapsed}, about {eta} left",
@@ -54,13 +54,9 @@ impl Output {
             bar.enable_steady_tick(Duration::from_millis(250));
         }
         let jobs = self.jobs.or_else(|| std::thread::available_parallelism().ok());
-        let jobs = jobs.map_or(1, NonZeroUsize::get);
-        let result = work(&Runner {
-            jobs,
-            on_start: &|count| bar.inc_length(count as u64),
-            on_done: &|| bar.inc(1),
-        });
-        bar.finish_and_clear();
+        let runner = Runner { jobs: jobs.map_or(1, NonZeroUsize::get), progress: bar };
+        let result = work(&runner);
+        runner.progress.finish_and_clear();
         result
     }
 

@@ -3,26 +3,25 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
+use indicatif::ProgressBar;
+
 /// Where and how trials run.
-pub struct Runner<'a> {
+pub struct Runner {
     pub jobs: usize,
-    /// Told of each number of trials to come.
-    pub on_start: &'a (dyn Fn(usize) + Sync),
-    /// Told of each trial that is done.
-    pub on_done: &'a (dyn Fn() + Sync),
+    pub progress: ProgressBar,
 }
 
-impl Runner<'_> {
+impl Runner {
     /// `work(0)` to `work(count - 1)`, in that order. Threads take one index at a time, since one
     /// trial may take a thousand times as long as the next.
     pub fn map<T: Send>(&self, count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
-        (self.on_start)(count);
+        self.progress.inc_length(count as u64);
         let next = AtomicUsize::new(0);
         let worker = || {
             let indexes = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
             let results =
                 indexes.take_while(|&index| index < count).map(|index| (index, work(index)));
-            results.inspect(|_| (self.on_done)()).collect::<Vec<_>>()
+            results.inspect(|_| self.progress.inc(1)).collect::<Vec<_>>()
         };
         let mut results = thread::scope(|scope| {
             // If the system gives fewer threads, those that exist do the work.

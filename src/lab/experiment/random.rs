@@ -1,9 +1,9 @@
 //! An experiment on random instances.
 
-use super::generator::{Generator, PieceGenerator};
+use super::generator::Generator;
 use super::{Experiment, GeneratorName, GeneratorSettings, trial::TrialLabel};
 use crate::binpack::generate::Rng;
-use crate::binpack::spatial::MAX_PIECES;
+use crate::binpack::spatial::{MAX_PIECES, Rect, generate};
 use crate::lab::instance::spatial::{Rectangles, Vectors};
 use crate::lab::instance::{Instance, MAX_ITEMS};
 use crate::lab::problem::{
@@ -86,20 +86,26 @@ impl<C: Container> Drawn for RectangleSolver<'_, C> {
         let (sheet, rotation) = (settings.sheet(Self::PROBLEM)?, self.rotation());
         let (least, most) = settings.uniform_sides(Self::PROBLEM, sheet)?;
         let is_cut = settings.name == Some(GeneratorName::Gerador);
-        let generator = if is_cut {
-            PieceGenerator::Gerador { dom: settings.dom.unwrap_or(7) }
+        let dom = settings.dom.unwrap_or(7);
+        // A size counts pieces, but for GERADOR it counts the sheets that are cut up.
+        let (generator, size_key, usual) = if is_cut {
+            (format!("GERADOR with dom {dom}"), "full_sheets", [10, 20, 50, 100])
         } else {
-            PieceGenerator::Uniform { least, most }
+            let longest = most.width.max(most.height);
+            (format!("uniform from {least} to {longest}"), "items", SPATIAL_SIZES)
         };
-        let (size_key, usual) =
-            if is_cut { ("full_sheets", [10, 20, 50, 100]) } else { ("items", SPATIAL_SIZES) };
         let sides: Vec<u64> = [sheet.width, sheet.height].into_iter().take(C::SIDES).collect();
         let (container, each_sheet) = match sides[..] {
             [width] => (format!("width {width}"), sheet.height),
             _ => (format!("sheets of {} x {}", sheet.width, sheet.height), 1),
         };
         let draw = move |rng: &mut Rng, size| {
-            let pieces = generator.draw(rng, size, sheet).map_err(Error::refused)?;
+            let pieces = if is_cut {
+                generate::gerador(rng, size, dom, sheet)
+            } else {
+                generate::uniform(rng, size, Rect::new(least, least), most)
+            };
+            let pieces = pieces.map_err(Error::refused)?;
             let rectangles =
                 Rectangles { container: sides.clone(), pieces, ..Rectangles::default() };
             let (container, lower_bound) =

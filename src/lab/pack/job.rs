@@ -12,8 +12,6 @@ use crate::lab::{
 };
 use crate::text::{printable, shown};
 
-type Out = BufWriter<io::StdoutLock<'static>>;
-
 /// The settings that every problem has.
 pub struct PackJob<'a> {
     pub files: &'a [PathBuf],
@@ -41,26 +39,26 @@ impl PackJob<'_> {
             }
             let answer = solver.solve(&instance, method, &budget);
             let seconds = start.elapsed().as_secs_f64();
+            let shown_name = printable(name.as_bytes());
             match answer {
                 Ok(answer) => {
                     solver.check(&instance, method, &answer).map_err(|violation| {
-                        let name = printable(name.as_bytes());
                         Error::Failed(format!(
-                            "{name}: {algorithm}'s packing fails the checker: {violation}"
+                            "{shown_name}: {algorithm}'s packing fails the checker: {violation}"
                         ))
                     })?;
                     let report = solver.report(instance, answer);
                     let run = RunFacts { name: &name, problem: *problem, algorithm, seconds };
-                    self.print(&mut out, &report, &run)?;
+                    let heading = format!("{shown_name}: {}", report.headline(algorithm));
+                    self.print(&mut out, &heading, &report, &run)?;
                     if self.svg.is_some() {
-                        let heading = report.headline(&run);
                         report.draw(heading, &mut drawing);
                     }
                 }
                 Err(NoAnswer::Refused(error)) => return Err(Error::in_file(path)(error)),
                 Err(cause) => {
                     has_unsolved = true;
-                    warn(&format!("{}: {cause}", printable(name.as_bytes())));
+                    warn(&format!("{shown_name}: {cause}"));
                     if self.console.json {
                         let infeasible = matches!(cause, NoAnswer::Infeasible);
                         let line = serde_json::json!({
@@ -87,11 +85,17 @@ impl PackJob<'_> {
         }
     }
 
-    fn print(&self, out: &mut Out, report: &impl Report, run: &RunFacts<'_>) -> io::Result<()> {
+    fn print(
+        &self,
+        out: &mut dyn Write,
+        heading: &str,
+        report: &impl Report,
+        run: &RunFacts<'_>,
+    ) -> io::Result<()> {
         if self.console.json {
             report.json(out, run, !self.summary)?;
         } else if !self.console.quiet {
-            writeln!(out, "{}", report.headline(run))?;
+            writeln!(out, "{heading}")?;
             if !self.summary {
                 report.details(out)?;
             }

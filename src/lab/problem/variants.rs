@@ -18,7 +18,6 @@ pub enum Variant {
     Cardinality { pack: CardinalityFn, max_items: usize },
     Precedence(PrecedenceFn),
     Dynamic(DynamicFn),
-
     Cost(CostFn, Option<(Vec<u64>, Scale)>),
 }
 

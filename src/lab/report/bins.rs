@@ -69,7 +69,7 @@ pub struct BinsReport {
 }
 
 impl Report for BinsReport {
-    fn headline(&self, run: &RunFacts<'_>) -> String {
+    fn headline(&self, algorithm: &str) -> String {
         let Self { instance, answer } = self;
         let items = counted(instance.sizes.len() as u64, "item");
         let bins = counted(answer.packing.len() as u64, "bin");
@@ -97,7 +97,7 @@ impl Report for BinsReport {
             }
         };
         let verdict = verdict(answer.is_optimal(), side, &bound);
-        format!("{}: {result} by {}; {verdict}", printable(run.name.as_bytes()), run.algorithm)
+        format!("{result} by {algorithm}; {verdict}")
     }
 
     fn details(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -16,8 +16,8 @@ pub struct RunFacts<'a> {
 
 /// An instance with its answer.
 pub trait Report {
-    /// The result in one line.
-    fn headline(&self, run: &RunFacts<'_>) -> String;
+    /// The result in one line, to follow the instance's name.
+    fn headline(&self, algorithm: &str) -> String;
 
     /// The lines under the headline: where each item is.
     fn details(&self, out: &mut dyn Write) -> io::Result<()>;

@@ -7,7 +7,7 @@ use super::{Report, RunFacts, json::Object};
 use crate::binpack::spatial::{Layout, Placement, Rect, Rotation};
 use crate::lab::instance::spatial::Rectangles;
 use crate::lab::svg::Drawing;
-use crate::text::{counted, grouped, printable};
+use crate::text::{counted, grouped};
 
 pub struct LayoutReport {
     pub instance: Rectangles,
@@ -28,7 +28,7 @@ impl LayoutReport {
 }
 
 impl Report for LayoutReport {
-    fn headline(&self, run: &RunFacts<'_>) -> String {
+    fn headline(&self, algorithm: &str) -> String {
         let Rectangles { container, pieces, units, .. } = &self.instance;
         let (place, room, bound) = if self.instance.is_strip() {
             let length = self.layout.length();
@@ -41,10 +41,8 @@ impl Report for LayoutReport {
             (place, self.instance.sheet().area() * u128::from(count), grouped(self.bound))
         };
         format!(
-            "{}: {} {place} by {}{}; {} used; {}",
-            printable(run.name.as_bytes()),
+            "{} {place} by {algorithm}{}; {} used; {}",
             counted(pieces.len() as u64, "piece"),
-            run.algorithm,
             if self.rotation == Rotation::Allowed { " with rotation" } else { "" },
             percent(pieces.iter().map(|piece| piece.area()).sum(), room),
             verdict(self.is_optimal(), "lower", &bound),

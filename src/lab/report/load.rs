@@ -6,7 +6,7 @@ use super::{Report, RunFacts, forms::percent, json::Object};
 use crate::binpack::spatial::loading::{Load, PlacedBox};
 use crate::lab::instance::spatial::Shipment;
 use crate::lab::svg::Drawing;
-use crate::text::{grouped, printable};
+use crate::text::grouped;
 
 const KEYS: [&str; 6] = ["x", "y", "z", "length", "width", "height"];
 
@@ -33,7 +33,7 @@ impl LoadReport {
 }
 
 impl Report for LoadReport {
-    fn headline(&self, run: &RunFacts<'_>) -> String {
+    fn headline(&self, _: &str) -> String {
         let Self { shipment, load } = self;
         let weight = match (&shipment.weights, shipment.payload) {
             (Some(units), Some(payload)) => {
@@ -44,8 +44,7 @@ impl Report for LoadReport {
         };
         let demand = shipment.types.iter().fold(0u64, |sum, kind| sum.saturating_add(kind.demand));
         format!(
-            "{}: {} of {} boxes in a vehicle of {}; {} of its volume{weight}",
-            printable(run.name.as_bytes()),
+            "{} of {} boxes in a vehicle of {}; {} of its volume{weight}",
             grouped(load.boxes().len() as u64),
             grouped(demand),
             shipment.inside(),

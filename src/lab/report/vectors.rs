@@ -6,7 +6,7 @@ use super::{Report, RunFacts, forms::verdict, json::Object};
 use crate::binpack::Solution;
 use crate::lab::instance::spatial::Vectors;
 use crate::lab::svg::Drawing;
-use crate::text::{counted, grouped, printable};
+use crate::text::{counted, grouped};
 
 pub struct VectorsReport {
     pub instance: Vectors,
@@ -14,15 +14,13 @@ pub struct VectorsReport {
 }
 
 impl Report for VectorsReport {
-    fn headline(&self, run: &RunFacts<'_>) -> String {
+    fn headline(&self, algorithm: &str) -> String {
         let Self { instance, solution } = self;
         format!(
-            "{}: {} of {} in {} by {}; {}",
-            printable(run.name.as_bytes()),
+            "{} of {} in {} by {algorithm}; {}",
             counted(instance.row_of.len() as u64, "item"),
             counted(instance.capacity.len() as u64, "dimension"),
             counted(solution.packing().len() as u64, "bin"),
-            run.algorithm,
             verdict(solution.is_optimal(), "lower", &grouped(solution.lower_bound() as u64)),
         )
     }

@@ -9,7 +9,7 @@ pub struct Setup<'a> {
     pub seed: u64,
     /// Trials for each row, in place of the thesis's 50.
     pub trials: Option<usize>,
-    pub runner: &'a Runner<'a>,
+    pub runner: &'a Runner,
 }
 
 /// The library's refusal of an instance, or a checker's of a packing.

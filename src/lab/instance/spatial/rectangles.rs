@@ -2,7 +2,7 @@
 
 use super::columns::{self, HEIGHT, LENGTH, WIDTH};
 use super::lines::{NumberLines, fields};
-use super::rows::{refusal, side_limit};
+use super::rows::{misfit, refusal, side_limit};
 use super::units::{self, Quantities};
 use super::{Rows, SpatialOptions, UnitScale, options::wrong_format};
 use crate::binpack::spatial::{Error, Layout, MAX_PIECES, Rect, Rotation};
@@ -102,12 +102,7 @@ impl Rectangles {
                 let (piece, sheet) = (self.pieces[item], self.sheet());
                 let fits_turned =
                     piece.height <= sheet.width && (is_strip || piece.width <= sheet.height);
-                let hint = if fits_turned && rotation == Rotation::Fixed {
-                    "; with --rotate it would"
-                } else {
-                    " either way round"
-                };
-                (item, format!("does not fit {container}{hint}"))
+                (item, misfit(&container, fits_turned, rotation, " either way round"))
             }
             _ => return refusal(error, &container, self.units.scale),
         };

@@ -1,6 +1,6 @@
 //! The rows of a file: what each is called, where it is and how many items it stands for.
 
-use crate::binpack::spatial::{Error, MAX_PIECES, MAX_SIDE};
+use crate::binpack::spatial::{Error, MAX_PIECES, MAX_SIDE, Rotation};
 use crate::lab::instance::{ReadError, Scale, model::too_many, quoted};
 use crate::text::{grouped, printable};
 
@@ -53,6 +53,12 @@ pub(super) fn side_limit(scale: Scale) -> String {
             scale.exact(MAX_SIDE)
         ),
     }
+}
+
+/// That an item does not fit. `otherwise` ends the sentence if `--rotate` would not help.
+pub(super) fn misfit(room: &str, fits_turned: bool, rotation: Rotation, otherwise: &str) -> String {
+    let would_fit = fits_turned && rotation == Rotation::Fixed;
+    format!("does not fit {room}{}", if would_fit { "; with --rotate it would" } else { otherwise })
 }
 
 /// A refusal that is about no one row.

@@ -1,8 +1,9 @@
 //! Box types from a table, and the vehicle from the command line.
 
 use super::columns::{self, HEIGHT, LENGTH, WEIGHT, WIDTH};
+use super::rows::{misfit, refusal};
 use super::units::{self, Quantities};
-use super::{Rows, SpatialOptions, UnitScale, options::wrong_format, rows::refusal};
+use super::{Rows, SpatialOptions, UnitScale, options::wrong_format};
 use crate::binpack::spatial::loading::{BoxType, Vehicle};
 use crate::binpack::spatial::{Error, Rotation};
 use crate::lab::instance::{FileFormat, ReadError, TextFile, table::CsvTable};
@@ -88,12 +89,7 @@ impl Shipment {
                 let fits_turned = kind.width <= room.length
                     && kind.length <= room.width
                     && kind.height <= room.height;
-                let hint = if fits_turned && rotation == Rotation::Fixed {
-                    "; with --rotate it would"
-                } else {
-                    " while upright"
-                };
-                (item, format!("does not fit {vehicle}{hint}"))
+                (item, misfit(&vehicle, fits_turned, rotation, " while upright"))
             }
             _ => return refusal(error, &vehicle, self.lengths.scale),
         };
