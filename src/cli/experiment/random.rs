@@ -80,7 +80,7 @@ impl SolverCommand for (&Args, &Output) {
         let Args { generator: name, capacity, min, max, dom, median, sigma, dimensions, .. } =
             *args;
         let container = args.shape.container();
-        let settings = GeneratorSettings {
+        let generator = GeneratorSettings {
             name,
             capacity,
             container,
@@ -91,10 +91,11 @@ impl SolverCommand for (&Args, &Output) {
             sigma,
             dimensions,
         };
-        let sampling = Sampling { sizes: &args.sizes, trials: args.trials, seed: args.seed };
+        let sampling =
+            Sampling { generator, sizes: &args.sizes, trials: args.trials, seed: args.seed };
         let solver = solver(Input::NONE, &args.shape)?;
-        let draws = solver.draws(&settings, sampling)?;
+        let draws = solver.draws(&sampling)?;
         let algorithms = args.trial_flags.algorithms::<S>()?;
-        sampling.run(draws, &args.trial_flags.experiment(algorithms, solver, output))
+        draws.run(&sampling, &args.trial_flags.experiment(algorithms, solver, output))
     }
 }

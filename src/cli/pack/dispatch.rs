@@ -8,7 +8,7 @@ use super::{bins, flags::Args, solvers};
 use crate::binpack::{Problem, registry};
 use crate::lab::pack::bounds;
 use crate::lab::pack::export::{Export, Model};
-use crate::lab::problem::{Chosen, ClassicMethod, ClassicSolver};
+use crate::lab::problem::{ClassicSolver, Scored};
 use crate::lab::{JobResult, refuse};
 
 impl Request<'_> {
@@ -58,9 +58,10 @@ impl Request<'_> {
         if self.args.problem.is_some_and(|stated| stated != problem) {
             refuse!("--precision belongs to --problem classic");
         }
-        let method = ClassicMethod::Grouping(precision);
-        let algorithm = Chosen { problem, name: name.into(), is_search: true, method };
-        self.pack(&algorithm, || self.args.input.options().map(ClassicSolver))
+        let solver = || {
+            Ok(ClassicSolver { options: self.args.input.options()?, precision: Some(precision) })
+        };
+        self.pack(&ClassicSolver::algorithm(name)?, solver)
     }
 
     fn bounds(&self) -> JobResult {

@@ -27,9 +27,11 @@ enum Route<C> {
 
 fn route<C: SolverCommand>(problem: Problem) -> Route<C> {
     match problem {
-        Problem::Classic => {
-            Compared(|command| command.run_with(|input, _| input.options().map(ClassicSolver)))
-        }
+        Problem::Classic => Compared(|command| {
+            command.run_with(|input, _| {
+                Ok(ClassicSolver { options: input.options()?, precision: None })
+            })
+        }),
         Problem::MostItems => PackOnly(|request| {
             let algorithm = request.choose(MOST_ITEMS)?;
             let bins = request.args.variant.bins.ok_or(needs(algorithm.problem, "--bins"))?;

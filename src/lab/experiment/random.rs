@@ -16,9 +16,9 @@ use crate::text::{counted, grouped};
 pub const MAX_TRIALS: usize = 1_000_000;
 const SPATIAL_SIZES: [usize; 4] = [50, 100, 200, 500];
 
-/// How many instances are drawn, and from which stream.
-#[derive(Clone, Copy)]
+/// Which instances are drawn, how many, and from which stream.
 pub struct Sampling<'a> {
+    pub generator: GeneratorSettings<'a>,
     /// Empty for the generator's usual ones.
     pub sizes: &'a [usize],
     /// Instances of each size.
@@ -41,20 +41,12 @@ pub struct Draws<I> {
 
 /// A problem whose instances can be drawn at random.
 pub trait Drawn: Scored {
-    fn draws(
-        &self,
-        settings: &GeneratorSettings<'_>,
-        sampling: Sampling<'_>,
-    ) -> Result<Draws<Self::Instance>>;
+    fn draws(&self, sampling: &Sampling<'_>) -> Result<Draws<Self::Instance>>;
 }
 
 impl Drawn for ClassicSolver<'_> {
-    fn draws(
-        &self,
-        settings: &GeneratorSettings<'_>,
-        sampling: Sampling<'_>,
-    ) -> Result<Draws<Self::Instance>> {
-        let (generator, capacity) = settings.sizes()?;
+    fn draws(&self, sampling: &Sampling<'_>) -> Result<Draws<Self::Instance>> {
+        let (generator, capacity) = sampling.generator.sizes()?;
         let sizes = sampling.sizes_or(match generator {
             Generator::Triplets => [60, 120, 249, 501],
             _ => [100, 200, 500, 1000],
@@ -78,15 +70,11 @@ impl Drawn for ClassicSolver<'_> {
 }
 
 impl<C: Container> Drawn for RectangleSolver<'_, C> {
-    fn draws(
-        &self,
-        settings: &GeneratorSettings<'_>,
-        sampling: Sampling<'_>,
-    ) -> Result<Draws<Self::Instance>> {
-        let (sheet, rotation) = (settings.sheet(Self::PROBLEM)?, self.rotation());
-        let (least, most) = settings.uniform_sides(Self::PROBLEM, sheet)?;
-        let is_cut = settings.name == Some(GeneratorName::Gerador);
-        let dom = settings.dom.unwrap_or(7);
+    fn draws(&self, sampling: &Sampling<'_>) -> Result<Draws<Self::Instance>> {
+        let (sheet, rotation) = (sampling.generator.sheet(Self::PROBLEM)?, self.rotation());
+        let (least, most) = sampling.generator.uniform_sides(Self::PROBLEM, sheet)?;
+        let is_cut = sampling.generator.name == Some(GeneratorName::Gerador);
+        let dom = sampling.generator.dom.unwrap_or(7);
         // A size counts pieces, but for GERADOR it counts the sheets that are cut up.
         let (generator, size_key, usual) = if is_cut {
             (format!("GERADOR with dom {dom}"), "full_sheets", [10, 20, 50, 100])
@@ -120,15 +108,11 @@ impl<C: Container> Drawn for RectangleSolver<'_, C> {
 }
 
 impl Drawn for VectorSolver<'_> {
-    fn draws(
-        &self,
-        settings: &GeneratorSettings<'_>,
-        sampling: Sampling<'_>,
-    ) -> Result<Draws<Self::Instance>> {
-        let room = settings.sheet(Self::PROBLEM)?;
-        let (least, most) = settings.uniform_sides(Self::PROBLEM, room)?;
+    fn draws(&self, sampling: &Sampling<'_>) -> Result<Draws<Self::Instance>> {
+        let room = sampling.generator.sheet(Self::PROBLEM)?;
+        let (least, most) = sampling.generator.uniform_sides(Self::PROBLEM, room)?;
         let (most, capacity, dimensions) =
-            (most.width, room.width, settings.dimensions.unwrap_or(2));
+            (most.width, room.width, sampling.generator.dimensions.unwrap_or(2));
         let sizes = sampling.spatial_sizes(SPATIAL_SIZES, dimensions)?;
         let sides = counted(dimensions as u64, "dimension");
         let title = format!("uniform from {least} to {most}, capacity {capacity} in {sides}");
@@ -141,14 +125,14 @@ impl Drawn for VectorSolver<'_> {
 }
 
 impl Sampling<'_> {
-    fn sizes_or(self, usual: [usize; 4]) -> Vec<usize> {
+    fn sizes_or(&self, usual: [usize; 4]) -> Vec<usize> {
         let mut sizes = if self.sizes.is_empty() { usual.to_vec() } else { self.sizes.to_vec() };
         sizes.sort_unstable();
         sizes.dedup();
         sizes
     }
 
-    fn spatial_sizes(self, usual: [usize; 4], dimensions: usize) -> Result<Vec<usize>> {
+    fn spatial_sizes(&self, usual: [usize; 4], dimensions: usize) -> Result<Vec<usize>> {
         let sizes = self.sizes_or(usual);
         if sizes.iter().any(|&size| size > MAX_PIECES || (size * dimensions) as u64 > MAX_ITEMS)
             || sizes.len().saturating_mul(self.trials) > MAX_TRIALS
@@ -161,14 +145,16 @@ impl Sampling<'_> {
         }
         Ok(sizes)
     }
+}
 
-    pub fn run<S: Scored>(
+impl<I> Draws<I> {
+    pub fn run(
         self,
-        draws: Draws<S::Instance>,
-        experiment: &Experiment<'_, S>,
+        sampling: &Sampling<'_>,
+        experiment: &Experiment<'_, impl Scored<Instance = I>>,
     ) -> JobResult {
-        let Self { trials, seed, .. } = self;
-        let Draws { title, size_key, sizes, draw } = draws;
+        let Sampling { trials, seed, .. } = *sampling;
+        let Self { title, size_key, sizes, draw } = self;
         let title = format!("{title}, {}, seed {seed}", counted(trials as u64, "trial"));
         experiment.run(experiment.study("random", title, size_key), sizes.len() * trials, |index| {
             let (size, trial) = (sizes[index / trials], index % trials);

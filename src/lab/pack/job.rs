@@ -34,7 +34,7 @@ impl PackJob<'_> {
             let budget = budget(self.time_limit, *is_search);
             let start = Instant::now();
             let instance = finish().map_err(Error::in_file(path))?;
-            for note in S::notes(&instance, method) {
+            for note in solver.notes(&instance) {
                 self.console.note(&ReadError::new(note).in_file(path));
             }
             let answer = solver.solve(&instance, method, &budget);

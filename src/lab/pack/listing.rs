@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::binpack::{Description, Problem, registry};
+use crate::binpack::{Description, Problem, registry::rows_for};
 use crate::lab::{JobEnd, JobResult, Verbosity, problem::names_for};
 
 /// The long help of `--algorithm`.
@@ -17,7 +17,8 @@ pub fn algorithm_help() -> String {
 
 pub fn print(only: Option<Problem>, console: Verbosity) -> JobResult {
     let mut out = io::stdout().lock();
-    let rows = || registry().filter(|row| only.is_none_or(|problem| problem == row.problem));
+    let problems = only.as_ref().map_or(Problem::ALL, std::slice::from_ref);
+    let rows = || problems.iter().flat_map(|&problem| rows_for(problem));
     if console.json {
         let describe = |row: Description| {
             serde_json::json!({
@@ -29,10 +30,9 @@ pub fn print(only: Option<Problem>, console: Verbosity) -> JobResult {
         return Ok(JobEnd::Done);
     }
     let width = rows().map(|row| row.name().len()).max().unwrap_or(0);
-    for &problem in Problem::ALL.iter().filter(|&&problem| only.is_none_or(|only| only == problem))
-    {
+    for &problem in problems {
         writeln!(out, "--problem {problem}")?;
-        for row in rows().filter(|row| row.problem == problem) {
+        for row in rows_for(problem) {
             let lazy = if row.is_lazy() { "; a bin at a time" } else { "" };
             writeln!(out, "  {:width$}  {}", row.name(), row.summary())?;
             let (complexity, guarantee) = (row.complexity(), row.guarantee());

@@ -7,49 +7,41 @@ use crate::lab::instance::{Instance, ReadOptions, TextFile};
 use crate::lab::report::{BinsReport, Report};
 use crate::lab::{Error, Result};
 
-#[derive(Debug, Clone, PartialEq)]
-pub enum ClassicMethod {
-    Registered(Algorithm),
-    /// Linear grouping at another precision than the registry's.
-    Grouping(u32),
-}
-
 #[derive(Default)]
-pub struct ClassicSolver<'a>(pub ReadOptions<'a>);
+pub struct ClassicSolver<'a> {
+    pub options: ReadOptions<'a>,
+    /// For linear grouping, another precision than the registry's.
+    pub precision: Option<u32>,
+}
 
 impl Solver for ClassicSolver<'_> {
     type Instance = Instance;
-    type Method = ClassicMethod;
+    type Method = Algorithm;
     type Answer = Solution;
 
     fn read(&self, source: &TextFile) -> Contents<'_, Instance> {
-        FoundInstance::sizes(source, &self.0, Ok)
+        FoundInstance::sizes(source, &self.options, Ok)
     }
 
-    fn notes(instance: &Instance, method: &ClassicMethod) -> Vec<String> {
-        match method {
-            ClassicMethod::Registered(_) => instance.notes(),
-            ClassicMethod::Grouping(_) => Vec::new(),
-        }
+    fn notes(&self, instance: &Instance) -> Vec<String> {
+        if self.precision.is_some() { Vec::new() } else { instance.notes() }
     }
 
     fn solve(
         &self,
         instance: &Instance,
-        method: &ClassicMethod,
+        algorithm: &Algorithm,
         budget: &Budget,
     ) -> Solved<Solution> {
         let Instance { ref sizes, capacity, .. } = *instance;
-        let solution = match method {
-            ClassicMethod::Registered(algorithm) => algorithm.pack(sizes, capacity, budget),
-            ClassicMethod::Grouping(precision) => {
-                linear_grouping(sizes, capacity, *precision, budget)
-            }
+        let solution = match self.precision {
+            Some(precision) => linear_grouping(sizes, capacity, precision, budget),
+            None => algorithm.pack(sizes, capacity, budget),
         };
         solution.map_err(NoAnswer::refused)
     }
 
-    fn check(&self, instance: &Instance, _: &ClassicMethod, solution: &Solution) -> Checked {
+    fn check(&self, instance: &Instance, _: &Algorithm, solution: &Solution) -> Checked {
         Ok(check::packing(&instance.sizes, instance.capacity, solution.packing().bins())?)
     }
 
@@ -62,10 +54,9 @@ impl Scored for ClassicSolver<'_> {
     const PROBLEM: Problem = Problem::Classic;
     const HEADING: &'static str = "bins";
 
-    fn algorithm(name: &str) -> Result<Chosen<ClassicMethod>> {
-        let algorithm: Algorithm = name.parse().map_err(Error::refused)?;
-        let (name, is_search) = (algorithm.to_string(), algorithm.is_search());
-        let method = ClassicMethod::Registered(algorithm);
+    fn algorithm(name: &str) -> Result<Chosen<Algorithm>> {
+        let method: Algorithm = name.parse().map_err(Error::refused)?;
+        let (name, is_search) = (method.to_string(), method.is_search());
         Ok(Chosen { problem: Self::PROBLEM, name, is_search, method })
     }
 
@@ -77,12 +68,9 @@ impl Scored for ClassicSolver<'_> {
     fn solve_alone(
         &self,
         instance: &Instance,
-        method: &ClassicMethod,
+        algorithm: &Algorithm,
         budget: &Budget,
     ) -> Solved<Solution> {
-        let ClassicMethod::Registered(algorithm) = method else {
-            return self.solve(instance, method, budget);
-        };
         algorithm.run(&instance.sizes, instance.capacity, budget).map_err(NoAnswer::refused)
     }
 

@@ -29,7 +29,7 @@ impl Solver for KnapsackSolver<'_> {
         })
     }
 
-    fn notes(input: &Knapsacks, _: &KnapsackFn) -> Vec<String> {
+    fn notes(&self, input: &Knapsacks) -> Vec<String> {
         match input.profits {
             Some(_) => Vec::new(),
             None => vec!["there is no profit column, so each item is worth 1".into()],

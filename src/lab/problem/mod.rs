@@ -14,7 +14,7 @@ mod vectors;
 
 pub use bin_kinds::{BinKind, BinKinds};
 pub use chosen::{Chosen, names_for};
-pub use classic::{ClassicMethod, ClassicSolver};
+pub use classic::ClassicSolver;
 pub use found::{Contents, FoundInstance};
 pub use generalised::{GeneralisedSolver, PricedBins};
 pub use knapsack::KnapsackSolver;

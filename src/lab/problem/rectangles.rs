@@ -15,7 +15,6 @@ use crate::lab::report::{LayoutReport, Report};
 /// What rectangles are packed on, as the library has it once they are known to fit.
 pub trait Container: Sized + Sync {
     type Algorithm: Copy + PartialEq + Sync + 'static;
-    const PROBLEM: Problem;
     const ALGORITHMS: Algorithms<Self::Algorithm>;
     /// How many of its sides are fixed.
     const SIDES: usize;
@@ -30,7 +29,6 @@ pub trait Container: Sized + Sync {
 
 impl Container for Strip {
     type Algorithm = strip::Algorithm;
-    const PROBLEM: Problem = Problem::Strip;
     const ALGORITHMS: Algorithms<strip::Algorithm> = strip::ALGORITHMS;
     const SIDES: usize = 1;
     const HEADING: &str = "length";
@@ -48,7 +46,6 @@ impl Container for Strip {
 
 impl Container for Sheets {
     type Algorithm = sheets::Algorithm;
-    const PROBLEM: Problem = Problem::Sheets;
     const ALGORITHMS: Algorithms<sheets::Algorithm> = sheets::ALGORITHMS;
     const SIDES: usize = 2;
     const HEADING: &str = "sheets";
@@ -120,7 +117,7 @@ impl<C: Container> Solver for RectangleSolver<'_, C> {
 }
 
 impl<C: Container> Scored for RectangleSolver<'_, C> {
-    const PROBLEM: Problem = C::PROBLEM;
+    const PROBLEM: Problem = C::ALGORITHMS[0].0.problem;
     const HEADING: &'static str = C::HEADING;
 
     fn algorithm(name: &str) -> Result<Chosen<C::Algorithm>> {

@@ -10,7 +10,7 @@ use crate::sys::interrupt_flag;
 
 /// A problem with its settings: how to read it, solve it, check an answer and report one.
 pub trait Solver {
-    /// One instance with all that its algorithms need, and all that they share, such as a bound.
+    /// One instance with all that its algorithms need.
     type Instance;
     /// What runs one algorithm.
     type Method;
@@ -19,7 +19,7 @@ pub trait Solver {
     fn read(&self, source: &TextFile) -> Contents<'_, Self::Instance>;
 
     /// What the user may not expect about how the instance was read.
-    fn notes(_: &Self::Instance, _: &Self::Method) -> Vec<String> {
+    fn notes(&self, _: &Self::Instance) -> Vec<String> {
         Vec::new()
     }
 

@@ -49,7 +49,7 @@ impl Solver for VariantSolver<'_> {
         })
     }
 
-    fn notes(instance: &Instance, _: &Variant) -> Vec<String> {
+    fn notes(&self, instance: &Instance) -> Vec<String> {
         instance.notes()
     }
 

@@ -21,6 +21,7 @@ pub enum XAxis {
 }
 
 /// One algorithm's values, one for each place on the axis.
+#[derive(Clone)]
 pub struct Series {
     pub name: String,
     pub values: Vec<Option<f64>>,

@@ -24,14 +24,7 @@ pub struct Measure {
     pub name: &'static str,
     /// Charts of a measure with three or more decimals start from 1, as suits a ratio.
     pub decimals: usize,
-    pub columns: Vec<Figures>,
-}
-
-/// One algorithm's figures, a pair for each row.
-pub struct Figures {
-    pub algorithm: String,
-    pub ours: Vec<Option<f64>>,
-    pub published: Vec<Option<f64>>,
+    pub columns: Vec<Series>,
 }
 
 impl Measure {
@@ -45,8 +38,9 @@ impl Measure {
     ) -> Self {
         let column = |(column, &algorithm): (usize, &&str)| {
             let pairs = (0..rows).map(|row| figures(row, column));
-            let (ours, published) = pairs.map(|(ours, published)| (ours.into(), published)).unzip();
-            Figures { algorithm: algorithm.into(), ours, published }
+            let (values, published) =
+                pairs.map(|(ours, published)| (ours.into(), published)).unzip();
+            Series { name: algorithm.into(), values, published }
         };
         Self { name, decimals, columns: algorithms.iter().enumerate().map(column).collect() }
     }
@@ -64,10 +58,6 @@ pub fn measure<const N: usize>(
     Measure::new(name, decimals, &algorithms, published.len(), |row, column| {
         (ours(row, column), Some(f64::from(published[row][column]) / unit))
     })
-}
-
-fn at(figures: &[Option<f64>], row: usize) -> Option<f64> {
-    figures.get(row).copied().flatten()
 }
 
 impl ThesisTable {
@@ -97,11 +87,11 @@ impl ThesisTable {
             let row = |(row, label): (usize, &String)| {
                 let cells = measure.columns.iter().map(|column| {
                     let width =
-                        column.ours.iter().map(|&figure| show(figure).len()).max().unwrap_or(0);
-                    let published = at(&column.published, row)
+                        column.values.iter().map(|&figure| show(figure).len()).max().unwrap_or(0);
+                    let published = column.published[row]
                         .map_or(String::new(), |figure| format!(" ({})", show(Some(figure))));
-                    let ours = show(at(&column.ours, row));
-                    (column.algorithm.as_str(), Value::Text(format!("{ours:>width$}{published}")))
+                    let ours = show(column.values[row]);
+                    (column.name.as_str(), Value::Text(format!("{ours:>width$}{published}")))
                 });
                 [(self.row_label, label.as_str().into())].into_iter().chain(cells).collect()
             };
@@ -123,9 +113,9 @@ impl ThesisTable {
                         ("table", self.id.into()),
                         ("measure", measure.name.into()),
                         ("row", label.as_str().into()),
-                        ("algorithm", column.algorithm.as_str().into()),
-                        ("ours", value(at(&column.ours, row))),
-                        ("published", value(at(&column.published, row))),
+                        ("algorithm", column.name.as_str().into()),
+                        ("ours", value(column.values[row])),
+                        ("published", value(column.published[row])),
                     ]
                 }));
             }
@@ -137,11 +127,6 @@ impl ThesisTable {
     pub fn charts(&self) -> impl Iterator<Item = Chart> {
         self.measures.iter().map(|measure| {
             let numbers: Option<Vec<f64>> = self.rows.iter().map(|row| row.parse().ok()).collect();
-            let series = |column: &Figures| Series {
-                name: column.algorithm.clone(),
-                values: column.ours.clone(),
-                published: column.published.clone(),
-            };
             Chart {
                 title: format!("Table {}: {}", self.id, self.title),
                 x_label: self.row_label.into(),
@@ -150,7 +135,7 @@ impl ThesisTable {
                     .filter(|_| self.is_curve)
                     .map_or_else(|| XAxis::Names(self.rows.clone()), XAxis::Numbers),
                 baseline: if measure.decimals >= 3 { 1.0 } else { 0.0 },
-                series: measure.columns.iter().map(series).collect(),
+                series: measure.columns.clone(),
             }
         })
     }
