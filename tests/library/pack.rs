@@ -140,6 +140,7 @@ fn a_flag_that_would_have_no_effect_is_refused() {
         ("- -c 14 --bound l1 --pairs-in a=b", "--pairs-in"),
         ("- -c 14 --export-lp - --time-limit 1", "--time-limit"),
         ("- -c 14 --format list --size-column kg", "--size-column"),
+        ("- -c 14 --format HOPPER", "--format HOPPER is not one-dimensional"),
         ("- --width 9 --bound l1", "--bound"),
         ("--list -", "--list"),
         ("--list -c 14", "--list"),
