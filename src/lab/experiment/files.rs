@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::{Experiment, study::Study, trial::TrialLabel};
-use crate::binpack::Problem;
 use crate::lab::instance::{Optima, OptimaLayout, ReadError, TextFile};
-use crate::lab::problem::{Pending, Scored, Solver};
+use crate::lab::problem::{FoundInstance, Scored, Solver};
 use crate::lab::{Error, JobEnd, JobResult, Result, refuse, warn};
 use crate::text::{counted, printable, shown};
 
@@ -26,10 +25,11 @@ pub struct InstanceFiles<'a> {
 impl InstanceFiles<'_> {
     /// A file that is refused is reported, and the rest go on.
     pub fn run<S: Scored>(&self, experiment: &Experiment<'_, S>) -> JobResult {
-        let (objective, console) = (experiment.solver.objective(), experiment.output.console);
-        let layout = match objective.problem {
-            Problem::Classic => OptimaLayout::Bins,
-            _ => OptimaLayout::Spatial(objective.rotation),
+        let console = experiment.output.console;
+        let layout = if S::PROBLEM.is_spatial() {
+            OptimaLayout::Spatial(experiment.solver.rotation())
+        } else {
+            OptimaLayout::Bins
         };
         let optima = self.optima(layout)?;
         let (mut entries, mut has_refused) = (Vec::new(), false);
@@ -120,7 +120,7 @@ impl InstanceFiles<'_> {
 /// Each instance of a file, after its name.
 fn read<S: Solver>(solver: &S, path: &Path) -> Result<Vec<(String, S::Instance)>, ReadError> {
     let found = solver.read(&TextFile::open(path)?)?;
-    found.into_iter().map(|Pending { name, finish }| Ok((name, finish()?))).collect()
+    found.into_iter().map(|FoundInstance { name, finish }| Ok((name, finish()?))).collect()
 }
 
 /// A file of many instances is a family. Any other belongs to its folder's.

@@ -5,14 +5,12 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use crate::lab::instance::{ReadError, TextFile, quoted};
-use crate::lab::problem::{Chosen, Contents, NoAnswer, Pending, Solver, budget};
+use crate::lab::problem::{Chosen, Contents, FoundInstance, NoAnswer, Solver, budget};
 use crate::lab::report::{Report, RunFacts};
 use crate::lab::{
     Error, JobEnd, JobResult, Verbosity, console::write_file, refuse, svg::Drawing, warn,
 };
 use crate::text::{printable, shown};
-
-type Out = BufWriter<io::StdoutLock<'static>>;
 
 /// The settings that every problem has.
 pub struct PackJob<'a> {
@@ -32,35 +30,35 @@ impl PackJob<'_> {
         let Chosen { problem, name: algorithm, is_search, method } = algorithm;
         let mut out = BufWriter::new(io::stdout().lock());
         let (mut drawing, mut has_unsolved) = (Drawing::default(), false);
-        let pack = |path: &Path, Pending { name, finish }| {
+        let pack = |path: &Path, FoundInstance { name, finish }| {
             let budget = budget(self.time_limit, *is_search);
             let start = Instant::now();
             let instance = finish().map_err(Error::in_file(path))?;
-            for note in S::notes(&instance, method) {
+            for note in solver.notes(&instance) {
                 self.console.note(&ReadError::new(note).in_file(path));
             }
             let answer = solver.solve(&instance, method, &budget);
             let seconds = start.elapsed().as_secs_f64();
+            let shown_name = printable(name.as_bytes());
             match answer {
                 Ok(answer) => {
                     solver.check(&instance, method, &answer).map_err(|violation| {
-                        let name = printable(name.as_bytes());
                         Error::Failed(format!(
-                            "{name}: {algorithm}'s packing fails the checker: {violation}"
+                            "{shown_name}: {algorithm}'s packing fails the checker: {violation}"
                         ))
                     })?;
                     let report = solver.report(instance, answer);
                     let run = RunFacts { name: &name, problem: *problem, algorithm, seconds };
-                    self.print(&mut out, &report, &run)?;
+                    let heading = format!("{shown_name}: {}", report.headline(algorithm));
+                    self.print(&mut out, &heading, &report, &run)?;
                     if self.svg.is_some() {
-                        let heading = report.headline(&run);
                         report.draw(heading, &mut drawing);
                     }
                 }
                 Err(NoAnswer::Refused(error)) => return Err(Error::in_file(path)(error)),
                 Err(cause) => {
                     has_unsolved = true;
-                    warn(&format!("{}: {cause}", printable(name.as_bytes())));
+                    warn(&format!("{shown_name}: {cause}"));
                     if self.console.json {
                         let infeasible = matches!(cause, NoAnswer::Infeasible);
                         let line = serde_json::json!({
@@ -87,11 +85,17 @@ impl PackJob<'_> {
         }
     }
 
-    fn print(&self, out: &mut Out, report: &impl Report, run: &RunFacts<'_>) -> io::Result<()> {
+    fn print(
+        &self,
+        out: &mut dyn Write,
+        heading: &str,
+        report: &impl Report,
+        run: &RunFacts<'_>,
+    ) -> io::Result<()> {
         if self.console.json {
             report.json(out, run, !self.summary)?;
         } else if !self.console.quiet {
-            writeln!(out, "{}", report.headline(run))?;
+            writeln!(out, "{heading}")?;
             if !self.summary {
                 report.details(out)?;
             }
@@ -106,12 +110,12 @@ impl PackJob<'_> {
     pub(super) fn each_instance<'a, I>(
         &self,
         read: impl Fn(&TextFile) -> Contents<'a, I>,
-        mut visit: impl FnMut(&Path, Pending<'a, I>) -> JobResult,
+        mut visit: impl FnMut(&Path, FoundInstance<'a, I>) -> JobResult,
     ) -> JobResult {
         if let Some(svg) = self.svg.filter(|svg| is_among(svg, self.files)) {
             refuse!("--svg {} would overwrite an input file", shown(svg));
         }
-        let is_wanted = |input: &Pending<'a, I>| {
+        let is_wanted = |input: &FoundInstance<'a, I>| {
             self.instance.is_none_or(|wanted| wanted.eq_ignore_ascii_case(&input.name))
         };
         let (mut found, mut refused) = (false, 0);

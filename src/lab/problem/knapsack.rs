@@ -1,10 +1,10 @@
 //! The most profitable items for a set of knapsacks.
 
-use super::{BinKinds, Checked, Contents, NoAnswer, Solved, Solver};
+use super::{BinKinds, Checked, Contents, FoundInstance, NoAnswer, Solved, Solver};
 use crate::binpack::registry::variants::KnapsackFn;
 use crate::binpack::{Budget, check, exact::Selection};
 use crate::lab::instance::{Instance, Scale, TextFile};
-use crate::lab::report::{Goal, Report};
+use crate::lab::report::{Objective, Report};
 
 pub struct KnapsackSolver<'a>(pub BinKinds<'a>);
 
@@ -22,14 +22,14 @@ impl Solver for KnapsackSolver<'_> {
     type Answer = Selection;
 
     fn read(&self, source: &TextFile) -> Contents<'_, Knapsacks> {
-        self.0.read(source, |instance, extras| {
-            let profits = extras.profits(&instance, &self.0.options)?;
+        FoundInstance::sizes(source, &self.0.options, |instance| {
+            let profits = instance.profits(&self.0.options)?;
             let capacities = self.0.of_each_bin().map(|kind| instance.capacities[kind]).collect();
             Ok(Knapsacks { instance, capacities, profits })
         })
     }
 
-    fn notes(input: &Knapsacks, _: &KnapsackFn) -> Vec<String> {
+    fn notes(&self, input: &Knapsacks) -> Vec<String> {
         match input.profits {
             Some(_) => Vec::new(),
             None => vec!["there is no profit column, so each item is worth 1".into()],
@@ -52,7 +52,7 @@ impl Solver for KnapsackSolver<'_> {
     fn report(&self, input: Knapsacks, chosen: Selection) -> impl Report {
         let (profit, profit_bound) = (chosen.profit(), chosen.upper_bound());
         let scale = input.profits.map(|(_, scale)| scale).unwrap_or_default();
-        let goal = |types| Goal::MostProfit { profit, profit_bound, scale, types };
-        self.0.report(input.instance, chosen.packing(), goal)
+        let objective = |types| Objective::MostProfit { profit, profit_bound, scale, types };
+        self.0.report(input.instance, chosen.packing(), objective)
     }
 }

@@ -3,10 +3,10 @@
 mod bin_kinds;
 mod chosen;
 mod classic;
+mod found;
 mod generalised;
 mod knapsack;
 mod loading;
-mod pending;
 mod rectangles;
 mod solver;
 mod variants;
@@ -14,12 +14,12 @@ mod vectors;
 
 pub use bin_kinds::{BinKind, BinKinds};
 pub use chosen::{Chosen, names_for};
-pub use classic::{Bounded, ClassicMethod, ClassicSolver};
+pub use classic::ClassicSolver;
+pub use found::{Contents, FoundInstance};
 pub use generalised::{GeneralisedSolver, PricedBins};
 pub use knapsack::KnapsackSolver;
 pub use loading::LoadingSolver;
-pub use pending::{Contents, Pending};
 pub use rectangles::{Container, RectangleProblem, RectangleSolver};
-pub use solver::{Checked, NoAnswer, Objective, Scored, Solved, Solver, budget};
+pub use solver::{Checked, NoAnswer, Scored, Solved, Solver, budget};
 pub use variants::{Variant, VariantSolver};
 pub use vectors::VectorSolver;

@@ -2,11 +2,12 @@
 
 use std::marker::PhantomData;
 
-use super::{Checked, Contents, NoAnswer, Objective, Pending, Scored, Solved, Solver};
+use super::{Checked, Chosen, Contents, FoundInstance, NoAnswer, Scored, Solved, Solver};
 use crate::binpack::spatial::sheets::{self, Sheets};
 use crate::binpack::spatial::strip::{self, Strip};
 use crate::binpack::spatial::{Error, Layout, Rotation, check};
 use crate::binpack::{Algorithms, Budget, Problem};
+use crate::lab::Result;
 use crate::lab::instance::spatial::{Rectangles, SpatialOptions};
 use crate::lab::instance::{Scale, TextFile};
 use crate::lab::report::{LayoutReport, Report};
@@ -14,7 +15,6 @@ use crate::lab::report::{LayoutReport, Report};
 /// What rectangles are packed on, as the library has it once they are known to fit.
 pub trait Container: Sized + Sync {
     type Algorithm: Copy + PartialEq + Sync + 'static;
-    const PROBLEM: Problem;
     const ALGORITHMS: Algorithms<Self::Algorithm>;
     /// How many of its sides are fixed.
     const SIDES: usize;
@@ -29,7 +29,6 @@ pub trait Container: Sized + Sync {
 
 impl Container for Strip {
     type Algorithm = strip::Algorithm;
-    const PROBLEM: Problem = Problem::Strip;
     const ALGORITHMS: Algorithms<strip::Algorithm> = strip::ALGORITHMS;
     const SIDES: usize = 1;
     const HEADING: &str = "length";
@@ -47,7 +46,6 @@ impl Container for Strip {
 
 impl Container for Sheets {
     type Algorithm = sheets::Algorithm;
-    const PROBLEM: Problem = Problem::Sheets;
     const ALGORITHMS: Algorithms<sheets::Algorithm> = sheets::ALGORITHMS;
     const SIDES: usize = 2;
     const HEADING: &str = "sheets";
@@ -94,7 +92,7 @@ impl<C: Container> Solver for RectangleSolver<'_, C> {
             }
             Err(error) => Err(rectangles.explain(&error, self.rotation)),
         };
-        let found = |each: Rectangles| Pending::new(each.name.clone(), move || finish(each));
+        let found = |each: Rectangles| FoundInstance::new(each.name.clone(), move || finish(each));
         Ok(Rectangles::read(source, &self.options, C::SIDES)?.into_iter().map(found).collect())
     }
 
@@ -119,8 +117,15 @@ impl<C: Container> Solver for RectangleSolver<'_, C> {
 }
 
 impl<C: Container> Scored for RectangleSolver<'_, C> {
-    fn objective(&self) -> Objective {
-        Objective { problem: C::PROBLEM, rotation: self.rotation, heading: C::HEADING }
+    const PROBLEM: Problem = C::ALGORITHMS[0].0.problem;
+    const HEADING: &'static str = C::HEADING;
+
+    fn algorithm(name: &str) -> Result<Chosen<C::Algorithm>> {
+        Chosen::named(C::ALGORITHMS, name)
+    }
+
+    fn rotation(&self) -> Rotation {
+        self.rotation
     }
 
     fn score(problem: &Self::Instance, layout: &Layout) -> (u64, u64) {

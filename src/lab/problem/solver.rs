@@ -2,15 +2,15 @@
 
 use std::time::Duration;
 
-use super::Contents;
+use super::{Chosen, Contents};
 use crate::binpack::{Budget, Problem, spatial::Rotation};
 use crate::lab::instance::{ReadError, Scale, TextFile};
-use crate::lab::report::Report;
+use crate::lab::{Error, report::Report};
 use crate::sys::interrupt_flag;
 
 /// A problem with its settings: how to read it, solve it, check an answer and report one.
 pub trait Solver {
-    /// One instance with all that its algorithms need, and all that they share, such as a bound.
+    /// One instance with all that its algorithms need.
     type Instance;
     /// What runs one algorithm.
     type Method;
@@ -19,7 +19,7 @@ pub trait Solver {
     fn read(&self, source: &TextFile) -> Contents<'_, Self::Instance>;
 
     /// What the user may not expect about how the instance was read.
-    fn notes(_: &Self::Instance, _: &Self::Method) -> Vec<String> {
+    fn notes(&self, _: &Self::Instance) -> Vec<String> {
         Vec::new()
     }
 
@@ -45,8 +45,32 @@ pub type Solved<A> = Result<A, NoAnswer>;
 pub type Checked = Result<(), Box<dyn std::error::Error>>;
 
 /// A problem whose algorithms `experiment` can compare: each makes one number small.
-pub trait Scored: Solver<Instance: Sync, Method: Sync> + Sync {
-    fn objective(&self) -> Objective;
+pub trait Scored: Solver<Instance: Sync, Method: Sync + PartialEq> + Sync {
+    const PROBLEM: Problem;
+    /// The heading of the number: `bins`, `sheets`, `length`.
+    const HEADING: &'static str;
+
+    fn algorithm(name: &str) -> Result<Chosen<Self::Method>, Error>;
+
+    fn rotation(&self) -> Rotation {
+        Rotation::Fixed
+    }
+
+    /// A lower bound that every algorithm would find for itself in [`solve`](Solver::solve). An
+    /// experiment finds it once, so that it counts toward no algorithm's time.
+    fn shared_bound(_: &Self::Instance) -> u64 {
+        0
+    }
+
+    /// [`solve`](Solver::solve), without finding the shared bound.
+    fn solve_alone(
+        &self,
+        instance: &Self::Instance,
+        method: &Self::Method,
+        budget: &Budget,
+    ) -> Solved<Self::Answer> {
+        self.solve(instance, method, budget)
+    }
 
     /// The number, and a lower bound on it.
     fn score(instance: &Self::Instance, answer: &Self::Answer) -> (u64, u64);
@@ -55,15 +79,6 @@ pub trait Scored: Solver<Instance: Sync, Method: Sync> + Sync {
     fn scale(_: &Self::Instance) -> Scale {
         Scale::default()
     }
-}
-
-/// What an experiment measures.
-#[derive(Debug, Clone, Copy)]
-pub struct Objective {
-    pub problem: Problem,
-    pub rotation: Rotation,
-    /// The heading of the number: `bins`, `sheets`, `length`.
-    pub heading: &'static str,
 }
 
 /// Why an algorithm gave no packing.

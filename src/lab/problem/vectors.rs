@@ -1,13 +1,13 @@
 //! The fewest bins for items that each use several resources.
 
-use super::{Checked, Contents, NoAnswer, Objective, Pending, Scored, Solved, Solver};
-use crate::binpack::spatial::{Rotation, check, vector::Algorithm};
+use super::{Checked, Chosen, Contents, FoundInstance, NoAnswer, Scored, Solved, Solver};
+use crate::binpack::spatial::{check, vector::ALGORITHMS, vector::Algorithm};
 use crate::binpack::{Budget, Problem, Solution};
+use crate::lab::Result;
 use crate::lab::instance::TextFile;
 use crate::lab::instance::spatial::{SpatialOptions, Vectors};
 use crate::lab::report::{Report, VectorsReport};
 
-#[derive(Default)]
 pub struct VectorSolver<'a>(pub SpatialOptions<'a>);
 
 impl Solver for VectorSolver<'_> {
@@ -17,7 +17,7 @@ impl Solver for VectorSolver<'_> {
 
     fn read(&self, source: &TextFile) -> Contents<'_, Vectors> {
         let instance = Vectors::read(source, &self.0)?;
-        Ok(vec![Pending::new(instance.name.clone(), || Ok(instance))])
+        Ok(vec![FoundInstance::new(instance.name.clone(), || Ok(instance))])
     }
 
     fn solve(&self, vectors: &Vectors, algorithm: &Algorithm, _: &Budget) -> Solved<Solution> {
@@ -34,8 +34,11 @@ impl Solver for VectorSolver<'_> {
 }
 
 impl Scored for VectorSolver<'_> {
-    fn objective(&self) -> Objective {
-        Objective { problem: Problem::Vector, rotation: Rotation::Fixed, heading: "bins" }
+    const PROBLEM: Problem = Problem::Vector;
+    const HEADING: &'static str = "bins";
+
+    fn algorithm(name: &str) -> Result<Chosen<Algorithm>> {
+        Chosen::named(ALGORITHMS, name)
     }
 
     fn score(_: &Vectors, solution: &Solution) -> (u64, u64) {

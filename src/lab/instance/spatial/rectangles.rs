@@ -2,13 +2,14 @@
 
 use super::columns::{self, HEIGHT, LENGTH, WIDTH};
 use super::lines::{NumberLines, fields};
-use super::rows::{refusal, side_limit};
-use super::units::{self, Column, Quantities};
+use super::rows::{misfit, refusal, side_limit};
+use super::units::{self, Quantities};
 use super::{Rows, SpatialOptions, UnitScale, options::wrong_format};
 use crate::binpack::spatial::{Error, Layout, MAX_PIECES, Rect, Rotation};
+use crate::lab::instance::measures::{Column, whole_number};
 use crate::lab::instance::source::Cell;
 use crate::lab::instance::table::CsvTable;
-use crate::lab::instance::{FileFormat, Notation, ReadError, TextFile, measures::whole_number};
+use crate::lab::instance::{FileFormat, Notation, ReadError, TextFile};
 
 #[derive(Debug, Clone, Default)]
 pub struct Rectangles {
@@ -101,12 +102,7 @@ impl Rectangles {
                 let (piece, sheet) = (self.pieces[item], self.sheet());
                 let fits_turned =
                     piece.height <= sheet.width && (is_strip || piece.width <= sheet.height);
-                let hint = if fits_turned && rotation == Rotation::Fixed {
-                    "; with --rotate it would"
-                } else {
-                    " either way round"
-                };
-                (item, format!("does not fit {container}{hint}"))
+                (item, misfit(&container, fits_turned, rotation, " either way round"))
             }
             _ => return refusal(error, &container, self.units.scale),
         };
