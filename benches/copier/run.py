@@ -8,6 +8,7 @@ cache. Runs are interleaved, every copy is compared with its source, and medians
 import argparse
 import json
 import os
+import random
 import shlex
 import shutil
 import statistics
@@ -161,36 +162,101 @@ def planning(runs: int) -> None:
 def updating(tree: str, runs: int) -> None:
     folder = volumes_of(tree)
     trials: Trials = {
-        "copyplus update": partial(timed, f"copyplus copy {tree} --to {folder} --size 1TB --catalog volumes/catalog"),
+        "copyplus update": partial(timed, f"copyplus update {tree} --to {folder} --catalog volumes/catalog"),
         "copyplus dry run": partial(timed, f"copyplus copy {tree} --size 1TB -n"),
     }
     race(f"Updating {tree} with no change", trials, [("copyplus update", "copyplus dry run")], runs)
 
 
+def reorganising() -> None:
+    """Every file of mixed gets a new name in a new folder. Hard links stand in for the tree."""
+    sh("rm -rf moved; mkdir moved; cp -al mixed moved/mixed")
+    sh("copyplus copy moved/mixed --to moved/out --size 100MB -q --catalog moved/catalog")
+    before = int(sh("du -s --block-size=1 moved/out").split()[0])
+    for i, path in enumerate(sorted(Path("moved/mixed").rglob("*.bin"))):
+        new = Path(f"moved/mixed/{i % 17}/{i % 13}/renamed {i}")
+        new.parent.mkdir(parents=True, exist_ok=True)
+        path.rename(new)
+    sh("rm -r moved/mixed/d*; copyplus update mixed -q --catalog moved/catalog")
+    after = int(sh("du -s --block-size=1 moved/out").split()[0])
+    sh("copyplus restore moved/out --to moved/back -q --catalog moved/catalog; diff -r moved/mixed moved/back/mixed")
+    print(f"\nReorganising mixed adds {100 * (after - before) / before:.2f}% to the set", flush=True)
+    sh("rm -r moved")
+
+
+def ageing(runs: int) -> None:
+    """A set of small after 100 updates, each of 250 files, against a first copy of the same files."""
+    sh("rm -rf aged; mkdir aged; cp -a small aged/small")
+    sh("copyplus copy aged/small --to aged/old --size 1TB -q --catalog aged/old.catalog")
+    rng, files = random.Random(1), sorted(Path("aged/small").rglob("*.txt"))
+    for _ in range(100):
+        for turn, at in enumerate(rng.sample(range(len(files)), 250)):
+            if turn % 2:
+                files[at].write_bytes(rng.randbytes(rng.randrange(8192)))
+            else:
+                files[at] = files[at].rename(files[at].with_name(f"{files[at].stem}+.txt"))
+        sh("copyplus update small -q --catalog aged/old.catalog")
+    sh("copyplus copy aged/small --to aged/new --size 1TB -q --catalog aged/new.catalog")
+    old, new = (int(sh(f"cat aged/{name}/*/.copyplus/manifest.jsonl | wc -l")) for name in ("old", "new"))
+
+    def restore_from(name: str) -> Cost:
+        with fresh_drive("drive"):
+            cost = timed(f"copyplus restore aged/{name} --to drive -q --catalog aged/{name}.catalog")
+            sh("diff -r aged/small drive/small")
+            return cost
+
+    trials: Trials = {}
+    for name in ("old", "new"):
+        trials[f"copyplus find {name}"] = partial(timed, f"copyplus find f123 --catalog aged/{name}.catalog")
+        trials[f"copyplus restore {name}"] = partial(restore_from, name)
+    ratios = [(f"copyplus {job} old", f"copyplus {job} new") for job in ("find", "restore")]
+    race(f"After 100 updates, with {old / new:.2f} times the records", trials, ratios, runs)
+    sh("rm -r aged")
+
+
+def against(other: Path, tree: str, runs: int) -> None:
+    """A first copy, in one volume and in ten, by this build and by another."""
+    whole = json.loads(sh(f"copyplus copy {tree} --size 1TB -n --json"))["volumes"][0]["used"]
+    trials: Trials = {}
+    for count, flags in (("one", ""), ("ten", f"--size {int(whole / 9.6)}")):
+        for program in ("copyplus", other):
+            command = f"{program} copy {tree} --to drive --catalog catalog -q {flags}"
+            trials[f"{program} {count}"] = partial(copy, tree, command)
+    ratios = [(f"copyplus {count}", f"{other} {count}") for count in ("one", "ten")]
+    race(f"Copying {tree}, against {other}", trials, ratios, runs)
+
+
 def main() -> None:
-    parts = ["copy", "verify", "update", "screen", "plan"]
+    parts = ["copy", "verify", "update", "history", "screen", "plan"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path, help="a folder for the trees and images: about 12 GB")
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--against", type=Path, help="only compare first copies with this other build")
     parser.add_argument("--trees", nargs="+", choices=trees.WITH_DATA, default=list(trees.WITH_DATA))
     parser.add_argument("--runs", type=int, default=5)
     args = parser.parse_args()
     release = Path(__file__).resolve().parents[2] / "target/release"
     if not (release / "copyplus").exists():
         parser.error("run `cargo build --release` first")
+    other = args.against and args.against.resolve()
+    args.parts = [] if other else args.parts
     args.work.mkdir(parents=True, exist_ok=True)
     os.chdir(args.work)
     os.environ["PATH"] = f"{release}:{os.environ['PATH']}"
     os.environ["XDG_DATA_HOME"] = str(Path("data").resolve())
-    needed = [*args.trees, *(trees.SPARSE if "plan" in args.parts else [])]
-    if not all([Path(tree).exists() for tree in needed]):
-        for tree in needed:
-            trees.make(tree, Path())
-        # An update reads the files that were written within a second of the copy.
-        sh("sync; sleep 2")
+    needed = {"plan": ["tenth", "million"], "history": ["small", "mixed", "crowd"]}
+    for tree in [*args.trees, *(tree for part in args.parts for tree in needed.get(part, []))]:
+        trees.make(tree, Path())
+    sh("sync")
+    for tree in args.trees if other else []:
+        against(other, tree, args.runs)
     for name, part in (("copy", copying), ("verify", verifying), ("update", updating), ("screen", screen)):
         for tree in args.trees if name in args.parts else []:
             part(tree, args.runs)
+    if "history" in args.parts:
+        updating("crowd", args.runs)
+        reorganising()
+        ageing(args.runs)
     if "plan" in args.parts:
         planning(args.runs)
 

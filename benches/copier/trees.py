@@ -37,9 +37,15 @@ def many(count: int) -> Callable[[random.Random], Files]:
     return files
 
 
+def crowd(rng: random.Random) -> Files:
+    """A million files that are quick to copy."""
+    for i in range(1_000_000):
+        yield f"d{i // 10_000}/e{i // 100 % 100}/f{i}", rng.randrange(1, 8192)
+
+
 WITH_DATA = {"small": small, "mixed": mixed, "large": large}
-# For planning only: they take no room.
-SPARSE = {"tenth": many(100_000), "million": many(1_000_000)}
+# These take no room.
+SPARSE = {"tenth": many(100_000), "million": many(1_000_000), "crowd": crowd}
 
 
 def make(kind: str, work: Path) -> Path:

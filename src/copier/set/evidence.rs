@@ -38,6 +38,13 @@ fn fingerprint(stamp: Stamp, path: &[u8]) -> u64 {
 pub struct Evidence {
     /// Sorted by file; of several for one file, the latest is last.
     sightings: Vec<Sighting>,
+    /// Where each bucket of fingerprints starts, and where the last one ends. A search of the
+    /// whole list would miss the processor's cache twenty times for each file.
+    starts: Vec<u32>,
+}
+
+fn bucket_of(file: u64, buckets: usize) -> usize {
+    ((u128::from(file) * buckets as u128) >> 64) as usize
 }
 
 impl Evidence {
@@ -61,7 +68,11 @@ impl Evidence {
 
     pub fn of(mut sightings: Vec<Sighting>) -> Self {
         sightings.sort_by_key(|it| it.file);
-        Self { sightings }
+        let buckets = sightings.len() / 4 + 1;
+        let mut starts = vec![0; buckets + 1];
+        sightings.iter().for_each(|it| starts[bucket_of(it.file, buckets) + 1] += 1);
+        (1..=buckets).for_each(|bucket| starts[bucket] += starts[bucket - 1]);
+        Self { sightings, starts }
     }
 
     pub fn sightings(&self) -> &[Sighting] {
@@ -70,8 +81,9 @@ impl Evidence {
 
     pub fn content_of(&self, stamp: Stamp, path: &[u8]) -> Option<ContentKey> {
         let file = fingerprint(stamp, path);
-        let last = self.sightings[..self.sightings.partition_point(|it| it.file <= file)].last()?;
-        (last.file == file).then_some(last.content)
+        let bucket = bucket_of(file, self.starts.len().checked_sub(1)?);
+        let near = &self.sightings[self.starts[bucket] as usize..self.starts[bucket + 1] as usize];
+        near.iter().rfind(|it| it.file == file).map(|it| it.content)
     }
 }
 
@@ -95,5 +107,35 @@ pub fn append(folder: &SetFolder, name: &str, sightings: &[Sighting]) -> io::Res
             sys::write_at(&file, &encode(sightings), len - len % ENTRY as u64)
         }
         _ => replace(folder, name, sightings),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sys::Folder;
+
+    #[test]
+    fn the_latest_sighting_counts_and_a_torn_one_costs_only_itself() {
+        let scratch = tempfile::tempdir().unwrap();
+        let folder = SetFolder::with_prefix(Folder::open(scratch.path()).unwrap(), "");
+        let seen =
+            |stamp: u64, content| Sighting::new(Stamp(stamp), b"d/f", ContentKey([content; 16]));
+        append(&folder, "seen", &(0..100).map(|stamp| seen(stamp, 1)).collect::<Vec<_>>()).unwrap();
+        folder.edit("seen").unwrap().set_len(101 * ENTRY as u64 - 5).unwrap();
+        append(&folder, "seen", &[seen(7, 2)]).unwrap();
+        let evidence = Evidence::read(&folder, "seen");
+        let content = |stamp, path: &str| {
+            evidence.content_of(Stamp(stamp), path.as_bytes()).map(|key| key.0[0])
+        };
+        assert_eq!(
+            [content(7, "d/f"), content(98, "d/f"), content(99, "d/f")],
+            [Some(2), Some(1), None]
+        );
+        // Only a stamp with the file's identity in it outlasts the renaming of a folder.
+        assert_eq!(
+            [content(9, "e/f"), content(8, "e/f"), content(9, "d/g")],
+            [Some(1), None, None]
+        );
     }
 }
