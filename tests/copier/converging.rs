@@ -71,6 +71,17 @@ fn a_changed_file_of_the_same_size_and_time_is_noticed_without_its_volume() {
 }
 
 #[test]
+fn a_file_that_has_moved_is_moved_in_the_target_even_if_its_volume_has_rotted_since() {
+    let sb = Sandbox::new();
+    sb.file("src/a", 3000);
+    sb.ok(&format!("{COPY}; touch src/b; {COPY}; copyplus restore out --to back; mv src/a src/z; copyplus update src"));
+    sb.ok(
+        "echo X | dd of=out/vol-001/src/a conv=notrunc; copyplus restore out/vol-00[13] --to back",
+    );
+    sb.same("src", "back/src");
+}
+
+#[test]
 fn holes_survive_parts_that_come_one_at_a_time_on_drives_that_filled_them() {
     let sb = Sandbox::new();
     sb.ok("mkdir src; truncate -s 6M src/disk; printf abc | dd of=src/disk bs=1 seek=3000000 conv=notrunc; copyplus copy src --to holey --size 2MB; cp -a --sparse=never holey out");
@@ -127,7 +138,7 @@ fn overwrite_turns_a_folder_into_a_file_but_removes_nothing_of_the_users() {
     let sb = Sandbox::new();
     sb.files("src/x/deep", &[10]);
     sb.ok(&format!("{COPY}; copyplus restore out --to back; rm -r src/x; echo file > src/x; {COPY}; touch back/src/x/mine"));
-    sb.exits(1, "copyplus restore out --to back --overwrite").says("not empty");
+    sb.exits(1, "copyplus restore out --to back --overwrite").says("the set has no copy of");
     sb.ok("rm back/src/x/mine; copyplus restore out --to back --overwrite");
     sb.same("src", "back/src");
 }
@@ -173,4 +184,54 @@ fn names_that_the_target_cannot_hold_come_back_under_stand_ins() {
     let result = sb.exits(1, "copyplus restore out --to back --json").json();
     assert_eq!((&result["files"], result["renamed"].as_array().unwrap().len()), (&0.into(), 3));
     sb.ok("cmp src/Album*/01.flac 'back/src/Album%3A Live/01.flac'; cmp {,back/}src/aux.c; test $(find back/ -type f | wc -l) = 5");
+}
+
+#[test]
+#[ignore = "needs root and the file systems' tools"]
+fn names_that_change_only_in_case_come_back_right_on_a_drive_that_ignores_case() {
+    let sb = Sandbox::new();
+    sb.drive("exfat", "16M", "disk", 512);
+    let states = ["D/a=1 D/b=1 x.jpg=5", "A=1 d/A=2 d/b=3 X.jpg=5", "A=2 B=1 d/a=2 d/B=1 x.JPG=5"];
+    for (state, command) in states.iter().zip([COPY, "copyplus update src", "copyplus update src"])
+    {
+        sb.ok(&format!("rm -rf src; for x in {state}; do f=src/${{x%=*}}; mkdir -p $(dirname $f); printf ${{x#*=}} > $f; touch -d 2020-01-01 $f; done; {command}"));
+    }
+    sb.ok("ln -s disk/back back");
+    for order in ["1 2 3", "1 3 2", "2 1 3", "2 3 1", "3 1 2", "3 2 1"] {
+        let restore = one_by_one(order, "--catalog new");
+        sb.ok(&format!("rm -rf new disk/back; mkdir disk/back; ({restore}) || test $? = 3; copyplus restore out/vol-00{{1,2}} --to back --catalog new"));
+        sb.ok("diff -r src back/src; diff <(find src | sort) <(cd back; find * | sort); test $(ls -A back/) = src");
+    }
+}
+
+#[test]
+#[ignore = "needs root and the file systems' tools"]
+fn a_name_that_is_not_asked_for_is_not_taken_for_one_that_is_like_it() {
+    let sb = Sandbox::new();
+    sb.drive("exfat", "16M", "disk", 512);
+    sb.ok(&format!("mkdir src; echo 1 > src/a; echo 2 > src/A; {COPY}; copyplus restore out --to disk --only src/a"));
+    sb.exits(1, "copyplus restore out --to disk --only src/A --overwrite")
+        .says("cannot hold its name");
+    sb.ok("cmp src/a disk/src/a; cmp src/A disk/src/A~*");
+}
+
+#[test]
+fn swap_brings_one_moved_file_without_asking_for_a_drive_again() {
+    let sb = Sandbox::new();
+    sb.ok(&format!("mkdir src; echo 1 > src/a; {COPY}; mv src/a src/b; copyplus update src; mv out/vol-001 port"));
+    let ran = sb.ok("(until test -d back/.copyplus-*; do sleep 0.1; done; sleep 1; rm -r port; echo out) | copyplus restore port --swap --only src/b --to back --catalog new");
+    assert!(!ran.err.contains("nothing in the set"), "{}", ran.err);
+    sb.ok("cmp src/b back/src/b; test $(ls -A back) = src");
+}
+
+#[test]
+fn the_advice_brings_back_a_file_of_a_branch_that_was_left() {
+    let sb = Sandbox::new();
+    sb.ok(&format!("mkdir src; echo 1 > src/a; {COPY}; cp -a data stale; echo 2 > src/b; copyplus update src --to one"));
+    sb.ok("mv src/b src/c; echo 3 > src/c; XDG_DATA_HOME=$PWD/stale copyplus update src --to two; copyplus sets --rebuild two");
+    sb.exits(1, "copyplus restore out one two --to back --only src/b")
+        .says("--as-of 2, with")
+        .says("one/vol-002 and no other");
+    sb.ok("copyplus restore out one --to back --only src/b --as-of 2; grep 2 back/src/b");
+    sb.ok("copyplus forget src --volume 2 --yes").says("two/vol-002");
 }

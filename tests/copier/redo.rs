@@ -72,3 +72,37 @@ fn on_a_stick_that_is_a_little_smaller_it_asks_for_one_more() {
         sb.restores("n o b");
     }
 }
+
+#[test]
+fn a_rest_that_a_later_writing_makes_needless_is_not_found_twice() {
+    let sb = Sandbox::new();
+    sb.file("src/film", 150_000);
+    sb.ok("copyplus copy src --to out --size 100kB; rm -r out/vol-001; copyplus copy --set src --redo 1 --to small --size 60kB");
+    sb.ok("copyplus copy --set src --redo 1 --to out");
+    let found = sb.ok("copyplus find film --json").json();
+    assert_eq!(found["matches"].as_array().unwrap().len(), 2, "{found}");
+    sb.restores("out");
+}
+
+#[test]
+fn the_notes_of_what_it_leaves_out_never_overfill_it() {
+    let sb = Sandbox::new();
+    sb.ok("mkdir src; echo 1 > src/a; for n in $(seq 40); do ln src/a src/l$n; done");
+    sb.file("src/fill", 40_000);
+    sb.ok("copyplus copy src --to out --size 20kB --order name; rm src/a src/l*");
+    sb.exits(1, "copyplus copy --set src --redo 1 --to again --size 20kB").says("src/l40");
+    sb.assert_within("again", 20_000);
+    sb.ok("copyplus update src --to again; rm -r out/vol-001");
+    sb.restores("out again");
+}
+
+#[test]
+#[ignore = "needs root and the file systems' tools"]
+fn going_on_with_it_after_an_update_leaves_the_set_complete() {
+    let sb = Sandbox::new();
+    sb.files("src", &[1_000_000; 6]);
+    ["a", "b"].iter().for_each(|name| sb.drive("exfat", "5M", name, 4096));
+    sb.exits(3, "copyplus copy src --to out --size 7MB; rm -r out/vol-001; copyplus copy --set src --redo 1 --to a");
+    sb.ok("copyplus update src --to out; copyplus copy --set src --redo 1 --to b || true; copyplus sets").says(", complete");
+    sb.restores("a b out");
+}

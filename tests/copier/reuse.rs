@@ -147,3 +147,13 @@ fn on_a_source_with_no_change_time_it_says_so_and_checksum_sees_the_change() {
     assert_eq!(sb.ok("copyplus update d").err.matches("--checksum").count(), 1);
     sb.ok("copyplus update d --checksum; copyplus restore out --to back; grep new back/d/box");
 }
+
+#[test]
+fn an_option_is_remembered_from_an_update_that_had_nothing_to_store() {
+    let sb = Sandbox::new();
+    sb.ok("mkdir src; touch src/a; copyplus copy src --to out --size 1MB; copyplus update src --size 20kB")
+        .says("Nothing was written");
+    sb.file("src/new", 50_000);
+    sb.ok("copyplus update src");
+    sb.assert_within("out", 20_000);
+}

@@ -140,3 +140,13 @@ fn a_refusal_runs_no_hook_and_writes_nothing() {
         assert_eq!(crate::tree::describe(&sb.at("")), before);
     }
 }
+
+#[test]
+#[ignore = "needs root"]
+fn a_mount_point_that_is_excluded_keeps_its_files_while_its_drive_is_away() {
+    let sb = Sandbox::new();
+    sb.ok(&format!("mkdir -p src/nas; touch src/a; mount -t tmpfs none src/nas; trap 'umount src/nas' EXIT; echo 1 > src/nas/f; {COPY}"));
+    sb.ok(
+        "copyplus update src --exclude nas; copyplus restore out --to back; grep 1 back/src/nas/f",
+    );
+}

@@ -1,5 +1,7 @@
 //! Where a run takes up a set.
 
+use std::collections::BTreeMap;
+
 use crate::copier::{
     set::history::{History, Lineage},
     volume::{Header, VolumeId},
@@ -8,6 +10,8 @@ use crate::copier::{
 pub struct Position {
     /// The volume that the run builds on.
     pub head: Option<VolumeId>,
+    /// Whether the run starts from just what `--as-of` gives for that volume.
+    pub is_at_a_state: bool,
     /// How many paths the run of that volume left out.
     pub left_out: u32,
     /// How many volumes an unfinished run has sealed.
@@ -18,6 +22,8 @@ pub struct Position {
     needless: Vec<u32>,
     /// Volumes whose manifests cannot be read. A run that stores all there is makes them needless.
     pub unknown: Vec<u32>,
+    /// The volumes that make up the state, each with its run if that is known.
+    chain: BTreeMap<u32, Option<i64>>,
 }
 
 impl Position {
@@ -35,8 +41,15 @@ impl Position {
             .collect();
         unknown.sort_unstable();
         unknown.dedup();
+        let known = lineage
+            .chain
+            .iter()
+            .map(|&position| &history.volumes()[position])
+            .map(|it| (it.slot(), Some(it.id.run)));
         Self {
+            chain: lineage.unknown.iter().map(|&number| (number, None)).chain(known).collect(),
             head: lineage.head,
+            is_at_a_state: sealed_in_run == 0 && lost.is_empty(),
             left_out,
             sealed_in_run,
             must_close: lineage.head.is_none() || sealed_in_run > 0 || !lost.is_empty(),
@@ -60,7 +73,12 @@ impl Position {
             .collect();
         without.sort_unstable();
         without.dedup();
-        Header { without, ..header.clone() }
+        let is_kept = |it: &(&u32, &Option<i64>)| without.binary_search(it.0).is_err();
+        let stretches = without.chunk_by(|a, b| a + 1 == *b);
+        let below = stretches.filter_map(|stretch| self.chain.range(..stretch[0]).rfind(is_kept));
+        let mut kept: Vec<_> = below.map(|(&number, &run)| (number, run)).collect();
+        kept.dedup();
+        Header { without, kept, ..header.clone() }
     }
 
     /// The most that a header and a trailer of this run take.

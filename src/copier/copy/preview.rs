@@ -80,7 +80,7 @@ fn save(report: &Report, header: &Header, typed: &Path) -> Result<(), Error> {
     let write = |file: &mut std::fs::File| {
         let mut text = Vec::new();
         Opening::new(report.earlier + 1, last, inode).write(&mut text);
-        let mut next = Header { without: Vec::new(), ..header.clone() };
+        let mut next = Header { without: Vec::new(), kept: Vec::new(), ..header.clone() };
         for volume in &report.volumes {
             let (info, records) = (volume.info, report.records(volume));
             let stamps =
@@ -90,7 +90,7 @@ fn save(report: &Report, header: &Header, typed: &Path) -> Result<(), Error> {
             let (last, left_out) =
                 (info.number == last && report.ending == Ending::Done, report.failures() as u32);
             if last {
-                next.without.clone_from(&header.without);
+                (next.without, next.kept) = (header.without.clone(), header.kept.clone());
             }
             next.write(&mut text);
             next = next.next();

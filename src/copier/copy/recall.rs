@@ -44,8 +44,10 @@ pub fn recall(catalog: &Catalog, name: &str, destinations: &[PathBuf]) -> Result
     let looked_in = if destinations.is_empty() { latest.as_slice() } else { destinations };
     let at_hand: Vec<Sealed> = looked_in.iter().flat_map(volumes_in).collect();
     let history = outline(&at_hand)?;
-    let options = match history.remembered(&history.lineage(AsOf::Newest)) {
-        Some(remembered) => remembered.options.clone(),
+    let lineage = history.lineage(AsOf::Newest);
+    let later = folder.zip(lineage.head).and_then(|(folder, head)| folder.options_after(head));
+    let options = match later.or_else(|| Some(history.remembered(&lineage)?.options.clone())) {
+        Some(options) => options,
         None => Vec::from_iter(
             size_of_format_1(&history).map(|size| ("size".into(), format!("{size}B").into_bytes())),
         ),

@@ -77,8 +77,8 @@ pub struct Report {
     pub algorithm: String,
     /// How many volumes the set had before this run.
     pub earlier: u32,
-    /// The volume whose state this run changes.
-    pub built_on: u32,
+    /// The volume whose state this run changes, if `--as-of` can give that.
+    pub built_on: Option<u32>,
     /// `None` for a new set.
     pub changes: Option<Counts>,
     pub volumes: Vec<VolumeReport>,

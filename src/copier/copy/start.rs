@@ -57,7 +57,7 @@ pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
         survey(settings, &set, folder.as_ref(), &opened, &mut report, watch)?;
     let Changes { backlog, reused, counts, sightings, replaces_evidence } = changes;
     report.earlier = header.volume - 1;
-    report.built_on = position.head.map_or(0, |head| head.number);
+    report.built_on = position.head.filter(|_| position.is_at_a_state).map(|head| head.number);
     report.changes = (!set.is_new).then_some(counts);
     let allowance = settings.lists.is_none().then(|| position.allowance(&header));
     let job =
@@ -97,6 +97,9 @@ pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
     filer.keep(&sightings, replaces_evidence, scope.filter.rules())?;
     let Some(((forecast, _), destinations)) = plan else {
         filer.note_run(&position, report.failures(), false)?;
+        if let Some(head) = position.head.filter(|_| settings.mode != Mode::Copy) {
+            filer.check(filer.folder.set_options_after(head, &settings.options))?;
+        }
         return Ok(report);
     };
     let reading = reading(settings, &scope, &prefixes, watch);

@@ -47,7 +47,7 @@ impl From<io::Error> for Trouble {
 
 /// Whether runs of zeros are left unwritten.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Holes {
+enum Holes {
     Always,
     /// If the stored file has holes. Format 1 does not say which files had.
     AsStored,
@@ -55,7 +55,7 @@ pub enum Holes {
 }
 
 impl Holes {
-    pub fn of(version: Version) -> Self {
+    fn of(version: Version) -> Self {
         if version.record().meta.is_sparse { Self::Always } else { Self::AsStored }
     }
 }
@@ -75,12 +75,12 @@ impl<'a> Copier<'a> {
     }
 
     /// Fills an empty file from a stored one that is whole on the volumes at hand.
-    pub fn join(&mut self, stored: Version, to: &File, holes: Holes) -> Result<(), Trouble> {
+    pub fn join(&mut self, stored: Version, to: &File, wanted: Version) -> Result<(), Trouble> {
         let (mut whole, mut damage) = (Digest::new(), None);
         // Two writings of a volume may be at hand, and one may be sound.
         for piece in stored.pieces().filter(|&piece| is_at_hand(piece)) {
             if piece.record().content().is_some_and(|content| content.offset() == whole.len()) {
-                match self.add_piece(piece, to, holes, Some(&mut whole)) {
+                match self.add_piece(piece, to, Holes::of(wanted), Some(&mut whole)) {
                     Err(Trouble::Damaged(reason)) => {
                         to.set_len(whole.len())?;
                         damage = Some(reason);
@@ -93,7 +93,7 @@ impl<'a> Copier<'a> {
             return Err(Trouble::Damaged(damage.unwrap_or_else(|| "its parts do not join".into())));
         }
         let is_one_version = stored.record().part().is_none()
-            || stored.whole_hash().is_none_or(|hash| whole.finish() == Some(hash));
+            || wanted.whole_hash().is_none_or(|hash| whole.finish() == Some(hash));
         if is_one_version { Ok(()) } else { Err(Trouble::Damaged(TWO_VERSIONS.into())) }
     }
 

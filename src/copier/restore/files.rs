@@ -6,7 +6,7 @@ use std::{fs::File, io};
 use rustc_hash::FxHashMap;
 
 use super::{
-    data::{Copier, Holes, Trouble},
+    data::{Copier, Trouble},
     job::{Failure, Found, Job, MOST_DUPLICATES, Origin, Step, is_at_hand},
     metadata::open_owned,
     site::Site,
@@ -129,7 +129,7 @@ impl<'a> FileWriter<'a> {
         let file = match &job.origin {
             Origin::Stored(stored) => {
                 let file = create(folder, name)?;
-                let mut joined = self.copier.join(*stored, &file, Holes::of(version));
+                let mut joined = self.copier.join(*stored, &file, version);
                 if matches!(joined, Err(Trouble::Damaged(_))) {
                     for other in version
                         .duplicates()
@@ -139,7 +139,7 @@ impl<'a> FileWriter<'a> {
                         .take(MOST_DUPLICATES)
                     {
                         file.set_len(0)?;
-                        if self.copier.join(other, &file, Holes::of(version)).is_ok() {
+                        if self.copier.join(other, &file, version).is_ok() {
                             joined = Ok(());
                             break;
                         }
@@ -221,7 +221,13 @@ impl<'a> FileWriter<'a> {
                 _ => folder.rename(split_path(&temporary).1, own),
             });
             name.step = if renamed.is_ok() { Step::Done } else { Step::Write };
-            match renamed.map_err(Trouble::from) {
+            let trouble = |error: io::Error| match error.kind() {
+                io::ErrorKind::DirectoryNotEmpty => Trouble::Refused(
+                    "a folder is there, with something in it that the set has no copy of".into(),
+                ),
+                _ => error.into(),
+            };
+            match renamed.map_err(trouble) {
                 Ok(()) => last = Some(path),
                 Err(trouble) => {
                     self.remove(&temporary);

@@ -127,31 +127,29 @@ impl<'a, 'h> Folders<'a, 'h> {
     }
 
     /// Where a path that is no longer wanted lies, if it is there under exactly its name. On a drive
-    /// that ignores case, looking it up could find a wanted file.
+    /// that ignores case, looking it up could find one of the user's.
     pub fn locate_all(
         &mut self,
         paths: impl Iterator<Item = &'h [u8]>,
     ) -> Vec<(&'h [u8], Vec<u8>)> {
         let (mut located, mut listing) = (Vec::new(), (None, Vec::new()));
         for path in paths {
-            let (here, own) = (self.site.stand_ins.path_of(path), split_path(path).1);
+            let here = self.site.stand_ins.path_of(path);
             let (parent, name) = split_path(&here);
             let Some(folder) =
                 self.has_parent_of(path).then(|| self.trail.go(parent).ok()).flatten()
             else {
                 continue;
             };
-            let name = if self.site.target.drive.abilities.naming == Naming::Any {
-                Some(name).filter(|name| folder.stat(name).is_ok())
+            let is_there = if self.site.target.drive.abilities.naming == Naming::Any {
+                folder.stat(name).is_ok()
             } else {
                 if listing.0.as_deref() != Some(parent) {
                     listing = (Some(parent.to_vec()), folder.names().unwrap_or_default());
                 }
-                [name, own]
-                    .into_iter()
-                    .find(|name| listing.1.binary_search_by_key(name, Vec::as_slice).is_ok())
+                listing.1.binary_search_by_key(&name, Vec::as_slice).is_ok()
             };
-            located.extend(name.map(|name| (path, join_path(parent, name))));
+            located.extend(is_there.then(|| (path, here.into_owned())));
         }
         located
     }

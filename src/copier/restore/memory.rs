@@ -98,6 +98,10 @@ impl Memory {
         })
     }
 
+    pub fn has_damage(&self) -> bool {
+        !self.damage.is_empty()
+    }
+
     pub fn damage_of(&self, path: &[u8]) -> Option<&Damage> {
         if self.damage.is_empty() { None } else { self.damage.get(&percent::encode(path)) }
     }

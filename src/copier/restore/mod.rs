@@ -20,6 +20,7 @@ mod report;
 mod session;
 mod settings;
 mod site;
+mod stand_ins;
 mod survey;
 mod target;
 #[cfg(test)]

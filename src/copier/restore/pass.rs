@@ -29,6 +29,9 @@ use crate::{
     text::printable,
 };
 
+/// How much of each drive is held in reserve when only some files are asked for.
+const MOST_SPARE_FOR_SOME: u64 = 250_000_000;
+
 pub struct Pass<'a, 'h> {
     pub site: Site<'a>,
     pub goal: Goal<'h>,
@@ -222,7 +225,10 @@ impl<'h> Pass<'_, 'h> {
             pieces.map(|piece| Amount { files: 0, bytes: piece.record().length() }).sum::<Amount>()
         };
         match self.site.target.root.space()?.free.checked_sub((own + gathered(plan)).bytes) {
-            Some(room) if self.keeps_spares => holding.plan_spares(self.goal, jobs, plan, room / 2),
+            Some(room) if self.keeps_spares => {
+                let most = if self.goal.only.is_empty() { u64::MAX } else { MOST_SPARE_FOR_SOME };
+                holding.plan_spares(self.goal, jobs, plan, most.min(room / 2));
+            }
             None if !self.keeps_all => holding
                 .retain(|id| plan.takers.contains_key(id) || plan.assemblies.contains_key(id))?,
             _ => {}
@@ -312,18 +318,24 @@ impl<'h> Pass<'_, 'h> {
 
     fn list_stand_ins(&self, wishes: &Wishes<'h>, report: &mut Report) -> io::Result<()> {
         let (mut trail, stand_ins) = (self.site.target.trail()?, self.site.stand_ins);
-        let unwanted: FxHashSet<&[u8]> = stand_ins
+        let mut renamed: Vec<_> = stand_ins
             .paths()
-            .next()
-            .map(|_| wishes.unwanted.iter().copied().collect())
-            .unwrap_or_default();
-        let renamed = stand_ins
-            .paths()
-            .filter(|path| !unwanted.contains(path))
-            .map(|path| (path.to_vec(), stand_ins.path_of(path).into_owned()));
-        report.renamed = renamed.collect();
-        report.renamed.sort_unstable();
-        report.renamed.retain(|(_, here)| trail.stat(here).is_ok());
+            .filter(|path| self.goal.covers(path) || wishes.folders.contains(path))
+            .map(|path| (path.to_vec(), stand_ins.path_of(path).into_owned()))
+            .collect();
+        renamed.retain(|(_, here)| trail.stat(here).is_ok());
+        renamed.sort_unstable();
+        let displaced: Vec<_>;
+        (report.renamed, displaced) = renamed.into_iter().partition(|(path, _)| {
+            self.goal.state.current(path).is_some() || wishes.folders.contains(&path[..])
+        });
+        report.problems.extend(displaced.iter().map(|(path, here)| {
+            let reason = format!(
+                "it is not in this state, and another has its name here; it stays as {}",
+                printable(here)
+            );
+            Omission::harmless(path, reason)
+        }));
         let problem = |(path, here): &(Vec<u8>, Vec<u8>)| {
             Omission::failure(
                 path,

@@ -40,6 +40,13 @@ pub struct Plan<'h> {
     pub problems: Vec<Omission>,
 }
 
+impl<'h> Plan<'h> {
+    fn take(&mut self, id: String) -> Origin<'h> {
+        *self.takers.entry(id.clone()).or_default() += 1;
+        Origin::Local(id.into())
+    }
+}
+
 pub struct Planner<'a, 'h> {
     pub goal: Goal<'h>,
     pub rights: &'a Rights,
@@ -52,29 +59,35 @@ impl<'h> Planner<'_, 'h> {
     pub fn plan(&self, jobs: &mut Vec<Job<'h>>, strays: &[Version<'h>]) -> Plan<'h> {
         let (mut plan, mut claimed) = (Plan::default(), FxHashSet::default());
         plan.missing.extend(&self.goal.lineage.unknown);
+        // Data that has only moved is taken from the target: that is quicker, and it may be the
+        // last sound copy.
+        let misplaced = jobs
+            .iter()
+            .flat_map(held_versions)
+            .filter(|(name, _)| matches!(name.found, Found::Known(..)));
+        let misplaced: FxHashSet<String> = misplaced
+            .map(|it| it.1)
+            .chain(strays.iter().copied())
+            .filter(|it| it.size() > 0)
+            .map(id_of)
+            .collect();
         let mut needy = Vec::new();
         for (position, job) in jobs.iter_mut().enumerate() {
             self.choose_steps(job, &mut claimed, &mut plan);
             if job.has_step(Step::Write) && job.origin == Origin::Record && job.version.size() > 0 {
                 match job.version.data().filter(|stored| stored.is_whole_on(is_at_hand)) {
+                    Some(_) if !misplaced.is_empty() && misplaced.contains(&id_of(job.version)) => {
+                        job.origin = plan.take(id_of(job.version))
+                    }
                     Some(stored) => job.origin = Origin::Stored(stored),
                     None => needy.push(position),
                 }
             }
         }
-        let local: FxHashSet<String> = match needy.is_empty() {
-            true => FxHashSet::default(),
-            false => {
-                let sizes: FxHashSet<u64> =
-                    needy.iter().map(|&it| jobs[it].version.size()).collect();
-                let held = jobs
-                    .iter()
-                    .flat_map(held_versions)
-                    .map(|(_, version)| version)
-                    .chain(strays.iter().copied());
-                held.filter(|version| sizes.contains(&version.size())).map(id_of).collect()
-            }
-        };
+        let sizes: FxHashSet<u64> = needy.iter().map(|&it| jobs[it].version.size()).collect();
+        let held = jobs.iter().flat_map(held_versions).map(|(_, version)| version);
+        let mut local = misplaced;
+        local.extend(held.filter(|version| sizes.contains(&version.size())).map(id_of));
         let (mut duplicates, mut stand_ins) = (FxHashMap::default(), FxHashMap::default());
         for position in needy {
             match self.find_origin(&jobs[position], &local, &mut duplicates, &mut plan) {
@@ -155,10 +168,6 @@ impl<'h> Planner<'_, 'h> {
         plan: &mut Plan<'h>,
     ) -> Option<Origin<'h>> {
         let (version, partial_files) = (job.version, &self.memory.partial_files);
-        let take = |id: String, plan: &mut Plan| {
-            *plan.takers.entry(id.clone()).or_default() += 1;
-            Some(Origin::Local(id.into()))
-        };
         let others = duplicates.entry(version.key()).or_insert_with(|| {
             let (near, far): (Vec<_>, Vec<_>) =
                 version.duplicates().partition(|it| it.pieces().any(is_at_hand));
@@ -177,7 +186,7 @@ impl<'h> Planner<'_, 'h> {
         if (version.whole_hash().is_some() || version.is_whole_on(|_| true))
             && (local.contains(&id) || is_kept_whole)
         {
-            return take(id, plan);
+            return Some(plan.take(id));
         }
 
         let copies = || version.data().into_iter().chain(others.iter().copied());
@@ -209,7 +218,7 @@ impl<'h> Planner<'_, 'h> {
             plan.assemblies.entry(id.clone()).or_insert(Assembly { stored, beside: Some(path) });
         }
         if whole_now.is_some() {
-            return take(id, plan);
+            return Some(plan.take(id));
         }
         let needed = stored.pieces().filter(|&piece| !has(piece) && !piece.volume().place.is_lost);
         let mut needed: Vec<u32> = needed.map(|piece| piece.volume().id.number).collect();

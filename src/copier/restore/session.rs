@@ -13,7 +13,8 @@ use super::{
     one_set::one_set,
     pass::Pass,
     site::Site,
-    target::{HIDDEN, StandIns, Target, work_folder_of},
+    stand_ins::StandIns,
+    target::{HIDDEN, Target, work_folder_of},
     wishes::Goal,
 };
 use crate::{
@@ -272,7 +273,14 @@ impl Session<'_> {
         let ((as_of, lineage), settings, watch) = (self.lineage(), self.settings, self.watch);
         let (history, state) = (&self.history, self.history.state(&lineage));
         let cut_at = if let AsOf::Volume(number) = as_of { Some(number) } else { None };
-        let goal = Goal { history, lineage: &lineage, state: &state, only: &settings.only, cut_at };
+        let goal = Goal {
+            history,
+            lineage: &lineage,
+            state: &state,
+            only: &settings.only,
+            cut_at,
+            asks_for_later,
+        };
         let rights = Rights {
             overwrite: settings.overwrite,
             continued: self.is_continued.then(|| self.memory.volumes().clone()),
@@ -286,7 +294,8 @@ impl Session<'_> {
             settings.jobs,
             target.drive.prefers_one_writer || volumes.first().is_some_and(is_slow),
         );
-        let keeps_spares = settings.only.is_empty() && (goal.is_uncertain() || asks_for_later);
+        let keeps_spares =
+            (settings.only.is_empty() || settings.swap) && (goal.is_uncertain() || asks_for_later);
 
         let report = &mut self.report;
         report.volumes.extend(
@@ -308,7 +317,11 @@ impl Session<'_> {
             Keeper { catalog: settings.catalog.as_ref(), id: self.id, target, volumes, watch };
         let (wishes, stamper, flusher) =
             (goal.wishes(), Stamper::new(), Flusher::new(target.drive.prefers_one_writer));
-        let outcome = StandIns::choose(target, &wishes).and_then(|stand_ins| {
+        let may_displace = settings.overwrite || self.is_continued;
+        let outcome = StandIns::settle(target, goal, &wishes, may_displace).and_then(|stand_ins| {
+            for file in self.memory.partial_files.values_mut() {
+                file.move_to(&stand_ins.follow(file.path()));
+            }
             let site = Site {
                 target,
                 stand_ins: &stand_ins,
@@ -373,6 +386,9 @@ impl Session<'_> {
                 "the set was continued twice from one point; this is the later run's state, and the other volume {} is not part of it",
                 ranges(&others)
             ));
+        }
+        if self.memory.has_damage() {
+            watch.notice("after `copyplus verify` on a damaged volume, the next update stores its damaged files again");
         }
         if self.shortfalls > 0 {
             let count = counted(self.shortfalls, "path");

@@ -1,9 +1,6 @@
 //! What the steps and threads of a pass share.
 
-use super::{
-    metadata::Stamper,
-    target::{StandIns, Target},
-};
+use super::{metadata::Stamper, stand_ins::StandIns, target::Target};
 use crate::copier::{Watch, workers::Flusher};
 
 #[derive(Clone, Copy)]

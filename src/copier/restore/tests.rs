@@ -37,8 +37,14 @@ fn decide(
     let history = History::new(volumes);
     let lineage = history.lineage(AsOf::Newest);
     let state = history.state(&lineage);
-    let goal =
-        Goal { history: &history, lineage: &lineage, state: &state, only: &[], cut_at: None };
+    let goal = Goal {
+        history: &history,
+        lineage: &lineage,
+        state: &state,
+        only: &[],
+        cut_at: None,
+        asks_for_later: false,
+    };
     let wishes = goal.wishes();
     let mut jobs: Vec<Job> =
         wishes.files.iter().map(|wish| Job::new(wish.version, &wish.paths)).collect();

@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 use crate::{
     copier::{
         scan::Omission,
-        set::history::{History, Lineage, RecordId, State, Version},
+        set::history::{History, KnownVolume, Lineage, RecordId, State, Version},
         volume::Body,
     },
     sys::{parents, split_path},
-    text::{Pattern, counted},
+    text::{Pattern, counted, shown},
 };
 
 /// A state of the set, and how much of it is asked for.
@@ -23,6 +23,8 @@ pub struct Goal<'h> {
     pub only: &'h [Pattern],
     /// The volume that `--as-of` names.
     pub cut_at: Option<u32>,
+    /// Whether the user is yet to say if the set has later drives.
+    pub asks_for_later: bool,
 }
 
 /// One file or symbolic link, with all the names that it is to have.
@@ -43,7 +45,7 @@ pub struct Wishes<'h> {
 }
 
 impl<'h> Goal<'h> {
-    fn covers(&self, path: &[u8]) -> bool {
+    pub fn covers(&self, path: &[u8]) -> bool {
         self.only.is_empty() || self.only.iter().any(|pattern| pattern.covers(path))
     }
 
@@ -67,7 +69,7 @@ impl<'h> Goal<'h> {
         wishes.problems.extend(
             self.only
                 .iter()
-                .filter(|_| !self.is_uncertain())
+                .filter(|_| !self.is_uncertain() && !self.asks_for_later)
                 .filter_map(|it| self.unmatched(it, &paths)),
         );
         wishes.problems.extend(self.cut_in_a_run());
@@ -145,11 +147,26 @@ impl<'h> Goal<'h> {
         let last_seen = |path: &&[u8]| {
             let successor = self.state.all_versions(path).take_while(|it| !it.exists()).last();
             let version = self.state.all_versions(path).find(|it| it.exists())?;
-            Some(self.state.last_volume_with(version, successor))
+            let number = self.state.last_volume_with(version, successor);
+            let is_twin = |it: &KnownVolume| {
+                it.id.number == version.volume().id.number && it.id != version.volume().id
+            };
+            Some((
+                number,
+                self.history
+                    .volumes()
+                    .iter()
+                    .any(is_twin)
+                    .then_some(&version.volume().place.folder),
+            ))
         };
         let reason = match matches().filter_map(last_seen).max() {
-            Some(number) => format!(
-                "this state of the set has nothing that matches this --only, but another has: give --as-of {number}"
+            Some((number, twin)) => format!(
+                "this state of the set has nothing that matches this --only, but another has: give --as-of {number}{}",
+                twin.map_or(String::new(), |folder| format!(
+                    ", with {} and no other volume of its number",
+                    shown(folder)
+                ))
             ),
             None => {
                 "nothing in the set matches this --only; `copyplus find` shows its paths".into()

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     copier::{Amount, Error, Watch, error::Context},
-    text::{counted, ranges, size},
+    text::{counted, ranges, shown, size},
 };
 
 pub struct Forgotten {
@@ -53,6 +53,15 @@ pub fn forget(
     chosen.iter().for_each(|&position| volumes[position].place.is_lost = true);
     let places: Vec<(_, Place)> =
         chosen.iter().map(|&it| (volumes[it].id, volumes[it].place.clone())).collect();
+    for (id, place) in places.iter().filter(|_| !numbers.is_empty()) {
+        if volumes.iter().any(|it| it.id.number == id.number && it.id != *id) {
+            watch.notice(format!(
+                "the set has two volumes {}; this is {}",
+                id.number,
+                shown(&place.folder)
+            ));
+        }
+    }
     let after = lost_amount(&History::new(volumes));
     let lost = Amount {
         files: after.files - before.files,

@@ -171,8 +171,7 @@ impl Search<'_> {
                 continue;
             }
             let data = version.data().unwrap_or(version);
-            let is_safe = data.is_whole_on(Version::is_sound);
-            let pieces = data.pieces().rev().filter(|piece| !is_safe || piece.is_sound());
+            let pieces = data.best_pieces().into_iter().rev();
             let pieces = pieces.chain(data.pieces().next().is_none().then_some(data));
             for piece in pieces {
                 let (volume, record, holder) =

@@ -57,6 +57,12 @@ struct RawFilters {
     rules: serde_json::Value,
 }
 
+#[derive(Default, Serialize, Deserialize)]
+struct RawOptions {
+    after: (u32, i64),
+    options: Vec<(String, String)>,
+}
+
 impl SetFolder {
     pub(super) fn new(folder: Folder, name: String) -> Self {
         Self { folder, name, prefix: "" }
@@ -181,6 +187,23 @@ impl SetFolder {
 
     pub fn set_last_run(&self, run: LastRun) -> io::Result<()> {
         self.write_note("last-run", &run)
+    }
+
+    /// The options of an update that had nothing to store, unless a volume has followed `head` since.
+    pub fn options_after(&self, head: VolumeId) -> Option<Vec<(String, Vec<u8>)>> {
+        let RawOptions { after, options } = self.read_note("options");
+        let decode = |(flag, value): (String, String)| Some((flag, percent::decode(&value)?));
+        (after == (head.number, head.run)).then(|| options.into_iter().map(decode).collect())?
+    }
+
+    pub fn set_options_after(
+        &self,
+        head: VolumeId,
+        options: &[(String, Vec<u8>)],
+    ) -> io::Result<()> {
+        let options =
+            options.iter().map(|(flag, value)| (flag.clone(), percent::encode(value))).collect();
+        self.write_note("options", &RawOptions { after: (head.number, head.run), options })
     }
 
     /// The rules as a header has them.

@@ -43,6 +43,9 @@ pub struct Header {
     pub after: Option<VolumeId>,
     /// Earlier volumes that the run could not count on, and so has made needless; ascending.
     pub without: Vec<u32>,
+    /// Where the chain goes on below each stretch of those: a number, and its run if that is
+    /// known; ascending.
+    pub kept: Vec<(u32, Option<i64>)>,
     /// Set if this volume holds what did not fit when that one was written again.
     pub rest_of: Option<u32>,
     pub sources: Vec<Source>,
@@ -155,6 +158,8 @@ struct RawHeader {
     after: Option<(u32, i64)>,
     #[serde(default)]
     without: Vec<(u32, u32)>,
+    #[serde(default)]
+    kept: Vec<(u32, Option<i64>)>,
     rest_of: Option<u32>,
     sources: Vec<(String, String)>,
     #[serde(default)]
@@ -211,6 +216,7 @@ impl RawHeader {
             run: if self.format < 2 { run.saturating_mul(MICROS) } else { run },
             after,
             without: self.without.iter().flat_map(|&(first, last)| first..=last).collect(),
+            kept: self.kept,
             rest_of: self.rest_of,
             sources: self.sources.iter().map(source).collect::<Option<_>>()?,
             follow_links: self.follow_links,
@@ -257,6 +263,16 @@ impl Line for Header {
             let ranges: Vec<&[u32]> = self.without.chunk_by(|a, b| a + 1 == *b).collect();
             sink.list(",\"without\":", &ranges, |sink, range| {
                 sink.list("", &[range[0], range[range.len() - 1]], |sink, &it| sink.number("", it))
+            });
+        }
+        if !self.kept.is_empty() {
+            sink.list(",\"kept\":", &self.kept, |sink, &(number, run)| {
+                sink.number("[", number);
+                match run {
+                    Some(run) => sink.number(",", run),
+                    None => sink.put(b",null"),
+                }
+                sink.put(b"]");
             });
         }
         if let Some(number) = self.rest_of {

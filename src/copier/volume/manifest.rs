@@ -146,6 +146,7 @@ mod tests {
             run: 2,
             after: Some(VolumeId { run: 1, number: 7 }),
             without: vec![1, 2, 3, 6],
+            kept: vec![(4, None), (5, Some(1))],
             follow_links: true,
             remembered: Some(Remembered {
                 options: vec![("size".into(), b"dvd".to_vec())],
@@ -169,7 +170,12 @@ mod tests {
             hash: [7; 32],
             links: vec![Link { path: b"b\n".to_vec(), stored: Stored::Nowhere }],
         };
-        let holder = Holder { volumes: vec![1, 3], path: b"x?".to_vec(), stored: b"x%3F".to_vec() };
+        let holder = Holder {
+            volumes: vec![1, 3],
+            run: Some(4),
+            path: b"x?".to_vec(),
+            stored: b"x%3F".to_vec(),
+        };
         let moved =
             Content { size: 5, data: Data::Elsewhere(Box::new(holder)), ..Content::default() };
         let record =

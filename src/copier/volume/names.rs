@@ -45,8 +45,13 @@ pub fn rename_among<'a>(
     wanted.into_iter().map(settle).collect()
 }
 
+/// The stand-in that [`rename_among`] gives a name that is like another, unless that is taken too.
+pub fn set_apart(name: &[u8], abilities: Abilities) -> Vec<u8> {
+    tagged(&escape(name, abilities.naming), name, abilities.max_name, |_| true)
+}
+
 /// The name with `%XX` for whatever the drive, or Windows, would refuse or alter.
-fn escape(name: &[u8], naming: Naming) -> Vec<u8> {
+pub fn escape(name: &[u8], naming: Naming) -> Vec<u8> {
     if naming == Naming::Any {
         return name.to_vec();
     }

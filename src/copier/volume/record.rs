@@ -82,6 +82,8 @@ pub struct StoredPart {
 pub struct Holder {
     /// In the order of the file's parts; never empty.
     pub volumes: Vec<u32>,
+    /// For a split file, the run of the first of them. Two branches may both have those numbers.
+    pub run: Option<i64>,
     /// The path that the data was recorded under.
     pub path: Vec<u8>,
     /// Where the data, or its first part, lies in its volume.

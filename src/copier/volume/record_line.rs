@@ -167,6 +167,9 @@ impl Holder {
         sink.list(",\"data\":{\"volumes\":", &self.volumes, |sink, &number| {
             sink.number("", number)
         });
+        if let Some(run) = self.run {
+            sink.number(",\"run\":", run);
+        }
         sink.text(",\"path\":", &self.path);
         if self.stored != self.path {
             sink.text(",\"stored\":", &self.stored);
@@ -178,6 +181,7 @@ impl Holder {
 #[derive(Deserialize)]
 struct RawHolder {
     volumes: Vec<u32>,
+    run: Option<i64>,
     path: String,
     stored: Option<String>,
 }
@@ -185,7 +189,12 @@ struct RawHolder {
 impl RawHolder {
     fn parse(self) -> Result<Holder, String> {
         let stored = relative_path(self.stored.as_ref().unwrap_or(&self.path), MAX_STORED_PATH)?;
-        Ok(Holder { volumes: self.volumes, path: relative_path(&self.path, MAX_PATH)?, stored })
+        Ok(Holder {
+            volumes: self.volumes,
+            run: self.run,
+            path: relative_path(&self.path, MAX_PATH)?,
+            stored,
+        })
     }
 }
 

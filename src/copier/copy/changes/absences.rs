@@ -1,5 +1,7 @@
 //! Paths of the set that the scan did not see.
 
+use rustc_hash::FxHashSet;
+
 use crate::{
     copier::{
         Error,
@@ -7,7 +9,7 @@ use crate::{
         set::history::Version,
         volume::writer::Reading,
     },
-    sys::{self, FileKind, split_path},
+    sys::{self, FileKind, parents, split_path},
     text::{counted, printable, shown},
 };
 
@@ -19,15 +21,20 @@ pub fn confirm<'h>(
     mut unseen: Gone<'h>,
     table: &Table,
     left_aside: &[Source],
+    mounts: &[&[u8]],
     reading: Reading,
 ) -> Gone<'h> {
     unseen.sort_unstable_by_key(|&(path, _)| path);
     let mut source = reading.reader();
+    // What lies in a mount point that is filtered out may be on a drive that is away.
+    let is_filtered = |mount: &&[u8]| table.find(mount).is_none() && source.stat(mount).is_ok();
+    let filtered: FxHashSet<&[u8]> = mounts.iter().copied().filter(is_filtered).collect();
     unseen.retain(|(path, _)| {
         let top = path.split(|&byte| byte == b'/').next().unwrap_or_default();
         let may_have_it =
             |it: &Source| it.name == top || (it.name.is_empty() && table.find(top).is_none());
         !left_aside.iter().any(may_have_it)
+            && (filtered.is_empty() || !parents(path).any(|above| filtered.contains(above)))
             && source.source_of(path).is_some()
             && source
                 .stat(path)

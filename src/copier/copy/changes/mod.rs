@@ -108,7 +108,7 @@ pub fn compare(
             mounts.push(path);
         }
     }
-    let gone = absences::confirm(unseen, table, baseline.left_aside, reading);
+    let gone = absences::confirm(unseen, table, baseline.left_aside, &mounts, reading);
     if !settings.allow_empty {
         absences::refuse_if_unmounted(&gone, &mounts, reading)?;
     }

@@ -37,6 +37,20 @@ enum Fate {
     LeftOut(String),
 }
 
+/// What the manifest says of a file that is left out. One that lacks a later part tells by itself
+/// that it is not whole.
+fn notes_of(record: &Record, fate: &Fate) -> Vec<Record> {
+    let is_noted = matches!(fate, Fate::LeftOut(_))
+        && record.content().is_none_or(|content| content.offset() == 0);
+    let note = |path: &[u8]| Record {
+        path: path.to_vec(),
+        stored: Stored::Nowhere,
+        meta: Meta::default(),
+        body: Body::Omitted,
+    };
+    record.paths().filter(|_| is_noted).map(note).collect()
+}
+
 /// An item's tag is its record's position. Folders are no items: the seal makes them.
 pub struct Replay<'a> {
     template: Template,
@@ -286,6 +300,12 @@ impl Contents for Replay<'_> {
             self.fates[position] = Fate::Taken;
         }
 
+        for (record, fate) in self.template.records.iter().zip(&self.fates) {
+            for note in notes_of(record, fate) {
+                budgets.iter_mut().for_each(|budget| budget.add(&[&note]));
+            }
+        }
+
         let (folders, others): (Vec<usize>, Vec<usize>) =
             self.waiting().partition(|&it| self.template.records[it].body == Body::Folder);
         let (stamps, mut source) = (self.template.stamps(), self.reading.reader());
@@ -351,6 +371,22 @@ impl Contents for Replay<'_> {
     }
 
     fn close(&mut self, items: &[Item]) -> Option<(Vec<Record>, Seal)> {
+        let mut records: Vec<Record> = items.iter().map(|item| item.record.clone()).collect();
+        let folders = self.folders.values().filter(|&&it| self.fates[it] == Fate::Taken);
+        records.extend(folders.map(|&it| self.template.records[it].clone()));
+        let mut budget = self.budgets(self.drive?).into_iter().next()?;
+        records.iter().for_each(|record| budget.add(&[record]));
+        for (record, fate) in self.template.records.iter().zip(&mut self.fates) {
+            let notes = notes_of(record, fate);
+            let lines = Vec::from_iter(&notes);
+            if notes.is_empty() || budget.room_with(&lines).is_some() {
+                budget.add(&lines);
+                records.extend(notes);
+            } else {
+                // The further volume will leave it out, and has room to say so.
+                *fate = Fate::Waiting;
+            }
+        }
         let (Template { header, trailer, records: given, shape, basis }, rest) =
             (&self.template, self.rest());
         let rest_number = match basis {
@@ -360,25 +396,6 @@ impl Contents for Replay<'_> {
             }
             _ => return None,
         };
-        let mut records: Vec<Record> = items.iter().map(|item| item.record.clone()).collect();
-        for (record, fate) in given.iter().zip(&self.fates) {
-            match fate {
-                Fate::Taken if record.body == Body::Folder => records.push(record.clone()),
-                // A file that lacks a later part tells by itself that it is not whole.
-                Fate::LeftOut(_)
-                    if record.content().is_none_or(|content| content.offset() == 0) =>
-                {
-                    let note = |path: &[u8]| Record {
-                        path: path.to_vec(),
-                        stored: Stored::Nowhere,
-                        meta: Meta::default(),
-                        body: Body::Omitted,
-                    };
-                    records.extend(record.paths().map(note));
-                }
-                _ => {}
-            }
-        }
         records.sort_unstable_by(Record::by_path);
         self.closed.clone_from(&records);
         let seal = Seal {

@@ -43,14 +43,23 @@ impl Lineage {
         self.is_unfinished() || !self.unknown.is_empty()
     }
 
-    /// Takes out the volumes that are lost, as if they were unknown. Gives their numbers.
+    /// Takes out the volumes that are lost, as if they were unknown, and the rests that only such a
+    /// volume tells of. Gives their numbers.
     pub fn drop_lost(&mut self, history: &History) -> Vec<u32> {
-        let is_lost = |position: &usize| history.volumes[*position].place.is_lost;
-        self.ended -= self.chain[..self.ended].iter().filter(|it| is_lost(it)).count();
-        self.chain
-            .extract_if(.., |it| is_lost(it))
-            .map(|it| history.volumes[it].id.number)
-            .collect()
+        let (mut lost, mut awaited, mut rank, ended) = (Vec::new(), None, 0, self.ended);
+        self.chain.retain(|&position| {
+            let volume = &history.volumes[position];
+            let stays = !volume.place.is_lost
+                && (volume.slot() == volume.id.number || awaited == Some(volume.id.number));
+            awaited = volume.rest().filter(|_| stays);
+            if !stays {
+                lost.push(volume.id.number);
+                self.ended -= usize::from(rank < ended);
+            }
+            rank += 1;
+            stays
+        });
+        lost
     }
 }
 
@@ -79,7 +88,11 @@ impl History {
                 let elsewhere = || {
                     self.volumes.iter().rfind(is_it).filter(|_| !newest.unknown.contains(&number))
                 };
-                let found = chain.find(is_it).or_else(elsewhere);
+                // Of two volumes of that number, the one that is given is meant.
+                let own = chain.find(is_it).or_else(elsewhere);
+                let mut given = self.volumes.iter().filter(is_it).filter(|it| it.at_hand.is_some());
+                let found = own
+                    .map(|own| given.next_back().filter(|_| own.at_hand.is_none()).unwrap_or(own));
                 self.walk(Some(
                     found.map_or(Sought { number, run: i64::MAX, is_exact: false }, start),
                 ))
@@ -120,7 +133,7 @@ impl History {
             .map(|it| it.id.number)
             .collect();
         let (mut lineage, mut unfinished, mut has_ended) = (Lineage::default(), 0, false);
-        let mut next = start;
+        let (mut next, mut kept): (_, &[(u32, Option<i64>)]) = (start, &[]);
         while let Some(sought) = next.filter(|sought| sought.number > 0) {
             let (found, unknown) =
                 self.pick(slots.get(&sought.number).map_or(&[], Vec::as_slice), sought);
@@ -131,8 +144,14 @@ impl History {
             }
             if !has_ended && first.is_some_and(KnownVolume::ends_run) {
                 has_ended = true;
+                kept = header.map_or(&[], |header| &header.kept);
                 lineage.needless.extend(header.iter().flat_map(|header| &header.without));
             }
+            // A rest that was written after its volume had become needless is needless too.
+            let numbers =
+                found.iter().map(|&position| self.volumes[position].id.number).chain(unknown);
+            let later = Vec::from_iter(numbers.skip_while(|it| !lineage.needless.contains(it)));
+            lineage.needless.extend(later);
             let is_needed = |number: &u32| !lineage.needless.contains(number);
             // A guess passes over numbers that only hold the rest of an earlier volume.
             lineage.unknown.extend(
@@ -146,7 +165,13 @@ impl History {
             if !has_ended {
                 unfinished = lineage.chain.len();
             }
+            let below =
+                || kept.iter().rfind(|it| it.0 < sought.number).copied().unwrap_or_default();
             next = Some(match header.and_then(|header| header.after) {
+                _ if !is_needed(&sought.number) => {
+                    let (number, run) = below();
+                    Sought { number, run: run.unwrap_or(sought.run), is_exact: run.is_some() }
+                }
                 Some(after) => Sought { number: after.number, run: after.run, is_exact: true },
                 None => Sought {
                     number: sought.number - 1,

@@ -53,8 +53,14 @@ pub fn part(path: &str, data: &str, range: std::ops::Range<usize>, first: u32) -
     )
 }
 
+/// To a volume whose run is ten times its number.
 pub fn pointer(path: &str, data: &str, volume: u32, old_path: &str) -> Record {
-    let holder = Holder { volumes: vec![volume], path: old_path.into(), stored: old_path.into() };
+    let holder = Holder {
+        volumes: vec![volume],
+        run: Some(10 * i64::from(volume)),
+        path: old_path.into(),
+        stored: old_path.into(),
+    };
     let body = Body::File(Content { data: Data::Elsewhere(holder.into()), ..content(data) });
     Record { stored: Stored::Nowhere, ..record(path, body) }
 }
@@ -154,8 +160,11 @@ fn a_folder_that_became_a_file_takes_its_contents_with_it() {
 
 #[test]
 fn a_volume_that_a_finished_run_did_without_is_neither_asked_for_nor_believed() {
-    let without_2 =
-        || with_header(volume(3, 30, 20, vec![file("c", "c")]), |header| header.without = vec![2]);
+    let without_2 = || {
+        with_header(volume(3, 30, 20, vec![file("c", "c")]), |it| {
+            (it.without, it.kept) = (vec![2], vec![(1, Some(10))])
+        })
+    };
     let first = || volume(1, 10, 0, vec![file("a", "a")]);
     assert_eq!(History::new(vec![first(), without_2()]).lineage(AsOf::Newest).unknown, [0; 0]);
     assert_eq!(
@@ -172,6 +181,15 @@ fn a_volume_that_a_finished_run_did_without_is_neither_asked_for_nor_believed() 
 }
 
 #[test]
+fn the_branch_below_a_lost_volume_is_not_guessed() {
+    let last = with_header(volume(5, 60, 50, vec![]), |it| {
+        (it.without, it.kept) = (vec![4], vec![(2, Some(40))])
+    });
+    let history = History::new(forked().into_iter().chain([last]).collect());
+    assert_eq!(files(&history, AsOf::Newest), ["f@2", "h@1"]);
+}
+
+#[test]
 fn the_rest_of_a_volume_takes_its_place_and_not_that_of_its_number() {
     let mut first = volume(1, 10, 0, vec![file("a", "1")]);
     first.trailer.iter_mut().for_each(|trailer| trailer.rest = Some(3));
@@ -183,6 +201,11 @@ fn the_rest_of_a_volume_takes_its_place_and_not_that_of_its_number() {
     let history = History::new(history.into_volumes().into_iter().chain([rest]).collect());
     assert_eq!(files(&history, AsOf::Newest), ["a@1", "b@2", "c@3"]);
     assert_eq!(files(&history, AsOf::Volume(1)), ["a@1", "b@3", "c@3"]);
+    // Without the first, nobody would know to ask for its rest.
+    let mut volumes = history.into_volumes();
+    volumes[0].place.is_lost = true;
+    let history = History::new(volumes);
+    assert_eq!(history.lineage(AsOf::Newest).drop_lost(&history), [1, 3]);
 }
 
 #[test]
@@ -247,6 +270,17 @@ fn a_record_finds_its_data_by_content_or_in_format_1_by_the_path_that_it_names()
     let data: Vec<_> = history.versions_on(1).map(|it| it.data().map(path_of)).collect();
     assert_eq!(data, [Some(b"twin".to_vec()), Some(b"big".to_vec()), None]);
     assert_eq!(history.versions_on(1).next().unwrap().duplicates().count(), 2);
+}
+
+#[test]
+fn a_record_does_not_take_another_branchs_parts_for_its_own() {
+    let split = |data| vec![part("f", data, 0..2, 2), part("f", data, 2..4, 2)];
+    let history = History::new(vec![
+        volume(2, 15, 10, split("same")),
+        volume(2, 20, 10, split("size")),
+        volume(3, 30, 20, vec![pointer("g", "size", 2, "f")]),
+    ]);
+    assert_eq!(history.versions_on(2).next().unwrap().data().unwrap().volume().id.run, 20);
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! A record, with the data that it stands for.
 
+use rustc_hash::FxHashMap;
+
 use super::{History, KnownVolume, RecordId, SplitFile};
 use crate::copier::volume::{Body, Content, Data, Hash, Holder, Part, Record};
 
@@ -121,6 +123,21 @@ impl<'h> Version<'h> {
         self.reach(has) == Some(self.size())
     }
 
+    /// Sound pieces that join end to end into the file; all its pieces if there are none such.
+    pub fn best_pieces(self) -> Vec<Version<'h>> {
+        let mut by_end = FxHashMap::default();
+        for (piece, content) in self.pieces().zip(self.contents()).filter(|it| it.0.is_sound()) {
+            if content.offset() == 0 || by_end.contains_key(&content.offset()) {
+                by_end.entry(content.end()).or_insert((piece, content.offset()));
+            }
+        }
+        let before = |&&(_, offset): &&(Version, u64)| by_end.get(&offset).filter(|_| offset > 0);
+        let mut pieces: Vec<Version> =
+            std::iter::successors(by_end.get(&self.size()), before).map(|it| it.0).collect();
+        pieces.reverse();
+        if pieces.is_empty() { self.pieces().collect() } else { pieces }
+    }
+
     /// For a piece: whether nothing is known against its data.
     pub fn is_sound(self) -> bool {
         let (place, stored) = (&self.volume().place, self.record().stored_path());
@@ -131,12 +148,18 @@ impl<'h> Version<'h> {
     pub fn data(self) -> Option<Version<'h>> {
         let Some(holder) = self.record().holder() else { return self.is_file().then_some(self) };
         let is_meant = |stored: &Version| {
+            let is_named = |volume: &KnownVolume| {
+                [volume.id.number, volume.slot()].iter().any(|it| holder.volumes.contains(it))
+            };
+            // Parts with no checksum of the whole are known only by where they lie.
+            let is_of_run = stored.whole_hash().is_some()
+                || stored.pieces().next().is_some_and(|first| {
+                    first.record().part().is_some_and(|part| part.offset > 0)
+                        || Some(first.volume().id.run) == holder.run
+                });
             stored.record().path == holder.path
-                && stored.pieces().any(|piece| {
-                    [piece.volume().id.number, piece.volume().slot()]
-                        .iter()
-                        .any(|it| holder.volumes.contains(it))
-                })
+                && is_of_run
+                && stored.pieces().any(|piece| is_named(piece.volume()))
         };
         let (history, size) = (self.history, self.size());
         let meant = || {
@@ -156,11 +179,14 @@ impl<'h> Version<'h> {
 
     /// The content of a record that points to this stored file, whose checksum is `hash`.
     pub fn pointer(self, hash: Hash) -> Content {
-        let mut volumes: Vec<u32> = self.pieces().map(|piece| piece.volume().id.number).collect();
+        let pieces = self.best_pieces();
+        let mut volumes: Vec<u32> = pieces.iter().map(|piece| piece.volume().id.number).collect();
         volumes.dedup();
-        let first = self.pieces().next().unwrap_or(self).record();
+        let first = self.pieces().next().unwrap_or(self);
+        let (run, first) = (self.last_part().map(|_| first.volume().id.run), first.record());
         let holder = Holder {
             volumes,
+            run,
             path: first.path.clone(),
             stored: first.stored_path().unwrap_or_default().to_vec(),
         };

@@ -54,10 +54,11 @@ pub fn text(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result
             .iter()
             .flat_map(|changes| &changes.deletions)
             .filter(|_| !report.volumes.is_empty());
-        let title = format!(
-            "Gone from the source, so recorded as deleted; restore --as-of {} has them",
-            report.built_on
-        );
+        let advice = match report.built_on {
+            Some(number) => format!("restore --as-of {number} has them"),
+            None => "find says how to restore each".into(),
+        };
+        let title = format!("Gone from the source, so recorded as deleted; {advice}");
         list(out, &title, deleted.map(|&node| printable(job.table.name(node))).collect(), manner)?;
     }
     let broken = report.broken.iter().map(|path| printable(path));

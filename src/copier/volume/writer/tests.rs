@@ -177,8 +177,12 @@ fn a_volume_over_its_limit_stays_unsealed_and_only_untouched_files_are_recovered
 #[test]
 fn a_record_that_points_elsewhere_is_listed_for_people_and_has_no_file() {
     let bench = Bench::new();
-    let holder =
-        Holder { volumes: vec![1, 2, 3], path: b"old".to_vec(), stored: b"old.part001".to_vec() };
+    let holder = Holder {
+        volumes: vec![1, 2, 3],
+        run: None,
+        path: b"old".to_vec(),
+        stored: b"old.part001".to_vec(),
+    };
     let body =
         Body::File(Content { size: 9, data: Data::Elsewhere(holder.into()), ..Content::default() });
     let moved = Record { stored: Stored::Nowhere, body, ..bench.file("new\n", b"") };
