@@ -210,12 +210,18 @@ impl<'a> Copier<'a> {
             // Holes must not let what an earlier attempt wrote show through.
             let is_blank = Stat::of_file(file)?.len <= content.offset()
                 || sys::punch_hole(file, content.offset(), content.length()).is_ok();
-            partial.remove(content);
+            let overlapped = partial.remove(content);
             let holes = if is_blank { Holes::of(piece) } else { Holes::Never };
             match self.add_piece(piece, file, holes, None) {
                 Ok(()) => partial.add(content),
                 Err(damage @ Trouble::Damaged(_)) => outcome = Err(damage),
                 Err(other) => return Err(other),
+            }
+            // Two writings of a file may have cut it in different places.
+            for other in overlapped {
+                if self.streamer.compare(file, std::iter::once(&other), self.watch).is_some() {
+                    partial.add(&other);
+                }
             }
         }
         let has =

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{
     data::{Copier, Trouble},
     files::{Local, create},
-    job::{Found, Job, Name, Step, held_versions, is_at_hand},
+    job::{Found, Job, Name, Origin, Step, held_versions, is_at_hand},
     partial_file::{PartialFile, id_of, id_of_stored, whole_of},
     plan::{Assembly, Plan},
     site::Site,
@@ -186,8 +186,12 @@ impl Holding<'_> {
         plan: &mut Plan<'h>,
         mut room: u64,
     ) {
-        let wanted: FxHashSet<_> =
-            jobs.iter().filter_map(|job| job.version.data()).map(Version::first_record).collect();
+        let wanted: FxHashSet<_> = jobs
+            .iter()
+            .filter(|job| job.origin != Origin::Record)
+            .filter_map(|job| job.version.data())
+            .map(Version::first_record)
+            .collect();
         let volumes = goal
             .history
             .volumes()
@@ -207,7 +211,7 @@ impl Holding<'_> {
                 && !self.files.get(&id).is_some_and(|file| file.has(content))
             {
                 room -= content.length();
-                plan.assemblies.entry(id).or_insert(Assembly { stored: piece, beside: None });
+                plan.gather(piece, None);
             }
         }
     }
@@ -217,7 +221,7 @@ impl Holding<'_> {
     pub fn assemble(&mut self, plan: &Plan) -> (FxHashMap<String, Local>, io::Result<()>) {
         let (site, work) = (self.site, self.site.target.work_folder());
         let has_news = |id: &String, it: &Assembly| {
-            plan.takers.contains_key(id) || it.stored.pieces().any(is_at_hand)
+            plan.takers.contains_key(id) || it.files().flat_map(Version::pieces).any(is_at_hand)
         };
         let task = |(id, assembly): (&String, &'_ Assembly<'_>)| {
             let folder = assembly
@@ -245,7 +249,7 @@ impl Holding<'_> {
             tasks
                 .map(|(id, assembly, mut file)| {
                     site.watch.meter.show(&assembly.stored.record().path);
-                    let outcome = gather_into(site, &mut copier, assembly.stored, &mut file);
+                    let outcome = gather_into(site, &mut copier, assembly, &mut file);
                     (id.clone(), file, outcome)
                 })
                 .collect::<Vec<_>>()
@@ -293,7 +297,7 @@ impl Holding<'_> {
 fn gather_into(
     site: Site,
     copier: &mut Copier,
-    stored: Version,
+    assembly: &Assembly,
     partial: &mut PartialFile,
 ) -> Result<(), Trouble> {
     let (path, mut trail) = (partial.path(), site.target.trail()?);
@@ -307,7 +311,11 @@ fn gather_into(
             create(folder, name)?
         }
     };
-    let outcome = copier.gather(stored, &file, partial);
+    for &twin in &assembly.twins {
+        // Nothing waits for it, and what would stop it stops the next too.
+        let _ = copier.gather(twin, &file, partial);
+    }
+    let outcome = copier.gather(assembly.stored, &file, partial);
     if site.target.drive.flush_each_file {
         file.sync_all()?;
     }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     copier::{
         set::history::Version,
-        volume::{Content, Hash, line},
+        volume::{Content, Data, Hash, Part, line},
     },
     text::percent,
 };
@@ -50,11 +50,22 @@ impl PartialFile {
         self.ranges.insert(range_of(piece));
     }
 
-    /// Forgets every range that a piece overlaps.
-    pub fn remove(&mut self, piece: &Content) {
-        self.ranges.retain(|&(offset, length, _)| {
-            offset >= piece.end() || offset.saturating_add(length) <= piece.offset()
-        });
+    /// Forgets every range that a piece overlaps, and gives them.
+    pub fn remove(&mut self, piece: &Content) -> Vec<Content> {
+        let overlaps = |&(offset, length, _): &(u64, u64, String)| {
+            offset < piece.end() && offset.saturating_add(length) > piece.offset()
+        };
+        let as_content = |(offset, length, hash): (u64, u64, String)| {
+            let part = Part { number: 0, first: 0, offset, length };
+            let hash = blake3::Hash::from_hex(hash).ok()?.into();
+            Some(Content {
+                size: piece.size,
+                data: Data::part(part, None),
+                hash,
+                links: Vec::new(),
+            })
+        };
+        self.ranges.extract_if(.., overlaps).filter_map(as_content).collect()
     }
 
     pub fn count(&self) -> usize {

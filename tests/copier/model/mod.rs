@@ -209,9 +209,8 @@ impl Story {
                 self.spawn(&command, "data", "", Some(pause));
             }
             3 if !self.volumes_in(&self.drive()).is_empty() => self.lose_catalog(),
-            4 if self.sb.at("stale").exists() => self.use_stale_catalog(),
-            5 if self.sb.at("data/sample").exists() && !self.snapshots.is_empty() => {
-                _ = self.sb.ok("rm -rf stale; cp -r data stale")
+            4 | 5 if self.sb.at("data/sample").exists() && !self.snapshots.is_empty() => {
+                self.use_stale_catalog()
             }
             6 if has_one_branch && is_tidy => self.lose_volume(),
             7 | 8 if has_one_branch && is_tidy => self.redo(),
@@ -231,7 +230,12 @@ impl Story {
 
     /// With the newer volumes at hand they overrule it. Without them the set forks.
     fn use_stale_catalog(&mut self) {
-        self.sb.ok("rm -rf data; mv stale data");
+        self.sb.ok("cp -r data stale");
+        for _ in 0..self.rng.u8(1..4) {
+            self.source.change(2);
+            self.store();
+        }
+        self.sb.ok("rm -r data; mv stale data");
         self.mirrored.clear();
         if self.rng.bool() || self.drives.len() > 1 || self.has_losses {
             if self.has_losses {

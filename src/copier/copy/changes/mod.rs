@@ -199,8 +199,7 @@ impl<'h> Comparison<'_, 'h> {
         let baseline = self.baseline;
         if version.record().holder().is_some() {
             let is_recopied = matches!(self.settings.mode, Mode::Update { recopy: true, .. });
-            return !is_recopied
-                && version.data().is_some_and(|stored| baseline.holds_whole(stored));
+            return !is_recopied && version.pointed_to().any(|stored| baseline.holds_whole(stored));
         }
         let reach = version.reach(|piece| baseline.can_count_on(piece));
         reach == Some(version.last_part().map_or(version.size(), |part| part.end()))

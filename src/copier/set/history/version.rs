@@ -146,8 +146,18 @@ impl<'h> Version<'h> {
 
     /// The stored file that it means: itself, or the one that it points to, if that is known.
     pub fn data(self) -> Option<Version<'h>> {
-        let Some(holder) = self.record().holder() else { return self.is_file().then_some(self) };
-        let is_meant = |stored: &Version| {
+        if self.record().holder().is_none() {
+            return self.is_file().then_some(self);
+        }
+        let run = self.volume().id.run;
+        self.pointed_to().max_by_key(|it| {
+            (it.is_whole_on(Version::is_sound), Some(it.volume().id.run).filter(|&its| its <= run))
+        })
+    }
+
+    /// The stored files that fit what a pointer says. Two branches of a set may each have one.
+    pub fn pointed_to(self) -> impl Iterator<Item = Version<'h>> {
+        let is_meant = |holder: &Holder, stored: &Version| {
             let is_named = |volume: &KnownVolume| {
                 [volume.id.number, volume.slot()].iter().any(|it| holder.volumes.contains(it))
             };
@@ -162,13 +172,10 @@ impl<'h> Version<'h> {
                 && stored.pieces().any(|piece| is_named(piece.volume()))
         };
         let (history, size) = (self.history, self.size());
-        let meant = || {
-            history
-                .stored_with(size, self.key())
-                .chain(history.stored_unhashed(size))
-                .filter(is_meant)
-        };
-        meant().find(|it| it.is_whole_on(Version::is_sound)).or_else(|| meant().next())
+        self.record().holder().into_iter().flat_map(move |holder| {
+            let alike = history.stored_with(size, self.key()).chain(history.stored_unhashed(size));
+            alike.filter(move |stored| is_meant(holder, stored))
+        })
     }
 
     /// Every stored file with its checksum, oldest first; itself too, if it is one.
