@@ -3,10 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Comparison, absences::Gone};
-use crate::copier::{
-    Amount,
-    scan::{Kind, Node},
-    set::history::{ContentKey, Version},
+use crate::{
+    copier::{
+        Amount,
+        scan::{Kind, Node},
+        set::history::{ContentKey, Version},
+    },
+    sys::parents,
 };
 
 /// Files and links, each name by itself; no folders.
@@ -31,7 +34,8 @@ fn data_key(version: Version) -> Option<ContentKey> {
     version.data().filter(|it| it.size() > 0).map(Version::key)
 }
 
-/// Also says, for each path that is gone, whether its file has only moved.
+/// Also says, for each path that is gone, whether it is a file that has only moved, or a folder
+/// that such a file has left.
 pub(super) fn count(comparison: &Comparison, gone: &Gone) -> (Counts, Vec<bool>) {
     let Comparison { table, changes, .. } = comparison;
     let due = || changes.backlog.nodes(table).filter(|&node| table[node].kind() != Kind::Folder);
@@ -73,10 +77,15 @@ pub(super) fn count(comparison: &Comparison, gone: &Gone) -> (Counts, Vec<bool>)
         }
     }
     let taken: FxHashSet<ContentKey> = keys.into_values().collect();
-    let is_move: Vec<bool> = gone
+    let mut is_move: Vec<bool> = gone
         .iter()
         .map(|&(_, it)| !taken.is_empty() && data_key(it).is_some_and(|key| taken.contains(&key)))
         .collect();
+    let moved = gone.iter().zip(&is_move).filter(|(_, is_move)| **is_move);
+    let left: FxHashSet<&[u8]> = moved.flat_map(|(&(path, _), _)| parents(path)).collect();
+    for ((path, _), is_move) in gone.iter().zip(&mut is_move) {
+        *is_move |= left.contains(path);
+    }
     counts.deleted = gone
         .iter()
         .zip(&is_move)
