@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{Report, destination::outside_sources};
+use super::{ListFormat, Lists, Report, destination::outside_sources};
 use crate::{
     copier::{
         Error, Watch,
@@ -17,19 +17,6 @@ use crate::{
     sys::{Folder, bytes_of, common_path, path_of},
     text::{printable, shell_word, shown},
 };
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ListFormat {
-    Lines,
-    Nul,
-    Rclone,
-    Xorriso,
-}
-
-pub struct Lists {
-    pub folder: PathBuf,
-    pub format: ListFormat,
-}
 
 impl ListFormat {
     /// One entry: `path` is its name on the volume, `relative` leads to it from the sources' base,

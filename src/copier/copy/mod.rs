@@ -21,9 +21,8 @@ mod start;
 mod volume_loop;
 
 pub use changes::Counts;
-pub use lists::{ListFormat, Lists};
 pub use recall::recall;
 pub use replay::{from_plan, redo};
 pub use report::{Ending, Report, VolumeReport};
-pub use settings::{Mode, Settings};
+pub use settings::{ListFormat, Lists, Mode, Settings};
 pub use start::copy;

@@ -2,13 +2,25 @@
 
 use std::{ffi::OsString, path::PathBuf};
 
-use super::Lists;
 use crate::copier::{
     drive::{Reserve, Shape},
     plan::Policy,
     scan::{self, Source},
     set::Catalog,
 };
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ListFormat {
+    Lines,
+    Nul,
+    Rclone,
+    Xorriso,
+}
+
+pub struct Lists {
+    pub folder: PathBuf,
+    pub format: ListFormat,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
