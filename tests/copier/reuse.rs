@@ -161,7 +161,7 @@ fn an_option_is_remembered_from_an_update_that_had_nothing_to_store() {
 #[test]
 fn a_folder_that_has_moved_is_not_listed_as_deleted() {
     let sb = Sandbox::new();
-    sb.ok("mkdir -p src/old; echo 1 > src/old/a; echo 22 > src/old/b; copyplus copy src --to out");
+    sb.ok("mkdir -p src/old; echo 1 > src/old/a; echo 22 > src/old/b; copyplus copy src --to out --size 1MB");
     let ran = sb.ok("mv src/old src/new; rm src/new/b; copyplus update src");
     assert!(ran.out.contains("has them (1):\n  src/old/b\n"), "{}", ran.out);
 }
