@@ -20,6 +20,10 @@ impl Time {
         SystemTime::now().into()
     }
 
+    pub fn as_micros(self) -> i64 {
+        self.as_nanos() / 1000
+    }
+
     /// Nanoseconds, saturating some 292 years from 1970.
     pub fn as_nanos(self) -> i64 {
         self.seconds.saturating_mul(1_000_000_000).saturating_add(self.nanos.into())

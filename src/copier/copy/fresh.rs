@@ -221,6 +221,7 @@ impl Contents for Fresh<'_, '_> {
             let (piece, rest) = (piece_of(item), backlog.rest(table, node, self.ledger.number));
             let follows = piece.part.map_or(rest.offset == 0, |it| {
                 (it.number, it.first, it.offset) == (rest.number, rest.first, rest.offset)
+                    && (it.offset == 0 || it.run == rest.run)
             });
             let is_wanted = follows
                 && item.stamp == Some(table[node].stamp)

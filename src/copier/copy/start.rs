@@ -145,6 +145,8 @@ fn survey(
     }
 
     let began = Time::now();
+    let latest_run = history.volumes().last().map_or(0, |volume| volume.id.run);
+    let run = began.as_micros().max(latest_run.saturating_add(1));
     let Scan { mut table, omissions } = scan_sources(settings, &scope, opened, watch)?;
     if settings.writes_volumes() {
         scan::wait_for_stamps(&table);
@@ -155,6 +157,7 @@ fn survey(
         state,
         evidence,
         left_aside: &scope.remembered.other_sources,
+        next_run: run,
     };
     let changes = changes::compare(
         &mut table,
@@ -173,14 +176,13 @@ fn survey(
     if !scope.is_whole() {
         position.unknown.clear();
     }
-    let latest_run = history.volumes().last().map_or(0, |volume| volume.id.run);
     let header = Header {
         format: FORMAT,
         set: set.name.clone(),
         id: set.id,
         volume: history.top_number().max(unreadable.last().copied().unwrap_or(0)) + 1,
         scanned: began.seconds,
-        run: (began.as_nanos() / 1000).max(latest_run.saturating_add(1)),
+        run,
         after: lineage.head,
         sources: scope.sources.clone(),
         follow_links: scope.follow_links,

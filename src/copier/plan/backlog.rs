@@ -15,12 +15,14 @@ pub struct Backlog {
     count: usize,
     /// For a file that is partly stored, its latest part.
     begun: FxHashMap<Node, Part>,
+    /// The run that is to store it.
+    run: i64,
 }
 
 impl Backlog {
-    pub fn everything(table: &Table) -> Self {
+    pub fn everything(table: &Table, run: i64) -> Self {
         let mut backlog =
-            Self { due: vec![false; table.len()], count: 0, begun: FxHashMap::default() };
+            Self { due: vec![false; table.len()], count: 0, begun: FxHashMap::default(), run };
         let entries = table.order().iter().filter(|&&node| table[node].kind() != Kind::Link);
         entries.for_each(|&node| backlog.restart(node));
         backlog
@@ -57,11 +59,11 @@ impl Backlog {
         match self.begun.get(&node) {
             Some(last) => Part {
                 number: last.number.saturating_add(1),
-                first: last.first,
                 offset: last.end(),
                 length: size - last.end(),
+                ..*last
             },
-            None => Part { number: 1, first: volume, offset: 0, length: size },
+            None => Part { number: 1, first: volume, run: Some(self.run), offset: 0, length: size },
         }
     }
 

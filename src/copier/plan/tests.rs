@@ -17,7 +17,7 @@ use crate::{
 
 fn plan(job: &Job, shapes: &[Shape]) -> Forecast {
     let upcoming = Upcoming { shapes: shapes[1..].to_vec(), beyond: Beyond::Same, sealed: 0 };
-    forecast(job, &Backlog::everything(&job.table), &Ledger::new(job, 1, shapes[0]), &upcoming)
+    forecast(job, &Backlog::everything(&job.table, 1), &Ledger::new(job, 1, shapes[0]), &upcoming)
         .unwrap()
 }
 

@@ -76,22 +76,27 @@ impl<'a> Copier<'a> {
 
     /// Fills an empty file from a stored one that is whole on the volumes at hand.
     pub fn join(&mut self, stored: Version, to: &File, wanted: Version) -> Result<(), Trouble> {
-        let (mut whole, mut damage) = (Digest::new(), None);
+        let (mut spoilt, mut damage) = (Vec::new(), String::new());
         // Two writings of a volume may be at hand, and one may be sound.
-        for piece in stored.pieces().filter(|&piece| is_at_hand(piece)) {
-            if piece.record().content().is_some_and(|content| content.offset() == whole.len()) {
+        let whole = 'joining: loop {
+            let is_usable = |piece| is_at_hand(piece) && !spoilt.contains(&piece);
+            if !stored.is_whole_on(is_usable) {
+                return Err(Trouble::Damaged(damage));
+            }
+            let mut whole = Digest::new();
+            for piece in stored.joining(is_usable) {
                 match self.add_piece(piece, to, Holes::of(wanted), Some(&mut whole)) {
                     Err(Trouble::Damaged(reason)) => {
-                        to.set_len(whole.len())?;
-                        damage = Some(reason);
+                        to.set_len(0)?;
+                        spoilt.push(piece);
+                        damage = reason;
+                        continue 'joining;
                     }
                     added => added?,
                 }
             }
-        }
-        if whole.len() < stored.size() {
-            return Err(Trouble::Damaged(damage.unwrap_or_else(|| "its parts do not join".into())));
-        }
+            break whole;
+        };
         let is_one_version = stored.record().part().is_none()
             || wanted.whole_hash().is_none_or(|hash| whole.finish() == Some(hash));
         if is_one_version { Ok(()) } else { Err(Trouble::Damaged(TWO_VERSIONS.into())) }

@@ -221,7 +221,7 @@ impl Holding<'_> {
     pub fn assemble(&mut self, plan: &Plan) -> (FxHashMap<String, Local>, io::Result<()>) {
         let (site, work) = (self.site, self.site.target.work_folder());
         let has_news = |id: &String, it: &Assembly| {
-            plan.takers.contains_key(id) || it.files().flat_map(Version::pieces).any(is_at_hand)
+            plan.takers.contains_key(id) || it.stored.pieces().any(is_at_hand)
         };
         let task = |(id, assembly): (&String, &'_ Assembly<'_>)| {
             let folder = assembly
@@ -311,10 +311,6 @@ fn gather_into(
             create(folder, name)?
         }
     };
-    for &twin in &assembly.twins {
-        // Nothing waits for it, and what would stop it stops the next too.
-        let _ = copier.gather(twin, &file, partial);
-    }
     let outcome = copier.gather(assembly.stored, &file, partial);
     if site.target.drive.flush_each_file {
         file.sync_all()?;

@@ -10,6 +10,7 @@ mod folders;
 mod holding;
 mod job;
 mod keeper;
+mod knowledge;
 mod memory;
 mod metadata;
 mod one_set;

@@ -56,7 +56,7 @@ impl PartialFile {
             offset < piece.end() && offset.saturating_add(length) > piece.offset()
         };
         let as_content = |(offset, length, hash): (u64, u64, String)| {
-            let part = Part { number: 0, first: 0, offset, length };
+            let part = Part { number: 0, first: 0, run: None, offset, length };
             let hash = blake3::Hash::from_hex(hash).ok()?.into();
             Some(Content {
                 size: piece.size,
@@ -79,8 +79,9 @@ pub fn id_of_stored(stored: Version) -> String {
     match (record.content(), record.part()) {
         (Some(content), None) => digits(&content.hash),
         (_, part) => {
+            let run = part.and_then(|it| it.run).map_or(String::new(), |run| format!(" {run}"));
             let facts = format!(
-                "/{} {} {}",
+                "/{} {} {}{run}",
                 part.map_or(0, |it| it.first),
                 stored.size(),
                 record.meta.mtime.as_nanos()

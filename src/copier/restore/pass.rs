@@ -11,7 +11,7 @@ use super::{
     holding::Holding,
     job::{Found, Job, Origin, Rights, Step, is_at_hand},
     memory::Memory,
-    plan::{Assembly, Plan, Planner},
+    plan::{Plan, Planner},
     site::Site,
     survey::{Stray, Survey},
     wishes::{Goal, Wishes},
@@ -220,8 +220,7 @@ impl<'h> Pass<'_, 'h> {
             let pieces = plan
                 .assemblies
                 .values()
-                .flat_map(Assembly::files)
-                .flat_map(Version::pieces)
+                .flat_map(|assembly| assembly.stored.pieces())
                 .filter(|&piece| is_at_hand(piece));
             pieces.map(|piece| Amount { files: 0, bytes: piece.record().length() }).sum::<Amount>()
         };

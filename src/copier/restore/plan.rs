@@ -27,14 +27,6 @@ pub struct Assembly<'h> {
     pub stored: Version<'h>,
     /// The path that it waits beside; `None` if it is only kept in case it comes to be wanted.
     pub beside: Option<&'h [u8]>,
-    /// Files of other branches of the set that go by the same id.
-    pub twins: Vec<Version<'h>>,
-}
-
-impl<'h> Assembly<'h> {
-    pub fn files(&self) -> impl Iterator<Item = Version<'h>> {
-        self.twins.iter().copied().chain([self.stored])
-    }
 }
 
 #[derive(Default)]
@@ -50,12 +42,7 @@ pub struct Plan<'h> {
 
 impl<'h> Plan<'h> {
     pub fn gather(&mut self, stored: Version<'h>, beside: Option<&'h [u8]>) {
-        let new = Assembly { stored, beside, twins: Vec::new() };
-        let assembly = self.assemblies.entry(id_of_stored(stored)).or_insert(new);
-        let is_other = |it: Version| it.first_record() != stored.first_record();
-        if stored.record().part().is_some() && assembly.files().all(is_other) {
-            assembly.twins.push(stored);
-        }
+        self.assemblies.entry(id_of_stored(stored)).or_insert(Assembly { stored, beside });
     }
 
     fn take(&mut self, id: String) -> Origin<'h> {

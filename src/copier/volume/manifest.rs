@@ -166,7 +166,10 @@ mod tests {
         };
         let content = Content {
             size: 10,
-            data: Data::part(Part { number: 2, first: 1, offset: 4, length: 6 }, Some([9; 32])),
+            data: Data::part(
+                Part { number: 2, first: 1, run: Some(1), offset: 4, length: 6 },
+                Some([9; 32]),
+            ),
             hash: [7; 32],
             links: vec![Link { path: b"b\n".to_vec(), stored: Stored::Nowhere }],
         };

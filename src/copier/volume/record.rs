@@ -111,6 +111,9 @@ pub struct Part {
     pub number: u32,
     /// The volume that holds part 1. It tells the versions of a file apart.
     pub first: u32,
+    /// The run that began the file, since two branches of a set can have a volume of that number.
+    /// Format 1 does not say.
+    pub run: Option<i64>,
     pub offset: u64,
     pub length: u64,
 }

@@ -142,6 +142,7 @@ impl Content {
         if let Some(part) = self.part() {
             sink.number(",\"part\":{\"number\":", part.number);
             sink.number(",\"first\":", part.first);
+            part.run.into_iter().for_each(|run| sink.number(",\"run\":", run));
             sink.number(",\"offset\":", part.offset);
             sink.number(",\"length\":", part.length);
             sink.put(b"}");

@@ -43,6 +43,7 @@ pub struct Baseline<'h> {
     pub evidence: Evidence,
     /// Sources of the set that this run leaves out.
     pub left_aside: &'h [Source],
+    pub next_run: i64,
 }
 
 impl<'h> Baseline<'h> {
@@ -113,7 +114,7 @@ pub fn compare(
         absences::refuse_if_unmounted(&gone, &mounts, reading)?;
     }
     let changes = Changes {
-        backlog: Backlog::everything(table),
+        backlog: Backlog::everything(table, baseline.next_run),
         reused: Reused::default(),
         counts: Counts::default(),
         sightings: Vec::new(),

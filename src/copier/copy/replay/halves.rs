@@ -39,6 +39,7 @@ pub fn halves(
             let part = Part {
                 number: 1,
                 first: header.rest_of.unwrap_or(header.volume),
+                run: Some(header.run),
                 offset: 0,
                 length: content.size,
             };

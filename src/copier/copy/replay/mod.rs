@@ -6,6 +6,7 @@ mod halves;
 mod originals;
 mod plan;
 mod redo;
+mod selection;
 mod template;
 
 pub use plan::from_plan;

@@ -2,12 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
+use super::budget::Budget;
 use crate::{
     copier::{
-        drive::Shape,
+        drive::{Rules, Shape},
         scan::SourceReader,
         volume::{
-            Header, Record, Trailer,
+            FORMAT, Header, MAX_VOLUMES, Record, Trailer,
+            line::Line,
             writer::{Item, ItemState},
         },
     },
@@ -37,6 +39,20 @@ pub enum Basis {
 impl Template {
     pub fn is_redo(&self) -> bool {
         matches!(self.basis, Basis::Redo { .. })
+    }
+
+    /// An empty volume of this shape, with the longest header and trailer that it may get.
+    pub fn budget(&self, shape: Shape) -> Budget {
+        let header = Header { format: FORMAT, ..self.header.clone() };
+        let (rest, most) = (Some(MAX_VOLUMES), u32::MAX);
+        let trailer = Trailer { rest, left_out: most, checksums: most, ..self.trailer };
+        Budget::new(shape, header.line_len() + trailer.line_len())
+    }
+
+    /// That of a redo's `--size`. A plan was made to fit its size, and is not held to it again.
+    pub fn size_budget(&self) -> Budget {
+        let asked = self.shape.filter(|_| self.is_redo());
+        self.budget(asked.unwrap_or(Shape::new(u64::MAX, Rules::LENGTHS)))
     }
 
     /// Why an item is left out.

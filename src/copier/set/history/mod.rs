@@ -90,8 +90,8 @@ impl History {
         Version { history: self, id }
     }
 
-    /// Parts belong together if they name the same first volume. Two branches of a set can both
-    /// have a volume of that number, so a first part from another run starts a file afresh.
+    /// Parts belong together if they name the same first volume and run. Those of format 1 name no
+    /// run, so there a first part from another run starts a file afresh.
     fn join_parts(&mut self) {
         let (mut files, mut file_of) = (Vec::<SplitFile>::new(), FxHashMap::default());
         let mut latest = FxHashMap::default();
@@ -99,8 +99,10 @@ impl History {
             let record = self.record(id);
             let Some((content, part)) = record.content().zip(record.part()) else { continue };
             let run = self.volumes[id.volume as usize].id.run;
-            let key = (&record.path, part.first, content.size, record.meta.mtime);
-            let known = latest.get(&key).filter(|&&(_, since)| part.offset > 0 || since == run);
+            let key = (&record.path, part.first, part.run, content.size, record.meta.mtime);
+            let known = latest
+                .get(&key)
+                .filter(|&&(_, since)| part.run.is_some() || part.offset > 0 || since == run);
             let position = known.map_or(files.len(), |&(position, _)| position);
             if position == files.len() {
                 latest.insert(key, (position, run));

@@ -40,6 +40,7 @@ pub fn part(path: &str, data: &str, range: std::ops::Range<usize>, first: u32) -
     let part = Part {
         number: 1 + u32::from(range.start > 0),
         first,
+        run: None,
         offset: range.start as u64,
         length: range.len() as u64,
     };
@@ -290,4 +291,32 @@ fn each_name_of_a_hard_link_has_its_own_history() {
     let history =
         History::new(vec![volume(1, 10, 0, vec![linked]), volume(2, 20, 10, vec![file("a", "y")])]);
     assert_eq!(files(&history, AsOf::Newest), ["a@2", "b@1"]);
+}
+
+#[test]
+fn a_branch_that_goes_on_later_joins_its_own_first_part() {
+    let begun_in = |run, mut record: Record| {
+        let Data::Part(stored) = &mut record.content_mut().unwrap().data else { panic!() };
+        stored.part.run = Some(run);
+        vec![record]
+    };
+    let history = History::new(vec![
+        volume(1, 10, 0, vec![]),
+        going_on(volume(2, 20, 10, begun_in(20, part("f", "aaaa", 0..2, 2)))),
+        going_on(volume(2, 30, 10, begun_in(30, part("f", "bbbb", 0..2, 2)))),
+        volume(3, 30, 30, begun_in(30, part("f", "bbbb", 2..4, 2))),
+        volume(3, 40, 20, begun_in(20, part("f", "aaaa", 2..4, 2))),
+    ]);
+    let lineage = history.lineage(AsOf::Newest);
+    let pieces = history.state(&lineage).current(b"f").unwrap().pieces();
+    assert_eq!(Vec::from_iter(pieces.map(|it| it.volume().id.run)), [20, 40]);
+}
+
+#[test]
+fn parts_of_two_writings_make_a_file_only_end_to_end() {
+    let parts = [0..2, 0..3, 2..6, 3..5].map(|range| part("f", "abcdef", range, 1));
+    let history = History::new(vec![volume(1, 10, 0, parts.into())]);
+    let file = history.versions_on(0).next().unwrap();
+    let without = |end| move |it: Version| it.record().part().unwrap().end() != end;
+    assert_eq!([2, 3].map(|end| file.reach(without(end))), [Some(5), Some(6)]);
 }

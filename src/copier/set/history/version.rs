@@ -1,6 +1,6 @@
 //! A record, with the data that it stands for.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 use super::{History, KnownVolume, RecordId, SplitFile};
 use crate::copier::volume::{Body, Content, Data, Hash, Holder, Part, Record};
@@ -109,14 +109,28 @@ impl<'h> Version<'h> {
         self.whole_hash().map(|hash| ContentKey::of(&hash)).or_else(of_parts).unwrap_or_default()
     }
 
-    /// How far the pieces that `has` accepts reach without a gap; `None` if it accepts no first one.
-    pub fn reach(self, mut has: impl FnMut(Version<'h>) -> bool) -> Option<u64> {
-        let contents =
-            self.pieces().filter(|&piece| has(piece)).filter_map(|piece| piece.record().content());
-        contents.fold(None, |reach, piece| match reach.unwrap_or(0) {
-            end if piece.offset() <= end => Some(end.max(piece.end())),
-            _ => reach,
-        })
+    /// Of the pieces that `has` accepts, those that join end to end from the file's start and go
+    /// furthest. Two writings of a volume may have cut the file in different places.
+    pub fn joining(self, mut has: impl FnMut(Version<'h>) -> bool) -> Vec<Version<'h>> {
+        let mut by_end = BTreeMap::new();
+        for (piece, content) in self.pieces().zip(self.contents()).filter(|it| has(it.0)) {
+            if content.offset() == 0 || by_end.contains_key(&content.offset()) {
+                by_end.entry(content.end()).or_insert((piece, content.offset()));
+            }
+        }
+        let before = |&&(_, offset): &&(Version, u64)| by_end.get(&offset).filter(|_| offset > 0);
+        let mut pieces: Vec<Version> =
+            std::iter::successors(by_end.values().next_back(), before).map(|it| it.0).collect();
+        pieces.reverse();
+        pieces
+    }
+
+    /// Where [`Self::joining`] ends; `None` if `has` accepts no first piece.
+    pub fn reach(self, has: impl FnMut(Version<'h>) -> bool) -> Option<u64> {
+        match self.split_file() {
+            Some(_) => Some(self.joining(has).last()?.record().content()?.end()),
+            None => self.pieces().any(has).then(|| self.size()),
+        }
     }
 
     pub fn is_whole_on(self, has: impl FnMut(Version<'h>) -> bool) -> bool {
@@ -125,17 +139,10 @@ impl<'h> Version<'h> {
 
     /// Sound pieces that join end to end into the file; all its pieces if there are none such.
     pub fn best_pieces(self) -> Vec<Version<'h>> {
-        let mut by_end = FxHashMap::default();
-        for (piece, content) in self.pieces().zip(self.contents()).filter(|it| it.0.is_sound()) {
-            if content.offset() == 0 || by_end.contains_key(&content.offset()) {
-                by_end.entry(content.end()).or_insert((piece, content.offset()));
-            }
+        match self.is_whole_on(Version::is_sound) {
+            true => self.joining(Version::is_sound),
+            false => self.pieces().collect(),
         }
-        let before = |&&(_, offset): &&(Version, u64)| by_end.get(&offset).filter(|_| offset > 0);
-        let mut pieces: Vec<Version> =
-            std::iter::successors(by_end.get(&self.size()), before).map(|it| it.0).collect();
-        pieces.reverse();
-        if pieces.is_empty() { self.pieces().collect() } else { pieces }
     }
 
     /// For a piece: whether nothing is known against its data.

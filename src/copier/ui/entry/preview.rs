@@ -65,7 +65,7 @@ impl Preview {
 
 fn answer(job: &Job, PlanRequest { unticked, shapes }: PlanRequest) -> PlanSummary {
     let table = &job.table;
-    let mut backlog = Backlog::everything(table);
+    let mut backlog = Backlog::everything(table, crate::sys::Time::now().as_micros());
     unticked
         .into_iter()
         .flat_map(|top| table.below(top).chain([top]))

@@ -114,7 +114,7 @@ impl Bench {
 fn part_of(file: &Record, number: u32, offset: u64, length: u64) -> Record {
     let size = file.length();
     let data = Data::part(
-        Part { number, first: 1, offset, length },
+        Part { number, first: 1, run: None, offset, length },
         (offset + length == size).then_some(UNHASHED),
     );
     Record {

@@ -1,0 +1,182 @@
+//! Which of a template's records go on the volume, which wait for another, and which are left out.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{budget::Budget, halves::halves, originals::Originals, template::Template};
+use crate::{
+    copier::{
+        drive::Shape,
+        scan::Omission,
+        volume::{
+            Body, Meta, Record, Stored,
+            writer::{Item, ItemState},
+        },
+    },
+    sys::parents,
+};
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Fate {
+    Waiting,
+    /// Waiting, and to be read from this path.
+    Found(Vec<u8>),
+    Taken,
+    LeftOut(String),
+}
+
+/// What the manifest says of a file that is left out. One that lacks a later part tells by itself
+/// that it is not whole.
+pub fn notes_of(record: &Record, fate: &Fate) -> Vec<Record> {
+    let is_noted = matches!(fate, Fate::LeftOut(_))
+        && record.content().is_none_or(|content| content.offset() == 0);
+    let note = |path: &[u8]| Record {
+        path: path.to_vec(),
+        stored: Stored::Nowhere,
+        meta: Meta::default(),
+        body: Body::Omitted,
+    };
+    record.paths().filter(|_| is_noted).map(note).collect()
+}
+
+pub struct Selection {
+    pub template: Template,
+    /// By the record's position.
+    pub fates: Vec<Fate>,
+    /// Positions, by path.
+    pub folders: FxHashMap<Vec<u8>, usize>,
+}
+
+impl Selection {
+    pub fn new(template: Template) -> Self {
+        let folders = template.records.iter().enumerate().filter(|(_, it)| it.body == Body::Folder);
+        Self {
+            fates: vec![Fate::Waiting; template.records.len()],
+            folders: folders.map(|(position, it)| (it.path.clone(), position)).collect(),
+            template,
+        }
+    }
+
+    pub fn waiting(&self) -> impl Iterator<Item = usize> {
+        (0..self.fates.len())
+            .filter(|&position| matches!(self.fates[position], Fate::Waiting | Fate::Found(_)))
+    }
+
+    /// The positions of the folders that a record lies in.
+    pub fn folders_above(&self, position: usize) -> impl Iterator<Item = usize> {
+        self.template.records[position]
+            .paths()
+            .flat_map(parents)
+            .filter_map(|path| self.folders.get(path).copied())
+    }
+
+    /// The records that wait, with their folders.
+    pub fn rest(&self) -> Vec<Record> {
+        let positions: FxHashSet<usize> =
+            self.waiting().flat_map(|it| self.folders_above(it).chain([it])).collect();
+        let mut rest: Vec<Record> =
+            positions.into_iter().map(|it| self.template.records[it].clone()).collect();
+        rest.sort_unstable_by(Record::by_path);
+        rest
+    }
+
+    pub fn problems(&self) -> Vec<Omission> {
+        let left_out =
+            self.template.records.iter().zip(&self.fates).filter_map(|(record, fate)| match fate {
+                Fate::LeftOut(reason) => {
+                    Some(record.paths().map(move |path| Omission::failure(path, reason)))
+                }
+                _ => None,
+            });
+        let mut problems: Vec<Omission> = left_out.flatten().collect();
+        problems.dedup();
+        problems
+    }
+
+    /// Takes a record with the folders that it needs, if all of them fit.
+    pub fn take(&mut self, position: usize, budgets: &mut [Budget]) -> bool {
+        let mut needed: Vec<usize> = self
+            .folders_above(position)
+            .filter(|&it| self.fates[it] != Fate::Taken)
+            .chain([position])
+            .collect();
+        needed.sort_unstable();
+        needed.dedup();
+        let records: Vec<&Record> = needed.iter().map(|&it| &self.template.records[it]).collect();
+        let fits = budgets.iter().all(|budget| budget.room_with(&records).is_some());
+        if fits {
+            budgets.iter_mut().for_each(|budget| budget.add(&records));
+            needed.into_iter().for_each(|it| self.fates[it] = Fate::Taken);
+        }
+        fits
+    }
+
+    /// Where the source has a record's file, as far as is known.
+    fn source_path(&self, position: usize) -> &[u8] {
+        match &self.fates[position] {
+            Fate::Found(path) => path,
+            _ => &self.template.records[position].path,
+        }
+    }
+
+    /// Cuts the first waiting file that is a part, or too large for any such volume, so that its
+    /// start fits. Gives its position. `empty` are the same budgets with nothing in them.
+    pub fn cut_one(
+        &mut self,
+        budgets: &[Budget],
+        empty: &[Budget],
+        drive: Shape,
+        originals: &mut Originals,
+    ) -> Option<usize> {
+        let with_folders = |position: usize| {
+            self.folders_above(position)
+                .chain([position])
+                .map(|it| &self.template.records[it])
+                .collect::<Vec<_>>()
+        };
+        let is_too_large = |position: usize| {
+            empty.iter().any(|budget| budget.room_with(&with_folders(position)).is_none())
+        };
+        let is_to_cut = |&it: &usize| {
+            self.template.records[it].length() > 1
+                && (self.template.records[it].part().is_some() || is_too_large(it))
+        };
+        let position = self.waiting().find(is_to_cut)?;
+        let record = self.template.records[position].clone();
+        let fits = |length: u64| {
+            let mut needed: Vec<&Record> = self
+                .folders_above(position)
+                .filter(|&it| self.fates[it] != Fate::Taken)
+                .map(|it| &self.template.records[it])
+                .collect();
+            let halves = halves(&self.template, &record, length, drive);
+            needed.extend(halves.as_ref().map(|(head, _)| head));
+            budgets.iter().all(|budget| budget.room_with(&needed).is_some())
+        };
+        let (mut length, mut too_long) = (0, record.length());
+        while too_long - length > 1 {
+            let middle = length + (too_long - length) / 2;
+            (length, too_long) = if fits(middle) { (middle, too_long) } else { (length, middle) };
+        }
+        let (content, (mut head, mut tail)) = (
+            record.content().filter(|_| length > 0)?,
+            halves(&self.template, &record, length, drive)?,
+        );
+        let own = self.source_path(position).to_vec();
+        let is_own = originals.hash(&own, content.offset(), content.length()) == Some(content.hash);
+        let Some(path) = is_own.then_some(own).or_else(|| originals.find(content)) else {
+            self.fates[position] = Fate::LeftOut(
+                self.template
+                    .reason_for(&Item { state: ItemState::Changed, ..Item::new(record, 0, None) }),
+            );
+            return self.cut_one(budgets, empty, drive, originals);
+        };
+        for half in [&mut head, &mut tail].into_iter().filter_map(Record::content_mut) {
+            half.hash = originals.hash(&path, half.offset(), half.length())?;
+        }
+        self.template.records[position] = head;
+        self.template.records.push(tail);
+        self.fates[position] = Fate::Found(path.clone());
+        self.fates.push(Fate::Found(path));
+        Some(position)
+    }
+}

@@ -1,0 +1,171 @@
+//! What a restore knows of its set and its target: from volumes, the catalog and earlier runs.
+
+use std::path::Path;
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    Settings,
+    memory::{self, Memory},
+    target::{HIDDEN, work_folder_of},
+};
+use crate::{
+    copier::{
+        Error, Watch,
+        scan::Omission,
+        set::{
+            SetFolder,
+            history::{AsOf, History, KnownVolume, Lineage},
+            known::{self, Detail},
+        },
+        volume::{SetId, VolumeId, reader::Sealed},
+    },
+    sys::Folder,
+    text::{counted, ranges},
+};
+
+pub struct Knowledge<'a> {
+    pub settings: &'a Settings,
+    pub id: Option<SetId>,
+    pub history: History,
+    pub memory: Memory,
+    /// Whether earlier runs, or passes, have put files of the set into the target.
+    pub is_continued: bool,
+    /// Whether this run interrupts an unfinished restore of more, whose working files must stay.
+    pub is_aside: bool,
+    /// What is wrong with the volumes themselves.
+    pub damage: Vec<Omission>,
+}
+
+impl<'a> Knowledge<'a> {
+    pub fn new(
+        settings: &'a Settings,
+        volumes: &[Sealed],
+        damage: Vec<Omission>,
+    ) -> Result<Self, Error> {
+        let id = volumes.first().and_then(|volume| volume.id);
+        let (history, memory, is_continued, is_aside) = Default::default();
+        let mut known = Self { settings, id, history, memory, is_continued, is_aside, damage };
+        known.load(volumes).map(|()| known)
+    }
+
+    /// Notes that no volume is at hand any longer.
+    pub fn put_away(&mut self) {
+        let mut volumes = std::mem::take(&mut self.history).into_volumes();
+        volumes.iter_mut().for_each(|volume| volume.at_hand = None);
+        self.history = History::new(volumes);
+    }
+
+    pub fn catalog_folder(&self) -> Option<SetFolder> {
+        self.settings.catalog.as_ref()?.folder_of(self.id?)
+    }
+
+    /// Adds these volumes to those at hand.
+    pub fn load(&mut self, volumes: &[Sealed]) -> Result<(), Error> {
+        let (folder, mut new) = (self.catalog_folder(), Vec::new());
+        for sealed in volumes {
+            let (volume, damage) = known::from_drive(sealed, folder.as_ref())?;
+            let is_later =
+                matches!(self.settings.as_of, AsOf::Volume(last) if volume.slot() > last);
+            self.damage.extend(damage.filter(|_| !is_later));
+            new.push(volume);
+        }
+        let ids: FxHashSet<VolumeId> = new.iter().map(|volume| volume.id).collect();
+        let old = std::mem::take(&mut self.history).into_volumes();
+        new.extend(
+            old.into_iter().filter(|volume| volume.at_hand.is_some() || !ids.contains(&volume.id)),
+        );
+        self.history = History::new(new);
+        Ok(())
+    }
+
+    /// Adds what the catalog and an unfinished restore know. True if anything is in the target.
+    pub fn recall(&mut self, target: &Path) -> Result<bool, Error> {
+        let work = Folder::open(target)
+            .and_then(|root| root.child(&work_folder_of(self.id.unwrap_or_default())));
+        let (work, catalog) =
+            (work.ok().map(|it| SetFolder::with_prefix(it, HIDDEN)), self.catalog_folder());
+        let mut volumes = std::mem::take(&mut self.history).into_volumes();
+        for folder in [&catalog, &work] {
+            let known =
+                volumes.iter().filter(|it| it.header.is_some()).map(|volume| volume.id).collect();
+            volumes.extend(known::filed(folder.as_ref(), Detail::Records, &known)?.0);
+        }
+        self.history = History::new(volumes);
+        // What earlier runs put into a folder that is empty now is gone.
+        let is_in_use = target.read_dir().is_ok_and(|mut entries| entries.next().is_some());
+        let in_catalog = || {
+            Memory::read(catalog.as_ref().filter(|_| is_in_use)?, &memory::name_in_catalog(target))
+        };
+        self.memory = work
+            .and_then(|work| Memory::read(&work, memory::NAME_IN_TARGET))
+            .or_else(in_catalog)
+            .unwrap_or_default();
+        // Restoring afresh from everything is no continuation, and so replaces nothing unasked.
+        let at_hand: FxHashSet<u32> = self.at_hand().map(|volume| volume.id.number).collect();
+        self.is_continued =
+            self.memory.unfinished || self.memory.volumes().iter().any(|it| !at_hand.contains(it));
+        let only: Vec<String> =
+            self.settings.only.iter().map(|pattern| pattern.text().to_owned()).collect();
+        self.is_aside = self.memory.unfinished && !only.is_empty() && only != self.memory.only;
+        if !self.is_aside {
+            self.memory.only = only;
+        }
+        Ok(is_in_use)
+    }
+
+    fn at_hand(&self) -> impl Iterator<Item = &KnownVolume> {
+        self.history.volumes().iter().filter(|volume| volume.at_hand.is_some())
+    }
+
+    /// Whether the set may have later runs than any that is known here.
+    pub fn may_go_on(&self) -> bool {
+        self.history.volumes().last().is_some_and(|newest| newest.place.is_imported)
+    }
+
+    /// An `--as-of` past the end of a set that was written here means its end.
+    pub fn lineage(&self) -> (AsOf, Lineage) {
+        let as_of = match self.settings.as_of {
+            AsOf::Volume(number) if number > self.history.top_number() && !self.may_go_on() => {
+                AsOf::Newest
+            }
+            as_of => as_of,
+        };
+        (as_of, self.history.lineage(as_of))
+    }
+
+    /// What the user should know of the state that was restored.
+    pub fn advise(&self, watch: Watch) {
+        let (as_of, lineage) = self.lineage();
+        if as_of != self.settings.as_of {
+            watch.notice(format!(
+                "the set ends with volume {}, so this is its newest state",
+                self.history.top_number()
+            ));
+        }
+        let last_run = self
+            .catalog_folder()
+            .zip(lineage.head)
+            .filter(|_| as_of == AsOf::Newest)
+            .and_then(|(folder, head)| folder.last_run(head));
+        if let count @ 1.. = last_run.map_or(self.history.left_out(&lineage), |run| run.left_out) {
+            watch.notice(format!(
+                "the last copy to this set had to leave out {}",
+                counted(count.into(), "path")
+            ));
+        }
+        if last_run.is_some_and(|run| run.unfinished) {
+            watch.notice("a later copy to this set was begun, and sealed no volume");
+        }
+        let others = self.history.side_branches(&lineage);
+        if as_of == AsOf::Newest && !others.is_empty() && !lineage.is_partial() {
+            watch.notice(format!(
+                "the set was continued twice from one point; this is the later run's state, and the other volume {} is not part of it",
+                ranges(&others)
+            ));
+        }
+        if self.memory.has_damage() {
+            watch.notice("after `copyplus verify` on a damaged volume, the next update stores its damaged files again");
+        }
+    }
+}
