@@ -1,6 +1,7 @@
 //! The copier. Its jobs report through events and know no terminal; `ui` draws them.
 
 mod amount;
+mod closers;
 pub mod copy;
 pub mod drive;
 mod error;

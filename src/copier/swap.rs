@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use crate::{
     copier::{
         Answer, DriveRequest, Error, Watch,
-        drive::{Drive, mount_point, mounted_drives},
+        drive::{Drive, mounted_drives},
         error::Context,
         volume::reader::{self, Sealed},
     },
-    sys::MountWatch,
+    sys::{Mount, MountWatch},
     text::{ranges, shown},
 };
 
@@ -29,7 +29,7 @@ pub struct DriveSlot {
 
 impl DriveSlot {
     pub fn of(path: &Path) -> Self {
-        Self { path: path.to_owned(), mount: mount_point(path) }
+        Self { path: path.to_owned(), mount: Mount::of(path).path }
     }
 
     /// The same folder on a drive that is mounted elsewhere.
@@ -41,7 +41,7 @@ impl DriveSlot {
 
     /// Whether `path` lies where this drive was mounted, with no drive there now.
     pub fn is_bare(&self, path: &Path) -> bool {
-        path.starts_with(&self.mount) && !mount_point(path).starts_with(&self.mount)
+        path.starts_with(&self.mount) && !Mount::of(path).path.starts_with(&self.mount)
     }
 
     fn is_near(&self, mount: &Path) -> bool {
@@ -85,11 +85,14 @@ pub fn next_drive<T>(
                     let before = std::mem::replace(&mut drives, list());
                     // A quick swap at the same place leaves the list as it was.
                     let is_new = |it: &&Drive| {
-                        it.mount == slot.mount || before.iter().all(|old| old.mount != it.mount)
+                        it.mount.path == slot.mount
+                            || before.iter().all(|old| old.mount.path != it.mount.path)
                     };
-                    let new =
-                        drives.iter().filter(is_new).filter(|drive| slot.is_near(&drive.mount));
-                    break (new.map(|drive| slot.on(&drive.mount)).collect(), false);
+                    let new = drives
+                        .iter()
+                        .filter(is_new)
+                        .filter(|drive| slot.is_near(&drive.mount.path));
+                    break (new.map(|drive| slot.on(&drive.mount.path)).collect(), false);
                 }
                 None => {}
             }

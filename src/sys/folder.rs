@@ -86,10 +86,6 @@ impl Folder {
         self.dir.create_dir(path_of(name))
     }
 
-    pub fn stat(&self, name: &[u8]) -> io::Result<Stat> {
-        self.dir.symlink_metadata(path_of(name)).map(Stat::from)
-    }
-
     pub fn stat_through_link(&self, name: &[u8]) -> io::Result<Stat> {
         self.dir.metadata(path_of(name)).map(Stat::from)
     }
@@ -233,7 +229,8 @@ impl Folder {
         self.remove_file(&draft)?;
         let written = self.create(&draft, 0o666).and_then(|mut file| {
             fill(&mut file)?;
-            file.sync_all()?;
+            super::flush_file(&file)?;
+            super::close(file)?;
             self.rename(&draft, name)?;
             self.flush()
         });

@@ -4,6 +4,8 @@
 //! [`Folder`] handles, so it cannot be led astray by a link or by a drive that is unmounted.
 
 mod folder;
+mod lock;
+mod mount;
 mod signals;
 mod stat;
 mod trail;
@@ -24,10 +26,13 @@ use std::{
 };
 
 pub use folder::Folder;
+pub use lock::{LOCK_FILE, Lock};
+pub use mount::{Inodes, Mount};
 pub use os::{
-    MountWatch, forget_cached, keep_descriptors_private, mounts, open_source, punch_hole, read_at,
-    remove_xattr, reserve, set_mode, set_mtime, set_owner, set_xattr, user_id, write_at,
-    xattr_names,
+    MountWatch, close, drive_folders, file_handle, flush_file, forget_cached,
+    is_drive_flush_trusted, keep_descriptors_private, mounts, open_source, punch_hole, read_at,
+    release_cache, remove_xattr, reserve, set_mode, set_mtime, set_owner, set_xattr, user_id,
+    write_at, xattr_names,
 };
 pub use signals::interrupt_flag;
 pub use stat::{FileId, FileKind, Stamp, Stat, Time};
@@ -35,13 +40,6 @@ pub use trail::{Missing, Trail, join_path, parents, split_path};
 
 /// An extended attribute's name and value.
 pub type Xattr = (Vec<u8>, Vec<u8>);
-
-pub struct Mount {
-    pub device: u64,
-    pub path: PathBuf,
-    /// Whether an inode number names one file, from one mounting to the next.
-    pub has_true_inodes: bool,
-}
 
 /// What a mounted file system says of its room.
 #[derive(Clone, Copy, Debug)]
@@ -65,10 +63,14 @@ pub enum Format {
     Ext4,
     Xfs,
     Btrfs,
+    Iso9660,
+    Udf,
     /// Another one, on which one flush serves every file.
     Other,
     /// Another one, on which each file must be flushed by itself.
     Opaque,
+    /// The same, and other machines may be using it.
+    Share,
 }
 
 pub fn path_of(bytes: &[u8]) -> Cow<'_, Path> {

@@ -3,13 +3,13 @@
 //! It keeps no extended attributes and flushes file by file.
 
 use std::{
-    fs::{self, File, OpenOptions, TryLockError},
+    fs::{self, File, OpenOptions},
     io::{self, Read, Seek, SeekFrom, Write},
     path::Path,
     time::{Duration, UNIX_EPOCH},
 };
 
-use super::{FileKind, Folder, Format, Space, Time, Xattr, bytes_of, path_of};
+use super::{FileKind, Folder, Format, Space, Stat, Time, Xattr, bytes_of, path_of};
 
 fn unsupported<T>() -> io::Result<T> {
     Err(io::ErrorKind::Unsupported.into())
@@ -60,9 +60,39 @@ pub fn punch_hole(_: &File, _: u64, _: u64) -> io::Result<()> {
     unsupported()
 }
 
-pub fn mounts() -> &'static [super::Mount] {
-    &[]
+pub fn mounts() -> Vec<super::Mount> {
+    Vec::new()
 }
+
+pub fn mount_of(_: &Path) -> Option<super::Mount> {
+    None
+}
+
+pub fn drive_folders() -> io::Result<Vec<std::path::PathBuf>> {
+    let disks =
+        sysinfo::Disks::new_with_refreshed_list_specifics(sysinfo::DiskRefreshKind::nothing())
+            .map_err(|error| io::Error::other(error.to_string()))?;
+    Ok(disks.iter().map(|disk| disk.mount_point().to_owned()).collect())
+}
+
+pub fn is_drive_flush_trusted() -> bool {
+    false
+}
+
+pub fn flush_file(file: &File) -> io::Result<()> {
+    file.sync_all()
+}
+
+/// Every file has been flushed by now, so no error is left for closing to report.
+pub fn close(_: File) -> io::Result<()> {
+    Ok(())
+}
+
+pub fn file_handle(_: &File) -> Option<Vec<u8>> {
+    None
+}
+
+pub fn release_cache(_: &File, _: std::ops::Range<u64>) {}
 
 pub fn remove_xattr(_: &File, _: &[u8]) -> io::Result<()> {
     unsupported()
@@ -115,6 +145,10 @@ impl Folder {
     pub fn child(&self, name: &[u8]) -> io::Result<Self> {
         self.expect(name, FileKind::Folder)?;
         self.child_through_link(name)
+    }
+
+    pub fn stat(&self, name: &[u8]) -> io::Result<Stat> {
+        self.dir.symlink_metadata(path_of(name)).map(Stat::from)
     }
 
     pub fn as_file(&self) -> io::Result<File> {
@@ -195,13 +229,6 @@ impl Folder {
     /// Files are flushed one by one here; see [`Format::Opaque`].
     pub fn flush_drive(&self) -> io::Result<()> {
         self.flush()
-    }
-
-    pub fn lock(&self, shared: bool) -> bool {
-        // The lock belongs to the open folder, so it outlives this duplicate of its handle.
-        let Ok(folder) = self.as_file() else { return true };
-        let locked = if shared { folder.try_lock_shared() } else { folder.try_lock() };
-        !matches!(locked, Err(TryLockError::WouldBlock))
     }
 
     pub fn space(&self) -> io::Result<Space> {

@@ -4,9 +4,10 @@ use std::{
     fs::File,
     io,
     path::Path,
-    sync::LazyLock,
     time::{SystemTime, UNIX_EPOCH},
 };
+
+use super::Inodes;
 
 /// A moment, from the start of 1970.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -50,7 +51,7 @@ pub enum FileKind {
     Special,
 }
 
-/// Tells one file from every other that is mounted.
+/// Tells one file from every other that is mounted, if [`Stat::has_sure_id`] says so.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId {
     pub device: u64,
@@ -80,9 +81,13 @@ pub struct Stat {
 pub struct Stamp(pub u64);
 
 impl Stamp {
-    /// False on file systems whose inode numbers mean nothing. There two files may share a stamp.
+    /// False on file systems whose inode numbers may repeat. There two files may share a stamp.
     pub fn has_identity(self) -> bool {
         self.0 & 1 == 1
+    }
+
+    pub fn without_identity(self) -> Self {
+        Self(self.0 & !1)
     }
 }
 
@@ -146,13 +151,19 @@ stat_from!(walkdir, walkdir::os::unix);
 stat_from!(std::fs, std::os::unix::fs);
 
 impl Stat {
+    pub fn inodes(&self) -> Inodes {
+        if self.id.inode == 0 { Inodes::MadeUp } else { Inodes::on(self.id.device) }
+    }
+
+    /// Whether no other file can have its id.
+    pub fn has_sure_id(&self) -> bool {
+        self.inodes() == Inodes::Unique
+    }
+
     /// The device is left out, since its number changes from one boot to the next.
     pub fn stamp(&self) -> Stamp {
-        static WITHOUT_INODES: LazyLock<Vec<u64>> = LazyLock::new(|| {
-            super::mounts().iter().filter(|it| !it.has_true_inodes).map(|it| it.device).collect()
-        });
-        let has_identity = self.id.inode != 0 && !WITHOUT_INODES.contains(&self.id.device);
-        let inode = if has_identity { self.id.inode } else { 0 };
+        let inodes = self.inodes();
+        let inode = if inodes == Inodes::MadeUp { 0 } else { self.id.inode };
         let Time { seconds, nanos } = self.mtime;
         // SplitMix64's finaliser, which never maps two values to one.
         let mix = |sum: u64, word: u64| {
@@ -162,7 +173,7 @@ impl Stat {
             sum ^ sum >> 31
         };
         let words = [inode, self.len, seconds as u64, nanos.into(), self.ctime as u64];
-        Stamp(words.into_iter().fold(0, mix) << 1 | u64::from(has_identity))
+        Stamp(words.into_iter().fold(0, mix) << 1 | u64::from(inodes == Inodes::Unique))
     }
 
     /// The time, in nanoseconds, after which a write is sure to change the stamp. File systems

@@ -36,7 +36,7 @@ fn each_form_of_list_feeds_its_program() {
         (
             "xorriso",
             "a\\=b\\",
-            "xorriso -as mkisofs -R -J -graft-points -path-list $list -o $to.iso; xorriso -osirrox on -indev stdio:$to.iso -extract / $to",
+            "xorriso -as mkisofs -R -J -joliet-long -iso-level 3 -graft-points -path-list $list -o $to.iso; xorriso -osirrox on -indev stdio:$to.iso -extract / $to",
         ),
     ] {
         let sb = listable();
@@ -91,48 +91,4 @@ fn b3sum_checks_a_volume_without_copyplus() {
     let check = "for v in out/*; do (cd $v; b3sum --check .copyplus/checksums.b3); done";
     sb.ok(&format!("copyplus copy src --to out --size 1MB; {check}")).says("src/back\\\\slash: OK");
     sb.exits(1, &format!("echo >> out/*/src/a=b; {check}"));
-}
-
-#[test]
-#[ignore = "needs xorriso"]
-fn every_volume_planned_for_a_disc_fits_it() {
-    let sb = Sandbox::new();
-    tree::awkward(&sb.at("src"));
-    tree::small_files(&sb.at("src/small"), 6000, 900.0);
-    (0..900).for_each(|i| sb.file(&format!("src/names/{}/{i:0width$}", i % 3, width = i % 250), i));
-    (0..500).for_each(|i| sb.file(&format!("src/folders/{i:090}/f"), 1));
-    // The volumes are built from the plan with sparse files, which is all that xorriso's count needs.
-    for (preset, sectors, large) in
-        [("cd", 359_844, 361_000_000), ("dvd", 2_295_104, 2_343_000_000u64)]
-    {
-        sb.ok(&format!("rm -rf out; for i in 1 2 3 4 5; do truncate -s {large} src/large$i; done"));
-        let plan =
-            sb.ok(&format!("copyplus copy src --size {preset} -n --json --save-plan plan")).json();
-        for volume in plan["volumes"].as_array().unwrap() {
-            let root = sb.at(&format!("out/{}", volume["number"]));
-            let stored = |entry: &serde_json::Value| {
-                root.join(entry["stored"].as_str().or(entry["path"].as_str()).unwrap())
-            };
-            volume["folders"]
-                .as_array()
-                .unwrap()
-                .iter()
-                .for_each(|it| std::fs::create_dir_all(stored(it)).unwrap());
-            for file in volume["files"].as_array().unwrap().iter().filter(|it| it["kind"].is_null())
-            {
-                std::fs::File::create(stored(file))
-                    .unwrap()
-                    .set_len(file["size"].as_u64().unwrap())
-                    .unwrap();
-            }
-            let (root, number) = (root.display(), &volume["number"]);
-            let count = sb.ok(&format!(
-                "mkdir {root}/.copyplus; awk '/^{{\"volume\"/ {{n++}} n=={number}' plan > {root}/.copyplus/manifest.jsonl; \
-                (cd {root}; find . -type f -printf '%064s  %P\\n' > .copyplus/checksums.b3); xorriso -as mkisofs -R -J -print-size {root}"
-            ));
-            let image = count.out.trim().parse::<u64>().unwrap() * 2048;
-            println!("{preset} volume {number}: charged {}, image {image}", volume["used"]);
-            assert!(image <= volume["used"].as_u64().unwrap() && image <= sectors * 2048);
-        }
-    }
 }

@@ -77,7 +77,7 @@ pub struct Volumes {
 #[command(next_help_heading = "Volumes")]
 pub struct Sizing {
     /// The most that a volume holds, records included: 700MB, 4GiB, floppy, cd, dvd, dvd-dl, bd,
-    /// bd-dl, bd-xl, or a list whose last repeats [default: the drive's free space]
+    /// bd-dl, bd-xl, bd-re, bd-re-dl, bd-re-xl, or a list whose last repeats [default: the drive's free space]
     #[arg(long, value_name = "SIZE", allow_hyphen_values = true, value_parser = |text: &str| parse_sizes(text).map(Sizes))]
     pub size: Option<Sizes>,
     /// Charge as this file system would, for a drive that is not at hand
@@ -86,6 +86,9 @@ pub struct Sizing {
     /// Its cluster size, such as 32KiB [default: the usual one for --size]
     #[arg(long, value_name = "SIZE", requires = "size", value_parser = parse_cluster)]
     pub cluster: Option<u64>,
+    /// Store names that Windows, discs and rclone all keep, and links only in the manifest
+    #[arg(long, num_args = 0..=1, require_equals = true, default_value = "false", default_missing_value = "true", action = clap::ArgAction::Set, value_name = "BOOL", hide_possible_values = true, hide_default_value = true)]
+    pub portable: bool,
     /// Leave this much of each drive, or of each --size, free
     #[arg(long, value_name = "SIZE|PERCENT")]
     pub reserve: Option<Reserve>,
@@ -190,7 +193,7 @@ pub struct Running {
     #[arg(long)]
     pub verify: bool,
     /// Run this shell command after each seal, with COPYPLUS_VOLUME, COPYPLUS_NUMBER,
-    /// COPYPLUS_BYTES and COPYPLUS_SET in its environment
+    /// COPYPLUS_BYTES, COPYPLUS_SET and COPYPLUS_LABEL in its environment
     #[arg(long, value_name = "COMMAND")]
     pub on_sealed: Option<OsString>,
     #[command(flatten)]

@@ -10,10 +10,11 @@ use crate::{
 };
 
 /// Only these are ever taken from a manifest, so none can name a command or a file.
-const REMEMBERED: [&str; 11] = [
+const REMEMBERED: [&str; 12] = [
     "size",
     "fs",
     "cluster",
+    "portable",
     "reserve",
     "max-files",
     "algorithm",

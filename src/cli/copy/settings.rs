@@ -13,7 +13,7 @@ use crate::{
     cli::Failure,
     copier::{
         copy::{ListFormat, Lists, Mode, Settings},
-        drive::{Reserve, Rules, Shape},
+        drive::{Abilities, Reserve, Rules, Shape},
         plan::{Oversize, Policy},
         scan::{self, Filter, Rule, Source, split_list},
         set::Catalog,
@@ -70,6 +70,7 @@ pub fn resolve(mode: Mode, args: Args) -> Result<Settings, Failure> {
         reserve: volumes.sizing.reserve.filter(|_| sizes.is_empty()).unwrap_or(Reserve::NONE),
         sizes,
         to: volumes.to,
+        portable: volumes.sizing.portable,
         swap: volumes.swap,
         policy,
         set: set.set,
@@ -94,6 +95,10 @@ fn sizes(mode: Mode, volumes: &Volumes, packing: &Packing) -> Result<Vec<Shape>,
             .into_iter()
             .collect());
     };
+    let hold_names = |shape: Shape| match volumes.sizing.portable {
+        true => Shape { abilities: shape.abilities.and(Abilities::PORTABLE), ..shape },
+        false => shape,
+    };
     let reduce = |shape: Shape| match shape
         .capacity
         .checked_sub(volumes.sizing.reserve.map_or(0, |it| it.of(shape.capacity)))
@@ -107,7 +112,7 @@ fn sizes(mode: Mode, volumes: &Volumes, packing: &Packing) -> Result<Vec<Shape>,
     sizes
         .0
         .iter()
-        .map(|size| reduce(size.shape(volumes.sizing.fs, volumes.sizing.cluster)))
+        .map(|size| reduce(hold_names(size.shape(volumes.sizing.fs, volumes.sizing.cluster))))
         .collect()
 }
 

@@ -9,7 +9,7 @@ use super::Settings;
 use crate::{
     copier::{
         Error,
-        drive::{Drive, PROBE_FOLDER, Reserve, Shape, probe},
+        drive::{Abilities, Drive, PROBE_FOLDER, Reserve, Shape, is_litter, probe},
         error::Context,
         scan::{Filter, Source},
         volume::{
@@ -18,7 +18,7 @@ use crate::{
             writer::{self, Reading},
         },
     },
-    sys::{self, FileId, Folder, Stat},
+    sys::{self, Folder, Lock, Stat},
     text::shown,
 };
 
@@ -47,6 +47,7 @@ pub struct Destination {
     pub found: Vec<VolumeFolder>,
     /// Machines that follow one plan may write side by side.
     shared: bool,
+    lock: Option<Lock>,
     is_prepared: bool,
 }
 
@@ -68,9 +69,20 @@ impl Destination {
         let path = sys::resolve(typed).or_refuse("use the destination", typed)?;
         let (folder, missing) =
             Folder::open_nearest(&path).or_refuse("open the destination", typed)?;
-        let drive = Drive::measure(&folder).or_refuse("measure", typed)?;
-        let mut destination =
-            Self { path, folder, missing, drive, found: Vec::new(), shared, is_prepared: false };
+        let mut drive = Drive::measure(&folder).or_refuse("measure", typed)?;
+        if settings.portable {
+            drive.abilities = drive.abilities.and(Abilities::PORTABLE);
+        }
+        let mut destination = Self {
+            path,
+            folder,
+            missing,
+            drive,
+            found: Vec::new(),
+            shared,
+            lock: None,
+            is_prepared: false,
+        };
         if settings.writes_volumes() && destination.drive.space.read_only {
             return Err(Error::Refused(format!("{} is on a read-only drive", shown(typed))));
         }
@@ -83,10 +95,11 @@ impl Destination {
         Ok(destination)
     }
 
-    fn lock(&self) -> Result<(), Error> {
-        match self.folder.lock(self.shared) {
-            true => Ok(()),
-            false => Err(Error::Refused(format!(
+    fn lock(&mut self) -> Result<(), Error> {
+        self.lock = self.folder.lock(self.shared);
+        match self.lock {
+            Some(_) => Ok(()),
+            None => Err(Error::Refused(format!(
                 "another copyplus is using {}; wait for it to end",
                 shown(&self.path)
             ))),
@@ -107,7 +120,7 @@ impl Destination {
                 ends.identity().filter(|identity| identity.1 == number).map(|identity| identity.0);
             let is_bare = kind == FolderKind::Partial
                 && match folder.map(|folder| folder.names()) {
-                    Some(Ok(names)) => names.iter().all(|name| name == RECORDS),
+                    Some(Ok(names)) => names.iter().all(|name| name == RECORDS || is_litter(name)),
                     // Another machine has just sealed it.
                     _ => self.folder.stat(&name).is_err(),
                 };
@@ -120,28 +133,26 @@ impl Destination {
         Ok(found)
     }
 
-    fn shares_drive_with(&self, source: &Source) -> bool {
-        Stat::of_path(&source.path).is_ok_and(|stat| stat.id.device == self.drive.device)
-    }
-
     /// Refuses a folder that this user may not write to.
     pub fn check_writable(&self) -> Result<(), Error> {
         self.folder.check_writable().or_refuse("write to", &self.path)
     }
 
-    /// Reads with one thread if that suits this drive, unless the user has asked for more.
+    /// Reads with as many threads as suit this drive too, unless the user has said how many.
     pub fn suit<'a>(&self, reading: Reading<'a>, settings: &Settings) -> Reading<'a> {
-        let jobs =
-            if self.drive.prefers_one_writer { settings.jobs.unwrap_or(1) } else { reading.jobs };
-        Reading { jobs, ..reading }
+        Reading { jobs: settings.jobs.unwrap_or(self.drive.suit(reading.jobs)), ..reading }
     }
 
     /// Refuses a place that would copy onto itself.
     pub fn check_apart_from(&self, sources: &[Source], filter: &Filter) -> Result<(), Error> {
         for source in sources {
             let [here, there] = [&self.path, &source.path].map(|path| shown(path));
-            let is_passed_over =
-                || filter.stays_on_one_file_system() && !self.shares_drive_with(source);
+            let is_passed_over = || {
+                // The scan goes by devices, so it does not enter a subvolume either.
+                let device = |stat: io::Result<Stat>| stat.ok().map(|stat| stat.id.device);
+                filter.stays_on_one_file_system()
+                    && device(Stat::of_path(&source.path)) != device(self.folder.own_stat())
+            };
             if self.path.starts_with(&source.path) && !is_passed_over() {
                 return Err(Error::Refused(format!(
                     "the destination {here} is inside the source {there}"
@@ -165,8 +176,12 @@ impl Destination {
         self.check_apart_from(sources, filter)?;
         let what = match settings.sizes.is_empty() {
             true if self.drive.is_root() => "the root file system",
-            true if sources.iter().any(|source| self.shares_drive_with(source)) => {
+            true if sources.iter().any(|source| self.drive.holds(&source.path)) => {
                 "the same file system as the source"
+            }
+            // Desktops mount drives on folders of /run. One that is itself a mount point is meant.
+            true if self.drive.mount.is_in_memory() && self.path != self.drive.mount.path => {
+                "a file system that is only in memory"
             }
             _ => return Ok(()),
         };
@@ -209,10 +224,6 @@ impl Destination {
         self.found
             .iter()
             .any(|found| found.kind == FolderKind::Partial && found.volume.number == number)
-    }
-
-    pub fn id(&self) -> Option<FileId> {
-        self.folder.own_stat().ok().filter(|_| self.missing.is_empty()).map(|stat| stat.id)
     }
 
     pub fn folder(&self) -> &Folder {

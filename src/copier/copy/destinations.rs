@@ -44,7 +44,7 @@ impl<'a> Destinations<'a> {
         destinations.sort_by_key(|it| (!it.has_partial(next), is_filled(it)));
         let mut waiting: VecDeque<Destination> = VecDeque::new();
         for destination in destinations {
-            match waiting.iter().find(|earlier| earlier.drive.device == destination.drive.device) {
+            match waiting.iter().find(|earlier| earlier.drive.holds(&destination.path)) {
                 Some(earlier) => watch.notice(format!(
                     "{} is on the same drive as {}, whose room counts once",
                     shown(&destination.path),
@@ -157,8 +157,9 @@ impl<'a> Destinations<'a> {
         destination.check_holds_only(Some(header.id), false)?;
         if let Some((slot, number)) = &self.latest {
             // With --size, several folders of one staging disk may stand in for drives.
-            let beside =
-                slot.on(&destination.drive.mount).join(FolderName::sealed(*number).to_string());
+            let beside = slot
+                .on(&destination.drive.mount.path)
+                .join(FolderName::sealed(*number).to_string());
             let is_beside = self.settings.sizes.is_empty() && holds(&beside, header);
             if is_beside || destination.sealed().any(|volume| volume.number == *number) {
                 return refuse("is the drive that was just sealed");

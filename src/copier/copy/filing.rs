@@ -9,7 +9,7 @@ use crate::{
     copier::{
         Error, Stage, Watch,
         error::Context,
-        scan::Rule,
+        scan::{Rule, Table},
         set::{
             LastRun, SetFolder,
             evidence::{self, Sighting},
@@ -17,7 +17,7 @@ use crate::{
             known::{self, Detail, Filing},
         },
         volume::{
-            VolumeId,
+            VolumeId, disc_label,
             reader::Sealed,
             writer::{Item, Written},
         },
@@ -55,13 +55,18 @@ impl Filer<'_> {
     }
 
     /// Keeps what the files held that a volume of run `run` has just stored.
-    pub fn keep_evidence(&self, items: &[Item], run: i64) -> Result<(), Error> {
+    pub fn keep_evidence(&self, items: &[Item], table: &Table, run: i64) -> Result<(), Error> {
         let sighting = |item: &Item| {
             let content = item.record.content().filter(|content| content.length() > 0)?;
-            Some(Sighting::new(item.stamp?, &item.record.path, ContentKey::so_far(content, run)))
+            // A file may have changed, and been looked at again, since an earlier round stored it.
+            let stamp = (item.stamp == Some(table[item.tag].stamp))
+                .then(|| table.evidence_stamp(item.tag))?;
+            Some(Sighting::new(stamp, &item.record.path, ContentKey::so_far(content, run)))
         };
-        let sightings: Vec<Sighting> = items.iter().filter_map(sighting).collect();
-        self.check(evidence::append(&self.folder, EVIDENCE, &sightings))
+        items.chunks(1 << 16).try_for_each(|items| {
+            let sightings: Vec<Sighting> = items.iter().filter_map(sighting).collect();
+            self.check(evidence::append(&self.folder, EVIDENCE, &sightings))
+        })
     }
 
     /// Keeps what a run has learnt before it writes.
@@ -144,6 +149,7 @@ impl Filer<'_> {
             .env("COPYPLUS_NUMBER", id.number.to_string())
             .env("COPYPLUS_BYTES", bytes.to_string())
             .env("COPYPLUS_SET", &self.folder.name)
+            .env("COPYPLUS_LABEL", disc_label(&self.folder.name, id.number))
             // Standard output is kept for the report.
             .stdout(io::stderr())
             .status();

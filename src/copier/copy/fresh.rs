@@ -1,6 +1,8 @@
 //! The contents of a fresh volume: what the planner chooses, topped up while the drive has room.
 
-use std::sync::Arc;
+use std::{collections::VecDeque, sync::Arc};
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     changes::describes, destination::Destination, destinations::Destinations, retry, run::Run,
@@ -11,7 +13,7 @@ use crate::{
         drive::Shape,
         error::Context,
         plan::{self, Backlog, Ledger, Piece, Planned, Upcoming},
-        scan::Kind,
+        scan::{Kind, Node},
         volume::{
             Record,
             writer::{Contents, Item, OpenVolume, Round, RoundEnd, Seal},
@@ -90,7 +92,7 @@ impl<'r, 'a> Fresh<'r, 'a> {
     /// Lets the drive decide how much room is left.
     fn measure(&mut self, volume: &OpenVolume, items: &[Item]) -> Result<(), Error> {
         let records = self.ledger.choice().folder_records(&self.run.job.table, &self.ledger.layout);
-        let measured = unless_full(volume.make_folders(&records)).and_then(|_| {
+        let measured = unless_full(volume.make_folders(records.iter())).and_then(|_| {
             volume.flush()?;
             volume.measure()
         });
@@ -159,12 +161,12 @@ impl<'r, 'a> Fresh<'r, 'a> {
 
     /// Takes the next volume of the standing plan, if it suits this volume.
     fn follow_plan(&mut self, items: &mut Vec<Item>) -> bool {
-        let Some(next) = self.run.ahead.front() else { return false };
+        let Some(next) = self.run.ahead.pop_front() else { return false };
         let suits =
             next.shape == self.shape && next.number == self.ledger.number && self.ledger.is_empty();
-        let follows = suits && self.add(items, next.choice.pieces().collect());
-        if follows {
-            self.run.ahead.pop_front();
+        let follows = suits && self.add(items, next.choice.pieces());
+        if !follows {
+            self.run.ahead.push_front(next);
         }
         follows
     }
@@ -177,28 +179,31 @@ impl<'r, 'a> Fresh<'r, 'a> {
         run.watch.go_on()?;
         run.adopt(forecast.map_err(|error| Error::Failed(error.to_string()))?, why);
         let Some(this) = run.ahead.pop_front_if(|next| next.slot == 0) else { return Ok(false) };
-        let pieces: Vec<Piece> = this.choice.since(self.ledger.choice()).collect();
-        Ok(!pieces.is_empty() && self.add(items, pieces))
+        let pieces = this.choice.since(self.ledger.choice());
+        Ok(pieces.clone().next().is_some() && self.add(items, pieces))
     }
 
-    fn add(&mut self, items: &mut Vec<Item>, mut pieces: Vec<Piece>) -> bool {
-        let (job, layout) = (&self.run.job, Arc::clone(&self.ledger.layout));
-        if !self.ledger.accept(job, pieces.iter().copied()) {
+    fn add(&mut self, items: &mut Vec<Item>, pieces: impl Iterator<Item = Piece> + Clone) -> bool {
+        let (table, layout) = (&self.run.job.table, Arc::clone(&self.ledger.layout));
+        if !self.ledger.accept(&self.run.job, pieces.clone()) {
             return false;
         }
         // Chosen by size, copied in folder order.
-        let parent = |piece: &Piece| job.table[piece.node].parent;
-        pieces.sort_by_key(|piece| piece.node);
-        let mut folders: Vec<&[Piece]> = pieces.chunk_by(|a, b| parent(a) == parent(b)).collect();
-        folders.sort_by_cached_key(|siblings| job.table.path(parent(&siblings[0])));
-        let item = |&piece: &Piece| {
-            Item::new(
-                layout.record(&job.table, piece),
-                piece.node,
-                Some(job.table[piece.node].stamp),
-            )
-        };
-        items.extend(folders.concat().iter().map(item));
+        let mut nodes: Vec<Node> = pieces.clone().map(|piece| piece.node).collect();
+        nodes.sort_unstable();
+        let mut folders: Vec<&[Node]> =
+            nodes.chunk_by(|&a, &b| table[a].parent == table[b].parent).collect();
+        folders.sort_by_cached_key(|siblings| table.path(table[siblings[0]].parent));
+        let mut parts: FxHashMap<Node, VecDeque<Piece>> = FxHashMap::default();
+        pieces
+            .filter(|it| it.part.is_some())
+            .for_each(|it| parts.entry(it.node).or_default().push_back(it));
+        items.reserve_exact(nodes.len());
+        for &node in folders.into_iter().flatten() {
+            let piece =
+                parts.get_mut(&node).and_then(VecDeque::pop_front).unwrap_or(Piece::whole(node));
+            items.push(Item::new(layout.record(table, piece), node, Some(table[node].stamp)));
+        }
         true
     }
 }
@@ -275,7 +280,7 @@ impl Contents for Fresh<'_, '_> {
         }
     }
 
-    fn close(&mut self, items: &[Item]) -> Option<(Vec<Record>, Seal)> {
+    fn close(&mut self, items: &mut Vec<Item>) -> Option<(Vec<Record>, Seal)> {
         let (run, failures) = (&*self.run, self.run.failures());
         let (table, mut backlog) = (&run.job.table, run.backlog.clone());
         backlog.take_all(table, &self.ledger);
@@ -288,17 +293,13 @@ impl Contents for Fresh<'_, '_> {
             return None;
         }
         let planned = Planned::close(&run.job, 0, self.ledger.clone());
-        let mut records = planned.choice.folder_records(table, &planned.layout);
-        records.reserve_exact(items.len());
-        for item in items.iter().filter(|item| table[item.tag].kind() != Kind::Folder) {
-            planned.choice.place_links(
-                table,
-                &planned.layout,
-                item.tag,
-                records.push_mut(item.record.clone()),
-            );
+        let mut folders = planned.choice.folder_records(table, &planned.layout);
+        let mut own: FxHashSet<&[u8]> = FxHashSet::default();
+        for Item { record, tag, .. } in items {
+            planned.choice.place_links(table, &planned.layout, *tag, record);
+            own.extend((table[*tag].kind() == Kind::Folder).then_some(&record.path[..]));
         }
-        records.sort_unstable_by(Record::by_path);
+        folders.retain(|folder| !own.contains(&folder.path[..]));
         let seal = Seal {
             header: if backlog.is_empty() {
                 run.position.closing(&run.header, failures)
@@ -312,6 +313,6 @@ impl Contents for Fresh<'_, '_> {
             ..Seal::default()
         };
         self.closed = Some((planned, backlog));
-        Some((records, seal))
+        Some((folders, seal))
     }
 }

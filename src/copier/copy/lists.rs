@@ -12,7 +12,7 @@ use crate::{
         error::Context,
         plan::{Job, Planned},
         scan::{Kind, Node, Omission, SourceReader},
-        volume::FolderName,
+        volume::{FolderName, disc_label},
     },
     sys::{Folder, bytes_of, common_path, path_of},
     text::{printable, shell_word, shown},
@@ -62,7 +62,7 @@ impl ListFormat {
         }
     }
 
-    fn recipe(self, base: &Path, list: &Path) -> String {
+    fn recipe(self, base: &Path, list: &Path, label: &str) -> String {
         let [base, list] = [base, list].map(|path| shell_word(bytes_of(path)));
         match self {
             Self::Lines => format!(
@@ -73,7 +73,9 @@ impl ListFormat {
             ),
             Self::Rclone => format!("rclone copy --files-from-raw {list} {base} DEST"),
             Self::Xorriso => {
-                format!("xorriso -as mkisofs -R -J -graft-points -path-list {list} -o vol.iso")
+                format!(
+                    "xorriso -as mkisofs -R -J -joliet-long -iso-level 3 -input-charset utf-8 -V {label} -graft-points -path-list {list} -o vol.iso"
+                )
             }
         }
     }
@@ -106,7 +108,9 @@ pub fn write(lists: &Lists, report: &mut Report, dry_run: bool, watch: Watch) ->
         let name = format!("{}.list", FolderName::sealed(volume.info.number)).into_bytes();
         let list = volume.path.insert(folder.path_to(&name));
         folder.replace_file(&name, |file| file.write_all(&text)).or_fail("write", list)?;
-        report.recipe.get_or_insert_with(|| lists.format.recipe(&base, list));
+        report.recipe.get_or_insert_with(|| {
+            lists.format.recipe(&base, list, &disc_label(&report.set, volume.info.number))
+        });
     }
     Ok(())
 }

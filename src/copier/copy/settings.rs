@@ -45,6 +45,8 @@ pub struct Settings {
     pub sizes: Vec<Shape>,
     /// What to leave free on each drive.
     pub reserve: Reserve,
+    /// Store no more than every system can hold, whatever the drive could.
+    pub portable: bool,
     pub swap: bool,
     pub policy: Policy,
     /// The flags behind the sizes and the policy, for the set to remember.

@@ -19,7 +19,7 @@ use crate::{
         Error, Stage, Watch,
         drive::Drive,
         plan::Job,
-        scan::{self, Scan, Table},
+        scan::{self, Avoided, Scan, Table},
         set::{
             SetFolder,
             evidence::Evidence,
@@ -33,7 +33,7 @@ use crate::{
         },
         workers,
     },
-    sys::{Folder, Stat, Time},
+    sys::{Folder, Time},
     text::{counted, ranges, shell_word, shown, size},
 };
 
@@ -210,9 +210,8 @@ fn scan_sources(
     watch: Watch,
 ) -> Result<Scan, Error> {
     let destinations =
-        opened.iter().filter_map(|it| Some((it.id()?, "a destination of this copy")));
-    let catalog =
-        Stat::of_path(settings.catalog.path()).ok().map(|stat| (stat.id, "copyplus's own catalog"));
+        opened.iter().filter_map(|it| Avoided::new(&it.path, "a destination of this copy"));
+    let catalog = Avoided::new(settings.catalog.path(), "copyplus's own catalog");
     let options = scan::Options {
         filter: scope.filter.clone(),
         follow_links: scope.follow_links,

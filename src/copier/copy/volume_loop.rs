@@ -99,7 +99,7 @@ impl Run<'_> {
                 outcome: "sealed",
             });
             filer.file(header.volume_id(), &written, &destination.drive.label)?;
-            filer.keep_evidence(&written.items, header.run)?;
+            filer.keep_evidence(&written.items, &self.job.table, header.run)?;
             // A drive that is done with is let go first, so that the hook can eject it.
             drop(written);
             let stays = !self.settings.sizes.is_empty()

@@ -1,32 +1,39 @@
 //! Mounted drives: finding and measuring them.
 
 use std::{
+    fs::File,
     io,
-    path::{Path, PathBuf},
+    path::Path,
     str::FromStr,
+    sync::mpsc::channel,
+    time::{Duration, Instant},
 };
-
-use sysinfo::{DiskRefreshKind, Disks};
 
 use super::{Abilities, FileSystem, Rules, Shape};
 use crate::{
-    sys::{Folder, Format, Space, Stat, bytes_of},
+    sys::{self, Folder, Format, Mount, Space, bytes_of},
     text::{printable, size},
 };
+
+/// The largest cluster that is believed of a file system with unknown rules. What such a one reports
+/// is often the size of its transfers. If it does charge more, measuring it again shows that.
+const UNKNOWN_CLUSTER: u64 = 4096;
+/// How long a list of drives waits for one to answer. A share whose server is off never does.
+const PATIENCE: Duration = Duration::from_secs(3);
 
 /// A drive as measured at one moment, without writing to it.
 #[derive(Clone, Debug)]
 pub struct Drive {
-    pub mount: PathBuf,
-    pub device: u64,
+    pub mount: Mount,
     /// The file system's label, or else the name it is mounted under.
     pub label: String,
     pub rules: Rules,
     pub abilities: Abilities,
     pub space: Space,
-    /// Whether one flush of the drive leaves files unflushed.
+    /// Whether one flush of the drive leaves files unflushed, or their errors untold.
     pub flush_each_file: bool,
     pub prefers_one_writer: bool,
+    pub is_share: bool,
 }
 
 impl Drive {
@@ -40,18 +47,25 @@ impl Drive {
             Format::Ext4 => FileSystem::Ext4,
             Format::Xfs => FileSystem::Xfs,
             Format::Btrfs => FileSystem::Btrfs,
-            Format::Other | Format::Opaque => FileSystem::Other,
+            Format::Iso9660 => FileSystem::Iso9660,
+            Format::Udf => FileSystem::Udf,
+            Format::Other | Format::Opaque | Format::Share => FileSystem::Other,
         };
-        let mount = mount_point(folder.path());
-        let name = bytes_of(mount.file_name().unwrap_or(mount.as_os_str()));
+        let mount = Mount::of(folder.path());
+        let name = bytes_of(mount.path.file_name().unwrap_or(mount.path.as_os_str()));
+        let cluster = match file_system {
+            FileSystem::Other => space.cluster.min(UNKNOWN_CLUSTER),
+            _ => space.cluster,
+        };
         let best = file_system.abilities();
         Ok(Self {
-            device: folder.own_stat()?.id.device,
             label: printable(folder.label().as_deref().unwrap_or(name)),
-            rules: Rules { file_system, cluster: space.cluster },
+            rules: Rules { file_system, cluster },
             abilities: Abilities { max_name: best.max_name.min(space.max_name), ..best },
             space,
-            flush_each_file: format == Format::Opaque,
+            flush_each_file: matches!(format, Format::Opaque | Format::Share)
+                || !sys::is_drive_flush_trusted(),
+            is_share: format == Format::Share,
             prefers_one_writer: file_system.is_from_windows() || folder.prefers_one_writer(),
             mount,
         })
@@ -59,7 +73,9 @@ impl Drive {
 
     /// The volume that would fill the drive's free space.
     pub fn shape(&self, reserve: Reserve) -> Shape {
-        let room = self.space.free.saturating_sub(reserve.of(self.space.total)).min(size::MAX);
+        // Some drives do not say how large they are. They are filled until they refuse.
+        let free = if self.space.total == 0 { size::MAX - 1 } else { self.space.free };
+        let room = free.saturating_sub(reserve.of(self.space.total)).min(size::MAX);
         // Elsewhere inodes are made as needed, and the count is a guess.
         let counted = matches!(self.rules.file_system, FileSystem::Ext4 | FileSystem::Other);
         Shape {
@@ -70,31 +86,66 @@ impl Drive {
         }
     }
 
+    /// That of its rules, or else the system's name for it.
+    pub fn kind(&self) -> String {
+        match self.rules.file_system {
+            FileSystem::Other if !self.mount.kind.is_empty() => {
+                printable(self.mount.kind.as_bytes())
+            }
+            known => known.name().into(),
+        }
+    }
+
     /// Whether this is the file system that the system itself runs from.
     pub fn is_root(&self) -> bool {
-        Stat::of_path(Path::new("/")).is_ok_and(|root| root.id.device == self.device)
+        self.holds(Path::new("/"))
+    }
+
+    /// Whether `path` is on this file system, through whichever mount or subvolume.
+    pub fn holds(&self, path: &Path) -> bool {
+        Mount::of(path).device == self.mount.device
+    }
+
+    /// How many threads suit it, where `jobs` suit the other end. Those on a share mostly wait.
+    pub fn suit(&self, jobs: usize) -> usize {
+        match jobs {
+            _ if self.prefers_one_writer => 1,
+            2.. if self.is_share => jobs.max(16),
+            _ => jobs,
+        }
+    }
+
+    /// Whether closing a written file may wait for the drive. A desktop mounts FAT so that each
+    /// close takes a tenth of a second.
+    pub fn closes_slowly(&self) -> bool {
+        self.flush_each_file || self.rules.file_system.is_from_windows()
+    }
+
+    /// Closes a written file, so that it is durable once the drive has been flushed.
+    pub fn close(&self, file: File) -> io::Result<()> {
+        if self.flush_each_file {
+            sys::flush_file(&file)?;
+        }
+        sys::close(file)
     }
 }
 
-/// The highest folder above `path` on the same file system.
-pub fn mount_point(path: &Path) -> PathBuf {
-    let mut known =
-        path.ancestors().filter_map(|path| Some((path, Stat::of_path(path).ok()?.id.device)));
-    let Some((nearest, device)) = known.next() else { return path.to_owned() };
-    known.take_while(|above| above.1 == device).last().map_or(nearest, |top| top.0).to_owned()
-}
-
-/// Every mounted drive that can be opened, by mount point.
+/// Every mounted drive that can be opened and that answers, by mount point.
 pub fn mounted_drives() -> io::Result<Vec<Drive>> {
-    let disks = Disks::new_with_refreshed_list_specifics(DiskRefreshKind::nothing())
-        .map_err(|error| io::Error::other(error.to_string()))?;
-    let mut drives: Vec<Drive> = disks
-        .iter()
-        .filter_map(|disk| Drive::measure(&Folder::open(disk.mount_point()).ok()?).ok())
-        .filter(|drive| drive.space.total > 0)
-        .collect();
-    drives.sort_by(|a, b| a.mount.cmp(&b.mount));
-    drives.dedup_by(|a, b| a.mount == b.mount);
+    let (sender, answers) = channel();
+    for path in sys::drive_folders()? {
+        let sender = sender.clone();
+        let measure =
+            move || sender.send(Folder::open(&path).and_then(|it| Drive::measure(&it))).is_ok();
+        std::thread::Builder::new().spawn(measure)?;
+    }
+    drop(sender);
+    let deadline = Instant::now() + PATIENCE;
+    let next = || answers.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok();
+    let mut drives: Vec<Drive> = std::iter::from_fn(next).flatten().collect();
+    drives.retain(|drive| drive.space.total > 0 && !drive.mount.is_in_memory());
+    drives.sort_by(|a, b| a.mount.path.cmp(&b.mount.path));
+    drives.dedup_by(|a, b| a.mount.path == b.mount.path);
     Ok(drives)
 }
 

@@ -14,7 +14,7 @@ const fn disc(name: &'static str, sectors: u64, file_system: FileSystem) -> Pres
 }
 
 /// Where kinds of disc differ, the smaller: DVD+R for one layer, DVD-R for two.
-pub const PRESETS: [Preset; 7] = [
+pub const PRESETS: [Preset; 10] = [
     // FAT12 charges as FAT32 does.
     Preset {
         name: "floppy",
@@ -27,6 +27,10 @@ pub const PRESETS: [Preset; 7] = [
     disc("bd", 12_219_392, FileSystem::Udf),
     disc("bd-dl", 24_438_784, FileSystem::Udf),
     disc("bd-xl", 48_878_592, FileSystem::Udf),
+    // Formatted with the usual spare areas: a BD-RE, or a BD-R with defect management.
+    disc("bd-re", 11_826_176, FileSystem::Udf),
+    disc("bd-re-dl", 23_652_352, FileSystem::Udf),
+    disc("bd-re-xl", 47_305_728, FileSystem::Udf),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

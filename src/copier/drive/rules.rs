@@ -3,10 +3,7 @@
 //! FAT32 and exFAT are exact. The others allocate by trees whose shape cannot be foreseen, so
 //! their rules lean to the dear side and a real drive is measured again before it is sealed.
 
-use serde::{Deserialize, Serialize};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileSystem {
     /// No file system: a file costs its length.
     Lengths,
@@ -63,28 +60,30 @@ impl FileSystem {
 
     /// What it can hold at best; a probe of the real drive may find less.
     pub fn abilities(self) -> Abilities {
-        let windows = self.is_from_windows() || matches!(self, Self::Iso9660 | Self::Udf);
-        Abilities {
-            naming: if windows { Naming::Windows } else { Naming::Any },
-            max_name: if self == Self::Udf { 127 } else { 255 },
-            symlinks: !windows,
-            hard_links: !windows,
-        }
+        let naming = match self {
+            Self::Iso9660 | Self::Udf => Naming::Portable,
+            _ if self.is_from_windows() => Naming::Windows,
+            _ => Naming::Any,
+        };
+        let (max_name, has_links) =
+            (if self == Self::Udf { 127 } else { 255 }, naming == Naming::Any);
+        Abilities { naming, max_name, symlinks: has_links, hard_links: has_links }
     }
 }
 
 /// Which names a drive takes, from the most to the fewest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Naming {
     Any,
     /// Those that Windows can open, with no two that differ only by case.
     Windows,
-    /// As `Windows`, and ASCII only.
+    /// As `Windows`, and such as a disc's Joliet tree and rclone keep.
+    Portable,
+    /// As `Portable`, and ASCII only.
     Ascii,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Abilities {
     pub naming: Naming,
     /// In bytes.
@@ -93,7 +92,28 @@ pub struct Abilities {
     pub hard_links: bool,
 }
 
+/// The longest name in a Joliet tree, in UTF-16 units, with `-joliet-long`.
+const JOLIET_NAME: usize = 103;
+
 impl Abilities {
+    pub const PORTABLE: Self =
+        Self { naming: Naming::Portable, max_name: 255, symlinks: false, hard_links: false };
+
+    /// How many of a name's bytes fit before an ending of `reserved` bytes. No character is cut.
+    pub fn room_for(self, name: &[u8], reserved: usize) -> usize {
+        let is_start = |&at: &usize| name.get(at).is_none_or(|byte| byte & 0xC0 != 0x80);
+        let most = name.len().min(self.max_name.saturating_sub(reserved));
+        let by_bytes = (0..=most).rfind(is_start).unwrap_or(0);
+        // These namings have no character of two units.
+        let by_units = (self.naming >= Naming::Portable && most + reserved > JOLIET_NAME)
+            .then(|| (0..name.len()).filter(is_start).nth(JOLIET_NAME.saturating_sub(reserved)));
+        by_bytes.min(by_units.flatten().unwrap_or(most))
+    }
+
+    pub fn is_short_enough(self, name: &[u8]) -> bool {
+        self.room_for(name, 0) == name.len()
+    }
+
     /// What both can hold.
     pub fn and(self, other: Self) -> Self {
         Self {
@@ -149,6 +169,10 @@ impl Rules {
         self.file_system == FileSystem::Lengths || self.file_system.is_fat()
     }
 
+    fn iso(self) -> Self {
+        Self { file_system: FileSystem::Iso9660, ..self }
+    }
+
     fn clusters(self, bytes: u64) -> u64 {
         match self.cluster {
             1 => bytes,
@@ -188,7 +212,8 @@ impl Rules {
             FileSystem::Ntfs => 1024,
             FileSystem::Xfs | FileSystem::Other => 512,
             FileSystem::Btrfs => 800,
-            FileSystem::Udf => self.cluster,
+            // A file entry, and its copy in the metadata mirror of UDF 2.50.
+            FileSystem::Udf => 2 * self.cluster,
             _ => 0,
         }
     }
@@ -213,10 +238,12 @@ impl Rules {
             FileSystem::Xfs => (12 + bytes).next_multiple_of(8) + 8,
             FileSystem::Btrfs => 6 * (55 + bytes),
             // A record in the Rock Ridge tree and one in Joliet's; a long name needs a
-            // continuation area too. UDF discs often carry both trees beside their own.
-            FileSystem::Iso9660 | FileSystem::Udf => {
-                (126 + bytes) + (40 + 2 * utf16().min(64)) + if bytes > 120 { 80 } else { 0 }
+            // continuation area too.
+            FileSystem::Iso9660 => {
+                (126 + bytes) + (40 + 2 * utf16()) + if bytes > 120 { 80 } else { 0 }
             }
+            // A UDF disc often carries both of those trees beside its own, which is mirrored.
+            FileSystem::Udf => self.iso().entry(name) + 2 * (39 + 2 * utf16()).next_multiple_of(4),
             FileSystem::Other => 64 + 2 * bytes,
         }
     }
@@ -236,9 +263,13 @@ impl Rules {
             FileSystem::Ext4 | FileSystem::Xfs => self.cluster + self.clusters(listing * 8 / 5),
             FileSystem::Btrfs => listing,
             // No record crosses a sector, each tree rounds up, and there are four path tables.
-            FileSystem::Iso9660 | FileSystem::Udf => {
-                self.clusters(400 + listing * 8 / 7) + self.cluster + 320
+            FileSystem::Iso9660 => {
+                self.clusters(400 + listing * 8 / 7)
+                    + self.cluster
+                    + 320
+                    + 2 * 2 * JOLIET_NAME as u64
             }
+            FileSystem::Udf => self.iso().folder(listing) + 2 * self.cluster,
         };
         blocks + self.inode()
     }

@@ -172,7 +172,7 @@ impl Layout {
         let entry = &table[node];
         let body = match entry.kind() {
             Kind::File | Kind::Link | Kind::Reused => {
-                let links = vec![
+                let links = thin_vec::thin_vec![
                     Link { path: Vec::new(), stored: Stored::Nowhere };
                     table.links(node).len()
                 ];
@@ -189,7 +189,7 @@ impl Layout {
             Kind::Symlink => Body::Symlink(table.target(node).to_vec()),
             Kind::Deleted => Body::Deleted,
         };
-        let xattrs = table.xattrs(node).to_vec();
+        let xattrs = table.xattrs(node).into();
         let meta = Meta {
             mode: entry.mode(),
             uid: entry.uid,

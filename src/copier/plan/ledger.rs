@@ -65,7 +65,7 @@ impl Choice {
     }
 
     /// The pieces that were added to `earlier` to make this.
-    pub fn since(&self, earlier: &Self) -> impl Iterator<Item = Piece> + Clone {
+    pub fn since<'a>(&'a self, earlier: &Self) -> impl Iterator<Item = Piece> + Clone + use<'a> {
         let whole = self.whole[earlier.whole.len()..].iter().copied().map(Piece::whole);
         whole.chain(self.parts[earlier.parts.len()..].iter().copied())
     }
@@ -74,9 +74,10 @@ impl Choice {
     pub fn place_links(&self, table: &Table, layout: &Layout, node: Node, record: &mut Record) {
         let links = record.content_mut().into_iter().flat_map(|content| &mut content.links);
         for (link, node) in links.zip(table.links(node)) {
-            if self.shown_links.binary_search(node).is_ok() {
-                link.stored = Stored::of(&link.path, layout.stored_path(table, *node));
-            }
+            link.stored = match self.shown_links.binary_search(node) {
+                Ok(_) => Stored::of(&link.path, layout.stored_path(table, *node)),
+                Err(_) => Stored::Nowhere,
+            };
         }
     }
 

@@ -2,17 +2,25 @@
 
 use std::{
     io,
-    sync::atomic::{AtomicBool, Ordering::Relaxed},
+    sync::{
+        Mutex, PoisonError,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
 };
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    files::{FileWriter, Local},
+    files::{FileWriter, Local, Unclosed},
     job::{Job, Origin, Step},
     site::Site,
 };
-use crate::copier::{Amount, Stage, set::history::Version, workers};
+use crate::copier::{
+    Amount, Stage,
+    closers::with_closers,
+    set::history::Version,
+    workers::{self, lock},
+};
 
 /// Files get their names after each batch of this size, so an interrupted restore keeps them and
 /// an overwriting one needs little spare room.
@@ -65,19 +73,31 @@ fn write_batch(
         flusher.wrote(2048);
         writer.stage(job).inspect_err(|_| has_failed.store(true, Relaxed))
     };
-    let (staged, flushed) =
-        flusher.during(|| target.root.flush_drive(), || each_job(site, batch, locals, stage));
+    // The files that could not be closed, and the first error.
+    let unclosed = Mutex::new((FxHashSet::default(), Ok(())));
+    let close = |(file, path): Unclosed| {
+        if let Err(error) = target.drive.close(file) {
+            has_failed.store(true, Relaxed);
+            let (paths, outcome) = &mut *lock(&unclosed);
+            paths.insert(path);
+            *outcome = std::mem::replace(outcome, Ok(())).and(Err(error));
+        }
+    };
+    let stage_all =
+        || with_closers(&target.drive, close, |close| each_job(site, batch, locals, close, stage));
+    let (staged, flushed) = flusher.during(|| target.flush(), stage_all);
+    let (unclosed, closed) = unclosed.into_inner().unwrap_or_else(PoisonError::into_inner);
     // What was written whole is kept, even if the target then filled up.
     watch.stage(Stage::Flushing);
-    if let Err(error) = flushed.and_then(|()| target.flush()) {
-        each_job(site, batch, locals, |writer, job| {
-            writer.abandon(job);
-            Ok(())
-        })?;
-        return Err(error);
-    }
+    let flushed = flushed.and_then(|()| target.flush());
     flusher.flushed();
-    staged.and(each_job(site, batch, locals, |writer, job| writer.commit(job, wants_stamps)))
+    let committed = each_job(site, batch, locals, &drop, |writer, job| {
+        if flushed.is_err() || writer.has_any(job, &unclosed) {
+            writer.abandon(job);
+        }
+        writer.commit(job, wants_stamps)
+    });
+    flushed.and(staged).and(closed).and(committed)
 }
 
 /// Visits every job, and gives the first error.
@@ -85,11 +105,12 @@ fn each_job(
     site: Site,
     batch: &mut [&mut Job],
     locals: &FxHashMap<String, Local>,
+    close: &(dyn Fn(Unclosed) + Sync),
     visit: impl Fn(&mut FileWriter, &mut Job) -> io::Result<()> + Sync,
 ) -> io::Result<()> {
     let tasks = workers::by_folder(batch, |job| (job.names[0].path, job.version.size()));
     let results = workers::share(tasks, site.threads, |tasks| {
-        let mut writer = FileWriter::new(site, locals)?;
+        let mut writer = FileWriter::new(site, locals, close)?;
         tasks.flatten().map(|job| visit(&mut writer, job)).fold(Ok(()), Result::and)
     });
     results.into_iter().collect()

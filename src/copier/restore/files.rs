@@ -3,7 +3,7 @@
 
 use std::{fs::File, io};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     data::{Copier, Trouble},
@@ -26,10 +26,14 @@ pub enum Local {
     Spoilt { reason: String, is_damage: bool },
 }
 
+/// A file that has its data and metadata, and its path in the target.
+pub type Unclosed = (File, Vec<u8>);
+
 /// For one thread.
 pub struct FileWriter<'a> {
     site: Site<'a>,
     locals: &'a FxHashMap<String, Local>,
+    close: &'a dyn Fn(Unclosed),
     copier: Copier<'a>,
     trail: Trail,
     /// A second way into the target, for the other end of a link or a copy.
@@ -37,10 +41,15 @@ pub struct FileWriter<'a> {
 }
 
 impl<'a> FileWriter<'a> {
-    pub fn new(site: Site<'a>, locals: &'a FxHashMap<String, Local>) -> io::Result<Self> {
+    pub fn new(
+        site: Site<'a>,
+        locals: &'a FxHashMap<String, Local>,
+        close: &'a dyn Fn(Unclosed),
+    ) -> io::Result<Self> {
         Ok(Self {
             site,
             locals,
+            close,
             copier: Copier::new(site.watch, site.flusher),
             trail: site.target.trail()?,
             other: site.target.trail()?,
@@ -107,7 +116,7 @@ impl<'a> FileWriter<'a> {
             (self.site.stand_ins.path_of(job.names[position].path), &job.version.record().meta);
         let (folder, name) = self.trail.beside(&path)?;
         let file = open_owned(folder, name)?;
-        let complaint = finish(self.site, &file, job.version)?;
+        let complaint = self.site.stamper.stamp(&file, meta)?;
         // Where the drive cannot keep it all, the file is as good as it was.
         let stat = Stat::of_file(&file)?;
         job.names[position].step = if self.site.stamper.is_stamped(folder, name, &stat, meta) {
@@ -116,6 +125,7 @@ impl<'a> FileWriter<'a> {
             Step::Leave
         };
         job.stamp = Some(stat.stamp());
+        self.site.target.drive.close(file)?;
         Ok(complaint)
     }
 
@@ -150,7 +160,7 @@ impl<'a> FileWriter<'a> {
             Origin::Local(id) => self.take_local(id, temporary, version)?,
             Origin::Record | Origin::Link(_) => create(folder, name)?,
         };
-        finish(self.site, &file, version)
+        self.finish(file, temporary, version)
     }
 
     fn take_local(
@@ -204,7 +214,23 @@ impl<'a> FileWriter<'a> {
         let file = create(to, name)?;
         self.copier.copy_local(from, from_name, version, &file)?;
         self.site.stamper.note_shortfall();
-        finish(self.site, &file, version)
+        self.finish(file, temporary, version)
+    }
+
+    fn finish(
+        &self,
+        file: File,
+        temporary: &[u8],
+        version: Version,
+    ) -> Result<Option<String>, Trouble> {
+        let complaint = self.site.stamper.stamp(&file, &version.record().meta)?;
+        (self.close)((file, temporary.to_vec()));
+        Ok(complaint)
+    }
+
+    /// Whether any of the job's temporary names is among `paths`.
+    pub fn has_any(&self, job: &Job, paths: &FxHashSet<Vec<u8>>) -> bool {
+        !paths.is_empty() && job.names.iter().any(|name| paths.contains(&self.temporary(name.path)))
     }
 
     /// Gives the job's files their own names. Their data must have been flushed.
@@ -241,6 +267,14 @@ impl<'a> FileWriter<'a> {
                 }
             }
         }
+        if let Some(path) = last.as_ref().filter(|_| self.site.target.drive.is_share) {
+            let mtime = job.version.record().meta.mtime;
+            outcome = outcome.and(
+                self.trail
+                    .beside(path)
+                    .and_then(|(folder, name)| self.site.stamper.keep_mtime(folder, name, mtime)),
+            );
+        }
         if let Some(path) = last.filter(|_| wants_stamp) {
             job.stamp = self.trail.stat(&path).ok().map(|stat| stat.stamp());
         }
@@ -254,14 +288,6 @@ impl<'a> FileWriter<'a> {
             self.remove(&self.temporary(name.path));
         }
     }
-}
-
-fn finish(site: Site, file: &File, version: Version) -> Result<Option<String>, Trouble> {
-    let complaint = site.stamper.stamp(file, &version.record().meta)?;
-    if site.target.drive.flush_each_file {
-        file.sync_all()?;
-    }
-    Ok(complaint)
 }
 
 /// Private until it has its own mode.

@@ -254,10 +254,9 @@ impl Holding<'_> {
                 })
                 .collect::<Vec<_>>()
         };
-        let (done, mut result) = site.flusher.during(
-            || site.target.root.flush_drive(),
-            || workers::share(tasks, site.threads, gather),
-        );
+        let (done, mut result) = site
+            .flusher
+            .during(|| site.target.flush(), || workers::share(tasks, site.threads, gather));
         // What is noted must be durable.
         let is_durable = result.is_ok()
             && (done.iter().all(Vec::is_empty)
@@ -312,8 +311,10 @@ fn gather_into(
         }
     };
     let outcome = copier.gather(assembly.stored, &file, partial);
-    if site.target.drive.flush_each_file {
-        file.sync_all()?;
+    if let Err(error) = site.target.drive.close(file) {
+        // Nothing that it was thought to hold can be counted on.
+        *partial = PartialFile::at(&path);
+        return Err(error.into());
     }
     outcome
 }

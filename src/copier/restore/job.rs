@@ -2,7 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use smallvec::SmallVec;
+use thin_vec::ThinVec;
+
 use crate::{
+    copier::scan::Omission,
     copier::set::history::Version,
     sys::{FileId, Stamp},
 };
@@ -19,12 +23,12 @@ pub enum Found<'h> {
     /// The wanted data, though perhaps not its metadata.
     Right(Box<InPlace>),
     /// Another of the path's versions.
-    Known(Version<'h>, Stamp),
+    Known(Box<(Version<'h>, Stamp)>),
     Folder,
     /// Something that the set never had there.
     Foreign,
-    /// It cannot be looked at, for this reason.
-    Barred(Box<str>),
+    /// It cannot be looked at.
+    Barred(Box<Omission>),
 }
 
 #[derive(Clone)]
@@ -67,13 +71,13 @@ pub enum Origin<'h> {
     Local(Box<str>),
 }
 
-/// One file or symbolic link, with all its names.
+/// One file or symbolic link, with all its names. There may be millions, so what is rare is boxed.
 pub struct Job<'h> {
     pub version: Version<'h>,
-    pub names: Vec<Name<'h>>,
+    pub names: SmallVec<[Name<'h>; 1]>,
     pub origin: Origin<'h>,
     /// What went wrong, by path.
-    pub failures: Vec<Failure<'h>>,
+    pub failures: ThinVec<Failure<'h>>,
     /// Its stamp in the target, once this pass has changed it.
     pub stamp: Option<Stamp>,
 }
@@ -91,7 +95,7 @@ impl<'h> Job<'h> {
             .iter()
             .map(|&path| Name { path, found: Found::Nothing, step: Step::Leave })
             .collect();
-        Self { version, names, origin: Origin::Record, failures: Vec::new(), stamp: None }
+        Self { version, names, origin: Origin::Record, failures: ThinVec::new(), stamp: None }
     }
 
     pub fn has_step(&self, step: Step) -> bool {
@@ -113,9 +117,9 @@ impl<'h> Job<'h> {
 pub fn held_versions<'j, 'h>(
     job: &'j Job<'h>,
 ) -> impl Iterator<Item = (&'j Name<'h>, Version<'h>)> {
-    job.names.iter().filter_map(|name| match name.found {
+    job.names.iter().filter_map(|name| match &name.found {
         Found::Right(_) => Some((name, job.version)),
-        Found::Known(version, _) => Some((name, version)),
+        Found::Known(known) => Some((name, known.0)),
         _ => None,
     })
 }

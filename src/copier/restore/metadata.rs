@@ -8,7 +8,7 @@ use std::{
 
 use crate::{
     copier::volume::Meta,
-    sys::{self, FileKind, Folder, Stat, Xattr},
+    sys::{self, FileKind, Folder, Stat, Time, Xattr},
     text::{grouped, printable},
 };
 
@@ -81,6 +81,15 @@ impl Stamper {
         Ok(self.tally(steps))
     }
 
+    /// Sets the time of a file that has been closed, if that has changed it. A busy SMB server may
+    /// note a write only after the time was set.
+    pub fn keep_mtime(&self, folder: &Folder, name: &[u8], mtime: Time) -> io::Result<()> {
+        if folder.stat(name)?.mtime.seconds != mtime.seconds {
+            Steps::default().attempt(folder.set_link_mtime(name, mtime))?;
+        }
+        Ok(())
+    }
+
     fn tally(&self, steps: Steps) -> Option<String> {
         self.shortfalls.fetch_add(steps.fell_short.into(), Relaxed);
         steps.complaint
@@ -96,7 +105,7 @@ impl Stamper {
                 xattrs.retain(|(key, _)| {
                     !is_given_by_system(key) || meta.xattrs.iter().any(|(own, _)| own == key)
                 });
-                xattrs == meta.xattrs
+                xattrs == meta.xattrs[..]
             })
     }
 }

@@ -62,7 +62,7 @@ impl PartialFile {
                 size: piece.size,
                 data: Data::part(part, None),
                 hash,
-                links: Vec::new(),
+                ..Content::default()
             })
         };
         self.ranges.extract_if(.., overlaps).filter_map(as_content).collect()

@@ -294,7 +294,7 @@ impl<'h> Pass<'_, 'h> {
                         report.unchanged += u64::from(has_volume);
                         Some((job.stamp.unwrap_or(file.stamp), version))
                     }
-                    (_, &Found::Known(other, stamp)) => Some((stamp, other)),
+                    (_, Found::Known(known)) => Some((known.1, known.0)),
                     _ => None,
                 };
                 sightings.extend(

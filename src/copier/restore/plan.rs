@@ -142,12 +142,12 @@ impl<'h> Planner<'_, 'h> {
                     };
                     continue;
                 }
-                (Found::Barred(reason), _) => {
-                    plan.problems.push(Omission::failure(name.path, reason));
+                (Found::Barred(problem), _) => {
+                    plan.problems.push(Omission::clone(problem));
                     continue;
                 }
                 (Found::Nothing | Found::Right(_), _) => true,
-                (Found::Known(version, _), _) => self.rights.is_ours(*version),
+                (Found::Known(known), _) => self.rights.is_ours(known.0),
                 (Found::Folder, _) => self.rights.continued.is_some() && had_folder(name.path),
                 (Found::Foreign, _) => false,
             };

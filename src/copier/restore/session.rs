@@ -58,12 +58,12 @@ pub fn restore(settings: &Settings, watch: Watch) -> Result<Report, Error> {
         )));
     }
     let root = Folder::ensure(&path).or_refuse("make", &settings.to)?;
-    if !root.lock(false) {
+    let Some(_lock) = root.lock(false) else {
         return Err(Error::Refused(format!(
             "another copyplus is using {}; wait for it to end",
             shown(&path)
         )));
-    }
+    };
     let report = Report { set, ..Report::default() };
     let mut session = Session { known, watch, told: FxHashSet::default(), shortfalls: 0, report };
     let outcome = Target::open(root, id.unwrap_or_default())
@@ -176,15 +176,12 @@ impl Session<'_> {
             overwrite: settings.overwrite,
             continued: self.known.is_continued.then(|| self.known.memory.volumes().clone()),
         };
-        let is_slow = |volume: &Sealed| {
-            volume
-                .open()
-                .is_ok_and(|it| Drive::measure(&it).is_ok_and(|drive| drive.prefers_one_writer))
-        };
-        let threads = workers::jobs_for(
-            settings.jobs,
-            target.drive.prefers_one_writer || volumes.first().is_some_and(is_slow),
-        );
+        let source = volumes.first().and_then(|it| Drive::measure(&it.open().ok()?).ok());
+        let jobs = source
+            .iter()
+            .chain([&target.drive])
+            .fold(workers::jobs_for(None, false), |jobs, drive| drive.suit(jobs));
+        let threads = settings.jobs.unwrap_or(jobs);
         let keeps_spares =
             (settings.only.is_empty() || settings.swap) && (goal.is_uncertain() || asks_for_later);
 

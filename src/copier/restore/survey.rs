@@ -14,6 +14,7 @@ use super::{
 use crate::{
     copier::{
         Watch,
+        scan::Omission,
         set::{
             evidence::Evidence,
             history::{ContentKey, State, Version},
@@ -36,7 +37,7 @@ pub struct Stray<'h> {
 
 impl<'h> Stray<'h> {
     pub fn version(&self) -> Option<Version<'h>> {
-        if let Found::Known(version, _) = self.found { Some(version) } else { None }
+        if let Found::Known(known) = &self.found { Some(known.0) } else { None }
     }
 }
 
@@ -108,8 +109,8 @@ impl<'a, 'h> Survey<'a, 'h> {
                 false => Found::Foreign,
             };
             let was_folder = || self.state.all_versions(path).any(Version::is_folder);
-            let is_doomed = match found {
-                Found::Known(version, _) => blocks_folder || blocks_file || rights.is_ours(version),
+            let is_doomed = match &found {
+                Found::Known(known) => blocks_folder || blocks_file || rights.is_ours(known.0),
                 Found::Folder => blocks_file || (rights.continued.is_some() && was_folder()),
                 _ => blocks_folder,
             };
@@ -146,7 +147,11 @@ impl<'h> Surveyor<'_, 'h> {
             Ok(stat) if stat.kind == FileKind::Folder => return Found::Folder,
             Ok(stat) => stat,
             Err(error) if sys::is_absent(&error) => return Found::Nothing,
-            Err(error) => return Found::Barred(format!("cannot write: {error}").into()),
+            Err(error) => {
+                return Found::Barred(
+                    Omission::failure(path, format!("cannot write: {error}")).into(),
+                );
+            }
         };
         let versions = || wanted.into_iter().chain(self.state.all_versions(path));
         let held = match stat.kind {
@@ -174,7 +179,7 @@ impl<'h> Surveyor<'_, 'h> {
                     has_metadata,
                 }))
             }
-            Some(version) => Found::Known(version, now.stamp()),
+            Some(version) => Found::Known((version, now.stamp()).into()),
             None => Found::Foreign,
         }
     }
@@ -216,7 +221,7 @@ impl<'h> Surveyor<'_, 'h> {
             }
         };
         let held = candidates.iter().find(holds).copied();
-        if stat.links > 1 {
+        if stat.links > 1 && stat.has_sure_id() {
             self.hashes.extend(hash.map(|hash| (stat.id, hash)));
             self.last_match = held.map(|version| (stat.id, version.key()));
         }

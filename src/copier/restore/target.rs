@@ -68,7 +68,10 @@ impl Target {
     }
 
     pub fn flush(&self) -> io::Result<()> {
-        self.root.flush_drive()?;
+        // Files on a share are flushed as they are closed, and its own flush would repeat their errors.
+        if !self.drive.is_share {
+            self.root.flush_drive()?;
+        }
         self.root.flush()
     }
 }

@@ -52,7 +52,7 @@ fn decide(
         .flat_map(|job| &mut job.names)
         .for_each(|name| name.found = found(&state, name.path));
     let stray = |path: &&[u8]| {
-        if let Found::Known(version, _) = found(&state, path) { Some(version) } else { None }
+        if let Found::Known(known) = found(&state, path) { Some(known.0) } else { None }
     };
     let strays: Vec<_> = wishes.unwanted.iter().filter_map(stray).collect();
     let plan =
@@ -85,7 +85,7 @@ fn nothing<'h>(_: &State<'h>, _: &[u8]) -> Found<'h> {
 /// The target as volume 1 left it.
 fn first_state<'h>(state: &State<'h>, path: &[u8]) -> Found<'h> {
     let old = state.all_versions(path).find(|it| it.volume().id.number == 1);
-    old.map_or(Found::Nothing, |old| Found::Known(old, Stamp::default()))
+    old.map_or(Found::Nothing, |old| Found::Known((old, Stamp::default()).into()))
 }
 
 fn moved() -> [KnownVolume; 2] {

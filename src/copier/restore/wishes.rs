@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::{
     copier::{
@@ -30,7 +31,7 @@ pub struct Goal<'h> {
 /// One file or symbolic link, with all the names that it is to have.
 pub struct Wish<'h> {
     pub version: Version<'h>,
-    pub paths: Vec<&'h [u8]>,
+    pub paths: SmallVec<[&'h [u8]; 1]>,
 }
 
 #[derive(Default)]
@@ -100,7 +101,7 @@ impl<'h> Goal<'h> {
                 next
             }) {
                 Some(wish) => wish.paths.push(path),
-                None => wishes.files.push(Wish { version, paths: vec![path] }),
+                None => wishes.files.push(Wish { version, paths: [path].into() }),
             }
         }
         wishes.unwanted.retain(|path| !wishes.folders.contains(path));

@@ -216,7 +216,9 @@ impl Table {
             let Entry { parent, name_at, name_len, .. } = self[node];
             self.entries[node as usize] = Entry { parent, name_at, name_len, ..Entry::new(stat) };
             self.settles_at = self.settles_at.max(stat.settles_at());
-            match *firsts.entry(stat.id).or_insert(node) {
+            // Where ids may repeat, each name is stored apart.
+            let id = (stat.id, (!stat.has_sure_id()).then_some(node));
+            match *firsts.entry(id).or_insert(node) {
                 first if first == node => files.push(node),
                 first => {
                     self.entries[node as usize].set_kind(Kind::Link);
@@ -274,6 +276,13 @@ impl Table {
     pub fn ancestors(&self, node: Node) -> impl Iterator<Item = Node> {
         std::iter::successors(Some(self[node].parent), |&folder| Some(self[folder].parent))
             .take_while(|&folder| folder != ROOT)
+    }
+
+    /// A file's stamp, as evidence of what it holds. Each file system and subvolume numbers its
+    /// files afresh, so below a mount point a file of another may have the same.
+    pub fn evidence_stamp(&self, node: Node) -> Stamp {
+        let (stamp, mut above) = (self[node].stamp, self.ancestors(node));
+        if above.any(|folder| self[folder].is_mount()) { stamp.without_identity() } else { stamp }
     }
 
     pub fn name(&self, node: Node) -> &[u8] {

@@ -3,6 +3,7 @@
 use std::{
     io,
     ops::Range,
+    path::{Path, PathBuf},
     sync::{
         Arc, Condvar, Mutex, MutexGuard, PoisonError,
         atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
@@ -14,10 +15,10 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Entry, Filter, Kind, MAX_PATH, Node, Omission, ROOT, Source, SourceReader, Table,
-    filter::Scope, table::Extra,
+    filter::Scope, hard_links, table::Extra,
 };
 use crate::{
-    sys::{self, FileId, FileKind, Folder, Stat, Time, Xattr, bytes_of},
+    sys::{self, FileId, FileKind, Folder, Stamp, Stat, Time, Xattr, bytes_of},
     text::{printable, shown, size},
 };
 
@@ -32,8 +33,34 @@ const LONGEST_WAIT: i64 = 2_100_000_000;
 pub struct Options {
     pub filter: Filter,
     pub follow_links: bool,
-    /// Folders never to enter, each with the reason.
-    pub avoid: Vec<(FileId, &'static str)>,
+    /// Folders never to enter.
+    pub avoid: Vec<Avoided>,
+}
+
+#[derive(Clone)]
+pub struct Avoided {
+    id: FileId,
+    path: PathBuf,
+    reason: &'static str,
+}
+
+impl Avoided {
+    /// `None` if there is nothing at `path`, which must be free of links.
+    pub fn new(path: &Path, reason: &'static str) -> Option<Self> {
+        Some(Self { id: Stat::of_path(path).ok()?.id, path: path.to_owned(), reason })
+    }
+
+    fn is(&self, stat: &Stat, path: impl Fn() -> PathBuf) -> bool {
+        self.id == stat.id
+            && (stat.has_sure_id() || path().canonicalize().is_ok_and(|it| it == self.path))
+    }
+}
+
+/// What a folder is known by when links are followed. Where ids may repeat, its stamp must agree.
+type FolderKey = (FileId, Option<Stamp>);
+
+fn key_of(stat: &Stat) -> FolderKey {
+    (stat.id, (!stat.has_sure_id()).then(|| stat.stamp()))
 }
 
 pub struct Scan {
@@ -71,7 +98,7 @@ struct Task {
     scope: Scope,
     device: u64,
     /// This folder and those above it, when links are followed.
-    above: Vec<FileId>,
+    above: Vec<FolderKey>,
 }
 
 /// A name that is to enter the table.
@@ -101,7 +128,7 @@ struct Progress {
     shared: Vec<(FileId, Node)>,
     /// Folders that stay only if something inside them does.
     doubtful: Vec<Node>,
-    visits: FxHashMap<FileId, u32>,
+    visits: FxHashMap<FolderKey, u32>,
     error: Option<ScanError>,
 }
 
@@ -144,8 +171,17 @@ pub fn scan(
         walk.work();
     };
     std::thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(work)));
-    let mut scan =
-        walk.state.into_inner().unwrap_or_else(PoisonError::into_inner).finish(&options.filter)?;
+    let mut progress = walk.state.into_inner().unwrap_or_else(PoisonError::into_inner);
+    if let Some(error) = progress.error {
+        return Err(error);
+    }
+    let (shared, mut source) =
+        (std::mem::take(&mut progress.shared), SourceReader::new(sources, options.follow_links));
+    let groups = hard_links::groups(shared, &progress.table, &mut source, stop);
+    if stop.load(Relaxed) {
+        return Err(ScanError::Stopped);
+    }
+    let mut scan = progress.finish(groups, &options.filter);
     mark_mounts(&mut scan.table, sources);
     Ok(scan)
 }
@@ -184,7 +220,7 @@ impl Walk<'_> {
                 above: Vec::new(),
             };
             if source.name.is_empty() {
-                top.above.push(stat.id);
+                top.above.push(key_of(&stat));
                 let folder = Folder::open(&source.path).map_err(unreadable)?;
                 self.list(&folder, &top, &mut listing).map_err(unreadable)?;
             } else {
@@ -280,8 +316,12 @@ impl Walk<'_> {
                 return omissions.push(Omission::failure(&path(), format!("cannot read: {error}")));
             }
         };
-        if let Some(omission) = self.refusal(&stat, task.path.len() + 1 + stored.len(), path) {
+        if let Some(omission) = refusal(&stat, task.path.len() + 1 + stored.len(), path) {
             return omissions.push(omission);
+        }
+        let mut avoided = self.options.avoid.iter().filter(|_| is_folder);
+        if let Some(avoided) = avoided.find(|it| it.is(&stat, || folder.path_to(real))) {
+            return omissions.push(Omission::harmless(&path(), avoided.reason));
         }
         let xattrs = folder.xattrs(real, followed).unwrap_or_else(|error| {
             omissions.push(Omission::failure(
@@ -312,7 +352,7 @@ impl Walk<'_> {
         }
         let task = (is_folder && !crosses).then(|| {
             let above = match self.options.follow_links {
-                true => [&task.above[..], &[stat.id]].concat(),
+                true => [&task.above[..], &[key_of(&stat)]].concat(),
                 false => Vec::new(),
             };
             Box::new(Task { path: path(), scope, above, device: stat.id.device, ..*task })
@@ -327,7 +367,7 @@ impl Walk<'_> {
         if self.options.follow_links
             && stat.as_ref().is_ok_and(|stat| stat.kind == FileKind::Symlink)
             && let Ok(target) = folder.stat_through_link(name)
-            && !task.above.contains(&target.id)
+            && !task.above.contains(&key_of(&target))
         {
             return (Ok(target), true);
         }
@@ -344,30 +384,22 @@ impl Walk<'_> {
         let inner = if inner.is_empty() && !is_folder { &path } else { inner };
         self.options.filter.admit(&path, inner, is_folder, task.scope)
     }
+}
 
-    fn refusal(
-        &self,
-        stat: &Stat,
-        path_len: usize,
-        path: impl Fn() -> Vec<u8>,
-    ) -> Option<Omission> {
-        Some(match stat.kind {
-            FileKind::Special => {
-                Omission::harmless(&path(), "a socket, pipe or device; it holds no data")
-            }
-            _ if path_len > MAX_PATH => {
-                Omission::failure(&path(), "its path is longer than 65,535 bytes")
-            }
-            FileKind::File if stat.len > size::MAX => {
-                Omission::failure(&path(), "longer than 2^60 bytes")
-            }
-            FileKind::Folder => {
-                let (_, reason) = self.options.avoid.iter().find(|(id, _)| *id == stat.id)?;
-                Omission::harmless(&path(), reason)
-            }
-            _ => return None,
-        })
-    }
+fn refusal(stat: &Stat, path_len: usize, path: impl Fn() -> Vec<u8>) -> Option<Omission> {
+    Some(match stat.kind {
+        FileKind::Special => {
+            Omission::harmless(&path(), "a socket, pipe or device; it holds no data")
+        }
+        _ if path_len > MAX_PATH => {
+            Omission::failure(&path(), "its path is longer than 65,535 bytes")
+        }
+        FileKind::File if stat.len > size::MAX => {
+            Omission::failure(&path(), "longer than 2^60 bytes")
+        }
+
+        _ => return None,
+    })
 }
 
 impl Listing {
@@ -425,13 +457,8 @@ impl Progress {
         Ok(())
     }
 
-    fn finish(mut self, filter: &Filter) -> Result<Scan, ScanError> {
-        if let Some(error) = self.error {
-            return Err(error);
-        }
-        self.shared.sort_unstable();
-        let groups = self.shared.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1);
-        self.table.finish(groups.map(|group| group.iter().map(|it| it.1).collect()).collect());
+    fn finish(mut self, hard_links: Vec<Vec<Node>>, filter: &Filter) -> Scan {
+        self.table.finish(hard_links);
         if !self.doubtful.is_empty() {
             let mut keep = vec![true; self.table.len()];
             self.doubtful.iter().for_each(|&folder| keep[folder as usize] = false);
@@ -445,6 +472,6 @@ impl Progress {
             strays.map(|path| Omission::failure(path, "listed, but not found in the sources")),
         );
         self.omissions.sort();
-        Ok(Scan { table: self.table, omissions: self.omissions })
+        Scan { table: self.table, omissions: self.omissions }
     }
 }

@@ -12,7 +12,7 @@ use crate::{
         error::Context,
         volume::{SetId, check_set_name, set_name_from},
     },
-    sys::Folder,
+    sys::{Folder, LOCK_FILE},
 };
 
 pub struct Catalog {
@@ -89,20 +89,23 @@ impl Catalog {
         let known = self.sets()?.into_iter().find(|set| set.id == id).map(|set| set.name);
         for name in known.into_iter().chain(Self::names_like(name)) {
             let folder = root.ensure_child(name.as_bytes())?;
-            let (is_locked, folder) = (folder.lock(shared), SetFolder::new(folder, name));
+            let folder = SetFolder::locked(folder, name, shared);
             match folder.set_id() {
-                Some(own) if own == id => return Ok(is_locked.then_some(folder)),
-                None if is_locked => return root.flush().map(|()| Some(folder)),
+                Some(own) if own == id => return Ok(folder.is_locked().then_some(folder)),
+                None if folder.is_locked() => return root.flush().map(|()| Some(folder)),
                 _ => {}
             }
         }
         Err(io::Error::other("every name like this set's is taken"))
     }
 
-    /// The caller must have claimed the set.
-    pub fn remove(&self, set: &CatalogSet) -> io::Result<()> {
-        let root = Folder::open(&self.root)?;
-        root.remove_tree(set.name.as_bytes()).and_then(|()| root.flush())
+    /// Removes a set that has been claimed.
+    pub fn remove(&self, set: SetFolder) -> io::Result<()> {
+        let (root, name) = (Folder::open(&self.root)?, set.name.clone());
+        // A share cannot remove a folder while its lock file is open.
+        root.child(name.as_bytes())?.prune(|path| path == LOCK_FILE)?;
+        drop(set);
+        root.remove_tree(name.as_bytes()).and_then(|()| root.flush())
     }
 }
 

@@ -26,11 +26,13 @@ impl Sighting {
 }
 
 /// A file keeps its stamp when a folder above it is renamed. But where the stamp does not tell one
-/// file from another, the path must.
+/// file from another, the path must. The top name counts, since sources may be on different drives.
 fn fingerprint(stamp: Stamp, path: &[u8]) -> u64 {
+    let top = path.split(|&byte| byte == b'/').next().unwrap_or_default();
     let name = if stamp.has_identity() { split_path(path).1 } else { path };
     let mut key = [0; 32];
     key[..8].copy_from_slice(&stamp.0.to_le_bytes());
+    key[8..12].copy_from_slice(&crc32fast::hash(top).to_le_bytes());
     start_of(blake3::keyed_hash(&key, name).as_bytes())
 }
 
@@ -134,8 +136,8 @@ mod tests {
         );
         // Only a stamp with the file's identity in it outlasts the renaming of a folder.
         assert_eq!(
-            [content(9, "e/f"), content(8, "e/f"), content(9, "d/g")],
-            [Some(1), None, None]
+            [content(9, "d/e/f"), content(8, "d/e/f"), content(9, "d/g"), content(9, "e/f")],
+            [Some(1), None, None, None]
         );
     }
 }

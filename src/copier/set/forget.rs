@@ -88,10 +88,10 @@ pub fn forget(
         None => return Err(Error::Refused(format!("{facts}. Add --yes to go on"))),
     }
     let written = match numbers.is_empty() {
-        true => catalog.remove(&set),
+        true => catalog.remove(folder),
         false => places.iter().try_for_each(|(id, place)| folder.set_place(*id, place)),
     };
-    written.or_fail("write the catalog", folder.path())?;
+    written.or_fail("write the catalog", catalog.path())?;
     Ok(Forgotten { set: set.name, volumes: numbers, lost })
 }
 

@@ -30,6 +30,7 @@ pub struct SetFolder {
     pub name: String,
     /// What every file's name starts with.
     prefix: &'static str,
+    lock: Option<sys::Lock>,
 }
 
 /// How a run fared that sealed no volume to say so.
@@ -65,12 +66,21 @@ struct RawOptions {
 
 impl SetFolder {
     pub(super) fn new(folder: Folder, name: String) -> Self {
-        Self { folder, name, prefix: "" }
+        Self { folder, name, prefix: "", lock: None }
+    }
+
+    /// Locks it, unless another run has.
+    pub(super) fn locked(folder: Folder, name: String, shared: bool) -> Self {
+        Self { lock: folder.lock(shared), ..Self::new(folder, name) }
+    }
+
+    pub(super) fn is_locked(&self) -> bool {
+        self.lock.is_some()
     }
 
     /// A folder outside any catalog that serves as one.
     pub fn with_prefix(folder: Folder, prefix: &'static str) -> Self {
-        Self { folder, name: String::new(), prefix }
+        Self { folder, name: String::new(), prefix, lock: None }
     }
 
     pub fn path(&self) -> &Path {

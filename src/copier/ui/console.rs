@@ -218,7 +218,9 @@ impl Console {
                 shown.answer = Some(match picked {
                     Picked::Cancelled => Answer::NoMore,
                     Picked::Choice(0) => Answer::SamePath,
-                    Picked::Choice(drive) => Answer::Drive(request.drives[drive - 1].mount.clone()),
+                    Picked::Choice(drive) => {
+                        Answer::Drive(request.drives[drive - 1].mount.path.clone())
+                    }
                     Picked::Typed(path) => Answer::Path(path.into()),
                 });
             }

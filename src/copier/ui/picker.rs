@@ -36,8 +36,8 @@ pub enum Picked {
 }
 
 pub fn describe_drive(drive: &Drive) -> String {
-    let (kind, free) = (drive.rules.file_system.name(), size::human(drive.space.free));
-    format!("{}  {}, {kind}, {free} free", shown(&drive.mount), drive.label)
+    let (kind, free) = (drive.kind(), size::human(drive.space.free));
+    format!("{}  {}, {kind}, {free} free", shown(&drive.mount.path), drive.label)
 }
 
 impl Picker {

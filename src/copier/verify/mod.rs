@@ -15,13 +15,14 @@ use crate::{
         },
         swap::{DriveSlot, next_volumes},
         volume::{
-            CHECKSUMS_PATH, SetId, VolumeId,
-            check::{check_moves, check_records, check_total, describe, extras},
+            Body, CHECKSUMS_PATH, Header, Record, SetId, VolumeId,
+            check::{MISSING, check_moves, check_records, check_total, describe, extras},
             reader::{self, Sealed},
         },
         workers,
     },
     sys::bytes_of,
+    text::{counted, printable, shown},
 };
 
 pub struct Settings {
@@ -37,6 +38,8 @@ pub struct Checked {
     pub path: PathBuf,
     /// Each path starts with the volume's.
     pub problems: Vec<Omission>,
+    /// What other systems have left in its folder.
+    pub litter: Vec<Vec<u8>>,
     /// The stored paths that are not as recorded.
     damaged: BTreeSet<Vec<u8>>,
 }
@@ -180,11 +183,16 @@ fn check_volume(
     let (folder, info) = (volume.open()?, reader::info_of(volume.number, &known.records));
     watch.stage(Stage::Verifying);
     watch.opened(info, &volume.path, 0);
-    let jobs = workers::jobs_for(
-        jobs,
-        Drive::measure(&folder).is_ok_and(|drive| drive.prefers_one_writer),
-    );
-    let mut found = check_records(&folder, &known.records, jobs, watch)?;
+    let usual = workers::jobs_for(None, false);
+    let jobs =
+        jobs.unwrap_or_else(|| Drive::measure(&folder).map_or(usual, |drive| drive.suit(usual)));
+    let mut found = check_records(&folder, Vec::from_iter(&known.records), jobs, watch)?;
+    if known.header.as_ref().is_some_and(Header::is_portable) {
+        // Many places to upload to have no empty folders. Restore makes them from the manifest.
+        let folders = known.records.iter().filter(|record| record.body == Body::Folder);
+        let folders: BTreeSet<&[u8]> = folders.filter_map(Record::stored_path).collect();
+        found.retain(|problem| problem.reason != MISSING || !folders.contains(&problem.path[..]));
+    }
     let damaged = found.iter().map(|problem| problem.path.clone()).collect();
     found.extend(check_moves(&folder, &known.records));
     found.extend(extras(&folder, &known.records).or_fail("list", &volume.path)?);
@@ -200,6 +208,15 @@ fn check_volume(
         found.extend(check_total(&folder, &known.records));
     }
     found.sort();
+    let litter = Vec::from_iter(found.extract_if(.., |it| !it.is_failure).map(|it| it.path));
+    if let Some(first) = litter.first() {
+        watch.notice(format!(
+            "another system has left {} in {}, such as {}; that is no damage, and restore ignores it",
+            counted(litter.len() as u64, "item"),
+            shown(&volume.path),
+            printable(first)
+        ));
+    }
     let mut problems = Vec::new();
     let in_full =
         |it: Omission| Omission { path: bytes_of(&folder.path_to(&it.path)).to_vec(), ..it };
@@ -214,6 +231,7 @@ fn check_volume(
         info,
         path: volume.path.clone(),
         problems,
+        litter,
         damaged,
     })
 }

@@ -10,23 +10,23 @@ use super::{
     stream::{Span, StreamError, Streamer},
 };
 use crate::{
-    copier::{Error, Watch, error::Context, scan::Omission, workers},
-    sys::{self, FileKind, Folder, Missing, Trail, parents},
+    copier::{Error, Watch, drive::is_litter, error::Context, scan::Omission, workers},
+    sys::{self, FileKind, Folder, Missing, Trail, parents, split_path},
     text::grouped,
 };
 
 /// Reads every stored entry from the drive. Problems are named by stored path.
 pub fn check_records(
     volume: &Folder,
-    records: &[Record],
+    mut records: Vec<&Record>,
     jobs: usize,
     watch: Watch,
 ) -> Result<Vec<Omission>, Error> {
-    let mut records: Vec<&Record> = records.iter().collect();
     let tasks = workers::by_folder(&mut records, |record| (&record.path, record.length()));
     let found = workers::share(tasks, jobs, |tasks| {
         let mut trail = Trail::new(volume.reopen().or_fail("open", volume.path())?, Missing::Fail);
         let (mut streamer, mut problems) = (Streamer::new(), Vec::new());
+        streamer.releases_source = true;
         for record in tasks.flatten() {
             watch.go_on()?;
             watch.meter.show(&record.path);
@@ -34,13 +34,14 @@ pub fn check_records(
             for path in record.stored_paths() {
                 let checked = match &record.body {
                     Body::File(_)
-                        if first.is_some() && trail.stat(path).ok().map(|it| it.id) == first =>
+                        if first.is_some()
+                            && trail.stat(path).ok().map(|it| (it.id, it.stamp())) == first =>
                     {
                         Ok(())
                     }
                     Body::File(content) => {
                         check_file(&mut trail, path, content, &mut streamer, watch)
-                            .map(|id| first = Some(id))
+                            .map(|stat| first = stat.has_sure_id().then(|| (stat.id, stat.stamp())))
                     }
                     Body::Symlink(target) => {
                         match trail.beside(path).and_then(|(folder, name)| folder.read_link(name)) {
@@ -65,18 +66,19 @@ fn check_file(
     content: &Content,
     streamer: &mut Streamer,
     watch: Watch,
-) -> Result<sys::FileId, String> {
+) -> Result<sys::Stat, String> {
     let (file, stat) = open_stored(trail, path, content)?;
     sys::forget_cached(&file).map_err(|error| describe(&error))?;
     match streamer
         .hash(Span { file: &file, offset: 0 }, None, content.length(), |chunk| watch.read(chunk))
     {
-        Ok(hash) if hash == content.hash => Ok(stat.id),
+        Ok(hash) if hash == content.hash => Ok(stat),
         Err(StreamError::Read(error)) => Err(describe(&error)),
         _ => Err(CHECKSUM_DIFFERS.into()),
     }
 }
 
+pub const MISSING: &str = "missing";
 pub const CHECKSUM_DIFFERS: &str = "changed: its checksum differs";
 
 /// Opens a stored file, if it has the length that was recorded.
@@ -97,10 +99,10 @@ pub fn open_stored(
 }
 
 pub fn describe(error: &io::Error) -> String {
-    if sys::is_absent(error) { "missing".into() } else { format!("cannot read: {error}") }
+    if sys::is_absent(error) { MISSING.into() } else { format!("cannot read: {error}") }
 }
 
-/// What lies in the volume's folder that the manifest does not tell of.
+/// What lies in the volume's folder that the manifest does not tell of. Litter is harmless.
 pub fn extras(volume: &Folder, records: &[Record]) -> io::Result<Vec<Omission>> {
     let mut expected: FxHashSet<&[u8]> = FxHashSet::default();
     let moves = records.iter().find_map(Record::holder).map(|_| MOVES_PATH);
@@ -120,6 +122,10 @@ pub fn extras(volume: &Folder, records: &[Record]) -> io::Result<Vec<Omission>> 
         match kind {
             Err(error) => problems.push(Omission::failure(path, format!("cannot list: {error}"))),
             Ok(_) if expected.contains(path) => {}
+            Ok(_) if is_litter(split_path(path).1) => {
+                problems.push(Omission::harmless(path, "left by another system"));
+                return false;
+            }
             Ok(FileKind::Folder) => problems
                 .push(Omission::failure(path, "extra: a folder that is not in the manifest")),
             Ok(_) => problems.push(Omission::failure(path, "extra: not in the manifest")),

@@ -97,6 +97,12 @@ impl Header {
         VolumeId { run: self.run, number: self.volume }
     }
 
+    /// Whether its run was given `--portable`.
+    pub fn is_portable(&self) -> bool {
+        let mut options = self.remembered.iter().flat_map(|it| &it.options);
+        options.any(|(flag, value)| flag == "portable" && value == b"true")
+    }
+
     /// The header of the run's next volume.
     pub fn next(&self) -> Self {
         Self { volume: self.volume + 1, after: Some(self.volume_id()), ..self.clone() }

@@ -2,6 +2,8 @@
 
 use std::hash::{BuildHasher, RandomState};
 
+use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
+
 use crate::sys::Time;
 
 /// The most volumes in a set.
@@ -64,4 +66,12 @@ pub fn set_name_from(name: &[u8]) -> String {
         "" => "set".into(),
         name => name.into(),
     }
+}
+
+/// `PHOTOS_003`: what every tree of a disc can have as its label, which is 16 of `A-Z0-9_`.
+pub fn disc_label(set: &str, number: u32) -> String {
+    let number = format!("_{number:03}");
+    let plain = |c: char| if c.is_ascii_alphanumeric() { c.to_ascii_uppercase() } else { '_' };
+    let letters = set.nfd().filter(|&c| !is_combining_mark(c)).map(plain);
+    letters.take(16 - number.len()).collect::<String>() + &number
 }

@@ -161,7 +161,7 @@ mod tests {
         let meta = Meta {
             mode: 0o4751,
             mtime: Time { seconds: -5, nanos: 70 },
-            xattrs: vec![(b"user.a".to_vec(), vec![0, 255, b'"'])],
+            xattrs: [(b"user.a".to_vec(), vec![0, 255, b'"'])].into(),
             ..Meta::default()
         };
         let content = Content {
@@ -171,7 +171,7 @@ mod tests {
                 Some([9; 32]),
             ),
             hash: [7; 32],
-            links: vec![Link { path: b"b\n".to_vec(), stored: Stored::Nowhere }],
+            links: [Link { path: b"b\n".to_vec(), stored: Stored::Nowhere }].into(),
         };
         let holder = Holder {
             volumes: vec![1, 3],
@@ -187,7 +187,7 @@ mod tests {
             record(b"d", Stored::AtPath, meta.clone(), Body::Folder),
             record(
                 b"d/caf\xe9%",
-                Stored::As(b"d/x.part002".to_vec()),
+                Stored::As(b"d/x.part002"[..].into()),
                 meta.clone(),
                 Body::File(content),
             ),

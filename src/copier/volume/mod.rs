@@ -24,7 +24,9 @@ pub use digest::{Digest, Hash, Midstate, start_of};
 pub use ends::{
     FORMAT, Filters, Header, ManifestError, Remembered, Trailer, parse_rules, write_rules,
 };
-pub use identity::{MAX_VOLUMES, SetId, VolumeId, check_set_name, is_volume_number, set_name_from};
+pub use identity::{
+    MAX_VOLUMES, SetId, VolumeId, check_set_name, disc_label, is_volume_number, set_name_from,
+};
 pub use locate::{
     CHECKSUMS, CHECKSUMS_PATH, FolderKind, FolderName, MANIFEST, MANIFEST_PATH, MOVES, MOVES_PATH,
     RECORDS, named_volumes, open_record_file,

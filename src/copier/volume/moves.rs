@@ -10,7 +10,7 @@ Copy each from the place after the arrow. %XX stands for the byte XX.
 ";
 
 /// Puts the record's line, if its data is elsewhere.
-fn write_line(sink: &mut Vec<u8>, record: &Record) {
+pub fn write_line(sink: &mut Vec<u8>, record: &Record) {
     let Some(holder) = record.holder() else { return };
     percent::encode_with(&record.path, |piece| sink.put(piece));
     for (position, &number) in holder.volumes.iter().enumerate() {

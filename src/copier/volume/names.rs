@@ -22,9 +22,9 @@ pub fn rename_among<'a>(
     abilities: Abilities,
     at_top: bool,
 ) -> Vec<(usize, Vec<u8>)> {
-    let Abilities { naming, max_name, .. } = abilities;
+    let (naming, is_long) = (abilities.naming, |name: &[u8]| !abilities.is_short_enough(name));
     let is_ours = |name: &[u8]| at_top && name.eq_ignore_ascii_case(RECORDS);
-    if naming == Naming::Any && !names.clone().any(|name| name.len() > max_name || is_ours(name)) {
+    if naming == Naming::Any && !names.clone().any(|name| is_long(name) || is_ours(name)) {
         return Vec::new();
     }
     // Names that can stay go first, so that no stand-in takes one of theirs.
@@ -33,21 +33,21 @@ pub fn rename_among<'a>(
     for (position, name) in names.enumerate() {
         let escaped =
             if is_ours(name) { [b"%2E", &name[1..]].concat() } else { escape(name, naming) };
-        if escaped != name || name.len() > max_name || !taken.insert(fold(name, naming)) {
+        if escaped != name || is_long(name) || !taken.insert(fold(name, naming)) {
             wanted.push((position, name, escaped));
         }
     }
     let settle = |(position, name, escaped): (usize, &[u8], Vec<u8>)| {
-        let fits = escaped.len() <= max_name && taken.insert(fold(&escaped, naming));
+        let fits = !is_long(&escaped) && taken.insert(fold(&escaped, naming));
         let free = |candidate: &[u8]| taken.insert(fold(candidate, naming));
-        (position, if fits { escaped } else { tagged(&escaped, name, max_name, free) })
+        (position, if fits { escaped } else { tagged(&escaped, name, abilities, 0, free) })
     };
     wanted.into_iter().map(settle).collect()
 }
 
 /// The stand-in that [`rename_among`] gives a name that is like another, unless that is taken too.
 pub fn set_apart(name: &[u8], abilities: Abilities) -> Vec<u8> {
-    tagged(&escape(name, abilities.naming), name, abilities.max_name, |_| true)
+    tagged(&escape(name, abilities.naming), name, abilities, 0, |_| true)
 }
 
 /// The name with `%XX` for whatever the drive, or Windows, would refuse or alter.
@@ -69,6 +69,8 @@ pub fn escape(name: &[u8], naming: Naming) -> Vec<u8> {
                 ':' | '?' | '*' | '"' | '<' | '>' | '|' | '\\' | '\u{FFFD}'..='\u{FFFF}' => true,
                 '.' | ' ' => is_last,
                 '~' => like_alias,
+                // Joliet has no `;` and only 16 bits. rclone takes U+201B for its own escape.
+                ';' | '\u{201B}' | '\u{10000}'.. => naming >= Naming::Portable,
                 _ => {
                     c.is_control()
                         || (naming == Naming::Ascii && !c.is_ascii())
@@ -112,12 +114,13 @@ pub fn fold(name: &[u8], naming: Naming) -> Vec<u8> {
     }
 }
 
-/// `name~1a2b3c4d.ext`, cut to `max` bytes. The tag comes from the true name, so it is the same in
+/// `name~1a2b3c4d.ext`, cut to leave room for `reserved` more bytes. The tag comes from the true name, so it is the same in
 /// every run.
 fn tagged(
     name: &[u8],
     true_name: &[u8],
-    max: usize,
+    abilities: Abilities,
+    reserved: usize,
     mut is_free: impl FnMut(&[u8]) -> bool,
 ) -> Vec<u8> {
     let dot = name
@@ -125,10 +128,7 @@ fn tagged(
         .rposition(|&byte| byte == b'.')
         .filter(|&dot| dot > 0 && name.len() - dot <= 12);
     let (stem, extension) = name.split_at(dot.unwrap_or(name.len()));
-    let mut keep = stem.len().min(max.saturating_sub(9 + extension.len()));
-    while keep > 0 && stem.get(keep).is_some_and(|byte| byte & 0xC0 == 0x80) {
-        keep -= 1;
-    }
+    let keep = abilities.room_for(stem, 9 + extension.len() + reserved);
     let mut hash = blake3::hash(true_name);
     loop {
         let candidate = [&stem[..keep], b"~", &hash.to_hex().as_bytes()[..8], extension].concat();
@@ -153,12 +153,11 @@ pub fn part_stem(
     abilities: Abilities,
     is_blocked: impl Fn(&[u8]) -> bool,
 ) -> Vec<u8> {
-    let max = abilities.max_name.saturating_sub(PART_SUFFIX);
     let is_free = |stem: &[u8]| !is_blocked(&fold(stem, abilities.naming));
-    if stored.len() <= max && is_free(stored) {
+    if abilities.room_for(stored, PART_SUFFIX) == stored.len() && is_free(stored) {
         stored.to_vec()
     } else {
-        tagged(stored, stored, max, is_free)
+        tagged(stored, stored, abilities, PART_SUFFIX, is_free)
     }
 }
 
@@ -207,6 +206,16 @@ mod tests {
         assert!(stored.iter().all(|name| name.len() <= 255));
         assert_eq!((&*stored[0], &*stored[2]), ("a%3A", "README"));
         assert!(stored[5].starts_with("é~") && stored[5].ends_with(".txt"));
+    }
+
+    #[test]
+    fn a_disc_gets_names_that_joliet_keeps() {
+        let (fits, long) = ("é".repeat(103), "é".repeat(100) + ".txt");
+        let stored = stored(&["a;1", "🙂", &fits, &long].map(str::as_bytes), FileSystem::Iso9660);
+        assert_eq!(stored[..3], ["a%3B1", "%F0%9F%99%82", &fits]);
+        assert!(stored[3].chars().count() == 103 && stored[3].ends_with(".txt"));
+        let stem = part_stem(fits.as_bytes(), FileSystem::Iso9660.abilities(), |_| false);
+        assert_eq!(String::from_utf8(part_name(&stem, u32::MAX)).unwrap().chars().count(), 103);
     }
 
     #[test]

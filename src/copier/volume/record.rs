@@ -1,6 +1,7 @@
 //! One entry of a manifest.
 
 use serde::Deserialize;
+use thin_vec::ThinVec;
 
 use super::Hash;
 use crate::{
@@ -8,6 +9,7 @@ use crate::{
     sys::{Stat, Time, Xattr},
 };
 
+/// A job may hold millions, so what few of them have takes only a pointer.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Record {
     /// The path that restore gives back.
@@ -21,7 +23,7 @@ pub struct Record {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Stored {
     AtPath,
-    As(Vec<u8>),
+    As(ThinVec<u8>),
     /// In the manifest only.
     Nowhere,
 }
@@ -32,7 +34,7 @@ pub struct Meta {
     pub uid: u32,
     pub gid: u32,
     pub mtime: Time,
-    pub xattrs: Vec<Xattr>,
+    pub xattrs: ThinVec<Xattr>,
     /// For a file: it has holes, which the drive of its volume may not have kept.
     pub is_sparse: bool,
     /// For a folder: another file system was mounted on it.
@@ -57,11 +59,10 @@ pub struct Content {
     /// Of the part, if this is one; otherwise of the whole file.
     pub hash: Hash,
     /// The file's other names.
-    pub links: Vec<Link>,
+    pub links: ThinVec<Link>,
 }
 
-/// How much of a file is on the record's own volume. The rare kinds are boxed, since a history
-/// holds millions of records.
+/// How much of a file is on the record's own volume.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Data {
     #[default]
@@ -169,7 +170,7 @@ impl Content {
 
 impl Stored {
     pub fn of(path: &[u8], stored: Vec<u8>) -> Self {
-        if stored == path { Self::AtPath } else { Self::As(stored) }
+        if stored == path { Self::AtPath } else { Self::As(stored.into()) }
     }
 
     pub fn resolve<'a>(&'a self, path: &'a [u8]) -> Option<&'a [u8]> {

@@ -242,7 +242,7 @@ fn stored(path: &[u8], raw: Option<Option<String>>) -> Result<Stored, String> {
     let stored = match raw {
         None => Stored::AtPath,
         Some(None) => Stored::Nowhere,
-        Some(Some(text)) => Stored::As(relative_path(&text, MAX_STORED_PATH)?),
+        Some(Some(text)) => Stored::As(relative_path(&text, MAX_STORED_PATH)?.into()),
     };
     Ok(match stored.resolve(path).and_then(|path| path.split(|&byte| byte == b'/').next()) {
         Some(RECORDS) => Stored::Nowhere,

@@ -7,6 +7,9 @@ use crate::{copier::Watch, sys};
 
 /// Small enough to stay in the processor's cache between the read, the hash and the write.
 const CHUNK: usize = 256 << 10;
+/// A large file leaves the page cache in steps of this. So its pages are used again, which is
+/// quicker than getting fresh ones, and other programs keep theirs.
+const RELEASE: u64 = 8 << 20;
 /// Holes are kept in steps of this.
 const HOLE: usize = 4096;
 
@@ -35,11 +38,13 @@ pub struct Streamer {
     buffer: Vec<u8>,
     /// The zeros that were not written, over all calls.
     pub holes: u64,
+    /// Whether what is read leaves the cache too. A source of the user's stays.
+    pub releases_source: bool,
 }
 
 impl Streamer {
     pub fn new() -> Self {
-        Self { buffer: vec![0; CHUNK], holes: 0 }
+        Self { buffer: vec![0; CHUNK], holes: 0, releases_source: false }
     }
 
     /// Moves bytes until `digest` has had `len` of them. It has only those that were written
@@ -68,11 +73,26 @@ impl Streamer {
                 }
             }
             digest.update(chunk);
+            if end.is_multiple_of(RELEASE) {
+                self.release(from, write_to, end);
+            }
+            let chunk = &self.buffer[..(end - done) as usize];
             if !step(chunk, digest) && end < len {
                 return Err(StreamError::Stopped);
             }
         }
         Ok(())
+    }
+
+    fn release(&self, from: Span, write_to: Option<WriteTo>, end: u64) {
+        if self.releases_source {
+            sys::release_cache(from.file, from.offset + end - RELEASE..from.offset + end);
+        }
+        if let Some(WriteTo { to, .. }) = write_to {
+            // The first call for a range starts its writing, and a later one finds it written.
+            let start = end.saturating_sub(64 * RELEASE);
+            sys::release_cache(to.file, to.offset + start..to.offset + end);
+        }
     }
 
     /// [`Self::run`] from the first byte, giving the checksum.

@@ -54,7 +54,14 @@ impl Folder {
             0x5846_5342 => Format::Xfs,
             0x9123_683e => Format::Btrfs,
             0x6573_5546 => self.format_behind_fuse(),
-            _ => Format::Other,
+            0x9660 => Format::Iso9660,
+            0x1501_3346 => Format::Udf,
+            // tmpfs, ramfs and F2FS.
+            0x0102_1994 | 0x8584_58f6 | 0xf2f5_2010 => Format::Other,
+            // NFS, SMB twice, 9P, Ceph, AFS twice, Lustre and GPFS.
+            0x6969 | 0xff53_4d42 | 0xfe53_4d42 | 0x0102_1997 | 0x00c3_6400 | 0x5346_414f
+            | 0x6b41_4653 | 0x0bd0_0bd0 | 0x4750_4653 => Format::Share,
+            _ => Format::Opaque,
         })
     }
 

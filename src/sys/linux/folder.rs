@@ -3,18 +3,42 @@
 use std::{fs::File, io, os::fd::AsFd};
 
 use rustix::{
-    fs::{self, AtFlags, FlockOperation, Gid, Mode, OFlags, RenameFlags, Uid},
+    fs::{self, AtFlags, FileType, Gid, Mode, OFlags, RenameFlags, Uid},
     io::Errno,
 };
 
-use super::file::{mtime_only, open_for_reading};
-use crate::sys::{Folder, Time, path_of};
+use super::file::{open_for_reading, times_for};
+use crate::sys::{FileId, FileKind, Folder, Stat, Time, path_of};
 
 impl Folder {
     pub fn child(&self, name: &[u8]) -> io::Result<Self> {
         let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::NOFOLLOW | OFlags::CLOEXEC;
         let dir = fs::openat(&self.dir, name, flags, Mode::empty())?.into();
         Ok(Self { dir, path: self.path_to(name) })
+    }
+
+    /// A scan is mostly this call, and `statx` takes a tenth longer.
+    #[allow(clippy::unnecessary_cast, reason = "the fields' types differ between machines")]
+    pub fn stat(&self, name: &[u8]) -> io::Result<Stat> {
+        let stat = fs::statat(&self.dir, name, AtFlags::SYMLINK_NOFOLLOW)?;
+        let time = |seconds, nanos| Time { seconds: seconds as i64, nanos: nanos as u32 };
+        Ok(Stat {
+            kind: match FileType::from_raw_mode(stat.st_mode) {
+                FileType::RegularFile => FileKind::File,
+                FileType::Directory => FileKind::Folder,
+                FileType::Symlink => FileKind::Symlink,
+                _ => FileKind::Special,
+            },
+            len: stat.st_size as u64,
+            mode: (stat.st_mode & 0o7777) as u16,
+            uid: stat.st_uid,
+            gid: stat.st_gid,
+            mtime: time(stat.st_mtime, stat.st_mtime_nsec),
+            ctime: time(stat.st_ctime, stat.st_ctime_nsec).as_nanos(),
+            id: FileId { device: stat.st_dev as u64, inode: stat.st_ino as u64 },
+            links: stat.st_nlink as u64,
+            sparse: (stat.st_blocks as u64).saturating_mul(512) < stat.st_size as u64,
+        })
     }
 
     /// The folder itself, for setting its metadata.
@@ -73,34 +97,11 @@ impl Folder {
     }
 
     pub fn set_link_mtime(&self, name: &[u8], time: Time) -> io::Result<()> {
-        Ok(fs::utimensat(&self.dir, name, &mtime_only(time), AtFlags::SYMLINK_NOFOLLOW)?)
+        Ok(fs::utimensat(&self.dir, name, &times_for(time), AtFlags::SYMLINK_NOFOLLOW)?)
     }
 
     pub fn set_link_owner(&self, name: &[u8], uid: u32, gid: u32) -> io::Result<()> {
         let (uid, gid) = (Uid::from_raw_unchecked(uid), Gid::from_raw_unchecked(gid));
         Ok(fs::chownat(&self.dir, name, Some(uid), Some(gid), AtFlags::SYMLINK_NOFOLLOW)?)
-    }
-
-    /// Makes the folder's names durable. Some file systems have no such flush, which is no error.
-    pub fn flush(&self) -> io::Result<()> {
-        match fs::fsync(&self.dir) {
-            Err(Errno::INVAL | Errno::NOSYS | Errno::NOTSUP) => Ok(()),
-            flushed => Ok(flushed?),
-        }
-    }
-
-    /// Flushes the whole file system, and reports any write error since this handle was opened.
-    pub fn flush_drive(&self) -> io::Result<()> {
-        Ok(fs::syncfs(&self.dir)?)
-    }
-
-    /// Locks the folder until this handle closes, so no lock is ever stale. False if another
-    /// holds it; true also where the file system has no locks.
-    pub fn lock(&self, shared: bool) -> bool {
-        let operation = match shared {
-            true => FlockOperation::NonBlockingLockShared,
-            false => FlockOperation::NonBlockingLockExclusive,
-        };
-        fs::flock(&self.dir, operation) != Err(Errno::WOULDBLOCK)
     }
 }

@@ -2,16 +2,18 @@
 
 mod drive;
 mod file;
+mod flush;
 mod folder;
 mod mounts;
 mod xattr;
 
 pub use drive::MountWatch;
 pub use file::{
-    forget_cached, open_source, punch_hole, read_at, reserve, set_mode, set_mtime, set_owner,
-    write_at,
+    close, file_handle, forget_cached, open_source, punch_hole, read_at, release_cache, reserve,
+    set_mode, set_mtime, set_owner, write_at,
 };
-pub use mounts::mounts;
+pub use flush::{flush_file, is_drive_flush_trusted};
+pub use mounts::{drive_folders, mount_of, mounts};
 pub use xattr::{remove_xattr, set_xattr, xattr_names};
 
 /// The user this process acts as; 0 is root.

@@ -1,31 +1,73 @@
 //! The table of mounted file systems.
 
-use std::sync::LazyLock;
+use std::{
+    io,
+    os::fd::AsRawFd,
+    path::{Path, PathBuf},
+};
 
-use crate::sys::{Mount, path_of};
+use rustix::fs::{Mode, OFlags};
 
-/// As it was when first asked for; empty if `/proc` is not mounted.
-pub fn mounts() -> &'static [Mount] {
-    static MOUNTS: LazyLock<Vec<Mount>> = LazyLock::new(|| {
-        let table = std::fs::read("/proc/self/mountinfo").unwrap_or_default();
-        table.split(|&byte| byte == b'\n').filter_map(parse).collect()
-    });
-    &MOUNTS
+use crate::sys::{Inodes, Mount, path_of};
+
+/// Each mount after its id; empty if `/proc` is not mounted.
+fn table() -> Vec<(u64, Mount)> {
+    let table = std::fs::read("/proc/self/mountinfo").unwrap_or_default();
+    table.split(|&byte| byte == b'\n').filter_map(parse).collect()
+}
+
+pub fn mounts() -> Vec<Mount> {
+    table().into_iter().map(|(_, mount)| mount).collect()
+}
+
+/// The kernel says which mount an open file is on. Paths cannot, since one mount may hide another.
+pub fn mount_of(path: &Path) -> Option<Mount> {
+    let open = |path| rustix::fs::open(path, OFlags::PATH | OFlags::CLOEXEC, Mode::empty()).ok();
+    let nearest = path.ancestors().find_map(open)?;
+    let facts = format!("/proc/thread-self/fdinfo/{}", nearest.as_raw_fd());
+    let facts = std::fs::read_to_string(facts).ok()?;
+    let id: u64 =
+        facts.lines().find_map(|line| line.strip_prefix("mnt_id:"))?.trim().parse().ok()?;
+    table().into_iter().find(|it| it.0 == id).map(|(_, mount)| mount)
+}
+
+/// Where disks, discs and shares may be mounted. The system's other mounts report no size.
+pub fn drive_folders() -> io::Result<Vec<PathBuf>> {
+    let is_system = |mount: &Mount| {
+        // Opening an automount point would mount it.
+        matches!(&*mount.kind, "autofs" | "squashfs" | "hugetlbfs" | "fuse.snapfuse")
+            || mount.is_in_memory()
+            || ["/proc", "/sys"].iter().any(|folder| mount.path.starts_with(folder))
+    };
+    match mounts() {
+        all if all.is_empty() => Err(io::Error::other("/proc/self/mountinfo cannot be read")),
+        all => Ok(all.into_iter().filter(|it| !is_system(it)).map(|it| it.path).collect()),
+    }
 }
 
 /// A line of proc_pid_mountinfo(5).
-fn parse(line: &[u8]) -> Option<Mount> {
+fn parse(line: &[u8]) -> Option<(u64, Mount)> {
     let mut fields = line.split(|&byte| byte == b' ');
-    let (major, minor) = str::from_utf8(fields.nth(2)?).ok()?.split_once(':')?;
-    let path = unescape(fields.nth(1)?)?;
-    let kind = fields.skip_while(|&field| field != b"-").nth(1)?;
-    // These number their files anew at each mount, or alike in every image.
-    let made_up = ["fuse", "vfat", "msdos", "exfat", "iso9660", "udf", "squashfs", "erofs"];
-    Some(Mount {
-        device: rustix::fs::makedev(major.parse().ok()?, minor.parse().ok()?),
-        path: path_of(&path).into(),
-        has_true_inodes: !made_up.iter().any(|name| kind.starts_with(name.as_bytes())),
-    })
+    let id = str::from_utf8(fields.next()?).ok()?.parse().ok()?;
+    let (major, minor) = str::from_utf8(fields.nth(1)?).ok()?.split_once(':')?;
+    let device = rustix::fs::makedev(major.parse().ok()?, minor.parse().ok()?);
+    let path = path_of(&unescape(fields.nth(1)?)?).into_owned();
+    let mut fields = fields.skip_while(|&field| field != b"-").skip(1);
+    let kind = String::from_utf8_lossy(fields.next()?).into_owned();
+    let inodes = inodes_of(&kind, fields.nth(1).unwrap_or_default());
+    Some((id, Mount { device, path, kind, inodes }))
+}
+
+fn inodes_of(kind: &str, options: &[u8]) -> Inodes {
+    let has_servers = options.split(|&byte| byte == b',').any(|option| option == b"serverino");
+    match kind {
+        "ext2" | "ext3" | "ext4" | "xfs" | "btrfs" | "zfs" | "f2fs" | "jfs" | "reiserfs"
+        | "ntfs" | "ntfs3" | "hfsplus" | "tmpfs" | "overlay" => Inodes::Unique,
+        "vfat" | "msdos" | "exfat" | "iso9660" | "udf" | "squashfs" | "erofs" => Inodes::MadeUp,
+        "cifs" | "smb3" if !has_servers => Inodes::MadeUp,
+        _ if kind.starts_with("fuse") => Inodes::MadeUp,
+        _ => Inodes::MayRepeat,
+    }
 }
 
 /// Spaces and backslashes are written as a backslash and three octal digits.
@@ -47,8 +89,11 @@ mod tests {
     #[test]
     fn a_stick_with_a_space_in_its_label_is_read() {
         let line = br"36 35 8:17 / /media/MY\040STICK rw shared:1 master:2 - vfat /dev/sdb1 rw";
-        let mount = parse(line).unwrap();
+        let (id, mount) = parse(line).unwrap();
         assert_eq!(mount.path.to_str(), Some("/media/MY STICK"));
-        assert_eq!((mount.device, mount.has_true_inodes), (rustix::fs::makedev(8, 17), false));
+        assert_eq!(
+            (id, mount.device, mount.inodes),
+            (36, rustix::fs::makedev(8, 17), Inodes::MadeUp)
+        );
     }
 }

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::{
     copier::{
         Error,
+        drive::is_litter,
         scan::{Source, SourceReader, Table},
         set::history::Version,
         volume::writer::Reading,
@@ -85,8 +86,12 @@ pub fn refuse_if_unmounted(gone: &Gone, mounts: &[&[u8]], reading: Reading) -> R
     Ok(())
 }
 
+/// A file manager may have left something in a bare mount point.
 fn is_empty(reader: &mut SourceReader, source: usize, inner: &[u8]) -> bool {
     let mut names = 0;
-    reader.folder(source, inner).and_then(|folder| folder.each_name(|_| names += 1)).is_ok()
+    reader
+        .folder(source, inner)
+        .and_then(|folder| folder.each_name(|name| names += usize::from(!is_litter(name))))
+        .is_ok()
         && names == 0
 }

@@ -73,7 +73,7 @@ pub fn describes(record: &Record, table: &Table, node: Node) -> bool {
     same_body
         && (meta.mode, meta.uid, meta.gid, meta.mtime)
             == (entry.mode(), entry.uid, entry.gid, entry.mtime())
-        && meta.xattrs == table.xattrs(node)
+        && meta.xattrs[..] == *table.xattrs(node)
 }
 
 struct Comparison<'a, 'h> {
@@ -171,8 +171,8 @@ impl<'h> Comparison<'_, 'h> {
             || table.path(node).into(),
             |own| std::borrow::Cow::from(&own.record().path[..]),
         );
-        let seen =
-            baseline.evidence.content_of(entry.stamp, &path).filter(|_| !self.settings.checksum);
+        let stamp = table.evidence_stamp(node);
+        let seen = baseline.evidence.content_of(stamp, &path).filter(|_| !self.settings.checksum);
         let identity = match (seen, own) {
             (Some(key), Some(own)) if key == own.key() => Some(Identity::Same(own)),
             (Some(key), None) => {
@@ -189,7 +189,7 @@ impl<'h> Comparison<'_, 'h> {
         };
         let key = self.apply(node, identity);
         if self.changes.replaces_evidence {
-            self.changes.sightings.push(Sighting::new(entry.stamp, &path, key));
+            self.changes.sightings.push(Sighting::new(stamp, &path, key));
         }
         None
     }
@@ -209,7 +209,7 @@ impl<'h> Comparison<'_, 'h> {
     fn settle(&mut self, question: Question<'h>) {
         let key = self.apply(question.node, question.answer);
         self.changes.sightings.push(Sighting::new(
-            self.table[question.node].stamp,
+            self.table.evidence_stamp(question.node),
             &question.path,
             key,
         ));

@@ -36,8 +36,6 @@ pub struct Replay<'a> {
     misses: u32,
     /// Whether the last round calls for another.
     has_more: bool,
-    /// The records as they were last closed.
-    closed: Vec<Record>,
 }
 
 impl<'a> Replay<'a> {
@@ -50,14 +48,12 @@ impl<'a> Replay<'a> {
             drive: None,
             misses: 0,
             has_more: true,
-            closed: Vec::new(),
         }
     }
 
-    /// The volume's records, those that did not fit, and what was left out.
-    pub fn into_outcome(self) -> (Vec<Record>, Vec<Record>, Vec<Omission>) {
-        let (rest, problems) = (self.selection.rest(), self.selection.problems());
-        (self.closed, rest, problems)
+    /// The records that did not fit, and what was left out.
+    pub fn into_outcome(self) -> (Vec<Record>, Vec<Omission>) {
+        (self.selection.rest(), self.selection.problems())
     }
 
     /// The budgets that the volume must keep to. A drive's rules lean to the dear side, so they
@@ -212,7 +208,7 @@ impl Contents for Replay<'_> {
                 ItemState::Stored => return true,
                 ItemState::Waiting | ItemState::Begun(_) | ItemState::Shortened => {
                     self.selection.fates[position] =
-                        item.moved_to.take().map_or(Fate::Waiting, Fate::Found);
+                        item.moved_to.take().map_or(Fate::Waiting, |path| Fate::Found(path.into()));
                     return false;
                 }
                 ItemState::Changed | ItemState::Unreadable(_) if item.moved_to.is_none() => {
@@ -229,13 +225,17 @@ impl Contents for Replay<'_> {
         });
     }
 
-    fn close(&mut self, items: &[Item]) -> Option<(Vec<Record>, Seal)> {
-        let mut records: Vec<Record> = items.iter().map(|item| item.record.clone()).collect();
+    fn close(&mut self, items: &mut Vec<Item>) -> Option<(Vec<Record>, Seal)> {
         let folders =
             self.selection.folders.values().filter(|&&it| self.selection.fates[it] == Fate::Taken);
-        records.extend(folders.map(|&it| self.selection.template.records[it].clone()));
+        let mut records: Vec<Record> =
+            folders.map(|&it| self.selection.template.records[it].clone()).collect();
         let mut budget = self.selection.template.size_budget();
-        records.iter().for_each(|record| budget.add(&[record]));
+        items
+            .iter()
+            .map(|item| &item.record)
+            .chain(&records)
+            .for_each(|record| budget.add(&[record]));
         for (record, fate) in self.selection.template.records.iter().zip(&mut self.selection.fates)
         {
             let notes = notes_of(record, fate);
@@ -257,8 +257,6 @@ impl Contents for Replay<'_> {
             }
             _ => return None,
         };
-        records.sort_unstable_by(Record::by_path);
-        self.closed.clone_from(&records);
         let seal = Seal {
             // A reader of format 1 would not know to ask for the rest.
             header: Header {

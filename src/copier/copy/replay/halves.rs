@@ -54,7 +54,7 @@ pub fn halves(
         links.iter_mut().for_each(|link| link.stored = Stored::Nowhere);
         let data = Data::part(Part { number, offset, length, ..part }, whole);
         Record {
-            stored: Stored::As(stored),
+            stored: Stored::As(stored.into()),
             body: Body::File(Content { data, links, ..*content }),
             ..record.clone()
         }

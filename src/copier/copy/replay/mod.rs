@@ -24,7 +24,7 @@ use crate::{
         scan::Source,
         volume::{
             Record, adapt,
-            reader::info_of,
+            reader::{Loaded, info_of},
             writer::{Reading, Written, write_volume},
         },
     },
@@ -83,7 +83,10 @@ fn write(
     }
     let (watch, number, drive) = (reading.watch, template.header.volume, &destination.drive);
     let mut template = template.clone();
-    adapt(&mut template.records, drive.abilities);
+    adapt(
+        &mut template.records,
+        template.shape.map_or(drive.abilities, |shape| shape.abilities.and(drive.abilities)),
+    );
     let capacity = template.shape.map(|shape| shape.capacity);
     let sized = |info: VolumeInfo, used: u64| VolumeInfo {
         capacity: capacity.unwrap_or(used),
@@ -99,11 +102,16 @@ fn write(
 
     let (header, reading) = (template.header.clone(), destination.suit(reading, settings));
     let mut replay = Replay::new(template, settings, reading);
-    let Some(written) = write_volume(destination.folder(), drive, &header, reading, &mut replay)?
+    let Some(mut written) =
+        write_volume(destination.folder(), drive, &header, reading, &mut replay)?
     else {
         return Ok(None);
     };
-    let (records, rest, problems) = replay.into_outcome();
+    let (rest, problems) = replay.into_outcome();
+    written.items = Vec::new();
+    let records = Loaded::read(written.manifest.try_clone())
+        .or_fail("read the manifest of", &written.path)?
+        .records;
     problems.into_iter().for_each(|problem| watch.problem(&mut report.skipped, problem));
     let used = Folder::open(&written.path)
         .and_then(|folder| folder.total_length())

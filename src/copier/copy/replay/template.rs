@@ -79,8 +79,10 @@ impl Template {
         stamp: Option<Stamp>,
         source: &mut SourceReader,
     ) -> Item {
-        let mut item =
-            Item { moved_to, ..Item::new(self.records[position].clone(), position as u32, None) };
+        let mut item = Item {
+            moved_to: moved_to.map(Into::into),
+            ..Item::new(self.records[position].clone(), position as u32, None)
+        };
         let (Basis::Plan { saved, .. }, true) = (&self.basis, item.record.content().is_some())
         else {
             return item;
@@ -96,8 +98,8 @@ impl Template {
         // A copy of the source may have lost its hard links; then only their looks can be compared.
         let is_parted = |path: &[u8]| {
             source.stat(path).is_ok_and(|it| {
-                it.id != now.id
-                    && (now.links > 1 || it.links > 1 || (it.len, it.mtime) != (now.len, now.mtime))
+                (it.len, it.mtime) != (now.len, now.mtime)
+                    || (it.id != now.id && it.links.max(now.links) > 1)
             })
         };
         item.stamp = Some(now.stamp());

@@ -286,7 +286,7 @@ fn a_record_does_not_take_another_branchs_parts_for_its_own() {
 
 #[test]
 fn each_name_of_a_hard_link_has_its_own_history() {
-    let links = vec![Link { path: b"b".to_vec(), stored: Stored::Nowhere }];
+    let links = thin_vec::thin_vec![Link { path: b"b".to_vec(), stored: Stored::Nowhere }];
     let linked = record("a", Body::File(Content { links, ..content("x") }));
     let history =
         History::new(vec![volume(1, 10, 0, vec![linked]), volume(2, 20, 10, vec![file("a", "y")])]);

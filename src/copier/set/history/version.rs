@@ -208,7 +208,7 @@ impl<'h> Version<'h> {
             size: self.size(),
             data: Data::Elsewhere(Box::new(holder)),
             hash,
-            links: Vec::new(),
+            ..Content::default()
         }
     }
 }

@@ -128,13 +128,14 @@ impl Chooser {
         };
         self.question = Some((
             picker,
-            Asking::Destination(drives.into_iter().map(|drive| drive.mount).collect()),
+            Asking::Destination(drives.into_iter().map(|drive| drive.mount.path).collect()),
         ));
     }
 
     fn ask_size(&mut self) {
-        let presets =
-            PRESETS.iter().map(|preset| format!("{:<8}{}", preset.name, size::human(preset.bytes)));
+        let presets = PRESETS
+            .iter()
+            .map(|preset| format!("{:<10}{}", preset.name, size::human(preset.bytes)));
         let choices = ["Fill the drive, then ask for the next".into()]
             .into_iter()
             .chain(COMMON_SIZES.map(String::from))

@@ -127,12 +127,9 @@ pub fn chooser(frame: &mut Frame, chooser: &Chooser) {
 
 fn choice_lines(chooser: &Chooser, width: usize) -> Vec<Line<'static>> {
     let to = match (&chooser.to, &chooser.drive) {
-        (Some(to), Some(drive)) => format!(
-            "{} ({}, {} free)",
-            shown(to),
-            drive.rules.file_system.name(),
-            human(drive.space.free)
-        ),
+        (Some(to), Some(drive)) => {
+            format!("{} ({}, {} free)", shown(to), drive.kind(), human(drive.space.free))
+        }
         _ => "press d to choose a drive or a folder".into(),
     };
     let size = match (&chooser.size, &chooser.drive) {

@@ -134,9 +134,9 @@ pub fn drives_text(out: &mut impl Write, drives: &[Drive]) -> io::Result<()> {
     rows.extend(drives.iter().map(|it| {
         let note = if it.space.read_only { "read-only" } else { "" };
         let (free, total) = (it.space.free, it.space.total);
-        let kind = it.rules.file_system.name();
+        let kind = &it.kind();
         row([
-            &shown(&it.mount),
+            &shown(&it.mount.path),
             &it.label,
             kind,
             &size::human(free),
@@ -154,12 +154,13 @@ pub fn drives_json(drives: &[Drive]) -> Value {
         let fields = json!({
             "label": it.label,
             "fs": it.rules.file_system.name(),
+            "type": it.mount.kind,
             "free": it.space.free,
             "size": it.space.total,
             "cluster": it.rules.cluster,
             "read_only": it.space.read_only,
         });
-        with_path("path", bytes_of(&it.mount), fields)
+        with_path("path", bytes_of(&it.mount.path), fields)
     };
     json!({"drives": drives.iter().map(describe).collect::<Value>()})
 }

@@ -268,7 +268,13 @@ fn renames(out: &mut impl Write, report: &Report, job: &Job, manner: Manner) -> 
     let lines = renamed.iter().map(|(path, name)| {
         format!("{} -> {}", look::tail(&printable(path), 60), look::tail(name, 60))
     });
-    list(out, "Renamed for the drive; restore gives back the true names", lines.collect(), manner)?;
+    let title = match job.allowance {
+        Some(_) => "Renamed for the drive; restore gives back the true names",
+        None => {
+            "Not every system can read these names from such a volume; a copy by copyplus would rename them"
+        }
+    };
+    list(out, title, lines.collect(), manner)?;
     match hidden {
         count if count == 0 || report.recipe.is_some() => Ok(()),
         count => writeln!(

@@ -43,7 +43,8 @@ pub fn verify_text(out: &mut impl Write, report: &verify::Report) -> io::Result<
 pub fn verify_json(report: &verify::Report) -> Value {
     let volumes = report.volumes.iter().map(|it| {
         let (amount, problems) = (it.info.amount, omissions(&it.problems));
-        let fields = json!({"set": it.set, "number": it.info.number, "files": amount.files, "bytes": amount.bytes, "problems": problems});
+        let litter: Value = it.litter.iter().map(|path| with_path("path", path, Value::Null)).collect();
+        let fields = json!({"set": it.set, "number": it.info.number, "files": amount.files, "bytes": amount.bytes, "problems": problems, "litter": litter});
         with_path("path", bytes_of(&it.path), fields)
     });
     json!({

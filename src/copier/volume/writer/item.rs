@@ -3,6 +3,7 @@
 use std::{io, sync::Mutex};
 
 use rustc_hash::FxHashMap;
+use thin_vec::ThinVec;
 
 use super::journal::Checkpoint;
 use crate::{
@@ -22,7 +23,7 @@ pub struct Item {
     /// What the source's stamp must be; if unknown, what it is when the file is opened.
     pub stamp: Option<Stamp>,
     /// Where the source has the file now, if not at the record's path.
-    pub moved_to: Option<Vec<u8>>,
+    pub moved_to: Option<ThinVec<u8>>,
     pub state: ItemState,
 }
 
@@ -30,7 +31,7 @@ pub struct Item {
 pub enum ItemState {
     Waiting,
     /// Stored and flushed this far.
-    Begun(Midstate),
+    Begun(Box<Midstate>),
     Stored,
     /// A part that the drive cut short; its record tells the new length.
     Shortened,

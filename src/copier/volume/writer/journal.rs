@@ -11,6 +11,7 @@ use std::{
 
 use serde::Deserialize;
 
+use super::line_file::LineFile;
 use crate::{
     copier::volume::{
         Header, Midstate, Record,
@@ -61,6 +62,9 @@ impl Checkpoint<Record> {
     }
 }
 
+/// Puts the lines that stay as they are.
+pub type WriteLines<'a> = &'a dyn Fn(&mut LineFile) -> io::Result<()>;
+
 pub struct Journal {
     pub file: File,
     /// Where the lines of whole files end. Those of unfinished files follow, and are overwritten.
@@ -76,24 +80,21 @@ impl Journal {
     }
 
     /// What an earlier run left: its header, and every line that is sound.
-    pub fn read(&self) -> Option<(Header, Vec<Checkpoint<Record>>)> {
+    pub fn read(&self) -> Option<(Header, impl Iterator<Item = Checkpoint<Record>>)> {
         let mut lines = Lines::new(BufReader::new(&self.file));
         let header = Header::parse(lines.advance().ok()??).ok()??;
-        let mut checkpoints = Vec::new();
-        while let Ok(Some(line)) = lines.advance() {
-            checkpoints.extend(Checkpoint::parse(line));
-        }
-        Some((header, checkpoints))
+        let parsed = std::iter::from_fn(move || lines.advance().ok()?.map(Checkpoint::parse));
+        Some((header, parsed.flatten()))
     }
 
     /// Makes these the only lines, durably, and gives back the room that was held.
-    pub fn rewrite(&mut self, lines: &[u8], unfinished: &[u8]) -> io::Result<()> {
-        (self.end, self.unfinished) = (lines.len() as u64, unfinished.len() as u64);
-        self.held = self.end + self.unfinished;
-        sys::write_at(&self.file, lines, 0)?;
-        sys::write_at(&self.file, unfinished, self.end)?;
-        self.file.set_len(self.held)?;
-        self.file.sync_all()
+    pub fn rewrite(&mut self, lines: WriteLines, unfinished: &[u8]) -> io::Result<()> {
+        let mut out = LineFile::at(&self.file, 0);
+        lines(&mut out)?;
+        (self.end, self.unfinished) = (out.end(), unfinished.len() as u64);
+        out.add(|buffer| buffer.extend(unfinished))?;
+        self.held = out.finish_file()?;
+        Ok(())
     }
 
     /// Drops every line but the header, which needs no room on any file system.
@@ -101,18 +102,19 @@ impl Journal {
         let len = header.min(self.file.metadata()?.len());
         (self.end, self.unfinished, self.held) = (len, 0, len);
         self.file.set_len(len)?;
-        self.file.sync_all()
+        sys::flush_file(&self.file)
     }
 
-    pub fn append(&mut self, mut lines: Vec<u8>, unfinished: &[u8]) -> io::Result<()> {
-        let whole = lines.len() as u64;
-        lines.extend(unfinished);
+    pub fn append(&mut self, lines: WriteLines, unfinished: &[u8]) -> io::Result<()> {
+        let mut out = LineFile::at(&self.file, self.end);
+        lines(&mut out)?;
+        let end = out.end();
+        out.add(|buffer| buffer.extend(unfinished))?;
         // Blank lines wipe out what is left of the last ones.
-        lines.resize(lines.len().max(self.unfinished as usize), b'\n');
-        self.unfinished = lines.len() as u64;
-        sys::write_at(&self.file, &lines, self.end)?;
-        self.held = self.held.max(self.end + self.unfinished);
-        (self.end, self.unfinished) = (self.end + whole, unfinished.len() as u64);
+        let stale = (self.end + self.unfinished).saturating_sub(out.end());
+        out.add(|buffer| buffer.extend(std::iter::repeat_n(b'\n', stale as usize)))?;
+        self.held = self.held.max(out.finish()?);
+        (self.end, self.unfinished) = (end, unfinished.len() as u64);
         Ok(())
     }
 

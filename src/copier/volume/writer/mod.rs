@@ -3,9 +3,11 @@
 
 mod item;
 mod journal;
+mod line_file;
 mod open_volume;
 mod seal;
 mod store;
+mod store_file;
 #[cfg(test)]
 mod tests;
 
@@ -38,9 +40,10 @@ pub trait Contents {
     /// Looks at how each item fared, and leaves only those that stay on the volume.
     fn review(&mut self, items: &mut Vec<Item>, end: RoundEnd);
 
-    /// The volume's records, sorted by path, and how to seal it; `None` if it is not worth sealing.
+    /// The volume's records besides those of the items, and how to seal it; `None` if it is not
+    /// worth sealing.
     /// If the drive then has no room for the seal, another review and another call follow.
-    fn close(&mut self, items: &[Item]) -> Option<(Vec<Record>, Seal)>;
+    fn close(&mut self, items: &mut Vec<Item>) -> Option<(Vec<Record>, Seal)>;
 }
 
 pub struct Round {
@@ -69,13 +72,19 @@ pub fn write_volume(
     reading: Reading,
     contents: &mut impl Contents,
 ) -> Result<Option<Written>, Error> {
-    let path = parent.path_to(&OpenVolume::name(header.volume).bytes());
-    let written = match unless_full(OpenVolume::open(parent, header.clone(), drive))
-        .or_fail("make", &path)?
-    {
-        Some(volume) => fill_and_seal(volume, reading, contents)?,
-        None => None,
+    let name = OpenVolume::name(header.volume).bytes();
+    let path = parent.path_to(&name);
+    let Some(folder) = unless_full(parent.ensure_child(&name)).or_fail("make", &path)? else {
+        return Ok(None);
     };
+    let _lock = parent
+        .lock_child(&folder, &name)
+        .ok_or("another copyplus is writing this volume")
+        .or_fail("make", &path)?;
+    drop(folder);
+    let open =
+        || unless_full(OpenVolume::open(parent, header.clone(), drive)).or_fail("make", &path);
+    let written = fill_and_seal(open, reading, contents)?;
     if written.is_none() {
         remove(parent, header.volume).or_fail("remove", &path)?;
     }
@@ -83,10 +92,11 @@ pub fn write_volume(
 }
 
 fn fill_and_seal(
-    mut volume: OpenVolume,
+    open: impl Fn() -> Result<Option<OpenVolume>, Error>,
     reading: Reading,
     contents: &mut impl Contents,
 ) -> Result<Option<Written>, Error> {
+    let Some(mut volume) = open()? else { return Ok(None) };
     let recovered = volume.recover(reading).or_fail("read", volume.path())?;
     reading.watch.go_on()?;
     let mut items = contents.adopt(recovered);
@@ -109,13 +119,18 @@ fn fill_and_seal(
     }
     // Even held room can fail, on a file system that never overwrites in place.
     for tries in 1.. {
-        let Some((mut records, seal)) = contents.close(&items) else { break };
-        match volume.seal(&mut records, &seal, reading) {
+        let Some((mut others, seal)) = contents.close(&mut items) else { break };
+        let mut records: Vec<&mut Record> =
+            items.iter_mut().map(|item| &mut item.record).chain(&mut others).collect();
+        records.sort_unstable_by(|a, b| a.by_path(b));
+        match volume.seal(records, &seal, reading) {
             Ok((path, manifest)) => return Ok(Some(Written { path, manifest, items })),
             Err(SealError::Other(error)) => return Err(error),
             Err(SealError::Full) if items.is_empty() && tries >= MOST_TRIES => break,
             Err(SealError::Full) => {}
         }
+        let Some(reopened) = open()? else { break };
+        volume = reopened;
         give_up_last(
             &mut items,
             (volume.drive.rules.cluster * 4).saturating_mul(2u64.saturating_pow(tries)),

@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::{
     Item, ItemState, Reading,
-    journal::{Checkpoint, Journal},
+    journal::{Checkpoint, Journal, WriteLines},
+    line_file::LineFile,
 };
 use crate::{
     copier::{
@@ -34,12 +35,9 @@ pub struct OpenVolume {
 }
 
 impl OpenVolume {
-    /// Opens the volume's folder, making it if need be. [`Self::keep_only`] must follow.
+    /// Opens the volume's folder, which the caller has locked. [`Self::keep_only`] must follow.
     pub(super) fn open(parent: &Folder, header: Header, drive: &Drive) -> io::Result<Self> {
-        let folder = parent.ensure_child(&Self::name(header.volume).bytes())?;
-        if !folder.lock(false) {
-            return Err(io::Error::other("another copyplus is writing this volume"));
-        }
+        let folder = parent.child(&Self::name(header.volume).bytes())?;
         let records = folder.ensure_child(RECORDS)?;
         let open = |name| match records.create(name, 0o666) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => records.edit(name),
@@ -80,8 +78,9 @@ impl OpenVolume {
     /// source has not changed since.
     pub(super) fn recover(&self, reading: Reading) -> io::Result<Vec<Item>> {
         let identity = |header: &Header| (header.format, header.id, header.volume);
+        let journal = lock(&self.journal);
         let Some((_, checkpoints)) =
-            lock(&self.journal).read().filter(|it| identity(&it.0) == identity(&self.header))
+            journal.read().filter(|it| identity(&it.0) == identity(&self.header))
         else {
             return Ok(Vec::new());
         };
@@ -107,18 +106,21 @@ impl OpenVolume {
                     )
                     .is_some(),
             };
-            let state = partial.map_or(ItemState::Stored, ItemState::Begun);
-            (is_there && is_untouched && seen.insert(path.to_vec()))
+            let state = partial.map_or(ItemState::Stored, |it| ItemState::Begun(it.into()));
+            (is_there && is_untouched && seen.insert(*blake3::hash(path).as_bytes()))
                 .then(|| Item { state, ..Item::new(record, 0, Some(now)) })
         };
-        Ok(checkpoints.into_iter().filter_map(recover).collect())
+        Ok(checkpoints.filter_map(recover).collect())
     }
 
     /// Makes the folder and the journal hold these items and nothing else. Those that are stored
     /// must have been flushed.
     pub(super) fn keep_only(&self, items: &[Item]) -> io::Result<()> {
-        let (mut lines, mut unfinished) = (Vec::new(), Vec::new());
-        self.header.write(&mut lines);
+        let lines = |out: &mut LineFile| {
+            out.add(|buffer| self.header.write(buffer))?;
+            add_checkpoints(out, items.iter().filter(|item| item.is_stored()))
+        };
+        let mut unfinished = Vec::new();
 
         let mut kept: FxHashSet<&[u8]> =
             FxHashSet::from_iter([RECORDS, MANIFEST_PATH, CHECKSUMS_PATH]);
@@ -126,7 +128,6 @@ impl OpenVolume {
             match &item.state {
                 ItemState::Begun(partial) => item.checkpoint(Some(partial)).write(&mut unfinished),
                 _ if !item.is_stored() => continue,
-                _ if item.record.content().is_some() => item.checkpoint(None).write(&mut lines),
                 _ => {}
             }
             for path in item
@@ -149,7 +150,7 @@ impl OpenVolume {
     /// lines go first, and whatever else `make_room` can free.
     pub(super) fn rewrite_journal(
         &self,
-        lines: &[u8],
+        lines: WriteLines,
         unfinished: &[u8],
         make_room: impl FnOnce() -> io::Result<()>,
     ) -> io::Result<()> {
@@ -159,7 +160,7 @@ impl OpenVolume {
             rewritten => return rewritten,
         }
         make_room()?;
-        self.folder.flush_drive()?;
+        self.flush_folders()?;
         journal.rewrite(lines, unfinished)
     }
 
@@ -167,19 +168,31 @@ impl OpenVolume {
     pub(super) fn hold_room(&self, lengths: [u64; 3], rounded: bool) -> io::Result<()> {
         let round =
             |len: u64| if rounded { len.next_multiple_of(self.drive.rules.cluster) } else { len };
-        let can_reserve = !self.drive.rules.file_system.is_from_windows();
-        lock(&self.journal).hold(lengths.map(round).iter().sum(), can_reserve)
+        let can_reserve = !(self.drive.rules.file_system.is_from_windows() || self.drive.is_share);
+        let mut journal = lock(&self.journal);
+        journal.hold(lengths.map(round).iter().sum(), can_reserve)?;
+        // A server gives the room, or refuses it, only when it gets the bytes.
+        if self.drive.is_share { sys::flush_file(&journal.file) } else { Ok(()) }
     }
 
     pub fn held_room(&self) -> u64 {
         lock(&self.journal).held()
     }
 
-    /// Makes everything written so far durable.
+    /// Makes durable every file that has been closed.
     pub fn flush(&self) -> io::Result<()> {
-        self.folder.flush_drive()?;
+        self.flush_folders()?;
         // FUSE hands a drive's flush no further than its daemon; a file's flush reaches the disk.
-        lock(&self.journal).file.sync_all()
+        match sys::flush_file(&lock(&self.journal).file) {
+            // A share may have no room for checkpoints, which a run can do without.
+            Err(error) if self.drive.is_share && sys::is_full(&error) => Ok(()),
+            flushed => flushed,
+        }
+    }
+
+    /// A share's own flush would tell again of each file that it had no room for.
+    fn flush_folders(&self) -> io::Result<()> {
+        if self.drive.is_share { self.folder.flush() } else { self.folder.flush_drive() }
     }
 
     /// Measures the drive again.
@@ -199,6 +212,15 @@ impl OpenVolume {
         }
         sys::set_mtime(file, time)
     }
+}
+
+/// Adds the journal's lines for stored items. Only files need one.
+pub(super) fn add_checkpoints<'a>(
+    out: &mut LineFile,
+    items: impl Iterator<Item = &'a Item>,
+) -> io::Result<()> {
+    let mut files = items.filter(|item| item.record.content().is_some());
+    files.try_for_each(|item| out.add(|buffer| item.checkpoint(None).write(buffer)))
 }
 
 /// Removes an unsealed volume. Its manifest goes last, so that it stays recognisably ours.

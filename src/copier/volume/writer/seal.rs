@@ -1,17 +1,22 @@
 //! Sealing: the order of write, flush and rename, in one place.
 
-use std::{fs::File, io, path::PathBuf};
+use std::{
+    fs::File,
+    io::{self, ErrorKind},
+    path::PathBuf,
+    sync::PoisonError,
+    time::Duration,
+};
 
-use super::{OpenVolume, Reading, open_volume::tolerate};
+use super::{OpenVolume, Reading, line_file::LineFile, open_volume::tolerate};
 use crate::{
     copier::{
         Error, Stage,
         error::Context,
         volume::{
-            self, Body, CHECKSUMS, FolderName, Header, MOVES, RECORDS, Record, Stored, Trailer,
-            check::check_records, checksums, line::Line, moves,
+            Body, CHECKSUMS, FolderKind, FolderName, Header, MANIFEST, MOVES, RECORDS, Record,
+            Stored, Trailer, check::check_records, checksums, line::Line, moves, open_record_file,
         },
-        workers::lock,
     },
     sys::{self, Folder, Missing, Stat, Trail},
     text::{printable, shown, size},
@@ -38,12 +43,6 @@ pub(super) enum SealError {
     Other(Error),
 }
 
-struct RecordFiles {
-    manifest: Vec<u8>,
-    checksums: Vec<u8>,
-    moves: Vec<u8>,
-}
-
 impl From<Error> for SealError {
     fn from(error: Error) -> Self {
         Self::Other(error)
@@ -57,56 +56,58 @@ impl OpenVolume {
     /// The data is durable before the records are written, and the records before the rename:
     /// so a folder without `.partial` is whole, wherever the power fails.
     pub(super) fn seal(
-        &self,
-        records: &mut [Record],
+        self,
+        mut records: Vec<&mut Record>,
         seal: &Seal,
         reading: Reading,
     ) -> Result<(PathBuf, File), SealError> {
+        let partial = self.path().to_owned();
         let step = |result: io::Result<()>, doing: &str| match result {
             Err(error) if sys::is_full(&error) => Err(SealError::Full),
-            result => Ok(result.or_fail(doing, self.path())?),
+            result => Ok(result.or_fail(doing, &partial)?),
         };
         reading.watch.stage(Stage::Flushing);
-        step(
-            self.make_links(records).and_then(|()| self.finish_folders(records)),
-            "finish the folders of",
-        )?;
-        let records = &*records;
-        let rendered = std::thread::scope(|scope| {
-            let rendering = scope.spawn(|| self.render(records, seal));
-            self.flush().or_fail("flush", self.path())?;
-            rendering.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        });
-        let rendered = rendered?;
+        step(self.make_links(&mut records), "make the links of")?;
+        let records: Vec<&Record> = records.into_iter().map(|record| &*record).collect();
+        step(self.finish_folders(&records), "finish the folders of")?;
+        let trailer = std::thread::scope(|scope| {
+            let summing = scope.spawn(|| self.sum_up(&records, seal));
+            self.flush().or_fail("flush", &partial)?;
+            summing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })?;
         if seal.verify {
-            self.read_back(records, reading)?;
+            self.read_back(&records, reading)?;
         }
-
-        step(self.write_records(&rendered), "write the records of")?;
+        step(self.write_records(&seal.header, &records, &trailer), "write the records of")?;
         self.check_still_mounted()?;
-        let (partial, sealed) =
-            (Self::name(self.header.volume), FolderName::sealed(self.header.volume));
-        if seal.replace && self.parent.stat(&sealed.bytes()).is_ok() {
-            step(
-                self.parent
-                    .rename_new(&sealed.bytes(), &sealed.at(volume::FolderKind::Replaced).bytes()),
-                "make way for",
-            )?;
+
+        // SMB and Windows rename no folder while anything in it is open.
+        let Self { parent, folder, journal, header, drive, .. } = self;
+        drop(folder);
+        step(
+            sys::close(journal.into_inner().unwrap_or_else(PoisonError::into_inner).file),
+            "close the manifest of",
+        )?;
+        let name = FolderName::sealed(header.volume);
+        if seal.replace && parent.stat(&name.bytes()).is_ok() {
+            step(rename(&parent, name, name.at(FolderKind::Replaced)), "make way for")?;
         }
-        step(self.parent.rename_new(&partial.bytes(), &sealed.bytes()), "rename")?;
-        let path = self.parent.path_to(&sealed.bytes());
-        self.parent.flush().or_fail("flush", self.parent.path())?;
-        let manifest =
-            lock(&self.journal).file.try_clone().or_fail("read the manifest of", &path)?;
-        if self.drive.rules.file_system.is_from_windows() {
+        step(rename(&parent, name.at(FolderKind::Partial), name), "rename")?;
+        parent.flush().or_fail("flush", parent.path())?;
+        let path = parent.path_to(&name.bytes());
+        let manifest = parent
+            .child(&name.bytes())
+            .and_then(|sealed| open_record_file(&sealed, MANIFEST))
+            .or_fail("read the manifest of", &path)?;
+        if drive.rules.file_system.is_from_windows() {
             // These may have no flush for folders, but flush the whole drive with any file.
-            manifest.sync_all().or_fail("flush", &path)?;
+            sys::flush_file(&manifest).or_fail("flush", &path)?;
         }
         Ok((path, manifest))
     }
 
     /// A link that the drive will not make stays in the manifest.
-    fn make_links(&self, records: &mut [Record]) -> io::Result<()> {
+    fn make_links(&self, records: &mut [&mut Record]) -> io::Result<()> {
         let mut files = Trail::new(self.folder.reopen()?, Missing::Fail);
         let mut links = Trail::new(self.folder.reopen()?, Missing::Make);
         for record in records.iter_mut().filter(|record| !record.links().is_empty()) {
@@ -127,15 +128,15 @@ impl OpenVolume {
     }
 
     /// Makes those of the folders that no stored file has brought along.
-    pub fn make_folders(&self, records: &[Record]) -> io::Result<()> {
+    pub fn make_folders<'a>(&self, records: impl Iterator<Item = &'a Record>) -> io::Result<()> {
         let mut trail = Trail::new(self.folder.reopen()?, Missing::Make);
         folders(records).try_for_each(|(path, _)| trail.go(path).map(drop))
     }
 
-    fn finish_folders(&self, records: &[Record]) -> io::Result<()> {
-        self.make_folders(records)?;
+    fn finish_folders(&self, records: &[&Record]) -> io::Result<()> {
+        self.make_folders(records.iter().copied())?;
         let mut trail = Trail::new(self.folder.reopen()?, Missing::Fail);
-        for (path, record) in folders(records) {
+        for (path, record) in folders(records.iter().copied()) {
             let folder = trail.go(path)?;
             // The owner keeps the right to delete the volume.
             self.stamp(folder, record.meta.mode & 0o777 | 0o700, Some(record.meta.mtime))?;
@@ -152,10 +153,10 @@ impl OpenVolume {
         if self.drive.flush_each_file { folder.flush() } else { Ok(()) }
     }
 
-    fn read_back(&self, records: &[Record], reading: Reading) -> Result<(), Error> {
+    fn read_back(&self, records: &[&Record], reading: Reading) -> Result<(), Error> {
         reading.watch.meter.bytes.store(0, std::sync::atomic::Ordering::Relaxed);
         reading.watch.stage(Stage::Verifying);
-        let problems = check_records(&self.folder, records, reading.jobs, reading.watch)?;
+        let problems = check_records(&self.folder, records.to_vec(), reading.jobs, reading.watch)?;
         let Some(first) = problems.first() else {
             reading.watch.stage(Stage::Flushing);
             return Ok(());
@@ -171,67 +172,80 @@ impl OpenVolume {
         )))
     }
 
-    /// The record files, with a last check of the sum that does not rely on the plan.
-    fn render(&self, records: &[Record], seal: &Seal) -> Result<RecordFiles, Error> {
-        let (mut manifest, mut checksums, mut total) = (Vec::new(), Vec::new(), 0u64);
-        seal.header.write(&mut manifest);
+    /// The trailer, after a last check of the sum that does not rely on the plan.
+    fn sum_up(&self, records: &[&Record], seal: &Seal) -> Result<Trailer, Error> {
+        let (mut total, mut crc, mut line) =
+            (seal.header.line_len(), crc32fast::Hasher::new(), Vec::new());
         for record in records {
-            record.write(&mut manifest);
-            let each = match (&record.body, record.stored_path()) {
-                (Body::File(content), Some(stored)) => {
-                    checksums::write_line(&mut checksums, &content.hash, stored);
-                    content.length()
-                }
-                (Body::Symlink(target), _) => target.len() as u64,
-                _ => 0,
+            line.clear();
+            write_checksum(&mut line, record);
+            crc.update(&line);
+            moves::write_line(&mut line, record);
+            let each = match &record.body {
+                Body::Symlink(target) => target.len() as u64,
+                _ => record.length(),
             };
-            total = total.saturating_add(each.saturating_mul(record.stored_paths().count() as u64));
+            let data = each.saturating_mul(record.stored_paths().count() as u64);
+            total =
+                total.saturating_add(data).saturating_add(record.line_len() + line.len() as u64);
         }
-        let (id, volume, crc) = (self.header.id, self.header.volume, crc32fast::hash(&checksums));
-        Trailer {
+        let trailer = Trailer {
             records: records.len() as u64,
-            id,
-            volume,
+            id: self.header.id,
+            volume: self.header.volume,
             last: seal.last,
             left_out: seal.left_out,
-            checksums: crc,
+            checksums: crc.finalize(),
             rest: seal.rest,
-        }
-        .write(&mut manifest);
-        let moves = moves::render(records);
-        let total = total.saturating_add((manifest.len() + checksums.len() + moves.len()) as u64);
-        match seal.limit {
-            Some(limit) if total > limit => Err(Error::Failed(format!(
+        };
+        let heading = if has_moves(records) { moves::HEADING.len() as u64 } else { 0 };
+        match (seal.limit, total.saturating_add(heading + trailer.line_len())) {
+            (Some(limit), total) if total > limit => Err(Error::Failed(format!(
                 "{} would hold {}, which is more than {}",
                 shown(self.path()),
                 size::exact(total),
                 size::exact(limit)
             ))),
-            _ => Ok(RecordFiles { manifest, checksums, moves }),
+            _ => Ok(trailer),
         }
     }
 
-    fn write_records(&self, files: &RecordFiles) -> io::Result<()> {
-        // Cutting the journal to the manifest's length frees the room held for the other files.
-        self.rewrite_journal(&files.manifest, &[], || Ok(()))?;
-        let records = self.folder.child(RECORDS)?;
-        let write = |file: File, bytes: &[u8]| {
-            sys::write_at(&file, bytes, 0)?;
-            file.set_len(bytes.len() as u64)?;
-            file.sync_all()
+    fn write_records(
+        &self,
+        header: &Header,
+        records: &[&Record],
+        trailer: &Trailer,
+    ) -> io::Result<()> {
+        let each = |out: &mut LineFile, write: fn(&mut Vec<u8>, &Record)| {
+            records.iter().try_for_each(|record| out.add(|buffer| write(buffer, record)))
         };
-        write(records.edit(CHECKSUMS)?, &files.checksums)?;
-        if !files.moves.is_empty() {
-            write(records.create(MOVES, 0o666)?, &files.moves)?;
+        let manifest = |out: &mut LineFile| {
+            out.add(|buffer| header.write(buffer))?;
+            each(out, |buffer, record| record.write(buffer))?;
+            out.add(|buffer| trailer.write(buffer))
+        };
+        // Cutting the journal to the manifest's length frees the room held for the other files.
+        self.rewrite_journal(&manifest, &[], || Ok(()))?;
+        let write = |file: File, heading: &str, line| {
+            let mut out = LineFile::at(&file, 0);
+            out.add(|buffer| buffer.extend(heading.as_bytes()))?;
+            each(&mut out, line)?;
+            out.finish_file()?;
+            sys::close(file)
+        };
+        let folder = self.folder.child(RECORDS)?;
+        write(folder.edit(CHECKSUMS)?, "", write_checksum)?;
+        if has_moves(records) {
+            write(folder.create(MOVES, 0o666)?, moves::HEADING, moves::write_line)?;
         }
-        records.flush()
+        folder.flush()
     }
 
     /// Our handles outlive a lazy unmount, but the user would never find the volume.
     fn check_still_mounted(&self) -> Result<(), Error> {
         let path = self.parent.path();
-        match Stat::of_path(path) {
-            Ok(stat) if stat.id.device == self.drive.device => Ok(()),
+        match (Stat::of_path(path), self.parent.own_stat()) {
+            (Ok(there), Ok(own)) if there.id.device == own.id.device => Ok(()),
             _ => Err(Error::Failed(format!(
                 "{} was unmounted or moved during the copy",
                 shown(path)
@@ -240,9 +254,39 @@ impl OpenVolume {
     }
 }
 
-fn folders(records: &[Record]) -> impl Iterator<Item = (&[u8], &Record)> {
+fn folders<'a>(
+    records: impl Iterator<Item = &'a Record>,
+) -> impl Iterator<Item = (&'a [u8], &'a Record)> {
     records
-        .iter()
         .filter(|record| record.body == Body::Folder)
         .filter_map(|record| Some((record.stored_path()?, record)))
+}
+
+fn has_moves(records: &[&Record]) -> bool {
+    records.iter().any(|record| record.holder().is_some())
+}
+
+fn write_checksum(out: &mut Vec<u8>, record: &Record) {
+    if let Some((content, stored)) = record.content().zip(record.stored_path()) {
+        checksums::write_line(out, &content.hash, stored);
+    }
+}
+
+/// On a share, an indexer or a virus scanner may have a new file open for a moment.
+fn rename(parent: &Folder, from: FolderName, to: FolderName) -> io::Result<()> {
+    let attempt = || parent.rename_new(&from.bytes(), &to.bytes());
+    for pause in [50, 250, 1000, 4000] {
+        match attempt() {
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    ErrorKind::PermissionDenied | ErrorKind::ResourceBusy
+                ) =>
+            {
+                std::thread::sleep(Duration::from_millis(pause))
+            }
+            renamed => return renamed,
+        }
+    }
+    attempt()
 }

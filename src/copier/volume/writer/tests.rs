@@ -47,9 +47,9 @@ impl Contents for Listed {
         items.retain(Item::is_stored);
     }
 
-    fn close(&mut self, items: &[Item]) -> Option<(Vec<Record>, Seal)> {
+    fn close(&mut self, items: &mut Vec<Item>) -> Option<(Vec<Record>, Seal)> {
         let seal = (self.seal)(Seal { header: self.header.clone(), ..Seal::default() });
-        (!items.is_empty()).then(|| (items.iter().map(|item| item.record.clone()).collect(), seal))
+        (!items.is_empty()).then(|| (Vec::new(), seal))
     }
 }
 
@@ -118,7 +118,7 @@ fn part_of(file: &Record, number: u32, offset: u64, length: u64) -> Record {
         (offset + length == size).then_some(UNHASHED),
     );
     Record {
-        stored: Stored::As(format!("part{number}").into()),
+        stored: Stored::As(format!("part{number}").as_bytes().into()),
         body: Body::File(Content { size, data, ..Content::default() }),
         ..file.clone()
     }

@@ -1,0 +1,271 @@
+//! Storing one item in an open volume.
+
+use std::{
+    fs::File,
+    io,
+    time::{Duration, Instant},
+};
+
+use super::{Item, ItemState, OpenVolume, Reading, open_volume::tolerate};
+use crate::{
+    copier::{
+        scan::SourceReader,
+        volume::{
+            Body, Data, Digest, Hash, Meta, Midstate, UNHASHED,
+            stream::{Span, StreamError, Streamer, WriteTo},
+        },
+        workers::lock,
+    },
+    sys::{self, FileKind, Missing, Stat, Trail},
+};
+
+/// Up to this length, a file is looked at only after its copy, which saves a call.
+const SMALL: u64 = 32 << 10;
+/// Where each file must be flushed by itself, a large one is after this long or this many bytes.
+const FLUSH_AFTER: (Duration, u64) = (Duration::from_secs(5), 64 << 20);
+
+/// The round that a worker is part of.
+pub trait Progress {
+    fn must_stop(&self) -> bool;
+    /// The item is stored this far, and will be durable after the volume's next flush.
+    fn note(&self, item: &Item, partial: &Midstate);
+}
+
+/// A file whose data is written, and that is still open.
+pub struct Copied {
+    file: File,
+    state: ItemState,
+}
+
+/// A source that is not as recorded is treated as one that ends too soon.
+fn changed() -> StreamError {
+    StreamError::Read(io::ErrorKind::UnexpectedEof.into())
+}
+
+/// The owner here is whoever runs the copy: so no set-id bits, and the owner can read.
+fn mode_of(meta: &Meta) -> u16 {
+    meta.mode & 0o777 | 0o400
+}
+
+impl Copied {
+    pub fn close(self, volume: &OpenVolume, meta: &Meta) -> io::Result<ItemState> {
+        let mode = mode_of(meta);
+        // Creating gave it the mode already, unless the umask took something away.
+        if mode & 0o200 == 0 || mode & !volume.default_mode & 0o777 != 0 {
+            volume.set_mode(&self.file, mode).or_else(tolerate)?;
+        }
+        volume.set_mtime(&self.file, meta.mtime).or_else(tolerate)?;
+        volume.drive.close(self.file).map(|()| self.state)
+    }
+}
+
+/// For one thread.
+pub struct Worker<'a> {
+    volume: &'a OpenVolume,
+    reading: Reading<'a>,
+    round: &'a dyn Progress,
+    source: SourceReader<'a>,
+    trail: Trail,
+    streamer: Streamer,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(
+        volume: &'a OpenVolume,
+        reading: Reading<'a>,
+        round: &'a dyn Progress,
+    ) -> io::Result<Self> {
+        let trail = Trail::new(volume.folder.reopen()?, Missing::Make);
+        Ok(Self {
+            volume,
+            reading,
+            round,
+            source: reading.reader(),
+            trail,
+            streamer: Streamer::new(),
+        })
+    }
+
+    /// The bytes that it has left as holes.
+    pub fn holes(&self) -> u64 {
+        self.streamer.holes
+    }
+
+    /// `None` if the item is stored, and leaves no file to close.
+    pub fn store(&mut self, item: &mut Item) -> Result<Option<Copied>, StreamError> {
+        let record = &item.record;
+        let stored = match (&record.body, record.stored_path()) {
+            (Body::File(_), Some(_)) => return self.store_file(item).map(Some),
+            (Body::Folder, Some(path)) => self.trail.go(path).map(drop),
+            (Body::Symlink(target), Some(path)) => {
+                self.trail.beside(path).and_then(|(folder, name)| {
+                    folder.symlink(name, target)?;
+                    folder.set_link_mtime(name, record.meta.mtime).or_else(tolerate)
+                })
+            }
+            _ => Ok(()),
+        };
+        stored.map(|()| None).map_err(StreamError::Write)
+    }
+
+    fn store_file(&mut self, item: &mut Item) -> Result<Copied, StreamError> {
+        let (volume, record) = (self.volume, &item.record);
+        let (size, offset) =
+            record.content().map_or((0, 0), |content| (content.size, content.offset()));
+        let source = self
+            .source
+            .open(item.moved_to.as_deref().unwrap_or(&record.path))
+            .map_err(StreamError::Read)?;
+        // The look after the copy is the one that counts. For a small file it is the only one.
+        let before = (size > SMALL || item.stamp.is_none())
+            .then(|| Stat::of_file(&source))
+            .transpose()
+            .map_err(StreamError::Read)?;
+        item.stamp = item.stamp.or(before.map(|stat| stat.stamp()));
+        let expected = (FileKind::File, size, item.stamp);
+        let is_as_recorded = |now: &Stat| (now.kind, now.len, Some(now.stamp())) == expected;
+        if before.is_some_and(|stat| !is_as_recorded(&stat)) {
+            return Err(changed());
+        }
+
+        let partial = if let ItemState::Begun(partial) = &item.state {
+            Midstate::clone(partial)
+        } else {
+            Midstate::default()
+        };
+        let copy = self
+            .open_copy(item, mode_of(&record.meta), partial.len())
+            .map_err(StreamError::Write)?;
+        let keeps_holes = !volume.drive.rules.file_system.is_from_windows();
+        let write_to = WriteTo {
+            to: Span { file: &copy, offset: 0 },
+            holes: before.is_some_and(|stat| stat.sparse) && keeps_holes,
+        };
+        let mut checkpoints =
+            Checkpoints { copy: &copy, len: partial.len(), time: None, error: None };
+        let (round, meter) = (self.round, self.reading.watch.meter);
+        let mut whole = self.prefix(item, &source, offset + partial.len())?;
+        let mut digest = Digest::resume(partial);
+        let streamed = self.streamer.run(
+            Span { file: &source, offset },
+            Some(write_to),
+            record.length(),
+            &mut digest,
+            |chunk, digest| {
+                let bytes = chunk.len() as u64;
+                meter.advance(bytes);
+                if let Some(whole) = &mut whole {
+                    whole.update(chunk);
+                }
+                volume.flusher.wrote(bytes);
+                let must_stop = round.must_stop();
+                if checkpoints.reach(volume, digest.midstate().len(), must_stop) {
+                    round.note(item, digest.midstate());
+                }
+                !must_stop && checkpoints.error.is_none()
+            },
+        );
+        checkpoints.error.map_or(Ok(()), |error| Err(StreamError::Write(error)))?;
+        let (state, hash) = match (streamed, digest.finish()) {
+            (Ok(()), Some(hash)) => (ItemState::Stored, hash),
+            // A part may end anywhere, so what the drive took is kept. But a server that is full may
+            // be refusing bytes that were written long before.
+            (Err(StreamError::Write(error)), Some(hash))
+                if sys::is_full(&error)
+                    && record.part().is_some()
+                    && digest.len() > 0
+                    && !volume.drive.flush_each_file =>
+            {
+                copy.set_len(digest.len()).map_err(StreamError::Write)?;
+                (ItemState::Shortened, hash)
+            }
+            (streamed, _) => return Err(streamed.err().unwrap_or(StreamError::Stopped)),
+        };
+        if !is_as_recorded(&Stat::of_file(&source).map_err(StreamError::Read)?) {
+            return Err(changed());
+        }
+        let length = digest.len();
+        self.note_hashes(item, hash, length, if offset == 0 { Some(digest) } else { whole });
+        Ok(Copied { file: copy, state })
+    }
+
+    /// The hash of a split file's first `len` bytes, for a part after the first. It is read from
+    /// the source only if this part needs the whole file's checksum, and no earlier part left it.
+    fn prefix(
+        &mut self,
+        item: &Item,
+        source: &File,
+        len: u64,
+    ) -> Result<Option<Digest>, StreamError> {
+        let Some(content) = item.record.content().filter(|content| content.offset() > 0) else {
+            return Ok(None);
+        };
+        let (round, path) = (self.round, &item.record.path);
+        let kept = lock(self.reading.prefixes).remove(path);
+        let kept = kept.filter(|(stamp, digest)| Some(*stamp) == item.stamp && digest.len() == len);
+        if kept.is_some() || content.whole_hash() != Some(UNHASHED) {
+            return Ok(kept.map(|(_, digest)| digest));
+        }
+        let mut digest = Digest::new();
+        self.streamer.run(Span { file: source, offset: 0 }, None, len, &mut digest, |_, _| {
+            !round.must_stop()
+        })?;
+        Ok(Some(digest))
+    }
+
+    /// `so_far` is the hash of the file up to the end of what was stored, if that is known.
+    fn note_hashes(&self, item: &mut Item, hash: Hash, length: u64, so_far: Option<Digest>) {
+        let Some(content) = item.record.content_mut() else { return };
+        content.hash = hash;
+        let Data::Part(stored) = &mut content.data else { return };
+        stored.part.length = length;
+        if stored.part.end() < content.size {
+            stored.whole = None;
+            let prefix = item.stamp.zip(so_far).map(|it| (item.record.path.clone(), it));
+            lock(self.reading.prefixes).extend(prefix);
+        } else if stored.whole == Some(UNHASHED) {
+            stored.whole = so_far.and_then(|digest| digest.finish());
+        }
+    }
+
+    /// Opens the stored file with its first `keep` bytes, which only a resumed file has.
+    fn open_copy(&mut self, item: &Item, mode: u16, keep: u64) -> io::Result<File> {
+        let (folder, name) = self.trail.beside(item.record.stored_path().unwrap_or_default())?;
+        if keep == 0 {
+            // A file that may be resumed must be writable until it is whole.
+            return folder.create(name, mode | 0o200);
+        }
+        let copy = folder.edit(name).or_else(|_| {
+            sys::set_mode(&folder.read(name, false)?, 0o600)?;
+            folder.edit(name)
+        })?;
+        copy.set_len(keep)?;
+        Ok(copy)
+    }
+}
+
+/// How far a large file has been noted as stored.
+struct Checkpoints<'a> {
+    copy: &'a File,
+    len: u64,
+    /// When it was last flushed by itself, or first had anything to flush.
+    time: Option<Instant>,
+    error: Option<io::Error>,
+}
+
+impl Checkpoints<'_> {
+    /// Whether the file may now be noted as stored up to `len`.
+    fn reach(&mut self, volume: &OpenVolume, len: u64, is_last: bool) -> bool {
+        if len == self.len {
+            return false;
+        } else if volume.drive.flush_each_file {
+            let waited = self.time.get_or_insert_with(Instant::now).elapsed();
+            if !is_last && waited < FLUSH_AFTER.0 && len - self.len < FLUSH_AFTER.1 {
+                return false;
+            }
+            (self.error, self.time) = (sys::flush_file(self.copy).err(), Some(Instant::now()));
+        }
+        self.len = len;
+        self.error.is_none()
+    }
+}

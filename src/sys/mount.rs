@@ -1,0 +1,71 @@
+//! Mounted file systems, and what can be expected of each kind.
+
+use std::{
+    cell::Cell,
+    path::{Path, PathBuf},
+    sync::{Mutex, PoisonError},
+};
+
+use super::{Stat, os};
+
+#[derive(Clone, Debug)]
+pub struct Mount {
+    /// The file system's own. The files of a btrfs subvolume each report another.
+    pub device: u64,
+    pub path: PathBuf,
+    /// As the system names it: `ext4`, `nfs4`, `fuse.sshfs`. Empty if that is unknown.
+    pub kind: String,
+    pub inodes: Inodes,
+}
+
+/// What a file system's inode numbers are worth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Inodes {
+    /// A number names one file, from one mounting to the next.
+    Unique,
+    /// A file keeps its number, but others may have it too: a server passes on those of all the
+    /// file systems and subvolumes below its share.
+    MayRepeat,
+    /// They are given anew at each mounting, or alike in every image.
+    MadeUp,
+}
+
+impl Mount {
+    /// The one that holds `path`, or will once it is made. `path` is absolute and free of links.
+    pub fn of(path: &Path) -> Self {
+        os::mount_of(path).unwrap_or_else(|| Self::guess(path))
+    }
+
+    /// Without a table of mounts: the highest folder above `path` on the same device.
+    fn guess(path: &Path) -> Self {
+        let mut known =
+            path.ancestors().filter_map(|path| Some((path, Stat::of_path(path).ok()?.id.device)));
+        let (nearest, device) = known.next().unwrap_or((path, 0));
+        let top = known.take_while(|above| above.1 == device).last().map_or(nearest, |top| top.0);
+        Self { device, path: top.to_owned(), kind: String::new(), inodes: Inodes::Unique }
+    }
+
+    pub fn is_in_memory(&self) -> bool {
+        matches!(&*self.kind, "tmpfs" | "ramfs" | "devtmpfs")
+    }
+}
+
+impl Inodes {
+    /// Those of a device that the table of mounts lacks are a local subvolume's or layer's.
+    #[inline]
+    pub(super) fn on(device: u64) -> Self {
+        static KNOWN: Mutex<Vec<(u64, Inodes)>> = Mutex::new(Vec::new());
+        thread_local!(static LAST: Cell<Option<(u64, Inodes)>> = const { Cell::new(None) });
+        if let Some((_, inodes)) = LAST.get().filter(|last| last.0 == device) {
+            return inodes;
+        }
+        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        // The table is read for each new device, since entering a folder can mount it.
+        let found = known.iter().copied().find(|it| it.0 == device).unwrap_or_else(|| {
+            let mount = os::mounts().into_iter().find(|mount| mount.device == device);
+            *known.push_mut((device, mount.map_or(Self::Unique, |mount| mount.inodes)))
+        });
+        LAST.set(Some(found));
+        found.1
+    }
+}
