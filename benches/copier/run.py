@@ -44,8 +44,8 @@ def timed(command: str) -> Cost:
 
 
 @contextmanager
-def fresh_drive(name: str) -> Iterator[None]:
-    sh(f"rm -rf {name}.img catalog; mkdir -p {name}; truncate -s 6G {name}.img")
+def fresh_drive(name: str, size: str = "6G") -> Iterator[None]:
+    sh(f"rm -rf {name}.img catalog; mkdir -p {name}; truncate -s {size} {name}.img")
     sh(f"mkfs.ext4 -q -m0 -E lazy_itable_init=0,lazy_journal_init=0 {name}.img")
     sh(f"mount -o loop {name}.img {name}; sync")
     try:
@@ -145,6 +145,41 @@ def verifying(tree: str, runs: int) -> None:
     race(f"Verifying {tree}", trials, [("copyplus", "b3sum")], runs)
 
 
+def memory() -> None:
+    """The peak for 200,000 files of crowd, less that for one folder of them, in one volume."""
+    peaks = []
+    for sources in ("crowd/d0/e0", "crowd/d[12]?"):
+        with fresh_drive("drive", "8G"):
+            copying = timed(f"copyplus copy {sources} --to drive/out -q --catalog catalog")
+            restoring = timed("copyplus restore drive/out --to drive/back -q --catalog catalog")
+        peaks.append((copying.megabytes, restoring.megabytes))
+    each = [round((many - few) * 1e6 / 199_900) for few, many in zip(*peaks)]
+    print(f"\nBytes of memory for each file: {each[0]} to copy, {each[1]} to restore", flush=True)
+
+
+def on_slow_drive(kind: str, command: str) -> Cost:
+    """Times `command`, with DRIVE for a fresh drive, inside User-Mode Linux."""
+    tools = Path(__file__).resolve().parents[2] / "tests/tools"
+    mkfs, runner, drive = {
+        "fat32": ("mkfs.vfat -F32", f"FAT_OPTIONS=utf8,flush {tools}/on-fat32", "/mnt/1"),
+        "nfs": ("mkfs.ext4 -q", f"{tools}/on-share nfs", "/mnt/share"),
+        "smb": ("mkfs.ext4 -q", f"{tools}/on-share smb", "/mnt/share"),
+    }[kind]
+    sh(f"rm -rf slow.img catalog; truncate -s 300M slow.img; {mkfs} slow.img")
+    script = f"set -e; TIMEFORMAT=%R; {{ time {{ {command}; sync; }} }} 2>&1; diff -r thousand $(find DRIVE -name thousand)"
+    seconds = sh(f"{runner} slow.img -- {shlex.quote(script.replace('DRIVE', drive))} 2> /dev/null")
+    return Cost(float(seconds), 0)
+
+
+def slow_drives(runs: int) -> None:
+    commands = {"copyplus": "copyplus copy thousand --to DRIVE -q --catalog catalog"}
+    for kind in ("fat32", "nfs", "smb"):
+        # FAT has no owners to keep, and there cp takes two minutes.
+        commands["cp"], count = ("cp -r thousand DRIVE", 1) if kind == "fat32" else ("cp -a thousand DRIVE", runs)
+        trials: Trials = {name: partial(on_slow_drive, kind, command) for name, command in commands.items()}
+        race(f"Copying thousand to {kind}", trials, [("copyplus", "cp")], count)
+
+
 def planning(runs: int) -> None:
     total = total_size("million")
     total_size("tenth")  # to warm the cache
@@ -227,7 +262,7 @@ def against(other: Path, tree: str, runs: int) -> None:
 
 
 def main() -> None:
-    parts = ["copy", "verify", "update", "history", "screen", "plan"]
+    parts = ["copy", "verify", "update", "history", "screen", "plan", "memory", "drives"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path, help="a folder for the trees and images: about 12 GB")
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
@@ -245,6 +280,7 @@ def main() -> None:
     os.environ["PATH"] = f"{release}:{os.environ['PATH']}"
     os.environ["XDG_DATA_HOME"] = str(Path("data").resolve())
     needed = {"plan": ["tenth", "million"], "history": ["small", "mixed", "crowd"]}
+    needed |= {"memory": ["crowd"], "drives": ["thousand"]}
     for tree in [*args.trees, *(tree for part in args.parts for tree in needed.get(part, []))]:
         trees.make(tree, Path())
     sh("sync")
@@ -259,6 +295,10 @@ def main() -> None:
         ageing(args.runs)
     if "plan" in args.parts:
         planning(args.runs)
+    if "memory" in args.parts:
+        memory()
+    if "drives" in args.parts:
+        slow_drives(args.runs)
 
 
 if __name__ == "__main__":

@@ -43,6 +43,12 @@ def crowd(rng: random.Random) -> Files:
         yield f"d{i // 10_000}/e{i // 100 % 100}/f{i}", rng.randrange(1, 8192)
 
 
+def thousand(rng: random.Random) -> Files:
+    """1,000 files of about 4 KiB in 10 folders, for slow drives."""
+    for i in range(1000):
+        yield f"d{i // 100}/file {i}.txt", int(rng.expovariate(1 / 4096))
+
+
 WITH_DATA = {"small": small, "mixed": mixed, "large": large}
 # These take no room.
 SPARSE = {"tenth": many(100_000), "million": many(1_000_000), "crowd": crowd}
@@ -54,7 +60,7 @@ def make(kind: str, work: Path) -> Path:
     if root.exists():
         return root
     rng = random.Random(1)
-    for name, size in (WITH_DATA | SPARSE)[kind](rng):
+    for name, size in (WITH_DATA | SPARSE | {"thousand": thousand})[kind](rng):
         (draft / name).parent.mkdir(parents=True, exist_ok=True)
         with open(draft / name, "wb") as file:
             if kind in SPARSE:

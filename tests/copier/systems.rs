@@ -98,10 +98,16 @@ fn subvolumes_and_memory_do_not_pass_for_a_drive() {
     sb.exits(2, "copyplus copy disk/home/src --to disk/media/STICK")
         .says("the same file system as the source");
     sb.ok("copyplus copy other --to disk/media/a --to disk/more/b").says("whose room counts once");
-    let memory = "mkdir -p run; mount -t tmpfs none run; trap 'umount run' EXIT";
-    sb.exits(2, &format!("{memory}; copyplus copy other --to run/media/STICK --new"))
-        .says("only in memory");
-    sb.ok(&format!("{memory}; copyplus copy other --to run --new"));
+    for (code, to) in
+        [(2, "media/STICK"), (2, "ram/bare"), (2, "ram/bare/out"), (0, "ram"), (0, "ram/out")]
+    {
+        let top = to.split('/').next().unwrap();
+        let memory = format!(
+            "mkdir -p {top}; mount -t tmpfs none {top}; trap 'umount {top}' EXIT; mkdir {top}/bare"
+        );
+        sb.exits(code, &format!("{memory}; copyplus copy other --to {to} --new"))
+            .says(if code == 2 { "only in memory" } else { "Sealed" });
+    }
 }
 
 #[test]

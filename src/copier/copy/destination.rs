@@ -179,8 +179,7 @@ impl Destination {
             true if sources.iter().any(|source| self.drive.holds(&source.path)) => {
                 "the same file system as the source"
             }
-            // Desktops mount drives on folders of /run. One that is itself a mount point is meant.
-            true if self.drive.mount.is_in_memory() && self.path != self.drive.mount.path => {
+            true if self.drive.mount.is_in_memory() && !self.is_ram_disk() => {
                 "a file system that is only in memory"
             }
             _ => return Ok(()),
@@ -189,6 +188,17 @@ impl Destination {
             "{} is on {what}: is the drive mounted? To write there anyway, give --size",
             shown(&self.path)
         )))
+    }
+
+    /// Whether this is the top of a tmpfs that was mounted to be written to, or a folder of ours
+    /// there. Other folders of one may be where a drive should have been, as under `/run/media`.
+    fn is_ram_disk(&self) -> bool {
+        let mount = &self.drive.mount.path;
+        let is_systems = ["/run", "/dev"].iter().any(|it| mount.starts_with(it))
+            || ["run", "media", "mnt", "tmp"].iter().any(|it| mount.ends_with(it));
+        let is_ours = self.path.parent() == Some(mount)
+            && !(self.missing.is_empty() && self.found.is_empty());
+        !is_systems && (self.path == *mount || is_ours)
     }
 
     /// Refuses any volume here that is not of the set. `allow_damaged` lets a sealed one pass that

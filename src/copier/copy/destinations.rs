@@ -78,9 +78,8 @@ impl<'a> Destinations<'a> {
     pub fn room(&self) -> Option<u64> {
         let is_all =
             !self.waiting.is_empty() && !self.settings.swap && self.settings.hook.is_none();
-        is_all.then(|| {
-            self.waiting.iter().fold(0u64, |sum, it| sum.saturating_add(it.drive.space.free))
-        })
+        is_all
+            .then(|| self.waiting.iter().fold(0u64, |sum, it| sum.saturating_add(it.drive.free())))
     }
 
     fn later_sizes(&self) -> impl Iterator<Item = Shape> {

@@ -19,7 +19,7 @@ use crate::{
         Error, Stage, Watch,
         drive::Drive,
         plan::Job,
-        scan::{self, Avoided, Scan, Table},
+        scan::{self, Avoided, Kind, Scan, Table},
         set::{
             SetFolder,
             evidence::Evidence,
@@ -157,6 +157,7 @@ fn survey(
         state,
         evidence,
         left_aside: &scope.remembered.other_sources,
+        is_new_set: set.is_new,
         next_run: run,
     };
     let changes = changes::compare(
@@ -168,7 +169,7 @@ fn survey(
     omissions.into_iter().for_each(|omission| watch.problem(&mut report.skipped, omission));
     if !set.is_new {
         advise(settings, set, &scope, &changes, (&history, &lineage, &position), watch);
-    } else if changes.backlog.amount(&table).files == 0 {
+    } else if table.order().iter().all(|&node| table[node].kind() == Kind::Folder) {
         watch.notice("the sources hold no file, or none that the filters let through");
     }
 

@@ -65,7 +65,7 @@ impl Run<'_> {
             };
             let is_ready = destination.prepare(Some(self.header.volume))? == Readiness::Ready;
             destination.check_holds_only(Some(self.header.id), false)?;
-            let (free, header) = (destination.drive.space.free, self.header.clone());
+            let (free, header) = (destination.drive.free(), self.header.clone());
             let wanted = self.ahead.front().map_or(0, |next| next.used);
             let reading = destination.suit(self.reading, self.settings);
             let mut contents = Fresh::new(self, &destination, &destinations);

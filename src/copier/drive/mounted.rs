@@ -71,11 +71,14 @@ impl Drive {
         })
     }
 
+    /// A drive that does not say how large it is gets filled until it refuses.
+    pub fn free(&self) -> u64 {
+        if self.space.total == 0 { size::MAX } else { self.space.free }
+    }
+
     /// The volume that would fill the drive's free space.
     pub fn shape(&self, reserve: Reserve) -> Shape {
-        // Some drives do not say how large they are. They are filled until they refuse.
-        let free = if self.space.total == 0 { size::MAX - 1 } else { self.space.free };
-        let room = free.saturating_sub(reserve.of(self.space.total)).min(size::MAX);
+        let room = self.free().saturating_sub(reserve.of(self.space.total)).min(size::MAX);
         // Elsewhere inodes are made as needed, and the count is a guess.
         let counted = matches!(self.rules.file_system, FileSystem::Ext4 | FileSystem::Other);
         Shape {

@@ -139,8 +139,9 @@ pub fn compare(
     let count = |attempt: Attempt| attempt.left.is_none().then_some(attempt.volumes.len());
     let (forecast, in_order) = std::thread::scope(|scope| {
         let in_order = scope.spawn(|| {
+            let sizes = backlog.nodes(&job.table).map(|node| job.table[node].size());
             let is_hopeless =
-                backlog.amount(&job.table).bytes / u64::from(MAX_VOLUMES) > open.shape().capacity;
+                sizes.fold(0, u64::saturating_add) / u64::from(MAX_VOLUMES) > open.shape().capacity;
             (!is_hopeless).then(|| {
                 count(problem.attempt(Strategy { order: Some(Order::Name), ..plain.clone() }))
             })?

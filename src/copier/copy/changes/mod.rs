@@ -43,6 +43,7 @@ pub struct Baseline<'h> {
     pub evidence: Evidence,
     /// Sources of the set that this run leaves out.
     pub left_aside: &'h [Source],
+    pub is_new_set: bool,
     pub next_run: i64,
 }
 
@@ -94,6 +95,17 @@ pub fn compare(
     settings: &Settings,
     reading: Reading,
 ) -> Result<Changes, Error> {
+    let changes = Changes {
+        backlog: Backlog::everything(table, baseline.next_run),
+        reused: Reused::default(),
+        counts: Counts::default(),
+        sightings: Vec::new(),
+        replaces_evidence: baseline.evidence.sightings().len()
+            > 1000 + 2 * table.len().max(baseline.state.len()),
+    };
+    if baseline.is_new_set {
+        return Ok(changes);
+    }
     let (mut recorded, mut unseen, mut mounts) = (vec![None; table.len()], Vec::new(), Vec::new());
     let mut folder: (&[u8], Option<Node>) = (b"", table.find(b""));
     for (path, version) in baseline.state.recorded() {
@@ -113,14 +125,6 @@ pub fn compare(
     if !settings.allow_empty {
         absences::refuse_if_unmounted(&gone, &mounts, reading)?;
     }
-    let changes = Changes {
-        backlog: Backlog::everything(table, baseline.next_run),
-        reused: Reused::default(),
-        counts: Counts::default(),
-        sightings: Vec::new(),
-        replaces_evidence: baseline.evidence.sightings().len()
-            > 1000 + 2 * table.len().max(baseline.state.len()),
-    };
     let mut comparison =
         Comparison { table, baseline, settings, recorded, changes, holders: Vec::new() };
     let mut questions: Vec<Question> =
