@@ -45,6 +45,14 @@ impl Mount {
         Self { device, path: top.to_owned(), kind: String::new(), inodes: Inodes::Unique }
     }
 
+    pub fn is_fuse(&self) -> bool {
+        self.kind.starts_with("fuse")
+    }
+
+    pub fn is_smb(&self) -> bool {
+        matches!(&*self.kind, "cifs" | "smb3")
+    }
+
     pub fn is_in_memory(&self) -> bool {
         matches!(&*self.kind, "tmpfs" | "ramfs" | "devtmpfs")
     }

@@ -27,7 +27,7 @@ fn serves_as_drive_source_and_target(kind: &str) {
     sb.file("large/film", 14 << 20);
     // User-Mode Linux sees the host's times in whole seconds.
     sb.ok(
-        "ln plain/d0/e0/*' 1.txt' plain/linked; find src plain -exec touch -h -d @1700000001 {} +",
+        "ln plain/d0/e0/*' 1.txt' plain/linked; mkdir odd; echo | tee odd/aux.c odd/$(printf 'é%.0s' {1..100}); find src plain -exec touch -h -d @1700000001 {} +",
     );
     sb.ok("truncate -s 28M share.img; mkfs.ext4 -q -m0 -b4096 share.img");
     let ran = on_share(&sb, kind, &format!(
@@ -41,7 +41,8 @@ fn serves_as_drive_source_and_target(kind: &str) {
         for again in 1 2; do copyplus restore local --to $S/back; done
         diff -r plain $S/back/plain; test \"$(times_in plain)\" = \"$(times_in /mnt/disk/back/plain)\"; test \"$(ls -A $S/back)\" = plain
         copyplus copy $S/back/plain --set shared --to again --size 1MB; copyplus update shared | grep 'Nothing was written'
-        rm -r $S/back
+        rm -r $S/back; copyplus copy odd --to $S/odd; copyplus restore $S/odd --to $S/back || test $? = 1
+         test \"$(ls -A /mnt/disk/back) $(ls /mnt/disk/back/odd | wc -l)\" = 'odd 2'; rm -r $S/back $S/odd
 
         strace -o /dev/null -e trace=pwrite64 -e inject=pwrite64:signal=INT:when=45 copyplus copy large --to $S/large -j1 || test $? = 130
         copyplus copy large --to $S/large; copyplus verify $S/large; rm -r $S/large
@@ -54,7 +55,11 @@ fn serves_as_drive_source_and_target(kind: &str) {
     println!("{kind}: {}", ran.err.lines().find(|line| line.ends_with("% full")).unwrap());
     ran.says("goes on with 8.39 MB already in place");
     sb.restores("out");
-    sb.ok("copyplus restore again --to from-share; diff -r plain from-share/plain; test $(stat -c %h from-share/plain/linked) = 2");
+    sb.ok("copyplus restore again --to from-share; diff -r plain from-share/plain");
+    // Linux's SMB client does not always tell of a file's other names.
+    if kind == "nfs" {
+        sb.ok("test $(stat -c %h from-share/plain/linked) = 2");
+    }
 }
 
 #[test]

@@ -140,3 +140,19 @@ fn a_stick_as_a_desktop_mounts_it_has_files_closed_side_by_side_and_a_disc_is_li
     sb.ok("FAT_OPTIONS=utf8,flush on-fat32 1.img 2.img -- 'bash script'; test $(sort -n threads | head -1) -gt 2");
     sb.restores("out");
 }
+
+#[test]
+#[ignore = "needs root, FUSE and rclone"]
+fn an_rclone_mount_serves_as_drive_source_and_target() {
+    let sb = Sandbox::new();
+    sb.files("src/d", &[10, 70_000]);
+    let mounted = |script: &str| {
+        format!("mkdir -p cloud m; rclone mount $PWD/cloud m --config /dev/null --vfs-cache-mode writes --vfs-write-back 0s --cache-dir cache --daemon
+                 trap 'fusermount -uz m' EXIT; {script}")
+    };
+    sb.ok(&mounted("copyplus copy src --to m/out --size 1MB; copyplus restore m/out --to m/back; diff -r src m/back/src
+                    copyplus copy m/back/src --to again --size 1MB --set again; copyplus update again"))
+        .says("may keep no change time");
+    sb.ok("ln -s d src/link; copyplus copy src --to linked --size 1MB --new");
+    sb.exits(1, &mounted("copyplus restore linked --to m/more || { diff -r src/d m/more/src/d || exit 9; exit 1; }")).says("src/link: cannot write");
+}

@@ -194,8 +194,8 @@ impl Destination {
     /// there. Other folders of one may be where a drive should have been, as under `/run/media`.
     fn is_ram_disk(&self) -> bool {
         let mount = &self.drive.mount.path;
-        let is_systems = ["/run", "/dev"].iter().any(|it| mount.starts_with(it))
-            || ["run", "media", "mnt", "tmp"].iter().any(|it| mount.ends_with(it));
+        let is_systems = mount.starts_with("/run")
+            || ["dev", "shm", "media", "mnt", "tmp"].iter().any(|it| mount.ends_with(it));
         let is_ours = self.path.parent() == Some(mount)
             && !(self.missing.is_empty() && self.found.is_empty());
         !is_systems && (self.path == *mount || is_ours)

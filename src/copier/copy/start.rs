@@ -254,19 +254,18 @@ fn advise(
             history.top_number()
         ));
     }
-    let is_on_fat = |path: &std::path::Path| {
-        let drive = Folder::open(path)
-            .or_else(|error| Folder::open(path.parent().ok_or(error)?))
+    for source in scope.sources.iter().filter(|_| !settings.checksum) {
+        let drive = Folder::open(&source.path)
+            .or_else(|error| Folder::open(source.path.parent().ok_or(error)?))
             .and_then(|it| Drive::measure(&it));
-        drive.is_ok_and(|drive| drive.rules.file_system.is_fat())
-    };
-    if let Some(source) =
-        scope.sources.iter().filter(|_| !settings.checksum).find(|it| is_on_fat(&it.path))
-    {
-        watch.notice(format!(
-            "{} is on FAT or exFAT, which keep no change time: a file that is rewritten with its old size and time is seen only with --checksum",
-            shown(&source.path)
-        ));
+        if let Some(drive) = drive.ok().filter(|drive| !drive.has_change_times()) {
+            watch.notice(format!(
+                "{} is on {}, which may keep no change time: a file that is rewritten with its old size and time is seen only with --checksum",
+                shown(&source.path),
+                drive.kind()
+            ));
+            break;
+        }
     }
     let stored = changes.counts.look_stored;
     if stored.files > 0 && settings.mode == Mode::Copy {

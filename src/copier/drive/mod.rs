@@ -9,5 +9,5 @@ mod rules;
 pub use litter::is_litter;
 pub use mounted::{Drive, Reserve, mounted_drives};
 pub use preset::{PRESETS, VolumeSize, parse_sizes};
-pub use probe::{PROBE_FOLDER, in_scratch, probe};
+pub use probe::{PROBE_FOLDER, names_held, probe};
 pub use rules::{Abilities, FileSystem, Naming, Rules, Shape};

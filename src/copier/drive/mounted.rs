@@ -61,7 +61,12 @@ impl Drive {
         Ok(Self {
             label: printable(folder.label().as_deref().unwrap_or(name)),
             rules: Rules { file_system, cluster },
-            abilities: Abilities { max_name: best.max_name.min(space.max_name), ..best },
+            abilities: Abilities {
+                max_name: best.max_name.min(space.max_name),
+                // Linux's client cannot open a file by one name just after it was read by another.
+                hard_links: best.hard_links && !mount.is_smb(),
+                ..best
+            },
             space,
             flush_each_file: matches!(format, Format::Opaque | Format::Share)
                 || !sys::is_drive_flush_trusted(),
@@ -79,8 +84,9 @@ impl Drive {
     /// The volume that would fill the drive's free space.
     pub fn shape(&self, reserve: Reserve) -> Shape {
         let room = self.free().saturating_sub(reserve.of(self.space.total)).min(size::MAX);
-        // Elsewhere inodes are made as needed, and the count is a guess.
-        let counted = matches!(self.rules.file_system, FileSystem::Ext4 | FileSystem::Other);
+        // Elsewhere inodes are made as needed, and the count is a guess. rclone's is 0.
+        let counted = matches!(self.rules.file_system, FileSystem::Ext4 | FileSystem::Other)
+            && !self.mount.is_fuse();
         Shape {
             abilities: self.abilities,
             inodes: self.space.free_inodes.filter(|_| counted).unwrap_or(u64::MAX),
@@ -97,6 +103,14 @@ impl Drive {
             }
             known => known.name().into(),
         }
+    }
+
+    /// Whether a file's change time surely moves with each write. Samba and many FUSE drivers give
+    /// the modification time in its place.
+    pub fn has_change_times(&self) -> bool {
+        let is_relayed = self.mount.is_fuse() || self.mount.is_smb();
+        self.rules.file_system == FileSystem::Ntfs
+            || !(self.rules.file_system.is_fat() || is_relayed)
     }
 
     /// Whether this is the file system that the system itself runs from.

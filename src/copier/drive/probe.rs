@@ -16,28 +16,44 @@ pub fn probe(folder: &Folder, claimed: Abilities) -> io::Result<Abilities> {
     in_scratch(folder, |scratch| try_all(scratch, claimed))
 }
 
+/// Those of `names` that one folder below `folder` takes and lists unchanged, tried in order.
+pub fn names_held(folder: &Folder, names: &[&[u8]]) -> io::Result<Vec<Vec<u8>>> {
+    in_scratch(folder, |scratch| try_names(scratch, names))
+}
+
 /// Runs `work` in an empty folder below `folder`, and removes that afterwards.
-pub fn in_scratch<T>(
-    folder: &Folder,
-    work: impl FnOnce(&Folder) -> io::Result<T>,
-) -> io::Result<T> {
+fn in_scratch<T>(folder: &Folder, work: impl FnOnce(&Folder) -> io::Result<T>) -> io::Result<T> {
     let name = format!("{PROBE_FOLDER}-{}", std::process::id()).into_bytes();
     let found = folder.ensure_child(&name).and_then(|scratch| work(&scratch));
     let removed = folder.remove_tree(&name);
     found.and_then(|found| removed.map(|()| found))
 }
 
-fn try_all(scratch: &Folder, claimed: Abilities) -> io::Result<Abilities> {
-    scratch.create(b"case", 0o600)?;
-    // A drive that is full or failing has not refused the name.
-    let worked = |result: io::Result<()>| match result {
+/// A drive that is full has not refused what was tried.
+fn worked(result: io::Result<()>) -> io::Result<bool> {
+    match result {
         Err(error) if sys::is_full(&error) => Err(error),
         result => Ok(result.is_ok()),
-    };
-    let keeps = |name: &[u8]| -> io::Result<bool> {
-        Ok(worked(scratch.create(name, 0o600).map(drop))?
-            && scratch.names()?.iter().any(|it| it == name))
-    };
+    }
+}
+
+fn try_names(scratch: &Folder, names: &[&[u8]]) -> io::Result<Vec<Vec<u8>>> {
+    let mut made = Vec::new();
+    for &name in names {
+        if worked(scratch.create(name, 0o600).map(drop))? {
+            made.push(name);
+        }
+    }
+    let listed = scratch.names()?;
+    // Samba lists `aux.c` under a made-up name, by which it cannot be removed.
+    made.iter().for_each(|name| _ = scratch.remove_file(name));
+    made.retain(|name| listed.binary_search_by_key(name, Vec::as_slice).is_ok());
+    Ok(made.into_iter().map(<[u8]>::to_vec).collect())
+}
+
+fn try_all(scratch: &Folder, claimed: Abilities) -> io::Result<Abilities> {
+    scratch.create(b"case", 0o600)?;
+    let keeps = |name: &[u8]| try_names(scratch, &[name]).map(|held| !held.is_empty());
     let naming = if !keeps("é写🙂".as_bytes())? {
         Naming::Ascii
     } else if claimed.naming == Naming::Any && keeps(b"CASE")? && keeps(b":?*\"<>|\\\n\xe9 .")? {
@@ -46,7 +62,9 @@ fn try_all(scratch: &Folder, claimed: Abilities) -> io::Result<Abilities> {
         Naming::Windows
     };
     let mut max_name = claimed.max_name;
-    while max_name > 64 && !keeps(&vec![b'n'; max_name])? {
+    // A server that takes UTF-8 for another encoding stores more bytes than it was given.
+    let wide = |len: usize| if naming == Naming::Ascii { "n".into() } else { "é".repeat(len / 2) };
+    while max_name > 64 && !(keeps(&vec![b'n'; max_name])? && keeps(wide(max_name).as_bytes())?) {
         max_name -= 16;
     }
     Ok(claimed.and(Abilities {

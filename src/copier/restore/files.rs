@@ -133,7 +133,14 @@ impl<'a> FileWriter<'a> {
         let (version, (folder, name)) = (job.version, self.trail.beside(temporary)?);
         if let Body::Symlink(target) = &version.record().body {
             folder.remove_file(name)?;
-            folder.symlink(name, target)?;
+            folder.symlink(name, target).map_err(|error| {
+                match self.site.target.drive.abilities.symlinks {
+                    true => error.into(),
+                    false => {
+                        Trouble::Refused(format!("cannot write a symbolic link here: {error}"))
+                    }
+                }
+            })?;
             return Ok(self.site.stamper.stamp_link(folder, name, &version.record().meta)?);
         }
         let file = match &job.origin {

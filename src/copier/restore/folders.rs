@@ -120,10 +120,13 @@ impl<'a, 'h> Folders<'a, 'h> {
             !keep.contains(&join_path(&here, name))
                 && self.goal.state.all_versions(&join_path(path, name)).next().is_none()
         });
-        let removed = left.iter().try_for_each(|name| {
-            if is_probe(name) { folder.remove_tree(name) } else { folder.remove_file(name) }
-        });
-        self.note(path, removed)
+        let remove = |name: &Vec<u8>| {
+            let removed =
+                if is_probe(name) { folder.remove_tree(name) } else { folder.remove_file(name) };
+            (join_path(path, name), removed)
+        };
+        let removed: Vec<_> = left.iter().map(remove).collect();
+        removed.into_iter().try_for_each(|(path, removed)| self.note(&path, removed))
     }
 
     /// Where a path that is no longer wanted lies, if it is there under exactly its name. On a drive

@@ -13,10 +13,10 @@ use super::{
 };
 use crate::{
     copier::{
-        drive::{FileSystem, Naming, in_scratch},
+        drive::{FileSystem, Naming, names_held},
         volume::names,
     },
-    sys::{self, Folder, join_path, parents, split_path},
+    sys::{Folder, join_path, parents, split_path},
 };
 
 #[derive(Default)]
@@ -191,13 +191,5 @@ fn held_together<'n>(
     if names.is_empty() {
         return Ok(FxHashSet::default());
     }
-    in_scratch(&target.root, |scratch| {
-        for name in names {
-            match scratch.create(name, 0o600) {
-                Err(error) if sys::is_full(&error) => return Err(error),
-                _ => {}
-            }
-        }
-        scratch.names().map(FxHashSet::from_iter)
-    })
+    names_held(&target.root, &names).map(FxHashSet::from_iter)
 }

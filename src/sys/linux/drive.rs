@@ -14,6 +14,9 @@ use rustix::{
 
 use crate::sys::{Folder, Format, Space, bytes_of};
 
+/// FUSE's number in statfs(2).
+pub(super) const FUSE: u32 = 0x6573_5546;
+
 /// Notices mounting and unmounting without touching any drive, which would keep it busy.
 pub struct MountWatch(Option<std::fs::File>);
 
@@ -53,7 +56,7 @@ impl Folder {
             0xef53 => Format::Ext4,
             0x5846_5342 => Format::Xfs,
             0x9123_683e => Format::Btrfs,
-            0x6573_5546 => self.format_behind_fuse(),
+            FUSE => self.format_behind_fuse(),
             0x9660 => Format::Iso9660,
             0x1501_3346 => Format::Udf,
             // tmpfs, ramfs and F2FS.

@@ -35,6 +35,7 @@ impl Folder {
         }
         match read_all(&self.short_path_to(name), follow) {
             Err(Errno::NOTSUP) => Ok(Vec::new()),
+            Err(Errno::IO) if has_no_list(&self.dir) => Ok(Vec::new()),
             read => Ok(read?),
         }
     }
@@ -76,6 +77,12 @@ impl Folder {
     }
 }
 
+/// Some FUSE drivers that have no attributes, `rclone mount` among them, say so with an I/O error.
+fn has_no_list(handle: &impl std::os::fd::AsFd) -> bool {
+    fs::fstatfs(handle).is_ok_and(|it| it.f_type as u32 == super::drive::FUSE)
+        && matches!(fs::flistxattr_query(handle), Err(Errno::IO | Errno::NOTSUP))
+}
+
 fn read_all(path: &Path, follow: bool) -> Result<Vec<Xattr>, Errno> {
     let length = if follow { fs::listxattr_query(path) } else { fs::llistxattr_query(path) };
     if length? == 0 {
@@ -109,8 +116,10 @@ pub fn remove_xattr(file: &File, key: &[u8]) -> io::Result<()> {
 }
 
 pub fn xattr_names(file: &File) -> io::Result<Vec<Vec<u8>>> {
-    if matches!(fs::flistxattr_query(file), Ok(0) | Err(Errno::NOTSUP)) {
-        return Ok(Vec::new());
+    match fs::flistxattr_query(file) {
+        Ok(0) | Err(Errno::NOTSUP) => return Ok(Vec::new()),
+        Err(Errno::IO) if has_no_list(file) => return Ok(Vec::new()),
+        _ => {}
     }
     let mut keys = vec![0u8; LIMIT];
     let listed = fs::flistxattr(file, &mut keys[..])?;

@@ -20,7 +20,7 @@ use crate::{
         Error,
         closers::with_closers,
         error::Context,
-        volume::{Midstate, line::Line, stream::StreamError},
+        volume::{Midstate, RECORDS, line::Line, stream::StreamError},
         workers::{self, lock},
     },
     sys,
@@ -161,7 +161,7 @@ impl<'a> Round<'a> {
                 self.is_full.store(true, Relaxed);
                 ItemState::Waiting
             }
-            Err(StreamError::Write(error)) if concerns_one_file(&error) => {
+            Err(StreamError::Write(error)) if self.volume.refuses_only_one(&error) => {
                 ItemState::Rejected(error)
             }
             Err(StreamError::Write(error)) => {
@@ -193,15 +193,14 @@ impl Progress for Round<'_> {
     }
 }
 
-fn concerns_one_file(error: &io::Error) -> bool {
-    use ErrorKind::*;
-    matches!(
-        error.kind(),
-        InvalidInput
-            | InvalidFilename
-            | AlreadyExists
-            | NotADirectory
-            | FileTooLarge
-            | TooManyLinks
-    )
+impl OpenVolume {
+    /// Whether an error in writing is about that file alone. SMB says "not found" of a name that
+    /// its server cannot hold, which any drive says of everything once the volume's folder is gone.
+    fn refuses_only_one(&self, error: &io::Error) -> bool {
+        match error.kind() {
+            ErrorKind::NotFound => self.folder.stat(RECORDS).is_ok(),
+            ErrorKind::PermissionDenied | ErrorKind::Unsupported => false,
+            _ => sys::concerns_one_name(error),
+        }
+    }
 }
