@@ -249,6 +249,45 @@ def ageing(runs: int) -> None:
     sh("rm -r aged")
 
 
+def parity(runs: int) -> None:
+    """Two parities over the volumes of mixed, and two volumes rebuilt, all from a cold cache."""
+    sh("rm -rf parity; mkdir -p parity/snap; copyplus copy mixed --to parity/out --size 100MB -q --catalog parity/first")
+    volumes = sorted(Path("parity/out").resolve().iterdir())
+    home, lost = Path("parity/snap").resolve(), " ".join(map(str, volumes[1:3]))
+    lines = [f"parity {home}/1", f"2-parity {home}/2", f"content {home}/a", f"content {home}/b", f"content {home}/c"]
+    Path("parity/conf").write_text("\n".join(lines + [f"data d{i} {it}" for i, it in enumerate(volumes)]) + "\n")
+    snapraid = "snapraid -c parity/conf --test-skip-device -q"
+
+    def after(preparation: str, command: str, check: str = "true") -> Cost:
+        sh(preparation)
+        cost = cold(f"{command} 2> /dev/null && sync -f parity")
+        sh(check)
+        return cost
+
+    ours = "parity/out --catalog parity/catalog -q"
+    trials: Trials = {
+        "copyplus": partial(after, "rm -rf parity/out/parity* parity/catalog", f"copyplus protect {ours} --to parity/out --parity 2"),
+        "snapraid": partial(after, "rm -f parity/snap/*", f"{snapraid} sync"),
+    }
+    race("Two parities for mixed", trials, [("copyplus", "snapraid")], runs)
+    same = "for v in parity/kept/*; do diff -r $v parity/out/${v##*/}; done"
+    sh(f"mkdir parity/kept; cp -a {lost} parity/kept")
+    trials = {
+        "copyplus": partial(after, f"rm -r {lost}", f"copyplus repair {ours}", same),
+        "snapraid": partial(after, f"rm -r {lost}; mkdir {lost}", f"{snapraid} fix", same),
+    }
+    race("Rebuilding two volumes of mixed", trials, [("copyplus", "snapraid")], runs)
+    # Ten times the files, in volumes of ten times the size.
+    sh("rm -r parity/*; mkdir parity/src")
+    for copy_number in range(10):
+        sh(f"cp -a mixed parity/src/{copy_number}")
+    sh("copyplus copy parity/src --to parity/out --size 1GB -q --catalog parity/catalog; rm -r parity/src")
+    protecting = timed(f"copyplus protect {ours} --to parity/out --parity 2")
+    repairing = timed(f"rm -r {lost}; copyplus repair {ours}")
+    print(f"\nAt ten times the size: {protecting.megabytes:.0f} MB to protect, {repairing.megabytes:.0f} MB to repair", flush=True)
+    sh("rm -r parity")
+
+
 def against(other: Path, tree: str, runs: int) -> None:
     """A first copy, in one volume and in ten, by this build and by another."""
     whole = json.loads(sh(f"copyplus copy {tree} --size 1TB -n --json"))["volumes"][0]["used"]
@@ -262,9 +301,9 @@ def against(other: Path, tree: str, runs: int) -> None:
 
 
 def main() -> None:
-    parts = ["copy", "verify", "update", "history", "screen", "plan", "memory", "drives"]
+    parts = ["copy", "verify", "update", "history", "screen", "plan", "memory", "drives", "parity"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("work", type=Path, help="a folder for the trees and images: about 12 GB")
+    parser.add_argument("work", type=Path, help="a folder for the trees and images: about 12 GB, and 25 more for parity")
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
     parser.add_argument("--against", type=Path, help="only compare first copies with this other build")
     parser.add_argument("--trees", nargs="+", choices=trees.WITH_DATA, default=list(trees.WITH_DATA))
@@ -280,7 +319,7 @@ def main() -> None:
     os.environ["PATH"] = f"{release}:{os.environ['PATH']}"
     os.environ["XDG_DATA_HOME"] = str(Path("data").resolve())
     needed = {"plan": ["tenth", "million"], "history": ["small", "mixed", "crowd"]}
-    needed |= {"memory": ["crowd"], "drives": ["thousand"]}
+    needed |= {"memory": ["crowd"], "drives": ["thousand"], "parity": ["mixed"]}
     for tree in [*args.trees, *(tree for part in args.parts for tree in needed.get(part, []))]:
         trees.make(tree, Path())
     sh("sync")
@@ -299,6 +338,8 @@ def main() -> None:
         memory()
     if "drives" in args.parts:
         slow_drives(args.runs)
+    if "parity" in args.parts:
+        parity(args.runs)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 //! `copyplus forget`.
 
+use std::collections::BTreeSet;
+
 use super::{
     Exit, Global, Outcome,
     copy::volume_number,
@@ -23,6 +25,9 @@ pub struct Args {
     /// Give up only this volume; may be repeated
     #[arg(long, value_name = "N", value_parser = volume_number())]
     volume: Vec<u32>,
+    /// Give up this parity volume; may be repeated
+    #[arg(long, value_name = "N", value_parser = volume_number())]
+    parity: Vec<u32>,
     /// Do not ask first
     #[arg(long, short)]
     yes: bool,
@@ -33,7 +38,13 @@ pub struct Args {
 pub fn run(args: Args, global: &Global) -> Outcome {
     let catalog = args.catalog.resolve()?;
     let forgotten = ui::watch(Style::lines(global.quiet), Default::default(), |watch| {
-        forget(&catalog, &args.set, args.volume, args.yes, watch)
+        forget(
+            &catalog,
+            &args.set,
+            [args.volume, args.parity].map(BTreeSet::from_iter),
+            args.yes,
+            watch,
+        )
     })?;
     print(
         global,

@@ -9,6 +9,8 @@ mod find;
 mod forget;
 mod manual;
 mod pack;
+mod protect;
+mod repair;
 mod restore;
 mod sets;
 mod shared;
@@ -20,9 +22,10 @@ use std::{
 };
 
 use clap::{CommandFactory, Parser};
-pub use exit::{Exit, Failure, Outcome};
 
 use crate::copier::ui::Style;
+
+pub use exit::{Exit, Failure, Outcome};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -67,6 +70,8 @@ enum Command {
     Update(Box<copy::update::Args>),
     Verify(verify::Args),
     Restore(restore::Args),
+    Protect(protect::Args),
+    Repair(repair::Args),
     Find(find::Args),
     Sets(sets::Args),
     Forget(forget::Args),
@@ -83,6 +88,8 @@ fn dispatch(Cli { command, global }: Cli) -> Outcome {
         Some(Command::Update(args)) => copy::update::run(*args, &global),
         Some(Command::Verify(args)) => verify::run(args, &global),
         Some(Command::Restore(args)) => restore::run(args, &global),
+        Some(Command::Protect(args)) => protect::run(args, &global),
+        Some(Command::Repair(args)) => repair::run(args, &global),
         Some(Command::Find(args)) => find::run(args, &global),
         Some(Command::Sets(args)) => sets::run(args, &global),
         Some(Command::Forget(args)) => forget::run(args, &global),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::{
     Exit, Global, Outcome,
-    shared::{CatalogFlag, JobFlags, print},
+    shared::{CatalogFlag, JobFlags, WorkFlag, print},
 };
 use crate::{
     copier::{
@@ -48,6 +48,11 @@ pub struct Args {
     /// Ask for the drives that are still needed
     #[arg(long)]
     swap: bool,
+    /// Give what is left of a damaged file, as name.DAMAGED.ext, and list its bad ranges
+    #[arg(long)]
+    salvage: bool,
+    #[command(flatten)]
+    work: WorkFlag,
     #[command(flatten)]
     reading: JobFlags,
     #[command(flatten)]
@@ -62,7 +67,8 @@ fn parse_as_of(text: &str) -> Result<AsOf, String> {
 }
 
 pub fn run(args: Args, global: &Global) -> Outcome {
-    let Args { folders, to, only, overwrite, as_of, set, swap, reading, catalog } = args;
+    let Args { folders, to, only, overwrite, as_of, set, swap, salvage, work, reading, catalog } =
+        args;
     let style = Style::choose(swap && !reading.plain, global.quiet, global.json);
     let settings = Settings {
         folders,
@@ -72,6 +78,8 @@ pub fn run(args: Args, global: &Global) -> Outcome {
         as_of: as_of.unwrap_or_default(),
         set,
         swap,
+        salvage,
+        work: work.resolve()?,
         jobs: reading.jobs(),
         catalog: catalog.resolve().ok(),
     };

@@ -7,17 +7,21 @@ use super::{
     shared::{CatalogFlag, print},
 };
 use crate::copier::{
-    set::overview::overview,
+    set::{health::health, overview::overview},
     ui::{self, Style, report},
 };
 
-/// List the sets in the catalog, their volumes, and whether each is complete
+/// List the sets in the catalog; or show how safe one is, and what to do next
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   copyplus sets
+  copyplus sets photos                         what is where, and how safe it is
   copyplus sets --rebuild /media/a /media/b    after the catalog was lost")]
 pub struct Args {
+    /// Show this one in full
+    #[arg(value_name = "SET")]
+    set: Option<String>,
     /// First read the manifests of these volumes, or folders of volumes, into the catalog
     #[arg(long, value_name = "DIR", num_args = 1..)]
     rebuild: Vec<PathBuf>,
@@ -30,6 +34,15 @@ pub fn run(args: Args, global: &Global) -> Outcome {
     let overview = ui::watch(Style::lines(global.quiet), Default::default(), |watch| {
         overview(&catalog, &args.rebuild, watch)
     })?;
+    if let Some(name) = &args.set {
+        let health = health(&catalog, name)?;
+        print(
+            global,
+            |out| report::json_line(out, &report::health::json(&health)),
+            |out| report::health::text(out, &health),
+        )?;
+        return Ok(overview.verdict.map(|()| Exit::Done)?);
+    }
     print(
         global,
         |out| report::json_line(out, &report::catalog::sets_json(&overview.sets)),

@@ -6,7 +6,14 @@ use std::{
 };
 
 use super::{Failure, Global};
-use crate::{copier::set::Catalog, sys, text::shown};
+use crate::{
+    copier::{
+        set::Catalog,
+        volume::group::{MOST_MEMBERS, MOST_PARITY},
+    },
+    sys,
+    text::shown,
+};
 
 #[derive(clap::Args)]
 pub struct CatalogFlag {
@@ -29,6 +36,38 @@ impl CatalogFlag {
             |error| Failure::refused(format!("cannot use the catalog {}: {error}", shown(&path)));
         sys::resolve(&path).map(Catalog::at).map_err(refuse)
     }
+}
+
+#[derive(clap::Args)]
+pub struct WorkFlag {
+    /// Working room for parity, where drives come one at a time [default: in the catalog's folder; for
+    /// restore, in the target]
+    #[arg(long, value_name = "DIR")]
+    work_dir: Option<PathBuf>,
+}
+
+impl WorkFlag {
+    pub fn resolve(&self) -> Result<Option<PathBuf>, Failure> {
+        let resolve = |path: &PathBuf| {
+            sys::resolve(path).map_err(|error| {
+                Failure::refused(format!("cannot use the working room {}: {error}", shown(path)))
+            })
+        };
+        self.work_dir.as_ref().map(resolve).transpose()
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Parity")]
+pub struct ParityFlags {
+    /// Write this many parity volumes for each group, so that any so many drives may be lost
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u8).range(..=MOST_PARITY as i64))]
+    pub parity: Option<u8>,
+    /// The most data volumes of a group, and so the most that a repair reads [default: 20]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=MOST_MEMBERS as i64))]
+    pub group_size: Option<u8>,
+    #[command(flatten)]
+    pub work: WorkFlag,
 }
 
 #[derive(clap::Args)]

@@ -8,7 +8,7 @@ use std::{
     },
 };
 
-use crate::copier::{Amount, Error, drive::Drive, scan::Omission};
+use crate::copier::{Amount, Error, Role, drive::Drive, scan::Omission};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Stage {
@@ -21,12 +21,15 @@ pub enum Stage {
     Flushing,
     Verifying,
     Restoring,
+    /// Reading a group of volumes, to make its parity or to rebuild one of them.
+    Summing,
     /// The user's command has the terminal.
     Hook,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct VolumeInfo {
+    pub role: Role,
     pub number: u32,
     pub capacity: u64,
     pub used: u64,

@@ -4,10 +4,13 @@ use std::path::{Path, PathBuf};
 
 use crate::{
     copier::{
-        Answer, DriveRequest, Error, Watch,
+        Answer, DriveRequest, Error, Role, Watch,
         drive::{Drive, mounted_drives},
         error::Context,
-        volume::reader::{self, Sealed},
+        volume::{
+            FolderName, listed_names,
+            reader::{self, Sealed},
+        },
     },
     sys::{Mount, MountWatch},
     text::{ranges, shown},
@@ -109,23 +112,35 @@ pub fn next_drive<T>(
     taken
 }
 
-/// Asks for a drive with volumes to read: those `missing`, or else the one after `top`.
+/// How the user says that there is no such drive.
+pub fn how_to_decline(watch: Watch) -> &'static str {
+    if watch.observer.notices_drives() { "press Esc" } else { "end the input (Ctrl-D)" }
+}
+
+/// What to ask for: the data volumes that are `missing`, or else the one after `top`; or any of `parity`.
+pub fn which_volumes(watch: Watch, missing: &[u32], top: Option<u32>, parity: &[u32]) -> String {
+    let parity =
+        listed_names(&Vec::from_iter(parity.iter().map(|&it| FolderName::of(Role::Parity, it))));
+    let data = match (missing, top) {
+        ([], None) => return parity,
+        ([], Some(top)) => format!(
+            "volume {}, if the set has a later drive; if it has none, {}",
+            top + 1,
+            how_to_decline(watch)
+        ),
+        ([one], _) => format!("volume {one}"),
+        _ => format!("any of volumes {}", ranges(missing)),
+    };
+    if parity.is_empty() || missing.is_empty() { data } else { format!("{data}, or {parity}") }
+}
+
+/// Asks for a drive with volumes to read.
 pub fn next_volumes(
     watch: Watch,
-    missing: &[u32],
-    top: u32,
+    which: &str,
     slot: &mut DriveSlot,
     wanted: impl Fn(&Sealed) -> bool,
 ) -> Result<Option<Vec<Sealed>>, Error> {
-    let decline =
-        if watch.observer.notices_drives() { "press Esc" } else { "end the input (Ctrl-D)" };
-    let which = match missing {
-        [] => {
-            format!("volume {}, if the set has a later drive; if it has none, {decline}", top + 1)
-        }
-        [one] => format!("volume {one}"),
-        _ => format!("any of volumes {}", ranges(missing)),
-    };
     let accept = |path: &Path| {
         let found: Vec<Sealed> =
             reader::find_all(&[path.to_owned()], watch)?.into_iter().filter(&wanted).collect();

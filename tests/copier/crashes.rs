@@ -2,8 +2,8 @@
 
 use crate::sandbox::Sandbox;
 
-const CHANGING_CALLS: &str = "pwrite64,write,copy_file_range,fsync,syncfs,renameat,renameat2,ftruncate,fallocate,mkdirat,unlinkat,linkat,symlinkat,utimensat";
-const WRITING_CALLS: &str =
+pub const CHANGING_CALLS: &str = "pwrite64,write,copy_file_range,fsync,syncfs,renameat,renameat2,ftruncate,fallocate,mkdirat,unlinkat,linkat,symlinkat,utimensat";
+pub const WRITING_CALLS: &str =
     "pwrite64,write,copy_file_range,fsync,syncfs,renameat,renameat2,ftruncate,mkdirat";
 
 fn small_source(sb: &Sandbox) {
@@ -13,7 +13,7 @@ fn small_source(sb: &Sandbox) {
 }
 
 /// Each of the calls that a run makes, as a name and which of that name it is.
-fn calls(sb: &Sandbox, names: &str, command: &str) -> Vec<(String, usize)> {
+pub fn calls(sb: &Sandbox, names: &str, command: &str) -> Vec<(String, usize)> {
     let trace = sb.ok(&format!("strace -o trace -e trace={names} {command}; cat trace")).out;
     let count =
         |name: &str| trace.lines().filter(|line| line.starts_with(&format!("{name}("))).count();
@@ -23,7 +23,7 @@ fn calls(sb: &Sandbox, names: &str, command: &str) -> Vec<(String, usize)> {
         .collect()
 }
 
-fn injecting(what: &str, (name, nth): &(String, usize), command: &str) -> String {
+pub fn injecting(what: &str, (name, nth): &(String, usize), command: &str) -> String {
     format!(
         "strace -o /dev/null -e trace={name} -e inject={name}:{what}:when={nth} {command}; exit $?"
     )

@@ -26,7 +26,7 @@ const PLAIN: &str =
 /// For each recipe in turn: what it starts with, what goes before it, what must hold after it, and
 /// the volumes that must then give `src` back.
 #[rustfmt::skip]
-const RECIPES: [(&str, &str, &str, &str); 12] = [
+const RECIPES: [(&str, &str, &str, &str); 14] = [
     ("copyplus copy ~/photos --to /media/me/STICK", "", "", "STICK"),
     ("copyplus drives", "", "", "A B"),
     ("copyplus copy ~/photos --size 30.5GB", "", "test -z \"$(ls)\"", ""),
@@ -35,6 +35,8 @@ const RECIPES: [(&str, &str, &str, &str); 12] = [
     ("copyplus copy ~/archive", "export RCLONE_CONFIG= RCLONE_CONFIG_REMOTE_TYPE=local; touch ../src/{q‛x,x.rclonelink}",
         "test -z \"$(ls staging)\"; rclone copy remote:archive ../out", "out"),
     ("copyplus sets", "copyplus copy ../src --set photos --to ../STICK; mv ../src/big ../src/moved", "", "STICK NEW"),
+    ("copyplus copy ~/photos --to staging --size 2MB", "copyplus() { command copyplus \"${@/photos/src}\"; }", "diff -r --no-dereference ../src back/src", "work/staging"),
+    ("copyplus protect", "copyplus copy ../src --to ../STICK", "test -e ../NEW/parity-001", "STICK NEW"),
     ("copyplus find", "PLAIN; copyplus copy photos --to ../STICK; cp -r ../STICK chunks", "diff -r photos back/photos", ""),
     ("(cd vol-001", "PLAIN; mv photos ..; copyplus copy ../photos --to . --size 30kB", "diff -r -x '*.part*' ../photos photos", ""),
     ("copyplus copy photos --size 4GB", "PLAIN", "diff -r photos one/photos", ""),

@@ -140,6 +140,60 @@ impl Sandbox {
         assert_eq!(self.names("back"), ["src"]);
     }
 
+    /// Flips a bit of the byte at `offset`.
+    pub fn spoil(&self, path: impl AsRef<Path>, offset: usize) {
+        let path = self.at("").join(path);
+        let (mut bytes, meta) = (fs::read(&path).unwrap(), fs::metadata(&path).unwrap());
+        bytes[offset] ^= 0x10;
+        fs::set_permissions(&path, std::os::unix::fs::PermissionsExt::from_mode(0o600)).unwrap();
+        fs::write(&path, bytes).unwrap();
+        fs::File::open(&path).unwrap().set_modified(meta.modified().unwrap()).unwrap();
+        fs::set_permissions(&path, meta.permissions()).unwrap();
+    }
+
+    /// Runs a script that has one port. The first of `drives` is in it at the start, and each request
+    /// gets the next. `plug` and `unplug` are scripts that do that to the drive `$d`.
+    #[track_caller]
+    pub fn swapping_with(
+        &self,
+        [plug, unplug]: [&str; 2],
+        drives: &[&str],
+        code: i32,
+        script: &str,
+    ) -> Ran {
+        use std::io::{BufRead, Write};
+        let act = |script: &str, drive: &str| _ = self.ok(&format!("d={drive}; {script}"));
+        let (mut current, mut waiting) = (drives[0], drives[1..].iter());
+        act(plug, current);
+        let mut command = self.command(&format!("{script} 2>&1"));
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let (mut input, mut out) = (child.stdin.take(), String::new());
+        for line in
+            std::io::BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap)
+        {
+            out += &format!("{line}\n");
+            match line.starts_with("Press Enter for").then(|| waiting.next()) {
+                Some(Some(next)) => {
+                    act(unplug, std::mem::replace(&mut current, next));
+                    act(plug, current);
+                    writeln!(input.as_ref().unwrap()).unwrap();
+                }
+                Some(None) => input = None,
+                None => {}
+            }
+        }
+        let ended = child.wait().unwrap().code().unwrap_or(-1);
+        act(unplug, current);
+        assert_eq!((ended, waiting.next()), (code, None), "{script}\n{out}");
+        Ran { code, out, err: String::new() }
+    }
+
+    /// The same, with folders for drives. The port is the folder `port`.
+    #[track_caller]
+    pub fn swapping(&self, drives: &[&str], code: i32, script: &str) -> Ran {
+        self.swapping_with(["mkdir -p $d; mv $d port", "mv port $d"], drives, code, script)
+    }
+
     pub fn names(&self, folder: &str) -> Vec<String> {
         let entries = fs::read_dir(self.at(folder)).into_iter().flatten();
         let mut names: Vec<String> =

@@ -12,7 +12,7 @@ use crate::{
     binpack::Algorithm,
     cli::{
         pack::parse_time_limit,
-        shared::{CatalogFlag, JobFlags},
+        shared::{CatalogFlag, JobFlags, ParityFlags},
     },
     copier::{
         copy::ListFormat,
@@ -29,6 +29,7 @@ Examples:
   copyplus copy photos --to /media/a --to /media/b   fill each drive in turn
   copyplus copy photos --to /media/stick --swap      one drive after another
   copyplus copy photos --size dvd --dry-run          the plan only
+  copyplus copy photos --to out --size dvd --parity 2   any two discs may be lost
 
 The same command again resumes an interrupted copy, or adds what has changed.";
 
@@ -48,6 +49,8 @@ pub struct Args {
     pub packing: Packing,
     #[command(flatten)]
     pub choosing: Choosing,
+    #[command(flatten)]
+    pub parity: ParityFlags,
     #[command(flatten)]
     pub set: Set,
     #[command(flatten)]
@@ -174,7 +177,7 @@ pub struct Set {
     pub new: bool,
     /// Write this lost or damaged volume of --set again
     #[arg(long, value_name = "N", requires = "set", requires = "to", value_parser = volume_number(),
-        conflicts_with_all = ["new", "dry_run", "lists", "swap", "plan"])]
+        conflicts_with_all = ["new", "dry_run", "lists", "swap", "plan", "parity"])]
     pub redo: Option<u32>,
     #[command(flatten)]
     pub catalog: CatalogFlag,
@@ -204,7 +207,7 @@ pub struct Running {
 #[command(next_help_heading = "Lists and plans")]
 pub struct Delegating {
     /// Write a list of files for each volume into DIR, in place of copying
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["to", "swap", "set", "on_sealed", "verify", "save_plan", "follow_links"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["to", "swap", "set", "on_sealed", "verify", "save_plan", "follow_links", "parity"])]
     pub lists: Option<PathBuf>,
     /// lines and nul suit rsync and tar [default: lines]
     #[arg(long, value_name = "FORM", requires = "lists", ignore_case = true, value_parser = named([
@@ -215,7 +218,7 @@ pub struct Delegating {
     pub save_plan: Option<PathBuf>,
     /// Write one --volume of a saved plan
     #[arg(long, value_name = "FILE", requires = "volume", requires = "to",
-        conflicts_with_all = ["dry_run", "lists", "swap", "set", "new", "size", "algorithm", "Choosing"])]
+        conflicts_with_all = ["dry_run", "lists", "swap", "set", "new", "size", "algorithm", "parity", "Choosing"])]
     pub plan: Option<PathBuf>,
     /// Which volume of --plan to write
     #[arg(long, value_name = "N", requires = "plan", value_parser = volume_number())]

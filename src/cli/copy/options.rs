@@ -4,13 +4,13 @@ use clap::{ArgMatches, Command, Parser, parser::ValueSource};
 
 use super::flags::{Packing, Sizing};
 use crate::{
-    cli::Failure,
+    cli::{Failure, shared::ParityFlags},
     sys::{bytes_of, path_of},
     text::printable,
 };
 
 /// Only these are ever taken from a manifest, so none can name a command or a file.
-const REMEMBERED: [&str; 12] = [
+const REMEMBERED: [&str; 14] = [
     "size",
     "fs",
     "cluster",
@@ -23,6 +23,8 @@ const REMEMBERED: [&str; 12] = [
     "keep-together",
     "order",
     "verify",
+    "parity",
+    "group-size",
 ];
 
 /// Flags without their dashes, each with its value. It adds no flag of its own to a command.
@@ -68,6 +70,8 @@ pub struct Parsed {
     pub sizing: Sizing,
     #[command(flatten)]
     pub packing: Packing,
+    #[command(flatten)]
+    pub parity: ParityFlags,
     #[arg(long, action = clap::ArgAction::Set, default_value = "false")]
     pub verify: bool,
 }

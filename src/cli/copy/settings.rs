@@ -14,6 +14,7 @@ use crate::{
     copier::{
         copy::{ListFormat, Lists, Mode, Settings},
         drive::{Abilities, Reserve, Rules, Shape},
+        parity,
         plan::{Oversize, Policy},
         scan::{self, Filter, Rule, Source, split_list},
         set::Catalog,
@@ -26,7 +27,8 @@ const MAX_LIST: u64 = 1 << 30;
 const MAX_PATTERNS: u64 = 1 << 20;
 
 pub fn resolve(mode: Mode, args: Args) -> Result<Settings, Failure> {
-    let Args { options, sources, volumes, packing, choosing, set, running, delegating } = args;
+    let Args { mut options, sources, volumes, packing, choosing, parity, set, running, delegating } =
+        args;
     let lists = delegating.lists.map(|folder| Lists {
         folder,
         format: delegating.list_format.unwrap_or(if choosing.null {
@@ -35,7 +37,18 @@ pub fn resolve(mode: Mode, args: Args) -> Result<Settings, Failure> {
             ListFormat::Lines
         }),
     });
-    let sizes = sizes(mode, &volumes, &packing)?;
+    let parity = parity::Policy {
+        count: parity.parity.map_or(0, usize::from),
+        group_size: parity.group_size.map_or(parity::USUAL_GROUP_SIZE, usize::from),
+        work: parity.work.resolve()?,
+    };
+    let sizes = sizes(mode, &volumes, &packing, &parity)?;
+    if let Some(count) =
+        packing.volumes.filter(|_| volumes.sizing.size.is_none() && !sizes.is_empty())
+    {
+        // No update repeats it, but it says that each volume is bound for a drive of its own.
+        options.0.push(("volumes".into(), count.to_string().into_bytes()));
+    }
     if sizes.is_empty() && volumes.to.is_empty() {
         return Err(Failure::refused("how large is a volume? Give --size, or a drive with --to"));
     }
@@ -73,6 +86,7 @@ pub fn resolve(mode: Mode, args: Args) -> Result<Settings, Failure> {
         portable: volumes.sizing.portable,
         swap: volumes.swap,
         policy,
+        parity,
         set: set.set,
         new: set.new,
         catalog,
@@ -85,7 +99,12 @@ pub fn resolve(mode: Mode, args: Args) -> Result<Settings, Failure> {
     })
 }
 
-fn sizes(mode: Mode, volumes: &Volumes, packing: &Packing) -> Result<Vec<Shape>, Failure> {
+fn sizes(
+    mode: Mode,
+    volumes: &Volumes,
+    packing: &Packing,
+    parity: &parity::Policy,
+) -> Result<Vec<Shape>, Failure> {
     let Some(sizes) = &volumes.sizing.size else {
         // So many volumes in one folder, each as large as it turns out.
         let is_unbounded = packing.volumes.is_some() && volumes.to.len() < 2 && !volumes.swap;
@@ -109,10 +128,23 @@ fn sizes(mode: Mode, volumes: &Volumes, packing: &Packing) -> Result<Vec<Shape>,
             size::exact(shape.capacity)
         ))),
     };
+    let leave_margin = |shape: Shape| match parity.margin(shape.rules, shape.capacity) {
+        margin if margin < shape.capacity => {
+            Ok(Shape { capacity: shape.capacity - margin, ..shape })
+        }
+        margin => Err(Failure::refused(format!(
+            "a volume of {} is too small for parity, whose records take {}; use a larger size or a smaller --group-size",
+            size::exact(shape.capacity),
+            size::exact(margin)
+        ))),
+    };
     sizes
         .0
         .iter()
-        .map(|size| reduce(hold_names(size.shape(volumes.sizing.fs, volumes.sizing.cluster))))
+        .map(|size| {
+            reduce(hold_names(size.shape(volumes.sizing.fs, volumes.sizing.cluster)))
+                .and_then(leave_margin)
+        })
         .collect()
 }
 

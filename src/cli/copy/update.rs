@@ -11,7 +11,10 @@ use super::{
     perform_as,
 };
 use crate::{
-    cli::{Global, Outcome, shared::CatalogFlag},
+    cli::{
+        Global, Outcome,
+        shared::{CatalogFlag, ParityFlags},
+    },
     copier::{
         copy::{Mode, recall},
         volume::check_set_name,
@@ -24,7 +27,7 @@ Examples:
   copyplus update photos --to /media/stick      store it; the old drives stay in the drawer
   copyplus update home /snapshots/tue --to out  from where the source is today
 
-The set's sources, filters, size and packing options are remembered. A flag given here
+The set's sources, filters, size, parity and packing options are remembered. A flag given here
 replaces the set's option, or adds to its filters, from now on. A hook is never remembered.";
 
 /// Add what has changed to a set, storing no data that it already holds
@@ -61,6 +64,8 @@ pub struct Args {
     #[command(flatten)]
     choosing: Choosing,
     #[command(flatten)]
+    parity: ParityFlags,
+    #[command(flatten)]
     running: Running,
 }
 
@@ -76,6 +81,7 @@ pub fn run(args: Args, global: &Global) -> Outcome {
         catalog,
         packing: given,
         choosing,
+        parity: ParityFlags { work, .. },
         running,
         ..
     } = args;
@@ -88,13 +94,14 @@ pub fn run(args: Args, global: &Global) -> Outcome {
             || given.volumes.is_some();
         options.add_remembered(recalled.options, sets_order);
     }
-    let Parsed { sizing, packing, verify } = options.parse()?;
+    let Parsed { sizing, packing, parity, verify } = options.parse()?;
     let copy = flags::Args {
         options,
         sources,
         volumes: flags::Volumes { to, swap, sizing },
         packing: Packing { balance: given.balance, volumes: given.volumes, ..packing },
         choosing,
+        parity: ParityFlags { work, ..parity },
         set: flags::Set { set: Some(set), new: false, redo: None, catalog },
         running: Running { verify, ..running },
         delegating: Default::default(),

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use super::{Mode, Settings, destination::Destination};
+use super::{Mode, Settings};
 use crate::{
     copier::{
         Error, Watch,
+        destination::Destination,
         error::Context,
         scan::Source,
         set::{
@@ -45,8 +46,9 @@ pub fn choose(
     let named = sets.iter().find(|set| Some(&set.name) == settings.set.as_ref());
     let found =
         destinations.iter().flat_map(|it| &it.found).filter(|found| found.volume.id.is_some());
-    let here =
-        found.filter_map(|found| found.volume.ends.header.as_ref()).max_by_key(|it| it.volume_id());
+    let here = found
+        .filter_map(|found| found.volume.ends.header.as_ref())
+        .max_by_key(|it| (it.group.is_none(), it.volume_id()));
     let continued = match (named, here) {
         (Some(set), _) if settings.new => {
             return Err(Error::Refused(format!(

@@ -2,11 +2,13 @@
 
 use std::{collections::VecDeque, path::Path};
 
-use super::{Settings, destination::Destination};
+use super::Settings;
 use crate::{
     copier::{
         Error, Watch,
+        destination::{Access, Destination},
         drive::Shape,
+        parity::Placer,
         plan::{Beyond, Upcoming},
         swap::{DriveSlot, next_drive},
         volume::{FolderName, Header, reader::read_ends},
@@ -19,6 +21,8 @@ pub struct Destinations<'a> {
     settings: &'a Settings,
     /// The destinations not yet begun.
     waiting: VecDeque<Destination>,
+    /// How many different ones were given.
+    drives: usize,
     /// Where the drives used so far were, the latest last.
     slots: Vec<DriveSlot>,
     /// Where the latest volume was sealed, and its number.
@@ -41,7 +45,7 @@ impl<'a> Destinations<'a> {
         let is_filled = |it: &Destination| {
             settings.sizes.is_empty() && it.sealed().any(|volume| volume.number > since)
         };
-        destinations.sort_by_key(|it| (!it.has_partial(next), is_filled(it)));
+        destinations.sort_by_key(|it| (!it.has_partial(FolderName::sealed(next)), is_filled(it)));
         let mut waiting: VecDeque<Destination> = VecDeque::new();
         for destination in destinations {
             match waiting.iter().find(|earlier| earlier.drive.holds(&destination.path)) {
@@ -56,7 +60,11 @@ impl<'a> Destinations<'a> {
                 None => waiting.push_back(destination),
             }
         }
-        Self { settings, waiting, slots: Vec::new(), latest: None, sealed }
+        let drives = waiting.len();
+        if settings.policy.balance && settings.sizes.is_empty() {
+            waiting.truncate(drives.saturating_sub(settings.parity.count).max(1));
+        }
+        Self { settings, waiting, drives, slots: Vec::new(), latest: None, sealed }
     }
 
     /// The first volume and those after it, before any drive is begun.
@@ -110,6 +118,16 @@ impl<'a> Destinations<'a> {
         Upcoming { shapes, beyond, sealed: self.sealed }
     }
 
+    pub fn drives(&self) -> usize {
+        self.drives
+    }
+
+    /// Leaves the parity those that may still be there.
+    pub fn hand_over(self, placer: &mut Placer) {
+        let unused = Vec::from_iter(self.waiting.iter().map(|it| it.path.clone()));
+        placer.offer(if self.settings.swap { &unused } else { &self.settings.to }, self.slots);
+    }
+
     pub fn note_sealed(&mut self, destination: &Destination, number: u32) {
         self.latest = Some((DriveSlot::of(&destination.path), number));
 
@@ -146,12 +164,16 @@ impl<'a> Destinations<'a> {
     }
 
     fn accept(&self, path: &Path, header: &Header) -> Result<Destination, Error> {
-        let destination = Destination::open(path, self.settings, false)?;
+        let destination = self.settings.open(path, Access::Alone)?;
         let refuse = |why: &str| Err(Error::Refused(format!("{} {why}", shown(&destination.path))));
         if self.slots.iter().any(|slot| slot.is_bare(&destination.path)) {
             return refuse("has no drive on it: is the drive mounted?");
         }
-        destination.check_against(&header.sources, &self.settings.scan.filter, self.settings)?;
+        destination.check_against(
+            &header.sources,
+            &self.settings.scan.filter,
+            self.settings.sizes.is_empty(),
+        )?;
         destination.check_writable()?;
         destination.check_holds_only(Some(header.id), false)?;
         if let Some((slot, number)) = &self.latest {

@@ -4,12 +4,11 @@ use std::{collections::VecDeque, sync::Arc};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{
-    changes::describes, destination::Destination, destinations::Destinations, retry, run::Run,
-};
+use super::{changes::describes, destinations::Destinations, retry, run::Run};
 use crate::{
     copier::{
-        Error, Stage, VolumeInfo,
+        Error, Role, Stage, VolumeInfo,
+        destination::Destination,
         drive::Shape,
         error::Context,
         plan::{self, Backlog, Ledger, Piece, Planned, Upcoming},
@@ -58,7 +57,7 @@ impl<'r, 'a> Fresh<'r, 'a> {
         Self {
             ledger: Ledger::on_drive(&run.job, run.header.volume, shape, drive),
             upcoming: destinations.upcoming(destination),
-            is_resumed: destination.has_partial(run.header.volume),
+            is_resumed: destination.has_partial(run.header.name()),
             run,
             shape,
             drive,
@@ -252,6 +251,7 @@ impl Contents for Fresh<'_, '_> {
         let (ledger, capacity) = (&self.ledger, self.shape.capacity);
         Ok(has_work.then(|| Round {
             info: VolumeInfo {
+                role: Role::Data,
                 number: ledger.number,
                 capacity,
                 used: ledger.used().min(capacity),

@@ -5,10 +5,11 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{ListFormat, Lists, Report, destination::outside_sources};
+use super::{ListFormat, Lists, Report};
 use crate::{
     copier::{
         Error, Watch,
+        destination::outside_sources,
         error::Context,
         plan::{Job, Planned},
         scan::{Kind, Node, Omission, SourceReader},
@@ -109,7 +110,11 @@ pub fn write(lists: &Lists, report: &mut Report, dry_run: bool, watch: Watch) ->
         let list = volume.path.insert(folder.path_to(&name));
         folder.replace_file(&name, |file| file.write_all(&text)).or_fail("write", list)?;
         report.recipe.get_or_insert_with(|| {
-            lists.format.recipe(&base, list, &disc_label(&report.set, volume.info.number))
+            lists.format.recipe(
+                &base,
+                list,
+                &disc_label(&report.set, volume.info.role, volume.info.number),
+            )
         });
     }
     Ok(())

@@ -2,7 +2,6 @@
 
 mod changes;
 mod choose_set;
-mod destination;
 mod destinations;
 mod filing;
 mod first_plan;
@@ -10,6 +9,7 @@ mod fresh;
 mod lists;
 mod position;
 mod preview;
+mod protection;
 mod recall;
 mod replay;
 mod report;

@@ -2,10 +2,11 @@
 
 use std::{io::Write, path::Path};
 
-use super::{Ending, Report, Settings, VolumeReport, destination::outside_sources, lists};
+use super::{Ending, Report, Settings, VolumeReport, lists};
 use crate::{
     copier::{
         Error, Watch,
+        destination::outside_sources,
         error::Context,
         plan::{Forecast, Job, Oversize},
         scan::{Node, Omission},

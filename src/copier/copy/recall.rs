@@ -10,6 +10,7 @@ use crate::{
             Catalog,
             history::{AsOf, History},
             known::{self, Detail},
+            protection::Protection,
         },
         volume::reader::{self, Sealed},
     },
@@ -45,13 +46,23 @@ pub fn recall(catalog: &Catalog, name: &str, destinations: &[PathBuf]) -> Result
     let at_hand: Vec<Sealed> = looked_in.iter().flat_map(volumes_in).collect();
     let history = outline(&at_hand)?;
     let lineage = history.lineage(AsOf::Newest);
+    let usual = Protection::read(&folder, &at_hand).usual_count();
     let later = folder.zip(lineage.head).and_then(|(folder, head)| folder.options_after(head));
-    let options = match later.or_else(|| Some(history.remembered(&lineage)?.options.clone())) {
+    let mut options = match later.or_else(|| Some(history.remembered(&lineage)?.options.clone())) {
         Some(options) => options,
         None => Vec::from_iter(
             size_of_format_1(&history).map(|size| ("size".into(), format!("{size}B").into_bytes())),
         ),
     };
+    // Parity that `protect` has added is kept up too, until `--parity 0`.
+    let said = options
+        .iter()
+        .find(|it| it.0 == "parity")
+        .and_then(|it| str::from_utf8(&it.1).ok()?.parse().ok());
+    if said.is_none_or(|count: usize| (1..usual).contains(&count)) && usual > 0 {
+        options.retain(|it| it.0 != "parity");
+        options.push(("parity".into(), usual.to_string().into_bytes()));
+    }
     Ok(Recalled {
         options,
         folder: latest.filter(|_| destinations.is_empty() && !at_hand.is_empty()),

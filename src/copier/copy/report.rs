@@ -5,8 +5,9 @@ use std::{borrow::Cow, path::PathBuf};
 use super::Counts;
 use crate::{
     copier::{
-        Amount, Error, VolumeInfo,
+        Amount, Error, Role, VolumeInfo,
         drive::Rules,
+        parity::Made,
         plan::{Comparison, Job, Planned},
         scan::Omission,
         volume::Record,
@@ -22,6 +23,8 @@ pub enum Ending {
     Unchanged,
     /// The drives ran out with this much left.
     MoreVolumes(Amount),
+    /// The files are stored, and their parity needs what this says.
+    MoreForParity(String),
     Cut(Error),
 }
 
@@ -41,6 +44,7 @@ pub struct VolumeReport {
 impl From<&Planned> for VolumeInfo {
     fn from(planned: &Planned) -> Self {
         Self {
+            role: Role::Data,
             number: planned.number,
             capacity: planned.shape.capacity,
             used: planned.used,
@@ -82,11 +86,14 @@ pub struct Report {
     /// `None` for a new set.
     pub changes: Option<Counts>,
     pub volumes: Vec<VolumeReport>,
+    pub parity: Vec<Made>,
     pub lower_bound: usize,
     /// Whether the source or a drive departed from what the bound was worked out for.
     pub departed: bool,
     pub comparison: Comparison,
     pub skipped: Vec<Omission>,
+    /// Volumes that could not be given parity.
+    pub unprotected: Vec<Omission>,
     /// Folders that were too large to keep together.
     pub broken: Vec<Vec<u8>>,
     /// How to use the lists, if lists were asked for.
@@ -99,19 +106,20 @@ impl Report {
     pub fn verdict(&self) -> Result<(), Error> {
         match &self.ending {
             Ending::Cut(error) => Err(error.clone()),
+            Ending::MoreForParity(need) => Err(Error::MoreVolumes(need.clone())),
             Ending::MoreVolumes(left) => Err(Error::MoreVolumes(format!(
                 "more volumes are needed: {}, {} left",
                 counted(left.files, "file"),
                 size::exact(left.bytes)
             ))),
-            _ if self.failures() > 0 => Err(Error::Problems),
+            _ if self.failures() > 0 || !self.unprotected.is_empty() => Err(Error::Problems),
             _ => Ok(()),
         }
     }
 
     /// Whether no plan has fewer volumes.
     pub fn is_optimal(&self) -> bool {
-        matches!(self.ending, Ending::Done | Ending::Unchanged)
+        matches!(self.ending, Ending::Done | Ending::Unchanged | Ending::MoreForParity(_))
             && !self.departed
             && self.volumes.len() == self.lower_bound
     }

@@ -1,12 +1,21 @@
 //! What a copy is asked to do.
 
-use std::{ffi::OsString, path::PathBuf};
+use std::{
+    ffi::OsString,
+    path::{Path, PathBuf},
+};
 
-use crate::copier::{
-    drive::{Reserve, Shape},
-    plan::Policy,
-    scan::{self, Source},
-    set::Catalog,
+use crate::{
+    copier::{
+        Error,
+        destination::{Access, Destination},
+        drive::{Abilities, Reserve, Shape},
+        parity,
+        plan::Policy,
+        scan::{self, Source},
+        set::Catalog,
+    },
+    sys,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +58,7 @@ pub struct Settings {
     pub portable: bool,
     pub swap: bool,
     pub policy: Policy,
+    pub parity: parity::Policy,
     /// The flags behind the sizes and the policy, for the set to remember.
     pub options: Vec<(String, Vec<u8>)>,
     pub set: Option<String>,
@@ -68,6 +78,32 @@ pub struct Settings {
 impl Settings {
     pub(super) fn writes_volumes(&self) -> bool {
         !self.dry_run && self.lists.is_none()
+    }
+
+    /// Opens a destination, held to what these settings allow on its drive.
+    pub(super) fn open(&self, typed: &Path, access: Access) -> Result<Destination, Error> {
+        let access = if self.writes_volumes() { access } else { Access::Look };
+        let mut destination = Destination::open(typed, access)?;
+        let drive = &mut destination.drive;
+        if self.portable {
+            drive.abilities = drive.abilities.and(Abilities::PORTABLE);
+        }
+        if self.sizes.is_empty() {
+            drive.margin = self.parity.margin(drive.rules, drive.space.total);
+        }
+        Ok(destination)
+    }
+
+    /// Opens each of the folders once.
+    pub(super) fn open_all(&self) -> Result<Vec<Destination>, Error> {
+        let mut opened: Vec<Destination> = Vec::new();
+        for typed in &self.to {
+            let path = sys::resolve(typed).ok();
+            if opened.iter().all(|earlier| Some(&earlier.path) != path.as_ref()) {
+                opened.push(self.open(typed, Access::Alone)?);
+            }
+        }
+        Ok(opened)
     }
 
     pub(super) fn reuses_data(&self) -> bool {

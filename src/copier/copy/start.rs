@@ -5,26 +5,27 @@ use super::{
     Ending, Mode, Report, Settings,
     changes::{self, Baseline, Changes},
     choose_set::{self, ChosenSet},
-    destination::Destination,
     destinations::Destinations,
-    filing::{EVIDENCE, Filer},
+    filing::EVIDENCE,
     first_plan::first_plan,
     position::Position,
-    preview,
+    preview, protection,
     run::Run,
     scope::{self, Past, Scope},
 };
 use crate::{
     copier::{
         Error, Stage, Watch,
+        destination::Destination,
         drive::Drive,
         plan::Job,
         scan::{self, Avoided, Kind, Scan, Table},
         set::{
-            SetFolder,
+            Filer, SetFolder,
             evidence::Evidence,
             history::{AsOf, History, Lineage},
             known::{self, Detail, Gathered},
+            protection::Protection,
         },
         volume::{
             FORMAT, Header,
@@ -39,7 +40,7 @@ use crate::{
 
 /// Copies, or plans to. An error means that no volume was begun; later ones end up in the report.
 pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
-    let opened = Destination::open_all(settings, false)?;
+    let opened = settings.open_all()?;
     let set = choose_set::choose(settings, &opened, watch)?;
     let folder = match &set.known {
         Some(_) if settings.writes_volumes() => {
@@ -62,12 +63,13 @@ pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
     let allowance = settings.lists.is_none().then(|| position.allowance(&header));
     let job =
         Job::new(table, scope.sources.clone(), settings.policy.clone(), allowance).reusing(reused);
-    let at_hand: Vec<Sealed> = opened.iter().flat_map(Destination::sealed).cloned().collect();
+    let at_hand: Vec<Sealed> = opened.iter().flat_map(Destination::all_sealed).cloned().collect();
 
     let is_unchanged = backlog.is_empty() && !position.needs_closing(report.failures());
     let mut plan = None;
     if is_unchanged {
         report.ending = Ending::Unchanged;
+        drop(opened);
     } else {
         watch.stage(Stage::Planning);
         if settings.writes_volumes() && opened.is_empty() {
@@ -84,27 +86,41 @@ pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
             destinations,
         ));
     }
+    let shortage = plan
+        .as_ref()
+        .and_then(|((forecast, _), to)| protection::shortage(settings, to, forecast.volumes.len()));
     if !settings.writes_volumes() {
         let Some(((forecast, room), _)) = plan else { return Ok(report) };
         let header = position.closing(&header, report.failures());
-        return preview::finish(settings, job, forecast, &header, room, report, watch)
-            .map(Report::with_capacities);
+        let mut report = preview::finish(settings, job, forecast, &header, room, report, watch)?;
+        protection::foresee(settings, folder.as_ref(), shortage, &mut report);
+        return Ok(report.with_capacities());
     }
 
     let folder = folder.map_or_else(|| settings.catalog.claim(set.id, &set.name, false), Ok)?;
     let filer = Filer { folder, hook: settings.hook.as_deref(), watch };
     filer.catch_up(&at_hand)?;
     filer.keep(&sightings, replaces_evidence, scope.filter.rules())?;
+    let mut protector = protection::protector(settings, &filer, set.id, &at_hand)?;
     let Some(((forecast, _), destinations)) = plan else {
         filer.note_run(&position, report.failures(), false)?;
         if let Some(head) = position.head.filter(|_| settings.mode != Mode::Copy) {
             filer.check(filer.folder.set_options_after(head, &settings.options))?;
         }
+        protection::finish(protector, &mut report);
         return Ok(report);
     };
+    shortage.into_iter().for_each(|need| watch.notice(need));
+    if settings.options.iter().all(|it| it.0 != "parity")
+        && Protection::read([&filer.folder], &[]).usual_count() > 0
+    {
+        watch.notice("the set has parity, and without --parity this run's volumes get none; `copyplus protect` adds it");
+    }
     let reading = reading(settings, &scope, &prefixes, watch);
     let run = Run::new(settings, reading, job, backlog, header, position);
-    Ok(run.run(&filer, destinations, forecast, report).with_capacities())
+    let mut report = run.run(&filer, protector.as_mut(), destinations, forecast, report);
+    protection::finish(protector, &mut report);
+    Ok(report.with_capacities())
 }
 
 /// All that a run needs of the set's history, which can then be dropped.
@@ -140,7 +156,11 @@ fn survey(
         // Volumes that are there already show that the drive is.
         match settings.mode != Mode::Copy && destination.sealed().next().is_some() {
             true => destination.check_apart_from(&scope.sources, &scope.filter)?,
-            false => destination.check_against(&scope.sources, &scope.filter, settings)?,
+            false => destination.check_against(
+                &scope.sources,
+                &scope.filter,
+                settings.sizes.is_empty(),
+            )?,
         }
     }
 

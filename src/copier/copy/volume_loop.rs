@@ -1,15 +1,15 @@
 //! The loop over volumes: take a destination, fill a volume, file it, run the hook.
 
-use super::{
-    Ending, Report, VolumeReport,
-    destination::{Destination, Readiness},
-    destinations::Destinations,
-    filing::Filer,
-    fresh::Fresh,
-    run::Run,
-};
+use super::{Ending, Report, VolumeReport, destinations::Destinations, fresh::Fresh, run::Run};
 use crate::{
-    copier::{Error, Event, plan::Forecast, volume::writer::write_volume},
+    copier::{
+        Error, Event, Role,
+        destination::{Destination, Readiness},
+        parity::Protector,
+        plan::Forecast,
+        set::Filer,
+        volume::writer::write_volume,
+    },
     text::{shown, size},
 };
 
@@ -20,6 +20,7 @@ impl Run<'_> {
     pub fn run(
         mut self,
         filer: &Filer,
+        protector: Option<&mut Protector>,
         destinations: Destinations,
         forecast: Forecast,
         mut report: Report,
@@ -30,7 +31,7 @@ impl Run<'_> {
         self.adopt(forecast, None);
         let ending = filer
             .note_run(&self.position, self.failures(), true)
-            .and_then(|()| self.write_volumes(filer, destinations, &mut report.volumes));
+            .and_then(|()| self.write_volumes(filer, protector, destinations, &mut report.volumes));
         report.ending = match ending {
             Ok(Ending::Done) if report.volumes.is_empty() => filer
                 .note_run(&self.position, self.failures(), false)
@@ -49,6 +50,7 @@ impl Run<'_> {
     fn write_volumes(
         &mut self,
         filer: &Filer,
+        mut protector: Option<&mut Protector>,
         mut destinations: Destinations,
         volumes: &mut Vec<VolumeReport>,
     ) -> Result<Ending, Error> {
@@ -67,7 +69,7 @@ impl Run<'_> {
             destination.check_holds_only(Some(self.header.id), false)?;
             let (free, header) = (destination.drive.free(), self.header.clone());
             let wanted = self.ahead.front().map_or(0, |next| next.used);
-            let reading = destination.suit(self.reading, self.settings);
+            let reading = destination.suit(self.reading, self.settings.jobs);
             let mut contents = Fresh::new(self, &destination, &destinations);
             let written = match is_ready && (is_new_drive || free >= wanted / SMALLEST_VOLUME) {
                 true => write_volume(
@@ -98,7 +100,7 @@ impl Run<'_> {
                 folder: &path,
                 outcome: "sealed",
             });
-            filer.file(header.volume_id(), &written, &destination.drive.label)?;
+            filer.file(&header, &written, &destination.drive.label)?;
             filer.keep_evidence(&written.items, &self.job.table, header.run)?;
             // A drive that is done with is let go first, so that the hook can eject it.
             drop(written);
@@ -106,7 +108,15 @@ impl Run<'_> {
                 && !self.settings.swap
                 && (!ran_out || filer.hook.is_some());
             current = (stays && !self.backlog.is_empty()).then_some(destination);
-            filer.run_hook(header.volume_id(), &path)?;
+            // A hook may take volumes out of their folder for good. Sums of a few of them take little room.
+            let may_go =
+                filer.hook.is_some() && !self.settings.sizes.is_empty() && !self.settings.swap;
+            protector.iter_mut().try_for_each(|it| it.note_sealed(header.volume_id(), may_go))?;
+            filer.run_hook(Role::Data, header.volume_id(), &path)?;
+            protector.iter_mut().filter(|_| may_go).try_for_each(|it| it.write_full_groups())?;
+        }
+        if let Some(protector) = protector {
+            destinations.hand_over(&mut protector.placer);
         }
         Ok(Ending::Done)
     }

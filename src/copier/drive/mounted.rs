@@ -34,6 +34,8 @@ pub struct Drive {
     pub flush_each_file: bool,
     pub prefers_one_writer: bool,
     pub is_share: bool,
+    /// What a volume leaves unused, so that its parity fits a drive like this.
+    pub margin: u64,
 }
 
 impl Drive {
@@ -71,6 +73,7 @@ impl Drive {
             flush_each_file: matches!(format, Format::Opaque | Format::Share)
                 || !sys::is_drive_flush_trusted(),
             is_share: format == Format::Share,
+            margin: 0,
             prefers_one_writer: file_system.is_from_windows() || folder.prefers_one_writer(),
             mount,
         })
@@ -83,7 +86,10 @@ impl Drive {
 
     /// The volume that would fill the drive's free space.
     pub fn shape(&self, reserve: Reserve) -> Shape {
-        let room = self.free().saturating_sub(reserve.of(self.space.total)).min(size::MAX);
+        let room = self
+            .free()
+            .saturating_sub(reserve.of(self.space.total).saturating_add(self.margin))
+            .min(size::MAX);
         // Elsewhere inodes are made as needed, and the count is a guess. rclone's is 0.
         let counted = matches!(self.rules.file_system, FileSystem::Ext4 | FileSystem::Other)
             && !self.mount.is_fuse();

@@ -8,6 +8,7 @@ mod backlog;
 mod balance;
 mod bin;
 mod bound;
+mod budget;
 mod bundles;
 mod candidates;
 mod forecast;
@@ -20,6 +21,7 @@ mod planner;
 mod upcoming_volumes;
 
 pub use backlog::Backlog;
+pub use budget::Budget;
 pub use forecast::{Comparison, Forecast, compare, forecast};
 pub use job::{Job, Keep, Order, Oversize, Policy};
 pub use layout::{Layout, Reused};

@@ -6,8 +6,7 @@ use smallvec::SmallVec;
 use thin_vec::ThinVec;
 
 use crate::{
-    copier::scan::Omission,
-    copier::set::history::Version,
+    copier::{scan::Omission, set::history::Version},
     sys::{FileId, Stamp},
 };
 
@@ -105,6 +104,18 @@ impl<'h> Job<'h> {
     /// How much it reads from volumes.
     pub fn bytes_to_copy(&self) -> u64 {
         if matches!(self.origin, Origin::Stored(_)) { self.version.size() } else { 0 }
+    }
+
+    /// A name that does not have the job's data, though nothing in the target is in its way.
+    pub fn lacking_name(&self, rights: &Rights) -> Option<&'h [u8]> {
+        let is_lacking = |name: &&Name| match name.found {
+            _ if name.step == Step::Done || self.version.size() == 0 => false,
+            Found::Right(_) | Found::Barred(_) => false,
+            Found::Nothing => true,
+            Found::Known(ref known) => rights.overwrite || rights.is_ours(known.0),
+            Found::Folder | Found::Foreign => rights.overwrite,
+        };
+        self.names.iter().find(is_lacking).map(|name| name.path)
     }
 
     pub fn put_off(&mut self) {

@@ -1,6 +1,6 @@
 //! What a restore knows of its set and its target: from volumes, the catalog and earlier runs.
 
-use std::path::Path;
+use std::{collections::BTreeMap, path::Path};
 
 use rustc_hash::FxHashSet;
 
@@ -11,14 +11,17 @@ use super::{
 };
 use crate::{
     copier::{
-        Error, Watch,
+        Error, Role, Watch,
         scan::Omission,
         set::{
             SetFolder,
-            history::{AsOf, History, KnownVolume, Lineage},
+            history::{AsOf, History, KnownVolume, Lineage, Place},
             known::{self, Detail},
         },
-        volume::{SetId, VolumeId, reader::Sealed},
+        volume::{
+            FolderName, SetId, VolumeId,
+            reader::{Loaded, Sealed},
+        },
     },
     sys::Folder,
     text::{counted, ranges},
@@ -34,7 +37,9 @@ pub struct Knowledge<'a> {
     /// Whether this run interrupts an unfinished restore of more, whose working files must stay.
     pub is_aside: bool,
     /// What is wrong with the volumes themselves.
-    pub damage: Vec<Omission>,
+    damage: Vec<Omission>,
+    /// By volume, what is wrong with manifests.
+    flawed: BTreeMap<u32, Omission>,
 }
 
 impl<'a> Knowledge<'a> {
@@ -45,14 +50,75 @@ impl<'a> Knowledge<'a> {
     ) -> Result<Self, Error> {
         let id = volumes.first().and_then(|volume| volume.id);
         let (history, memory, is_continued, is_aside) = Default::default();
-        let mut known = Self { settings, id, history, memory, is_continued, is_aside, damage };
+        let mut known = Self {
+            settings,
+            id,
+            history,
+            memory,
+            is_continued,
+            is_aside,
+            damage,
+            flawed: BTreeMap::new(),
+        };
         known.load(volumes).map(|()| known)
     }
 
-    /// Notes that no volume is at hand any longer.
-    pub fn put_away(&mut self) {
+    pub fn problems(&self) -> Vec<Omission> {
+        self.damage.iter().chain(self.flawed.values()).cloned().collect()
+    }
+
+    pub fn has_whole_manifest(&self, id: VolumeId) -> bool {
+        !self.flawed.contains_key(&id.number) && self.history.volumes().iter().any(|it| it.id == id)
+    }
+
+    /// Takes a manifest that parity has given, in place of what was known of its volume. True if that
+    /// was damaged.
+    pub fn adopt(&mut self, number: u32, loaded: Loaded) -> bool {
+        let problem = Omission::failure(
+            &FolderName::sealed(number).bytes(),
+            format!("parity gives only part of its manifest: {}", loaded.manifest.complaint()),
+        );
+        let was_flawed = match loaded.is_whole() {
+            true => self.flawed.remove(&number),
+            false => self.flawed.insert(number, problem),
+        };
+        let mut new =
+            KnownVolume::new(number, loaded, Place { is_imported: true, ..Place::default() });
         let mut volumes = std::mem::take(&mut self.history).into_volumes();
-        volumes.iter_mut().for_each(|volume| volume.at_hand = None);
+        if let Some(old) = volumes
+            .extract_if(.., |it| it.id.number == number && (it.id == new.id || it.header.is_none()))
+            .last()
+        {
+            (new.place, new.at_hand) = (old.place, old.at_hand);
+        }
+        volumes.push(new);
+        self.history = History::new(volumes);
+        was_flawed.is_some()
+    }
+
+    /// Has a volume's files read from this folder too, or first of all.
+    pub fn add_copy(&mut self, id: VolumeId, path: &Path) {
+        let mut volumes = std::mem::take(&mut self.history).into_volumes();
+        match volumes.iter_mut().find(|it| it.id == id) {
+            Some(volume) if volume.at_hand.is_none() => volume.at_hand = Some(path.to_owned()),
+            Some(volume) => {
+                let twin = KnownVolume { at_hand: Some(path.to_owned()), ..volume.clone() };
+                volumes.push(twin);
+            }
+            None => {}
+        }
+        self.history = History::new(volumes);
+    }
+
+    /// Notes that the volumes in these places are no longer at hand.
+    pub fn put_away(&mut self, is_gone: impl Fn(&Path) -> bool) {
+        let mut volumes = std::mem::take(&mut self.history).into_volumes();
+        volumes.iter_mut().for_each(|volume| _ = volume.at_hand.take_if(|path| is_gone(path)));
+        // Of twins, one is enough, unless both are at hand.
+        volumes.sort_by_key(|volume| (volume.id, volume.at_hand.is_none()));
+        volumes.dedup_by(|later, first| {
+            later.id == first.id && later.trailer == first.trailer && later.at_hand.is_none()
+        });
         self.history = History::new(volumes);
     }
 
@@ -63,11 +129,11 @@ impl<'a> Knowledge<'a> {
     /// Adds these volumes to those at hand.
     pub fn load(&mut self, volumes: &[Sealed]) -> Result<(), Error> {
         let (folder, mut new) = (self.catalog_folder(), Vec::new());
-        for sealed in volumes {
+        for sealed in volumes.iter().filter(|it| it.role == Role::Data) {
             let (volume, damage) = known::from_drive(sealed, folder.as_ref())?;
             let is_later =
                 matches!(self.settings.as_of, AsOf::Volume(last) if volume.slot() > last);
-            self.damage.extend(damage.filter(|_| !is_later));
+            self.flawed.extend(damage.filter(|_| !is_later).map(|it| (sealed.number, it)));
             new.push(volume);
         }
         let ids: FxHashSet<VolumeId> = new.iter().map(|volume| volume.id).collect();
@@ -165,7 +231,12 @@ impl<'a> Knowledge<'a> {
             ));
         }
         if self.memory.has_damage() {
-            watch.notice("after `copyplus verify` on a damaged volume, the next update stores its damaged files again");
+            let salvage = if self.settings.salvage {
+                ""
+            } else {
+                "--salvage gives what is left of a damaged file; "
+            };
+            watch.notice(format!("{salvage}after `copyplus verify` on a damaged volume, the next update stores its damaged files again"));
         }
     }
 }

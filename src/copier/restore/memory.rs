@@ -9,6 +9,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use rangemap::RangeSet;
 use serde::{Deserialize, Serialize};
 
 use super::{job::is_at_hand, partial_file::PartialFile};
@@ -38,16 +39,28 @@ pub struct Memory {
     pub only: Vec<String>,
     pub partial_files: BTreeMap<String, PartialFile>,
     /// By percent-encoded path.
-    damage: BTreeMap<String, Damage>,
+    pub damage: BTreeMap<String, Damage>,
+    /// Likewise.
+    pub salvaged: BTreeMap<String, Remains>,
     #[serde(skip)]
     pub evidence: Evidence,
 }
 
 /// Why a path could not be restored from these volumes, which are then not asked for again.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Damage {
     pub volumes: BTreeSet<u32>,
     pub reason: String,
+}
+
+/// The marked file that `--salvage` has made of a damaged one.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Remains {
+    /// In the target; percent-encoded.
+    pub here: String,
+    /// As it was left. A file with another is the user's.
+    pub stamp: u64,
+    pub good: RangeSet<u64>,
 }
 
 /// The name of a target's note in the catalog.
@@ -61,7 +74,8 @@ pub const NAME_IN_TARGET: &str = "restored";
 impl Memory {
     /// `None` if there is none.
     pub fn read(folder: &SetFolder, name: &str) -> Option<Self> {
-        let memory = Some(folder.read_note::<Self>(name)).filter(|it| !it.volumes.is_empty())?;
+        let memory = Some(folder.read_note::<Self>(name))
+            .filter(|it| it.unfinished || !it.volumes.is_empty())?;
         Some(Self { evidence: Evidence::read(folder, &format!("{name}.evidence")), ..memory })
     }
 

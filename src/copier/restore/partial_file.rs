@@ -68,6 +68,11 @@ impl PartialFile {
         self.ranges.extract_if(.., overlaps).filter_map(as_content).collect()
     }
 
+    /// The offset and checksum of each range that is in place.
+    pub fn pieces(&self) -> impl Iterator<Item = (u64, Hash)> {
+        self.ranges.iter().filter_map(|(offset, _, hash)| Some((*offset, line::parse_hex(hash)?)))
+    }
+
     pub fn count(&self) -> usize {
         self.ranges.len()
     }

@@ -11,7 +11,10 @@ use super::{
     holding::Holding,
     job::{Found, Job, Origin, Rights, Step, is_at_hand},
     memory::Memory,
+    partial_file::id_of_stored,
     plan::{Plan, Planner},
+    report::Lack,
+    salvage::Salvager,
     site::Site,
     survey::{Stray, Survey},
     wishes::{Goal, Wishes},
@@ -42,6 +45,9 @@ pub struct Pass<'a, 'h> {
     pub keeps_spares: bool,
     /// Whether what is held belongs to a larger restore, which this one interrupts.
     pub keeps_all: bool,
+    /// Whether parity may yet give what the volumes cannot.
+    pub awaits_parity: bool,
+    pub salvager: Salvager<'a>,
 }
 
 impl<'h> Pass<'_, 'h> {
@@ -104,13 +110,22 @@ impl<'h> Pass<'_, 'h> {
         let (mut locals, assembled) = holding.assemble(&plan);
         holding.locate(&mut locals, &jobs, &strays, &plan);
         let written = assembled.and_then(|()| {
-            batches::write_all(site, &mut jobs, &locals, self.is_in_use || !is_last)
+            batches::write_all(
+                site,
+                &mut jobs,
+                &locals,
+                self.is_in_use || !is_last || self.awaits_parity,
+            )
         });
 
         self.note_spoilt(&plan, &locals, memory, report);
         self.account(&jobs, memory, report);
+        report.lacking = if self.awaits_parity { self.lacking(&jobs, memory) } else { Vec::new() };
+        let written = written.and_then(|()| self.salvager.run(&jobs, &self.rights, memory, report));
         if written.is_ok() && !site.watch.is_stopped() && !self.keeps_all {
-            let is_waiting = !report.missing.is_empty() || self.goal.is_uncertain();
+            let is_waiting = !report.missing.is_empty()
+                || self.goal.is_uncertain()
+                || !report.lacking.is_empty();
             let is_joined =
                 |id: &str| matches!(locals.get(id), Some(Local::Own { .. } | Local::Shared(_)));
             self.holding(memory).retain(|id| {
@@ -235,7 +250,13 @@ impl<'h> Pass<'_, 'h> {
         }
         let amount = own + gathered(plan);
         self.site.watch.opened(
-            VolumeInfo { number: 0, capacity: amount.bytes, used: amount.bytes, amount },
+            VolumeInfo {
+                number: 0,
+                capacity: amount.bytes,
+                used: amount.bytes,
+                amount,
+                ..VolumeInfo::default()
+            },
             self.site.target.root.path(),
             0,
         );
@@ -314,6 +335,26 @@ impl<'h> Pass<'_, 'h> {
             }
         }
         memory.evidence = Evidence::of(sightings);
+    }
+
+    /// The stored pieces that wanted files still need, and that are not gathered.
+    fn lacking(&self, jobs: &[Job<'h>], memory: &Memory) -> Vec<Lack> {
+        let mut lacking = Vec::new();
+        for (path, stored) in
+            jobs.iter().filter_map(|job| job.lacking_name(&self.rights).zip(job.version.data()))
+        {
+            let gathered = memory.partial_files.get(&id_of_stored(stored));
+            let pieces = stored
+                .pieces()
+                .zip(stored.contents())
+                .filter(|it| !gathered.is_some_and(|file| file.has(it.1)));
+            lacking.extend(pieces.map(|(piece, content)| Lack {
+                path: path.to_vec(),
+                volume: piece.volume().id,
+                hash: content.hash,
+            }));
+        }
+        lacking
     }
 
     fn list_stand_ins(&self, wishes: &Wishes<'h>, report: &mut Report) -> io::Result<()> {

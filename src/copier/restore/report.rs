@@ -1,8 +1,27 @@
 //! What a restore did, and what it still needs.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, ops::Range};
 
-use crate::copier::{Amount, Error, scan::Omission, volume::named_volumes};
+use crate::copier::{
+    Amount, Error,
+    scan::Omission,
+    volume::{Hash, VolumeId, named_volumes},
+};
+
+/// A stored file or part that a wanted path still needs.
+pub struct Lack {
+    pub path: Vec<u8>,
+    pub volume: VolumeId,
+    pub hash: Hash,
+}
+
+/// What is left of a file, under a marked name.
+pub struct Salvaged {
+    pub path: Vec<u8>,
+    pub restored_as: Vec<u8>,
+    /// The bytes that are missing, or may be wrong.
+    pub bad: Vec<Range<u64>>,
+}
 
 #[derive(Default)]
 pub struct Report {
@@ -22,6 +41,11 @@ pub struct Report {
     pub renamed: Vec<(Vec<u8>, Vec<u8>)>,
     /// Whether parts that had waited in the target turned out to be damaged.
     pub(super) spoilt_parts: bool,
+    /// Only for a set that has parity.
+    pub(super) lacking: Vec<Lack>,
+    /// The volumes that parity has stood in for, in whole or in part.
+    pub from_parity: BTreeSet<u32>,
+    pub salvaged: Vec<Salvaged>,
     pub missing: Vec<u32>,
     /// The newest volume known, if it says that more follow.
     pub goes_on_after: Option<u32>,

@@ -16,6 +16,9 @@ pub struct Settings {
     pub as_of: AsOf,
     pub set: Option<String>,
     pub swap: bool,
+    pub salvage: bool,
+    /// Where files may be rebuilt from parity, if not in the target.
+    pub work: Option<PathBuf>,
     pub jobs: Option<usize>,
     pub catalog: Option<Catalog>,
 }

@@ -1,83 +1,141 @@
 //! `forget`: giving up volumes, or a whole set. Only the catalog changes.
 
+use std::collections::BTreeSet;
+
 use super::{
     Catalog,
-    history::{AsOf, History, Place},
+    history::{AsOf, History},
     known::{self, Detail},
     overview::lost_files,
+    protection::Protection,
 };
 use crate::{
-    copier::{Amount, Error, Watch, error::Context},
+    copier::{
+        Amount, Error, Role, Watch,
+        error::Context,
+        volume::{FolderName, VolumeId, listed_names},
+    },
     text::{counted, ranges, shown, size},
 };
 
 pub struct Forgotten {
     pub set: String,
-    /// Empty if it was the whole set.
+    /// Both are empty if it was the whole set.
     pub volumes: Vec<u32>,
+    pub parity: Vec<u32>,
     /// The files of the newest state that only those volumes held.
     pub lost: Amount,
+    /// How many drives could be lost, before and after; `None` for a set without parity.
+    pub drives_to_spare: Option<(usize, usize)>,
+    /// Whether parity can still rebuild all of them.
+    pub can_rebuild: bool,
 }
 
-/// Asks first, unless `is_confirmed`.
+impl Forgotten {
+    pub fn names(&self) -> Vec<FolderName> {
+        let parity = self.parity.iter().map(|&number| FolderName::of(Role::Parity, number));
+        self.volumes.iter().copied().map(FolderName::sealed).chain(parity).collect()
+    }
+
+    /// What it means for the parity, if there is any.
+    pub fn parity_note(&self) -> Option<String> {
+        let (before, after) = self.drives_to_spare?;
+        let repair = match self.can_rebuild && !self.volumes.is_empty() {
+            true => "; until then `copyplus repair --volume` can still rebuild it, with no source",
+            false => "",
+        };
+        Some(format!(
+            "the set can then lose {}, not {before}, until an update or `copyplus protect` writes new parity{repair}",
+            counted(after as u64, "drive")
+        ))
+    }
+
+    fn facts(&self) -> String {
+        let (set, held) = (
+            &self.set,
+            format!("{}, {}", counted(self.lost.files, "file"), size::human(self.lost.bytes)),
+        );
+        let own = match (&self.volumes[..], &self.parity[..]) {
+            ([], []) => {
+                return format!(
+                    "this drops set \"{set}\" ({held}) from the catalog; its drives stay as they are"
+                );
+            }
+            ([], _) => format!("{} of set \"{set}\" holds no files", listed_names(&self.names())),
+            (volumes, _) => format!(
+                "only volume {} of set \"{set}\" has {held}; the next update stores again those that the source still has",
+                ranges(volumes)
+            ),
+        };
+        [own].into_iter().chain(self.parity_note()).collect::<Vec<_>>().join(", and ")
+    }
+}
+
+/// Gives up these data and parity volumes; with neither, the set. Asks first, unless `is_confirmed`.
 pub fn forget(
     catalog: &Catalog,
     name: &str,
-    mut numbers: Vec<u32>,
+    [numbers, parity]: [BTreeSet<u32>; 2],
     is_confirmed: bool,
     watch: Watch,
 ) -> Result<Forgotten, Error> {
-    numbers.sort_unstable();
-    numbers.dedup();
     let set = catalog.named(name)?;
     let folder = catalog.claim(set.id, name, false)?;
     let history = known::gather(Some(&folder), &[], Detail::Records)?.history;
-    let before = lost_amount(&history);
+    let mut protection = Protection::read([&folder], &[]);
+    let (before, spare_before) =
+        (lost_amount(&history), protection.assess(&history, &folder).drives_to_spare(&history));
+    let is_whole_set = numbers.is_empty() && parity.is_empty();
+    let unknown =
+        |what: String| Error::Refused(format!("the catalog has no {what} of set \"{name}\""));
+
     // Of two volumes of one number, it is the one that the newest state is made of.
     let chain = history.lineage(AsOf::Newest).chain;
-    let mut volumes = history.into_volumes();
-    let position_of = |&number: &u32| {
-        let found = chain
-            .iter()
-            .copied()
-            .chain(0..volumes.len())
-            .find(|&it| volumes[it].id.number == number);
-        found.ok_or_else(|| {
-            Error::Refused(format!("the catalog has no volume {number} of set \"{name}\""))
-        })
-    };
-    let chosen: Vec<usize> = match numbers.is_empty() {
-        true => (0..volumes.len()).collect(),
-        false => numbers.iter().map(position_of).collect::<Result<_, _>>()?,
-    };
-    chosen.iter().for_each(|&position| volumes[position].place.is_lost = true);
-    let places: Vec<(_, Place)> =
-        chosen.iter().map(|&it| (volumes[it].id, volumes[it].place.clone())).collect();
-    for (id, place) in places.iter().filter(|_| !numbers.is_empty()) {
-        if volumes.iter().any(|it| it.id.number == id.number && it.id != *id) {
+    let (mut volumes, mut chosen) = (history.into_volumes(), Vec::new());
+    for &number in &numbers {
+        let mut positions = chain.iter().copied().chain(0..volumes.len());
+        let position = positions
+            .find(|&it| volumes[it].id.number == number)
+            .ok_or_else(|| unknown(format!("volume {number}")))?;
+        if volumes.iter().filter(|it| it.id.number == number).count() > 1 {
             watch.notice(format!(
-                "the set has two volumes {}; this is {}",
-                id.number,
-                shown(&place.folder)
+                "the set has two volumes {number}; this is {}",
+                shown(&volumes[position].place.folder)
             ));
         }
+        chosen.push((Role::Data, volumes[position].id));
     }
-    let after = lost_amount(&History::new(volumes));
-    let lost = Amount {
-        files: after.files - before.files,
-        bytes: after.bytes.saturating_sub(before.bytes),
-    };
+    volumes
+        .iter_mut()
+        .for_each(|it| it.place.is_lost |= is_whole_set || chosen.contains(&(Role::Data, it.id)));
+    for &number in &parity {
+        let mut places = protection
+            .groups
+            .iter_mut()
+            .rev()
+            .filter_map(|it| Some((it.group.run(), it.places.get_mut(&number)?)));
+        let (run, place) =
+            places.next().ok_or_else(|| unknown(format!("parity volume {number}")))?;
+        place.is_lost = true;
+        chosen.push((Role::Parity, VolumeId { run, number }));
+    }
 
-    let held = format!("{}, {}", counted(lost.files, "file"), size::human(lost.bytes));
-    let facts = match numbers.is_empty() {
-        true => format!(
-            "this drops set \"{name}\" ({held}) from the catalog; its drives stay as they are"
-        ),
-        false => format!(
-            "only volume {} of set \"{name}\" has {held}; the next update stores again those that the source still has",
-            ranges(&numbers)
-        ),
+    let history = History::new(volumes);
+    let (after, assessment) = (lost_amount(&history), protection.assess(&history, &folder));
+    let forgotten = Forgotten {
+        set: set.name,
+        volumes: numbers.into_iter().collect(),
+        parity: parity.into_iter().collect(),
+        lost: Amount {
+            files: after.files - before.files,
+            bytes: after.bytes.saturating_sub(before.bytes),
+        },
+        drives_to_spare: Some((spare_before, assessment.drives_to_spare(&history)))
+            .filter(|_| !is_whole_set && !protection.groups.is_empty()),
+        can_rebuild: !is_whole_set
+            && chosen.iter().all(|&(role, id)| assessment.can_rebuild(role, id)),
     };
+    let facts = forgotten.facts();
     match if is_confirmed {
         Some(true)
     } else {
@@ -87,12 +145,13 @@ pub fn forget(
         Some(false) => return Err(Error::Refused("nothing was forgotten".into())),
         None => return Err(Error::Refused(format!("{facts}. Add --yes to go on"))),
     }
-    let written = match numbers.is_empty() {
+    let written = match is_whole_set {
         true => catalog.remove(folder),
-        false => places.iter().try_for_each(|(id, place)| folder.set_place(*id, place)),
+        false => chosen.iter().try_for_each(|&(role, id)| {
+            folder.of(role).edit_place(id, |place| place.is_lost = true)
+        }),
     };
-    written.or_fail("write the catalog", catalog.path())?;
-    Ok(Forgotten { set: set.name, volumes: numbers, lost })
+    written.or_fail("write the catalog", catalog.path()).map(|()| forgotten)
 }
 
 fn lost_amount(history: &History) -> Amount {

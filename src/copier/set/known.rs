@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     copier::{
-        Error,
+        Error, Role,
         drive::Drive,
         error::Context,
         scan::Omission,
@@ -21,7 +21,7 @@ use crate::{
         },
         workers,
     },
-    sys::{Folder, bytes_of},
+    sys::{Folder, Stat, bytes_of},
 };
 
 /// How much of each manifest to read.
@@ -38,7 +38,7 @@ pub struct Gathered {
     pub unreadable: Vec<u32>,
 }
 
-/// The history that whole manifests tell.
+/// The history that whole manifests tell. Parity has no part in it.
 pub fn gather(
     folder: Option<&SetFolder>,
     at_hand: &[&Sealed],
@@ -47,7 +47,7 @@ pub fn gather(
     let (mut volumes, mut unreadable) = filed(folder, detail, &FxHashSet::default())?;
     let positions: FxHashMap<VolumeId, usize> =
         volumes.iter().enumerate().map(|(at, it)| (it.id, at)).collect();
-    for sealed in at_hand {
+    for sealed in at_hand.iter().filter(|it| it.role == Role::Data) {
         let filed = sealed.ends.volume_id().and_then(|id| positions.get(&id).copied());
         // The catalog's copy is the quicker to read.
         if let Some(filed) = filed.filter(|&it| volumes[it].trailer == sealed.ends.trailer) {
@@ -123,7 +123,8 @@ pub fn from_drive(
     sealed: &Sealed,
     folder: Option<&SetFolder>,
 ) -> Result<(KnownVolume, Option<Omission>), Error> {
-    let mut loaded = sealed.load()?;
+    let (folder, mut loaded) = (folder.map(|it| it.of(sealed.role)), sealed.load()?);
+    let folder = folder.as_ref();
     if loaded.is_whole() {
         return Ok((at_hand_with(sealed, loaded, folder), None));
     }
@@ -168,6 +169,7 @@ pub struct Filing {
 /// Files the manifest if it is whole, and the catalog lacks it or has another. True if it did.
 pub fn file(folder: &SetFolder, sealed: &Sealed, filing: Filing) -> io::Result<bool> {
     let Some(id) = sealed.ends.volume_id() else { return Ok(false) };
+    let folder = folder.of(sealed.role);
     let is_whole =
         |file: &std::fs::File| Manifest::read_file(file, drop).is_ok_and(|it| it.damage.is_empty());
     let (filed, old) = (folder.ends(&folder.name_for(id, "jsonl")), folder.place(id));
@@ -189,6 +191,7 @@ pub fn file(folder: &SetFolder, sealed: &Sealed, filing: Filing) -> io::Result<b
         drive: Drive::measure(&volume)?.label,
         hook_due: filing.hook_due && filed.header.is_none(),
         is_imported: old.is_imported || old == Place::default(),
+        stamp: Stat::of_file(&manifest).ok().map(|stat| stat.stamp()),
         ..Place::default()
     };
     folder.store(id, &manifest, &place).map(|()| true)

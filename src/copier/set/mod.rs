@@ -2,12 +2,19 @@
 
 mod catalog;
 pub mod evidence;
+mod filer;
 pub mod forget;
+pub mod health;
 pub mod history;
 pub mod known;
+mod one_set;
 pub mod overview;
+pub mod protection;
 pub mod search;
 mod set_folder;
+pub mod whereabouts;
 
 pub use catalog::{Catalog, CatalogSet};
+pub use filer::Filer;
+pub use one_set::one_set;
 pub use set_folder::{LastRun, SetFolder};

@@ -1,11 +1,12 @@
 //! `sets`: what the catalog knows, and whether each set is complete.
 
-use std::path::PathBuf;
+use std::{collections::BTreeSet, path::PathBuf};
 
 use super::{
     Catalog, CatalogSet,
     history::{AsOf, History, KnownVolume, Lineage, Place, Version},
     known::{self, Detail, Filing},
+    protection::Protection,
 };
 use crate::{
     copier::{
@@ -23,6 +24,7 @@ pub struct SetSummary {
     pub sources: Vec<Source>,
     /// By number.
     pub volumes: Vec<(u32, Place)>,
+    pub parity: Vec<(u32, Place)>,
     /// Volumes that the newest state needs, and that the catalog has no manifest of.
     pub unknown: Vec<u32>,
     /// Volumes that it needs, and that were given up.
@@ -72,7 +74,7 @@ pub fn overview(catalog: &Catalog, folders: &[PathBuf], watch: Watch) -> Result<
     })
 }
 
-fn summarise(set: &CatalogSet) -> Result<SetSummary, Error> {
+pub(super) fn summarise(set: &CatalogSet) -> Result<SetSummary, Error> {
     let folder = set.open()?;
     let mut gathered = known::gather(Some(&folder), &[], Detail::Ends)?;
     // The records are read only if something may be missing from among them.
@@ -91,11 +93,16 @@ fn summarise(set: &CatalogSet) -> Result<SetSummary, Error> {
     let mut volumes: Vec<_> =
         history.volumes().iter().map(|it| (it.id.number, it.place.clone())).collect();
     volumes.sort_by_key(|&(number, _)| number);
-    let later = gathered.unreadable.iter().filter(|&&number| number > history.top_number());
+    let protection = Protection::read([&folder], &[]);
+    let members = protection.groups.iter().flat_map(|it| &it.group.members).map(|it| &it.id.number);
+    let later = BTreeSet::from_iter(
+        gathered.unreadable.iter().chain(members).filter(|&&number| number > history.top_number()),
+    );
     Ok(SetSummary {
         name: set.name.clone(),
         sources: history.sources(&lineage),
         volumes,
+        parity: protection.groups.iter().flat_map(|it| it.places.clone()).collect(),
         unknown: lineage.unknown.iter().chain(later).copied().collect(),
         forgotten: lineage.clone().drop_lost(history),
         is_unfinished: lineage.is_unfinished() || last_run.is_some_and(|run| run.unfinished),

@@ -3,7 +3,8 @@
 use std::{
     fs::File,
     io::{self, BufReader, Seek, Write},
-    path::Path,
+    path::{Path, PathBuf},
+    sync::Arc,
 };
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -11,12 +12,13 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use super::history::Place;
 use crate::{
     copier::{
+        Role,
         scan::Rule,
         volume::{
             Filters, FolderName, Manifest, SetId, VolumeId, parse_rules, start_of, write_rules,
         },
     },
-    sys::{self, Folder},
+    sys::{self, Folder, Stamp},
     text::percent,
 };
 
@@ -26,7 +28,9 @@ const FORMAT: u32 = 2;
 const LONGEST_FILTERS: usize = 512;
 
 pub struct SetFolder {
-    folder: Folder,
+    folder: Arc<Folder>,
+    /// Which of the set's volumes it tells of.
+    role: Role,
     pub name: String,
     /// What every file's name starts with.
     prefix: &'static str,
@@ -51,6 +55,47 @@ struct RawPlace {
     imported: bool,
     lost: bool,
     damaged: Vec<String>,
+    stamp: Option<u64>,
+    verified: Option<i64>,
+    drive_id: Option<String>,
+    loose: bool,
+    copies: Vec<RawPlace>,
+}
+
+impl From<RawPlace> for Place {
+    fn from(raw: RawPlace) -> Self {
+        Self {
+            folder: sys::path_of(&percent::decode(&raw.folder).unwrap_or_default()).into(),
+            drive: raw.drive,
+            hook_due: raw.hook_due,
+            is_imported: raw.imported,
+            is_lost: raw.lost,
+            damaged: raw.damaged.iter().filter_map(|path| percent::decode(path)).collect(),
+            stamp: raw.stamp.map(Stamp),
+            verified: raw.verified,
+            drive_id: raw.drive_id,
+            is_loose: raw.loose,
+            copies: raw.copies.into_iter().map(Self::from).collect(),
+        }
+    }
+}
+
+impl From<&Place> for RawPlace {
+    fn from(place: &Place) -> Self {
+        Self {
+            folder: percent::encode(sys::bytes_of(&place.folder)),
+            drive: place.drive.clone(),
+            hook_due: place.hook_due,
+            imported: place.is_imported,
+            lost: place.is_lost,
+            damaged: place.damaged.iter().map(|path| percent::encode(path)).collect(),
+            stamp: place.stamp.map(|stamp| stamp.0),
+            verified: place.verified,
+            drive_id: place.drive_id.clone(),
+            loose: place.is_loose,
+            copies: place.copies.iter().map(Self::from).collect(),
+        }
+    }
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -66,7 +111,7 @@ struct RawOptions {
 
 impl SetFolder {
     pub(super) fn new(folder: Folder, name: String) -> Self {
-        Self { folder, name, prefix: "", lock: None }
+        Self { folder: folder.into(), role: Role::Data, name, prefix: "", lock: None }
     }
 
     /// Locks it, unless another run has.
@@ -80,7 +125,18 @@ impl SetFolder {
 
     /// A folder outside any catalog that serves as one.
     pub fn with_prefix(folder: Folder, prefix: &'static str) -> Self {
-        Self { folder, name: String::new(), prefix, lock: None }
+        Self { prefix, ..Self::new(folder, String::new()) }
+    }
+
+    /// The same folder, for the volumes of this role.
+    pub fn of(&self, role: Role) -> Self {
+        Self {
+            folder: Arc::clone(&self.folder),
+            role,
+            name: self.name.clone(),
+            prefix: self.prefix,
+            lock: None,
+        }
     }
 
     pub fn path(&self) -> &Path {
@@ -117,7 +173,8 @@ impl SetFolder {
         let parse = |name: Vec<u8>| {
             let name = str::from_utf8(&name).ok()?.strip_prefix(self.prefix)?;
             let volume = name.strip_suffix(".jsonl")?.split('.').next()?;
-            Some((FolderName::parse(volume.as_bytes())?.number, name.to_owned()))
+            let own = FolderName::parse(volume.as_bytes()).filter(|it| it.role == self.role)?;
+            Some((own.number, name.to_owned()))
         };
         self.folder.names().unwrap_or_default().into_iter().filter_map(parse).collect()
     }
@@ -128,12 +185,14 @@ impl SetFolder {
 
     /// `None` while it has no volumes.
     pub fn set_id(&self) -> Option<SetId> {
-        self.manifests().iter().find_map(|(_, name)| self.ends(name).header).map(|header| header.id)
+        let mut manifests =
+            [Role::Data, Role::Parity].into_iter().flat_map(|role| self.of(role).manifests());
+        manifests.find_map(|(_, name)| self.ends(&name).header).map(|header| header.id)
     }
 
     /// The name of one of a volume's files. A second volume of one number has its run in its names.
     pub fn name_for(&self, id: VolumeId, extension: &str) -> String {
-        let first = FolderName::sealed(id.number).to_string();
+        let first = FolderName::of(self.role, id.number).to_string();
         let second = format!("{first}.{}", id.run);
         let is_taken =
             self.ends(&format!("{first}.jsonl")).volume_id().is_some_and(|other| other != id);
@@ -144,6 +203,10 @@ impl SetFolder {
 
     pub fn manifest(&self, id: VolumeId) -> io::Result<File> {
         self.read(&self.name_for(id, "jsonl"))
+    }
+
+    pub fn manifest_path(&self, id: VolumeId) -> PathBuf {
+        self.folder.path_to(&self.file_name(&self.name_for(id, "jsonl")))
     }
 
     /// The manifest from before the volume was written again with less on it, if it was.
@@ -165,28 +228,25 @@ impl SetFolder {
         self.replace(&name, |copy| io::copy(&mut manifest, copy).map(drop))
     }
 
+    /// Files a manifest that no volume at hand has.
+    pub fn store_text(&self, id: VolumeId, manifest: &[u8]) -> io::Result<()> {
+        self.set_place(id, &Place { is_imported: true, ..Place::default() })?;
+        self.replace(&self.name_for(id, "jsonl"), |file| file.write_all(manifest))
+    }
+
     pub fn place(&self, id: VolumeId) -> Place {
-        let raw: RawPlace = self.read_note(&self.name_for(id, "place"));
-        Place {
-            folder: sys::path_of(&percent::decode(&raw.folder).unwrap_or_default()).into(),
-            drive: raw.drive,
-            hook_due: raw.hook_due,
-            is_imported: raw.imported,
-            is_lost: raw.lost,
-            damaged: raw.damaged.iter().filter_map(|path| percent::decode(path)).collect(),
-        }
+        self.read_note::<RawPlace>(&self.name_for(id, "place")).into()
     }
 
     pub fn set_place(&self, id: VolumeId, place: &Place) -> io::Result<()> {
-        let raw = RawPlace {
-            folder: percent::encode(sys::bytes_of(&place.folder)),
-            drive: place.drive.clone(),
-            hook_due: place.hook_due,
-            imported: place.is_imported,
-            lost: place.is_lost,
-            damaged: place.damaged.iter().map(|path| percent::encode(path)).collect(),
-        };
-        self.write_note(&self.name_for(id, "place"), &raw)
+        self.write_note(&self.name_for(id, "place"), &RawPlace::from(place))
+    }
+
+    /// Changes the place of a volume that is filed. Nothing is written if it stays as it is.
+    pub fn edit_place(&self, id: VolumeId, edit: impl FnOnce(&mut Place)) -> io::Result<()> {
+        let (old, mut new) = (self.place(id), self.place(id));
+        edit(&mut new);
+        if new == old || self.manifest(id).is_err() { Ok(()) } else { self.set_place(id, &new) }
     }
 
     /// `None` unless a run has been noted since `head` was sealed.

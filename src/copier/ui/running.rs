@@ -81,7 +81,11 @@ fn unfinished(done: u64, total: u64) -> f64 {
 }
 
 pub fn volume_name(info: &VolumeInfo) -> String {
-    if info.number == 0 { "files".into() } else { FolderName::sealed(info.number).to_string() }
+    if info.number == 0 {
+        "files".into()
+    } else {
+        FolderName::of(info.role, info.number).to_string()
+    }
 }
 
 /// A volume with its fill bar, in `width` columns.

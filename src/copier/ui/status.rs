@@ -81,7 +81,8 @@ impl Status {
 
     fn set_row(&mut self, new: Row) {
         match self.volumes.iter_mut().find(|row| {
-            row.info.number == new.info.number && !matches!(row.state, RowState::Finished(_))
+            (row.info.role, row.info.number) == (new.info.role, new.info.number)
+                && !matches!(row.state, RowState::Finished(_))
         }) {
             Some(row) => *row = new,
             None => self.volumes.push(new),
@@ -148,13 +149,14 @@ impl Status {
             Stage::Flushing => "Flushing to the drive",
             Stage::Verifying => "Verifying",
             Stage::Restoring => "Restoring",
+            Stage::Summing => "Working out parity",
             Stage::Hook => "Running the hook",
         }
     }
 
     /// Whether bytes are being counted. Otherwise a bar would sit still, and the stage shows.
     pub fn is_moving(&self) -> bool {
-        matches!(self.stage, Stage::Copying | Stage::Verifying | Stage::Restoring)
+        matches!(self.stage, Stage::Copying | Stage::Verifying | Stage::Restoring | Stage::Summing)
             && self.open().is_some()
     }
 }

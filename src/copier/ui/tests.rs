@@ -29,6 +29,7 @@ fn in_every_window(draw: impl Fn(&mut Frame)) {
 
 fn half_way() -> Status {
     let volume = |number, used| VolumeInfo {
+        role: Default::default(),
         number,
         capacity: 4_700_000_000,
         used,

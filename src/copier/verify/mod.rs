@@ -4,18 +4,20 @@ use std::{collections::BTreeSet, path::PathBuf};
 
 use crate::{
     copier::{
-        Error, Event, Stage, VolumeInfo, Watch,
+        Error, Event, Role, Stage, VolumeInfo, Watch,
         drive::Drive,
         error::Context,
         scan::Omission,
         set::{
-            Catalog, SetFolder,
-            history::{AsOf, KnownVolume, Place},
+            Catalog,
+            history::{AsOf, KnownVolume},
             known::{self, Detail, Filing},
+            protection::{KnownGroup, Protection},
+            whereabouts,
         },
-        swap::{DriveSlot, next_volumes},
+        swap::{DriveSlot, next_volumes, which_volumes},
         volume::{
-            Body, CHECKSUMS_PATH, Header, Record, SetId, VolumeId,
+            Body, CHECKSUMS_PATH, Header, MANIFEST_PATH, Record, SetId, VolumeId,
             check::{MISSING, check_moves, check_records, check_total, describe, extras},
             reader::{self, Sealed},
         },
@@ -34,6 +36,7 @@ pub struct Settings {
 
 pub struct Checked {
     pub set: Option<String>,
+    pub name_in_catalog: Option<String>,
     pub info: VolumeInfo,
     pub path: PathBuf,
     /// Each path starts with the volume's.
@@ -42,6 +45,8 @@ pub struct Checked {
     pub litter: Vec<Vec<u8>>,
     /// The stored paths that are not as recorded.
     damaged: BTreeSet<Vec<u8>>,
+    /// Whether parity is known that covers it.
+    pub is_protected: bool,
 }
 
 #[derive(Default)]
@@ -49,6 +54,9 @@ pub struct Report {
     pub volumes: Vec<Checked>,
     /// Volumes of the set that were not seen.
     pub unseen: Vec<u32>,
+    pub unseen_parity: Vec<u32>,
+    /// Whether the set is known to have parity.
+    pub has_parity: bool,
     /// Whether volumes that should have been seen were not: asked for with `--swap`, or absent
     /// from between their neighbours.
     pub is_lacking: bool,
@@ -103,6 +111,12 @@ fn verify_drives(
                     watch,
                 )?);
             }
+            let protection = Protection::read(&folder, &[&seen[..], set].concat());
+            for (volume, checked) in set.iter().zip(&mut report.volumes[first..]) {
+                checked.is_protected = protection.groups.iter().any(|known| known.has(volume))
+                    || volume.ends.header.as_ref().is_some_and(|header| header.parity() > 0);
+                checked.name_in_catalog = folder.as_ref().map(|it| it.name.clone());
+            }
             if let Some(Err(error)) =
                 catalog.map(|catalog| remember(catalog, set, &report.volumes[first..]))
             {
@@ -113,15 +127,22 @@ fn verify_drives(
         let history =
             known::gather(folder_of(id).as_ref(), &Vec::from_iter(&seen), Detail::Ends)?.history;
         let mut lineage = history.lineage(AsOf::Newest);
-        let numbers: BTreeSet<u32> = seen.iter().map(|volume| volume.number).collect();
-        let top = history.top_number().max(numbers.last().copied().unwrap_or(0));
+        let numbers: BTreeSet<u32> =
+            seen.iter().filter(|it| it.role == Role::Data).map(|volume| volume.number).collect();
+        let protection = Protection::read(&folder_of(id), &seen);
+        let members =
+            protection.groups.iter().flat_map(|it| &it.group.members).map(|it| it.id.number);
+        (report.unseen_parity, report.has_parity) =
+            (unseen_parity(&protection, &seen), !protection.groups.is_empty());
+        let top = members.chain(numbers.last().copied()).fold(history.top_number(), u32::max);
         let has_ended = !lineage.is_unfinished() && top == history.top_number();
         let given_up: BTreeSet<u32> =
             lineage.drop_lost(&history).into_iter().chain(lineage.needless).collect();
         report.unseen = (1..=top)
             .filter(|number| !numbers.contains(number) && !given_up.contains(number))
             .collect();
-        let wants_more = !report.unseen.is_empty() || !has_ended;
+        let wants_more =
+            !report.unseen.is_empty() || !report.unseen_parity.is_empty() || !has_ended;
         let is_between =
             |number: &u32| numbers.first() < Some(number) && Some(number) < numbers.last();
         report.is_lacking = if settings.swap {
@@ -132,11 +153,15 @@ fn verify_drives(
         let Some(at) = slot.as_mut().filter(|_| settings.swap && wants_more) else { return Ok(()) };
         let is_seen = |new: &Sealed| {
             seen.iter()
-                .any(|old| (old.number, old.ends.volume_id()) == (new.number, new.ends.volume_id()))
+                .any(|old| (old.name(), old.ends.volume_id()) == (new.name(), new.ends.volume_id()))
         };
-        let Some(next) =
-            next_volumes(watch, &report.unseen, top, at, |it| it.id == id && !is_seen(it))?
-        else {
+        let which = which_volumes(
+            watch,
+            &report.unseen,
+            Some(top).filter(|_| !has_ended),
+            &report.unseen_parity,
+        );
+        let Some(next) = next_volumes(watch, &which, at, |it| it.id == id && !is_seen(it))? else {
             return Ok(());
         };
         volumes = next;
@@ -153,25 +178,23 @@ fn remember(catalog: &Catalog, volumes: &[Sealed], checked: &[Checked]) -> Resul
     let folder = catalog.claim(header.id, &header.set, true)?;
     for (volume, checked) in volumes.iter().zip(checked).filter(|(volume, _)| !is_replaced(volume))
     {
-        let Some(id) = volume.ends.volume_id() else { continue };
-        note_damage(&folder, volume, id, &checked.damaged)
+        known::file(&folder, volume, Filing::default())
+            .and_then(|_| whereabouts::note_verified(&folder, volume, &checked.damaged))
             .or_fail("write the catalog", folder.path())?;
     }
     Ok(())
 }
 
-fn note_damage(
-    folder: &SetFolder,
-    volume: &Sealed,
-    id: VolumeId,
-    damaged: &BTreeSet<Vec<u8>>,
-) -> std::io::Result<()> {
-    known::file(folder, volume, Filing::default())?;
-    let place = folder.place(id);
-    if place.damaged == *damaged || folder.manifest(id).is_err() {
-        return Ok(());
-    }
-    folder.set_place(id, &Place { damaged: damaged.clone(), ..place })
+fn unseen_parity(protection: &Protection, seen: &[Sealed]) -> Vec<u32> {
+    let of = |known: &KnownGroup| {
+        let is_due = |&(role, id): &(Role, VolumeId)| {
+            role == Role::Parity
+                && known.places.get(&id.number).is_none_or(|place| !place.is_lost)
+                && !seen.iter().any(|it| it.may_be(role, id))
+        };
+        known.columns().into_iter().filter(is_due).map(|(_, id)| id.number).collect::<Vec<_>>()
+    };
+    protection.groups.iter().flat_map(of).collect()
 }
 
 fn check_volume(
@@ -180,7 +203,10 @@ fn check_volume(
     jobs: Option<usize>,
     watch: Watch,
 ) -> Result<Checked, Error> {
-    let (folder, info) = (volume.open()?, reader::info_of(volume.number, &known.records));
+    let (folder, info) = (
+        volume.open()?,
+        VolumeInfo { role: volume.role, ..reader::info_of(volume.number, &known.records) },
+    );
     watch.stage(Stage::Verifying);
     watch.opened(info, &volume.path, 0);
     let usual = workers::jobs_for(None, false);
@@ -193,7 +219,8 @@ fn check_volume(
         let folders: BTreeSet<&[u8]> = folders.filter_map(Record::stored_path).collect();
         found.retain(|problem| problem.reason != MISSING || !folders.contains(&problem.path[..]));
     }
-    let damaged = found.iter().map(|problem| problem.path.clone()).collect();
+    let mut damaged: BTreeSet<_> = found.iter().map(|problem| problem.path.clone()).collect();
+    damaged.extend(damage.is_some().then(|| MANIFEST_PATH.to_vec()));
     found.extend(check_moves(&folder, &known.records));
     found.extend(extras(&folder, &known.records).or_fail("list", &volume.path)?);
     if let Some(trailer) = known.trailer {
@@ -228,6 +255,8 @@ fn check_volume(
     watch.observer.event(Event::Finished { volume: info, folder: &volume.path, outcome });
     Ok(Checked {
         set: known.header.map(|header| header.set),
+        name_in_catalog: None,
+        is_protected: false,
         info,
         path: volume.path.clone(),
         problems,

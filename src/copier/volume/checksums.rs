@@ -1,9 +1,23 @@
 //! `checksums.b3`, in the form that `b3sum --check` reads.
 
-use super::{Hash, record_line::stays_inside};
+use super::{Hash, Record, record_line::stays_inside};
 
 /// The most that a line takes beyond its percent-encoded path: the digits, two spaces, a newline.
 pub const LINE_OVERHEAD: u64 = 64 + 2 + 1;
+
+/// Appends the record's line, if it has data on its volume.
+pub fn write_record(out: &mut Vec<u8>, record: &Record) {
+    if let Some((content, stored)) = record.content().zip(record.stored_path()) {
+        write_line(out, &content.hash, stored);
+    }
+}
+
+/// The whole file.
+pub fn render(records: &[Record]) -> Vec<u8> {
+    let mut text = Vec::new();
+    records.iter().for_each(|record| write_record(&mut text, record));
+    text
+}
 
 /// Appends a file's line, unless b3sum could not read its name back. The manifest has the checksum
 /// either way.

@@ -5,11 +5,16 @@ use std::io;
 use serde::Deserialize;
 
 use super::{
-    MAX_VOLUMES, SetId, VolumeId, check_set_name, is_volume_number,
+    FolderName, MAX_VOLUMES, SetId, VolumeId, check_set_name,
+    group::{Group, MOST_MEMBERS, MOST_PARITY, RawGroup},
+    is_volume_number,
     line::{self, Line, Sink},
 };
 use crate::{
-    copier::scan::{Rule, Source},
+    copier::{
+        Role,
+        scan::{Rule, Source},
+    },
     sys,
     text::percent,
 };
@@ -52,6 +57,8 @@ pub struct Header {
     pub follow_links: bool,
     /// `None` if the run that chose the volume's files was of format 1.
     pub remembered: Option<Remembered>,
+    /// Present if this is a parity volume. Its `run` is then the group's.
+    pub group: Option<Group>,
 }
 
 /// What `update` takes from a set.
@@ -97,10 +104,36 @@ impl Header {
         VolumeId { run: self.run, number: self.volume }
     }
 
-    /// Whether its run was given `--portable`.
-    pub fn is_portable(&self) -> bool {
+    pub fn name(&self) -> FolderName {
+        FolderName::of(if self.group.is_some() { Role::Parity } else { Role::Data }, self.volume)
+    }
+
+    /// The value that its run was given for a flag that sets remember.
+    pub fn option(&self, flag: &str) -> Option<&[u8]> {
         let mut options = self.remembered.iter().flat_map(|it| &it.options);
-        options.any(|(flag, value)| flag == "portable" && value == b"true")
+        options.find(|option| option.0 == flag).map(|option| &option.1[..])
+    }
+
+    pub fn is_portable(&self) -> bool {
+        self.option("portable") == Some(b"true")
+    }
+
+    /// Whether its run cut volumes to a size, so that each is taken to be bound for a drive of its own.
+    pub fn is_sized(&self) -> bool {
+        self.option("size").or(self.option("volumes")).is_some()
+    }
+
+    fn count(&self, flag: &str) -> Option<usize> {
+        str::from_utf8(self.option(flag)?).ok()?.parse().ok()
+    }
+
+    /// The `--parity` of its run.
+    pub fn parity(&self) -> usize {
+        self.count("parity").unwrap_or(0).min(MOST_PARITY)
+    }
+
+    pub fn group_size(&self) -> Option<usize> {
+        self.count("group-size").map(|size| size.clamp(1, MOST_MEMBERS))
     }
 
     /// The header of the run's next volume.
@@ -176,6 +209,7 @@ struct RawHeader {
     filters_in_catalog: Option<String>,
     #[serde(default)]
     other_sources: Vec<(String, String)>,
+    group: Option<RawGroup>,
 }
 
 impl RawHeader {
@@ -227,6 +261,10 @@ impl RawHeader {
             sources: self.sources.iter().map(source).collect::<Option<_>>()?,
             follow_links: self.follow_links,
             remembered,
+            group: match self.group {
+                Some(group) => Some(group.parse(volume)?),
+                None => None,
+            },
         })
     }
 }
@@ -286,6 +324,7 @@ impl Line for Header {
         }
         write_sources(sink, ",\"sources\":", &self.sources);
         sink.flag(",\"follow_links\":", self.follow_links);
+        self.group.iter().for_each(|group| group.fields(sink));
         let Some(Remembered { options, filters, other_sources }) = &self.remembered else { return };
         if !other_sources.is_empty() {
             write_sources(sink, ",\"other_sources\":", other_sources);

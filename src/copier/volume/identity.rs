@@ -4,11 +4,11 @@ use std::hash::{BuildHasher, RandomState};
 
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
-use crate::sys::Time;
+use crate::{copier::Role, sys::Time};
 
 /// The most volumes in a set.
 pub const MAX_VOLUMES: u32 = 100_000;
-const MAX_SET_NAME: usize = 64;
+pub const MAX_SET_NAME: usize = 64;
 
 pub fn is_volume_number(number: &u32) -> bool {
     (1..=MAX_VOLUMES).contains(number)
@@ -69,8 +69,8 @@ pub fn set_name_from(name: &[u8]) -> String {
 }
 
 /// `PHOTOS_003`: what every tree of a disc can have as its label, which is 16 of `A-Z0-9_`.
-pub fn disc_label(set: &str, number: u32) -> String {
-    let number = format!("_{number:03}");
+pub fn disc_label(set: &str, role: Role, number: u32) -> String {
+    let number = format!("_{}{number:03}", role.mark());
     let plain = |c: char| if c.is_ascii_alphanumeric() { c.to_ascii_uppercase() } else { '_' };
     let letters = set.nfd().filter(|&c| !is_combining_mark(c)).map(plain);
     letters.take(16 - number.len()).collect::<String>() + &number

@@ -3,6 +3,7 @@
 use std::{fmt, fs::File, io};
 
 use crate::{
+    copier::Role,
     sys::{Folder, Missing, Trail},
     text::ranges,
 };
@@ -16,7 +17,7 @@ pub const MANIFEST_PATH: &[u8] = b".copyplus/manifest.jsonl";
 pub const CHECKSUMS_PATH: &[u8] = b".copyplus/checksums.b3";
 pub const MOVES_PATH: &[u8] = b".copyplus/moves.txt";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FolderKind {
     /// Being written, or left by an interrupted run.
     Partial,
@@ -25,16 +26,22 @@ pub enum FolderKind {
     Replaced,
 }
 
-/// `vol-001`, `vol-001.partial` or `vol-001.replaced`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// `vol-001`, `vol-001.partial` or `vol-001.replaced`; or `parity-001` and so on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FolderName {
+    pub role: Role,
     pub number: u32,
     pub kind: FolderKind,
 }
 
 impl FolderName {
     pub fn sealed(number: u32) -> Self {
-        Self { number, kind: FolderKind::Sealed }
+        Self::of(Role::Data, number)
+    }
+
+    /// That of a sealed volume.
+    pub fn of(role: Role, number: u32) -> Self {
+        Self { role, number, kind: FolderKind::Sealed }
     }
 
     pub fn at(self, kind: FolderKind) -> Self {
@@ -44,9 +51,10 @@ impl FolderName {
     /// In any letter case, since some drives and discs change it.
     pub fn parse(name: &[u8]) -> Option<Self> {
         let name = str::from_utf8(name).ok()?.to_ascii_lowercase();
-        let number = name.strip_prefix("vol-")?.split('.').next()?.parse().ok()?;
+        let role = if name.starts_with("vol-") { Role::Data } else { Role::Parity };
+        let number = name.split_once('-')?.1.split('.').next()?.parse().ok()?;
         let kinds = [FolderKind::Sealed, FolderKind::Partial, FolderKind::Replaced];
-        kinds.map(|kind| Self { number, kind }).into_iter().find(|it| it.to_string() == name)
+        kinds.map(|kind| Self { role, number, kind }).into_iter().find(|it| it.to_string() == name)
     }
 
     pub fn bytes(self) -> Vec<u8> {
@@ -61,7 +69,8 @@ impl fmt::Display for FolderName {
             FolderKind::Sealed => "",
             FolderKind::Replaced => ".replaced",
         };
-        write!(f, "vol-{:03}{suffix}", self.number)
+        let prefix = if self.role == Role::Data { "vol" } else { "parity" };
+        write!(f, "{prefix}-{:03}{suffix}", self.number)
     }
 }
 
@@ -81,4 +90,10 @@ pub fn named_volumes(numbers: &[u32]) -> String {
         ranges(numbers),
         names.collect::<Vec<_>>().join(", ")
     )
+}
+
+/// `vol-002, parity-001`.
+pub fn listed_names(names: &[FolderName]) -> String {
+    let shown: Vec<String> = names.iter().take(24).map(FolderName::to_string).collect();
+    shown.join(", ") + if names.len() > shown.len() { ", ..." } else { "" }
 }

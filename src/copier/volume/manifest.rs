@@ -7,7 +7,7 @@ use std::{
 
 use super::{
     Header, ManifestError, Record, SetId, Trailer, VolumeId,
-    line::{self, Lines},
+    line::{self, Line, Lines},
 };
 use crate::{sys, text::printable};
 
@@ -102,6 +102,15 @@ impl Manifest {
             trailer: last.and_then(line::checked).and_then(Trailer::parse),
             damage: Vec::new(),
         })
+    }
+
+    /// The text of a whole manifest.
+    pub fn render(header: &Header, records: &[Record], trailer: &Trailer) -> Vec<u8> {
+        let mut text = Vec::new();
+        header.write(&mut text);
+        records.iter().for_each(|record| record.write(&mut text));
+        trailer.write(&mut text);
+        text
     }
 
     pub fn volume_id(&self) -> Option<VolumeId> {

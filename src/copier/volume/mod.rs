@@ -6,6 +6,7 @@ pub mod check;
 pub mod checksums;
 mod digest;
 mod ends;
+pub mod group;
 mod identity;
 pub mod line;
 mod locate;
@@ -25,11 +26,12 @@ pub use ends::{
     FORMAT, Filters, Header, ManifestError, Remembered, Trailer, parse_rules, write_rules,
 };
 pub use identity::{
-    MAX_VOLUMES, SetId, VolumeId, check_set_name, disc_label, is_volume_number, set_name_from,
+    MAX_SET_NAME, MAX_VOLUMES, SetId, VolumeId, check_set_name, disc_label, is_volume_number,
+    set_name_from,
 };
 pub use locate::{
     CHECKSUMS, CHECKSUMS_PATH, FolderKind, FolderName, MANIFEST, MANIFEST_PATH, MOVES, MOVES_PATH,
-    RECORDS, named_volumes, open_record_file,
+    RECORDS, listed_names, named_volumes, open_record_file,
 };
 pub use manifest::Manifest;
 pub use record::{Body, Content, Data, Holder, Link, Meta, Part, Record, Stored, UNHASHED};

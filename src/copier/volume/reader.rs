@@ -9,11 +9,11 @@ use std::{
 use rustc_hash::FxHashSet;
 
 use super::{
-    Body, CHECKSUMS, Content, FolderKind, FolderName, MANIFEST, Manifest, ManifestError, Meta,
-    Record, SetId, Stored, checksums, line::Lines, open_record_file,
+    Body, CHECKSUMS, Content, FolderKind, FolderName, Header, MANIFEST, Manifest, ManifestError,
+    Meta, Record, SetId, Stored, VolumeId, checksums, group, line::Lines, open_record_file,
 };
 use crate::{
-    copier::{Amount, Error, VolumeInfo, Watch, error::Context},
+    copier::{Amount, Error, Role, VolumeInfo, Watch, error::Context},
     sys::{Folder, Missing, Trail, bytes_of},
     text::shown,
 };
@@ -24,28 +24,41 @@ pub struct Sealed {
     pub path: PathBuf,
     /// `None` if neither the volume nor its neighbours can tell.
     pub id: Option<SetId>,
+    pub role: Role,
     pub number: u32,
     pub ends: Manifest,
 }
 
 /// The first and last lines of a volume's manifest; empty if it has none.
 pub fn read_ends(volume: &Folder) -> Result<Manifest, Error> {
-    match open_record_file(volume, MANIFEST)
-        .map_err(ManifestError::from)
-        .and_then(|it| Manifest::read_ends(&it))
-    {
-        Err(ManifestError::Io(_)) => Ok(Manifest::default()),
-        read => read.or_refuse("read", volume.path()),
+    let read = open_record_file(volume, MANIFEST).map_err(ManifestError::from);
+    let mut ends = match read.and_then(|file| Manifest::read_ends(&file)) {
+        Err(ManifestError::Io(_)) => Manifest::default(),
+        read => read.or_refuse("read", volume.path())?,
+    };
+    if ends.header.is_none() && name_of(volume).is_none_or(|name| name.role == Role::Parity) {
+        let is_own = |it: &Header| {
+            it.group.is_some() && ends.identity().is_none_or(|own| own == (it.id, it.volume))
+        };
+        ends.header = spare_header(volume).filter(is_own);
     }
+    Ok(ends)
 }
 
-/// The sealed volumes that `typed` is or holds, by number. `unsealed` hears of the others.
+/// A parity volume has its header twice, since it is of no use without.
+fn spare_header(volume: &Folder) -> Option<Header> {
+    let (file, _) = Trail::new(volume.reopen().ok()?, Missing::Fail).read(group::BLOCKS).ok()?;
+    Header::parse(Lines::new(BufReader::new(file)).advance().ok()??).ok()?
+}
+
+fn name_of(folder: &Folder) -> Option<FolderName> {
+    FolderName::parse(bytes_of(folder.path().file_name()?))
+}
+
+/// The sealed volumes that `typed` is or holds, by number; parity last. `unsealed` hears of the others.
 pub fn find(typed: &Path, unsealed: impl Fn(&Path)) -> Result<Vec<Sealed>, Error> {
     let folder =
         typed.canonicalize().and_then(|path| Folder::open(&path)).or_refuse("open", typed)?;
-    let name_of = |folder: &Folder| {
-        folder.path().file_name().and_then(|name| FolderName::parse(bytes_of(name)))
-    };
     let describe = |folder: &Folder, is_typed: bool| -> Result<Option<Sealed>, Error> {
         let name = name_of(folder);
         match name.map(|name| name.kind) {
@@ -64,7 +77,8 @@ pub fn find(typed: &Path, unsealed: impl Fn(&Path)) -> Result<Vec<Sealed>, Error
             .or(name.map(|name| name.number.max(1)))
             .or_else(has_checksums);
         let id = ends.identity().map(|it| it.0);
-        Ok(number.map(|number| Sealed { path: folder.path().to_owned(), id, number, ends }))
+        let role = ends.header.as_ref().map(Header::name).or(name).map_or(Role::Data, |it| it.role);
+        Ok(number.map(|number| Sealed { path: folder.path().to_owned(), id, role, number, ends }))
     };
     let mut found = Vec::from_iter(describe(&folder, true)?);
     if found.is_empty() && name_of(&folder).is_none() {
@@ -83,7 +97,7 @@ pub fn find(typed: &Path, unsealed: impl Fn(&Path)) -> Result<Vec<Sealed>, Error
     if ids.len() == 1 {
         found.iter_mut().for_each(|volume| volume.id = ids.iter().next().copied());
     }
-    found.sort_by_key(|volume| volume.number);
+    found.sort_by_key(|volume| (volume.role, volume.number));
     match found.is_empty() {
         true => {
             Err(Error::Refused(format!("{} is not a sealed volume, and holds none", shown(typed))))
@@ -139,10 +153,26 @@ impl Loaded {
 /// A volume's figures, when only its records are known.
 pub fn info_of(number: u32, records: &[Record]) -> VolumeInfo {
     let amount = records.iter().map(Record::amount).sum::<Amount>();
-    VolumeInfo { number, capacity: amount.bytes, used: amount.bytes, amount }
+    VolumeInfo {
+        number,
+        capacity: amount.bytes,
+        used: amount.bytes,
+        amount,
+        ..VolumeInfo::default()
+    }
 }
 
 impl Sealed {
+    pub fn name(&self) -> FolderName {
+        FolderName::of(self.role, self.number)
+    }
+
+    /// Whether it may be the volume of this role and id. One whose header is lost does not say its run.
+    pub fn may_be(&self, role: Role, id: VolumeId) -> bool {
+        (self.role, self.number) == (role, id.number)
+            && self.ends.volume_id().is_none_or(|own| own == id)
+    }
+
     pub fn open(&self) -> Result<Folder, Error> {
         Folder::open(&self.path).or_fail("open", &self.path)
     }

@@ -50,7 +50,7 @@ impl Story {
     }
 
     #[track_caller]
-    fn restore(&mut self, command: &str, catalog: &str, input: &str, wanted: &Snapshot) {
+    pub fn restore(&mut self, command: &str, catalog: &str, input: &str, wanted: &Snapshot) {
         ["back", "empty"].iter().for_each(|path| self.discard(path));
         assert_eq!(self.spawn(command, catalog, input, None).0, 0);
         self.assert_holds("back", wanted);

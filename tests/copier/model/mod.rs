@@ -4,6 +4,7 @@
 //! `MODEL_SEEDS=100..2000` plays other seeds than the usual few.
 
 mod checks;
+mod losses;
 mod source;
 
 use std::{
@@ -40,6 +41,8 @@ struct Story {
     has_losses: bool,
     /// The volumes that the folder `mirror` has had.
     mirrored: Vec<String>,
+    /// How many parity volumes each group has.
+    parity: usize,
     said: String,
 }
 
@@ -67,6 +70,7 @@ impl Story {
             snapshots,
             stored,
             has_losses: false,
+            parity: [0, 0, 1, 2][seed as usize / 2 % 4],
             mirrored,
             said,
         };
@@ -163,7 +167,12 @@ impl Story {
             2 => "update sample in/sample --recopy",
             _ => "update sample in/sample",
         };
-        (format!("{command} --to {} --size {size}B {flags}", self.drive()), size)
+        let parity = if self.parity == 0 {
+            String::new()
+        } else {
+            format!("--parity {} --group-size 4", self.parity)
+        };
+        (format!("{command} --to {} --size {size}B {flags} {parity}", self.drive()), size)
     }
 
     fn store(&mut self) {
@@ -327,6 +336,7 @@ impl Story {
             }
             self.store();
             self.check();
+            self.lose_what_parity_covers();
             self.source.change(self.rng.usize(1..6));
         }
     }

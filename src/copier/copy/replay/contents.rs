@@ -3,7 +3,6 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    budget::Budget,
     originals::Originals,
     selection::{Fate, Selection, notes_of},
     template::{Basis, Template},
@@ -13,6 +12,7 @@ use crate::copier::{
     copy::Settings,
     drive::{Reserve, Shape},
     error::Context,
+    plan::Budget,
     scan::Omission,
     volume::{
         Body, Content, FORMAT, Header, Record,
@@ -271,6 +271,7 @@ impl Contents for Replay<'_> {
             limit: shape.map(|shape| shape.capacity),
             verify: self.settings.verify,
             replace: self.selection.template.is_redo(),
+            manifest: None,
         };
         Some((records, seal))
     }

@@ -1,6 +1,5 @@
 //! Volumes whose records are already decided: by a saved plan, or by their own lost manifest.
 
-mod budget;
 mod contents;
 mod halves;
 mod originals;
@@ -12,16 +11,17 @@ mod template;
 pub use plan::from_plan;
 pub use redo::redo;
 
-use super::{
-    Report, Settings, VolumeReport,
-    destination::{Destination, Readiness},
-    filing::Filer,
-};
+use contents::Replay;
+use template::Template;
+
+use super::{Report, Settings, VolumeReport};
 use crate::{
     copier::{
         Error, Event, VolumeInfo,
+        destination::{Destination, Readiness},
         error::Context,
         scan::Source,
+        set::Filer,
         volume::{
             Record, adapt,
             reader::{Loaded, info_of},
@@ -31,8 +31,6 @@ use crate::{
     sys::{Folder, Stat},
     text::shown,
 };
-use contents::Replay;
-use template::Template;
 
 /// The sources given, if they are mounted elsewhere on this machine; otherwise `own`.
 fn sources_for(
@@ -100,7 +98,7 @@ fn write(
         beyond: 0,
     });
 
-    let (header, reading) = (template.header.clone(), destination.suit(reading, settings));
+    let (header, reading) = (template.header.clone(), destination.suit(reading, settings.jobs));
     let mut replay = Replay::new(template, settings, reading);
     let Some(mut written) =
         write_volume(destination.folder(), drive, &header, reading, &mut replay)?

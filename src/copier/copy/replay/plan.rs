@@ -15,11 +15,15 @@ use super::{
 };
 use crate::{
     copier::{
-        Error, Watch,
-        copy::{Ending, Report, Settings, destination::Destination, filing::Filer},
+        Error, Role, Watch,
+        copy::{Ending, Report, Settings},
+        destination::Access,
         drive::{Rules, Shape},
         error::Context,
-        set::known::{self, Detail},
+        set::{
+            Filer,
+            known::{self, Detail},
+        },
         volume::{
             plan_file::{self, PlannedVolume},
             writer::{Prefixes, Reading},
@@ -41,7 +45,7 @@ pub fn from_plan(
     let [to] = &settings.to[..] else {
         return Err(Error::Refused("one volume goes to one folder: give --to once".into()));
     };
-    let mut destination = Destination::open(to, settings, true)?;
+    let mut destination = settings.open(to, Access::Shared)?;
     destination.check_apart_from(&sources, &settings.scan.filter)?;
     destination.check_holds_only(Some(header.id), false)?;
     destination.check_writable()?;
@@ -70,7 +74,7 @@ pub fn from_plan(
     let mut report =
         Report { set: filer.folder.name.clone(), algorithm: "plan".into(), ..Report::default() };
     if let Some(volume) = present {
-        filer.adopt(&volume).and_then(|()| filer.run_hook(id, &volume.path))?;
+        filer.adopt(&volume).and_then(|()| filer.run_hook(Role::Data, id, &volume.path))?;
         return Ok(Report { ending: Ending::Unchanged, earlier: number, ..report });
     }
     // A copy of the source has stamps of its own; and at another path, ctimes from after the plan.
@@ -101,10 +105,10 @@ pub fn from_plan(
     let outcome = write(settings, &template, &mut destination, &filer, reading, &mut report)
         .and_then(|written| {
             let (written, _) = written.ok_or_else(|| no_room(&destination, number))?;
-            filer.file(id, &written, &destination.drive.label)?;
+            filer.file(&template.header, &written, &destination.drive.label)?;
             let path = written.path.clone();
             drop((written, destination));
-            filer.run_hook(id, &path)
+            filer.run_hook(Role::Data, id, &path)
         });
     report.ending =
         outcome.map_or_else(|error| Ending::Cut(error.after_writing()), |()| Ending::Done);

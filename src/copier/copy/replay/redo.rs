@@ -10,17 +10,18 @@ use super::{
 };
 use crate::{
     copier::{
-        Error, Watch,
-        copy::{Ending, Report, Settings, destination::Destination, filing::Filer},
+        Error, Role, Watch,
+        copy::{Ending, Report, Settings},
+        destination::Destination,
         scan::Source,
         set::{
-            SetFolder,
+            Filer, SetFolder,
             history::{AsOf, KnownVolume},
             known::{self, Detail},
         },
         volume::{
-            FORMAT, FolderKind, FolderName, Header, MAX_VOLUMES, Record, Trailer, VolumeId,
-            line::Line,
+            FORMAT, FolderKind, FolderName, Header, MAX_VOLUMES, Manifest, Record, Trailer,
+            VolumeId,
             reader::Loaded,
             writer::{Prefixes, Reading},
         },
@@ -34,7 +35,7 @@ const PENDING: &str = "pending";
 
 pub fn redo(settings: &Settings, number: u32, watch: Watch) -> Result<Report, Error> {
     let set = settings.catalog.named(settings.set.as_deref().unwrap_or_default())?;
-    let destinations = Destination::open_all(settings, false)?;
+    let destinations = settings.open_all()?;
     let folder = settings.catalog.claim(set.id, &set.name, false)?;
     let history = known::gather(Some(&folder), &[], Detail::Ends)?.history;
     let lineage = history.lineage(AsOf::Volume(number));
@@ -68,8 +69,11 @@ pub fn redo(settings: &Settings, number: u32, watch: Watch) -> Result<Report, Er
     let run_began_after =
         chain.find(|it| it.slot() < slot && it.ends_run()).map_or(0, KnownVolume::slot);
     let shape = settings.size_at((slot - run_began_after - 1) as usize);
-    let numbers_here =
-        destinations.iter().flat_map(|it| &it.found).map(|found| found.volume.number);
+    let numbers_here = destinations
+        .iter()
+        .flat_map(|it| &it.found)
+        .filter(|found| found.volume.role == Role::Data)
+        .map(|found| found.volume.number);
     let basis = Basis::Redo { rest: numbers_here.fold(history.top_number(), u32::max) + 1 };
     let (prefixes, jobs) = (Prefixes::default(), workers::jobs_for(settings.jobs, false));
     let reading = Reading {
@@ -109,7 +113,11 @@ fn manifest_to_write(
 fn check_can_replace(destination: &Destination, id: VolumeId) -> Result<(), Error> {
     let aside = FolderName::sealed(id.number).at(FolderKind::Replaced).bytes();
     let refuse = |path: &Path, why: &str| Err(Error::Refused(format!("{} {why}", shown(path))));
-    for found in destination.found.iter().filter(|found| found.volume.number == id.number) {
+    for found in destination
+        .found
+        .iter()
+        .filter(|found| found.volume.name() == FolderName::sealed(id.number))
+    {
         if found.volume.ends.volume_id().is_some_and(|other| other != id) {
             return refuse(
                 &found.volume.path,
@@ -136,7 +144,7 @@ fn write_all(
     let mut destinations = destinations.into_iter().peekable();
     while let Some(mut destination) = destinations.next() {
         loop {
-            let id = template.header.volume_id();
+            let (header, id) = (template.header.clone(), template.header.volume_id());
             let old = destination
                 .sealed()
                 .find(|volume| volume.number == id.number)
@@ -166,13 +174,13 @@ fn write_all(
                     id.number, template.header.volume
                 ));
             }
-            filer.file(id, &written, &destination.drive.label)?;
+            filer.file(&header, &written, &destination.drive.label)?;
             filer.check(filer.folder.remove(&filer.folder.name_for(id, PENDING)))?;
             let path = written.path.clone();
             // A drive that is done with is let go first, so that the hook can eject it.
             drop(written);
             let stays = (!is_done && template.shape.is_some()).then_some(destination);
-            filer.run_hook(id, &path)?;
+            filer.run_hook(Role::Data, id, &path)?;
             match stays {
                 Some(same) => destination = same,
                 None if is_done => return Ok(Ending::Done),
@@ -203,10 +211,7 @@ fn rest_of(template: Template, records: Vec<Record>) -> Result<Template, Error> 
 }
 
 fn keep_pending(folder: &SetFolder, template: &Template) -> std::io::Result<()> {
-    let mut text = Vec::new();
-    template.header.write(&mut text);
-    template.records.iter().for_each(|record| record.write(&mut text));
-    template.trailer.write(&mut text);
+    let text = Manifest::render(&template.header, &template.records, &template.trailer);
     folder.replace(&folder.name_for(template.header.volume_id(), PENDING), |file| {
         file.write_all(&text)
     })

@@ -2,10 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{budget::Budget, halves::halves, originals::Originals, template::Template};
+use super::{halves::halves, originals::Originals, template::Template};
 use crate::{
     copier::{
         drive::Shape,
+        plan::Budget,
         scan::Omission,
         volume::{
             Body, Meta, Record, Stored,

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::budget::Budget;
 use crate::{
     copier::{
         drive::{Rules, Shape},
+        plan::Budget,
         scan::SourceReader,
         volume::{
             FORMAT, Header, MAX_VOLUMES, Record, Trailer,

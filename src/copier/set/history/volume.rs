@@ -2,7 +2,10 @@
 
 use std::{collections::BTreeSet, path::PathBuf};
 
-use crate::copier::volume::{Header, Record, Trailer, VolumeId, reader::Loaded};
+use crate::{
+    copier::volume::{Header, Record, Trailer, VolumeId, reader::Loaded},
+    sys::Stamp,
+};
 
 /// Where a volume was written or first seen, and what has become of it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -17,8 +20,19 @@ pub struct Place {
     pub is_lost: bool,
     /// The stored paths that the latest `verify` found fault with.
     pub damaged: BTreeSet<Vec<u8>>,
+    /// Its manifest's, which tells this copy of the volume from others.
+    pub stamp: Option<Stamp>,
+    /// When `verify` last read this copy, in seconds.
+    pub verified: Option<i64>,
+    /// The same for the set's volumes that lie on one drive; `None` if that is unknown.
+    pub drive_id: Option<String>,
+    /// Whether it was seen to be cut to a size, though its header does not say so.
+    pub is_loose: bool,
+    /// Its other copies, as `verify` last found them.
+    pub copies: Vec<Place>,
 }
 
+#[derive(Clone)]
 pub struct KnownVolume {
     /// If the header is lost, the run is that of the volume before.
     pub id: VolumeId,
@@ -48,6 +62,11 @@ impl KnownVolume {
     /// it holds.
     pub fn slot(&self) -> u32 {
         self.header.as_ref().and_then(|header| header.rest_of).unwrap_or(self.id.number)
+    }
+
+    /// Whether it is taken to be bound for a drive of its own, wherever it lies now.
+    pub fn is_loose(&self) -> bool {
+        self.place.is_loose || self.header.as_ref().is_some_and(Header::is_sized)
     }
 
     pub fn rest(&self) -> Option<u32> {

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::{put_path, row, table, with_path};
 use crate::{
     copier::{
+        Role,
         drive::Drive,
         set::{
             forget::Forgotten,
@@ -14,7 +15,7 @@ use crate::{
             overview::SetSummary,
             search::{Hit, Standing},
         },
-        volume::FolderName,
+        volume::{FolderName, listed_names},
     },
     sys::bytes_of,
     text::{counted, grouped, printable, ranges, shell_word, shown, size},
@@ -38,25 +39,30 @@ pub fn sets_text(out: &mut impl Write, sets: &[SetSummary]) -> io::Result<()> {
         set.sources
             .iter()
             .try_for_each(|source| writeln!(out, "  from {}", shown(&source.path)))?;
-        let place = |(number, place): &(u32, Place)| {
+        let place = |(role, (number, place)): (Role, &(u32, Place))| {
             let note = match place.damaged.len() {
                 _ if place.is_lost => "forgotten".into(),
                 0 => String::new(),
                 count => format!("{} damaged", counted(count as u64, "path")),
             };
             vec![
-                format!("  {}", FolderName::sealed(*number)),
+                format!("  {}", FolderName::of(role, *number)),
                 format!("drive {}", printable(place.drive.as_bytes())),
                 shown(&place.folder),
                 note,
             ]
         };
-        table(out, &[false; 4], &set.volumes.iter().map(place).collect::<Vec<_>>())?;
+        let volumes = set
+            .volumes
+            .iter()
+            .map(|it| (Role::Data, it))
+            .chain(set.parity.iter().map(|it| (Role::Parity, it)));
+        table(out, &[false; 4], &volumes.map(place).collect::<Vec<_>>())?;
     }
     Ok(())
 }
 
-fn state_of(set: &SetSummary) -> String {
+pub(super) fn state_of(set: &SetSummary) -> String {
     let remedy = format!("`copyplus update {}`", shell_word(set.name.as_bytes()));
     let lacks = match set {
         _ if set.is_complete() => return "complete".into(),
@@ -77,33 +83,36 @@ fn state_of(set: &SetSummary) -> String {
 }
 
 pub fn sets_json(sets: &[SetSummary]) -> Value {
-    let describe = |set: &SetSummary| {
-        let volume = |(number, place): &(u32, Place)| {
-            let fields = json!({"number": number, "drive": place.drive, "forgotten": place.is_lost, "damaged": place.damaged.len()});
-            with_path("written_to", bytes_of(&place.folder), fields)
-        };
-        let sources =
-            set.sources.iter().map(|source| with_path("path", bytes_of(&source.path), Value::Null));
-        json!({
+    json!({"sets": sets.iter().map(set_json).collect::<Value>()})
+}
+
+pub(super) fn set_json(set: &SetSummary) -> Value {
+    let volume = |(number, place): &(u32, Place)| {
+        let fields = json!({"number": number, "drive": place.drive, "forgotten": place.is_lost, "damaged": place.damaged.len()});
+        with_path("written_to", bytes_of(&place.folder), fields)
+    };
+    let sources =
+        set.sources.iter().map(|source| with_path("path", bytes_of(&source.path), Value::Null));
+    json!({
             "set": set.name,
             "complete": set.is_complete(),
             "left_out": set.left_out,
             "lost_files": set.lost_files,
             "unknown_volumes": set.unknown,
             "sources": sources.collect::<Value>(),
-            "volumes": set.volumes.iter().map(volume).collect::<Value>(),
-        })
-    };
-    json!({"sets": sets.iter().map(describe).collect::<Value>()})
+        "volumes": set.volumes.iter().map(volume).collect::<Value>(),
+        "parity": set.parity.iter().map(volume).collect::<Value>(),
+    })
 }
 
-pub fn forgotten_text(
-    out: &mut impl Write,
-    Forgotten { set, volumes, lost }: &Forgotten,
-) -> io::Result<()> {
-    match &volumes[..] {
-        [] => {
+pub fn forgotten_text(out: &mut impl Write, forgotten: &Forgotten) -> io::Result<()> {
+    let Forgotten { set, volumes, parity, lost, .. } = forgotten;
+    match (&volumes[..], &parity[..]) {
+        ([], []) => {
             writeln!(out, "Set \"{set}\" is dropped from the catalog. Its drives are as they were.")
+        }
+        ([], _) => {
+            writeln!(out, "Forgotten: {} of set \"{set}\".", listed_names(&forgotten.names()))
         }
         _ => writeln!(
             out,
@@ -113,11 +122,17 @@ pub fn forgotten_text(
             size::human(lost.bytes),
             shell_word(set.as_bytes())
         ),
-    }
+    }?;
+    forgotten.parity_note().into_iter().try_for_each(|note| writeln!(out, "Parity: {note}."))
 }
 
-pub fn forgotten_json(Forgotten { set, volumes, lost }: &Forgotten) -> Value {
-    json!({"set": set, "volumes": volumes, "files": lost.files, "bytes": lost.bytes})
+pub fn forgotten_json(
+    Forgotten { set, volumes, parity, lost, drives_to_spare, .. }: &Forgotten,
+) -> Value {
+    json!({
+        "set": set, "volumes": volumes, "parity": parity, "files": lost.files, "bytes": lost.bytes,
+        "drives_to_spare": drives_to_spare.map_or(0, |it| it.1),
+    })
 }
 
 pub fn drives_text(out: &mut impl Write, drives: &[Drive]) -> io::Result<()> {

@@ -34,11 +34,17 @@ pub fn text(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result
     if report.ending == Ending::Unchanged {
         let what =
             if report.failures() > 0 { "No change that could be copied" } else { "No change" };
-        return writeln!(
+        let written = if report.parity.is_empty() {
+            "Nothing was written"
+        } else {
+            "Only parity was written"
+        };
+        writeln!(
             out,
-            "{what}: set \"{set}\" is up to date at volume {}. Nothing was written.",
+            "{what}: set \"{set}\" is up to date at volume {}. {written}.",
             report.earlier
-        );
+        )?;
+        return super::parity::made(out, &report.parity);
     }
     report.changes.iter().try_for_each(|counts| changes(out, counts))?;
     if !report.volumes.is_empty() {
@@ -46,6 +52,7 @@ pub fn text(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result
         volumes(out, report, manner)?;
         verdict(out, report, manner)?;
     }
+    super::parity::made(out, &report.parity)?;
     if let Some(job) = &report.job {
         splits(out, report, job, manner)?;
         renames(out, report, job, manner)?;
@@ -294,7 +301,12 @@ fn ending(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<(
             counted(report.failures() as u64, "path")
         )?;
     }
-    let last = report.volumes.last().and_then(|volume| volume.path.as_deref());
+    let last = report
+        .parity
+        .last()
+        .map(|it| &it.path)
+        .or(report.volumes.last().map(|it| &it.path))
+        .and_then(Option::as_deref);
     match (&report.ending, &report.recipe) {
         (Ending::MoreVolumes(left), _) => {
             let next = if manner.dry_run {
@@ -308,6 +320,12 @@ fn ending(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<(
                 counted(left.files, "file"),
                 size::exact(left.bytes)
             )
+        }
+        (Ending::MoreForParity(_), _) if manner.dry_run => {
+            writeln!(out, "The files fit, but their parity does not.")
+        }
+        (Ending::MoreForParity(_), _) => {
+            writeln!(out, "The files are all stored and sealed, but their parity is not finished.")
         }
         (Ending::Cut(_), _) => writeln!(
             out,
@@ -335,6 +353,9 @@ pub fn summary(report: &Report, manner: Manner) -> io::Result<(&'static str, Str
     let title = match &report.ending {
         Ending::Cut(error) => writeln!(text, "{error}").map(|()| "Not finished")?,
         Ending::MoreVolumes(_) => "More volumes are needed",
+        Ending::MoreForParity(need) => {
+            writeln!(text, "{need}").map(|()| "More drives are needed for the parity")?
+        }
         _ if report.failures() > 0 => "Finished, but some files were left out",
         _ => "Finished",
     };

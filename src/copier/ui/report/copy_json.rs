@@ -19,6 +19,8 @@ use crate::{
 pub fn json(out: &mut impl Write, report: &Report, dry_run: bool) -> io::Result<()> {
     let (status, error, left) = match &report.ending {
         Ending::Done => ("done", None, None),
+        Ending::Unchanged if !report.parity.is_empty() => ("done", None, None),
+        Ending::MoreForParity(need) => ("more-volumes", Some(need.clone()), None),
         Ending::Unchanged => ("unchanged", None, None),
         Ending::MoreVolumes(left) => {
             ("more-volumes", None, Some(json!({"files": left.files, "bytes": left.bytes})))
@@ -40,6 +42,8 @@ pub fn json(out: &mut impl Write, report: &Report, dry_run: bool) -> io::Result<
             "new": it.new, "changed": it.changed, "moved": it.moved, "deleted": it.deleted,
             "bytes": it.bytes, "reused_files": it.reused.files, "reused_bytes": it.reused.bytes,
         })),
+        "parity": super::parity::made_json(&report.parity),
+        "unprotected": omissions(&report.unprotected),
         "in_order": report.comparison.in_order,
         "packed_freely": report.comparison.packed,
         "with_best": report.comparison.best,

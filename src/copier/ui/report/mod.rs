@@ -3,6 +3,8 @@
 pub mod catalog;
 pub mod copy;
 pub mod copy_json;
+pub mod health;
+pub mod parity;
 pub mod read;
 
 use std::io::{self, Write};

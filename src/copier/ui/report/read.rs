@@ -6,52 +6,88 @@ use serde_json::{Value, json};
 
 use super::{omissions, with_path};
 use crate::{
-    copier::{Amount, restore, verify, volume::named_volumes},
+    copier::{
+        Amount, Role, restore, verify,
+        volume::{FolderName, listed_names, named_volumes},
+    },
     sys::bytes_of,
-    text::{counted, date, printable, ranges, size},
+    text::{counted, date, printable, ranges, shell_word, size},
 };
 
 pub fn verify_text(out: &mut impl Write, report: &verify::Report) -> io::Result<()> {
     let amount: Amount = report.volumes.iter().map(|volume| volume.info.amount).sum();
-    let damaged: Vec<u32> = report
-        .volumes
-        .iter()
-        .filter(|it| !it.problems.is_empty())
-        .map(|it| it.info.number)
-        .collect();
+    let damaged = Vec::from_iter(report.volumes.iter().filter(|it| !it.problems.is_empty()));
+    let numbers =
+        |role: Role| damaged.iter().filter(move |it| it.info.role == role).map(|it| it.info.number);
     let (count, files) =
         (counted(report.volumes.len() as u64, "volume"), counted(amount.files, "file"));
     let verdict = if damaged.is_empty() {
         "all whole".into()
     } else {
-        format!("DAMAGE in {}", named_volumes(&damaged))
+        format!(
+            "DAMAGE in {}",
+            both_kinds(
+                &Vec::from_iter(numbers(Role::Data)),
+                &Vec::from_iter(numbers(Role::Parity))
+            )
+        )
     };
     writeln!(out, "Checked {count}, {files}, {}: {verdict}.", size::human(amount.bytes))?;
-    if !damaged.is_empty() {
+    if damaged.iter().any(|it| it.is_protected) {
         writeln!(
             out,
-            "If the source is still there, `copyplus update SET` stores damaged files again, and `copyplus copy --set SET --redo N` a whole volume."
+            "`copyplus repair`, given the set's other volumes too, mends this from parity."
         )?;
     }
-    if !report.unseen.is_empty() {
+    if let Some(first) = damaged.iter().find(|it| it.info.role == Role::Data) {
+        let set = first
+            .name_in_catalog
+            .as_ref()
+            .or(first.set.as_ref())
+            .map_or("SET".into(), |it| shell_word(it.as_bytes()));
+        writeln!(
+            out,
+            "If the source is still there, `copyplus update {set}` stores damaged files again, and `copyplus copy --set {set} --redo {}` the whole volume.\n\
+             Otherwise `copyplus restore --salvage` gives what is left of them.",
+            first.info.number
+        )?;
+    }
+    if !report.unseen.is_empty() || !report.unseen_parity.is_empty() {
         let word = if report.is_lacking { "Missing" } else { "Not here, so not checked" };
-        writeln!(out, "{word}: {}.", named_volumes(&report.unseen))?;
+        let remedy =
+            if report.has_parity { " If one is lost, `copyplus repair` rebuilds it." } else { "" };
+        writeln!(out, "{word}: {}.{remedy}", both_kinds(&report.unseen, &report.unseen_parity))?;
     }
     Ok(())
 }
 
+fn both_kinds(data: &[u32], parity: &[u32]) -> String {
+    let parity = listed_names(&Vec::from_iter(
+        parity.iter().map(|&number| FolderName::of(Role::Parity, number)),
+    ));
+    match (data, &*parity) {
+        ([], _) => parity,
+        (_, "") => named_volumes(data),
+        _ => format!("{} and {parity}", named_volumes(data)),
+    }
+}
+
 pub fn verify_json(report: &verify::Report) -> Value {
-    let volumes = report.volumes.iter().map(|it| {
+    let of = |role: Role| {
+        report.volumes.iter().filter(move |it| it.info.role == role).map(|it| {
         let (amount, problems) = (it.info.amount, omissions(&it.problems));
         let litter: Value = it.litter.iter().map(|path| with_path("path", path, Value::Null)).collect();
         let fields = json!({"set": it.set, "number": it.info.number, "files": amount.files, "bytes": amount.bytes, "problems": problems, "litter": litter});
         with_path("path", bytes_of(&it.path), fields)
-    });
+    })
+    };
     json!({
         "ok": report.verdict().is_ok(),
         "error": report.error.as_ref().map(ToString::to_string),
         "unseen": report.unseen,
-        "volumes": volumes.collect::<Value>(),
+        "unseen_parity": report.unseen_parity,
+        "volumes": of(Role::Data).collect::<Value>(),
+        "parity": of(Role::Parity).collect::<Value>(),
     })
 }
 
@@ -103,6 +139,18 @@ fn renamed((path, stand_in): &(Vec<u8>, Vec<u8>)) -> Value {
     with_path("path", path, with_path("restored_as", stand_in, Value::Null))
 }
 
+fn salvaged(it: &restore::Salvaged) -> Value {
+    let bad = it
+        .bad
+        .iter()
+        .map(|range| json!({"offset": range.start, "length": range.end - range.start}));
+    with_path(
+        "path",
+        &it.path,
+        with_path("restored_as", &it.restored_as, json!({"bad": bad.collect::<Value>()})),
+    )
+}
+
 pub fn restore_json(report: &restore::Report) -> Value {
     json!({
         "set": report.set,
@@ -114,6 +162,8 @@ pub fn restore_json(report: &restore::Report) -> Value {
         "left_over": report.left_over,
         "renamed": report.renamed.iter().map(renamed).collect::<Value>(),
         "as_of": report.state.map(|(number, _)| number),
+        "from_parity": report.from_parity,
+        "salvaged": report.salvaged.iter().map(salvaged).collect::<Value>(),
         "missing": report.missing,
         "goes_on_after": report.goes_on_after,
         "waiting": omissions(&report.waiting),

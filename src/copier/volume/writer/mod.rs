@@ -1,9 +1,12 @@
 //! The one way in which a volume comes to be: open, recover, store in rounds, take back what went
-//! wrong, seal. What goes on it is up to its [`Contents`].
+//! wrong, seal. What goes on it is up to its [`Contents`]. A [`MadeVolume`], whose data is
+//! worked out and not read, shares the journal and the seal. [`mend`] puts back what a volume has lost.
 
 mod item;
 mod journal;
 mod line_file;
+mod made;
+pub mod mend;
 mod open_volume;
 mod seal;
 mod store;
@@ -11,19 +14,21 @@ mod store_file;
 #[cfg(test)]
 mod tests;
 
-use std::{fs::File, path::PathBuf};
+use std::{fs::File, io, path::PathBuf};
 
-pub use item::{Item, ItemState, Prefixes, Reading};
-pub use open_volume::{OpenVolume, remove};
-pub use seal::Seal;
 use seal::SealError;
-pub use store::RoundEnd;
 
-use super::{Header, Record};
+use super::{FolderKind, FolderName, Header, Record};
 use crate::{
     copier::{Error, Stage, VolumeInfo, drive::Drive, error::Context},
-    sys::{Folder, unless_full},
+    sys::{Folder, Lock, unless_full},
 };
+
+pub use item::{Item, ItemState, Prefixes, Reading};
+pub use made::MadeVolume;
+pub use open_volume::{OpenVolume, remove};
+pub use seal::Seal;
+pub use store::RoundEnd;
 
 /// A source of records for one volume.
 pub trait Contents {
@@ -72,23 +77,24 @@ pub fn write_volume(
     reading: Reading,
     contents: &mut impl Contents,
 ) -> Result<Option<Written>, Error> {
-    let name = OpenVolume::name(header.volume).bytes();
-    let path = parent.path_to(&name);
-    let Some(folder) = unless_full(parent.ensure_child(&name)).or_fail("make", &path)? else {
+    let path = parent.path_to(&header.name().at(FolderKind::Partial).bytes());
+    let Some(_lock) = unless_full(claim(parent, header.name())).or_fail("make", &path)? else {
         return Ok(None);
     };
-    let _lock = parent
-        .lock_child(&folder, &name)
-        .ok_or("another copyplus is writing this volume")
-        .or_fail("make", &path)?;
-    drop(folder);
     let open =
         || unless_full(OpenVolume::open(parent, header.clone(), drive)).or_fail("make", &path);
     let written = fill_and_seal(open, reading, contents)?;
     if written.is_none() {
-        remove(parent, header.volume).or_fail("remove", &path)?;
+        remove(parent, header.name()).or_fail("remove", &path)?;
     }
     Ok(written)
+}
+
+/// Makes a volume's unsealed folder if need be, and locks it.
+fn claim(parent: &Folder, name: FolderName) -> io::Result<Lock> {
+    let name = name.at(FolderKind::Partial).bytes();
+    let lock = parent.lock_child(&parent.ensure_child(&name)?, &name);
+    lock.ok_or_else(|| io::Error::other("another copyplus is writing this volume"))
 }
 
 fn fill_and_seal(

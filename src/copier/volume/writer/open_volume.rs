@@ -37,7 +37,7 @@ pub struct OpenVolume {
 impl OpenVolume {
     /// Opens the volume's folder, which the caller has locked. [`Self::keep_only`] must follow.
     pub(super) fn open(parent: &Folder, header: Header, drive: &Drive) -> io::Result<Self> {
-        let folder = parent.child(&Self::name(header.volume).bytes())?;
+        let folder = parent.child(&header.name().at(FolderKind::Partial).bytes())?;
         let records = folder.ensure_child(RECORDS)?;
         let open = |name| match records.create(name, 0o666) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => records.edit(name),
@@ -64,10 +64,6 @@ impl OpenVolume {
             .and_then(|folder| volume.set_mode(&folder, 0o700))
             .or_else(tolerate)?;
         Ok(volume)
-    }
-
-    pub fn name(number: u32) -> FolderName {
-        FolderName { number, kind: FolderKind::Partial }
     }
 
     pub fn path(&self) -> &Path {
@@ -164,6 +160,10 @@ impl OpenVolume {
         journal.rewrite(lines, unfinished)
     }
 
+    pub(super) fn clear_journal(&self) -> io::Result<()> {
+        lock(&self.journal).cut_to(self.header.line_len())
+    }
+
     /// Takes the room that records of these lengths will need, before files can take it.
     pub(super) fn hold_room(&self, lengths: [u64; 3], rounded: bool) -> io::Result<()> {
         let round =
@@ -224,8 +224,8 @@ pub(super) fn add_checkpoints<'a>(
 }
 
 /// Removes an unsealed volume. Its manifest goes last, so that it stays recognisably ours.
-pub fn remove(parent: &Folder, number: u32) -> io::Result<()> {
-    let name = OpenVolume::name(number).bytes();
+pub fn remove(parent: &Folder, name: FolderName) -> io::Result<()> {
+    let name = name.at(FolderKind::Partial).bytes();
     if let Ok(folder) = parent.child(&name) {
         folder.prune(|path| path.split(|&byte| byte == b'/').next() == Some(RECORDS))?;
     }

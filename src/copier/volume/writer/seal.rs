@@ -35,6 +35,8 @@ pub struct Seal {
     pub verify: bool,
     /// Set aside a sealed volume of this number.
     pub replace: bool,
+    /// The manifest, if it must be these very bytes.
+    pub manifest: Option<Vec<u8>>,
 }
 
 pub(super) enum SealError {
@@ -78,7 +80,7 @@ impl OpenVolume {
         if seal.verify {
             self.read_back(&records, reading)?;
         }
-        step(self.write_records(&seal.header, &records, &trailer), "write the records of")?;
+        step(self.write_records(seal, &records, &trailer), "write the records of")?;
         self.check_still_mounted()?;
 
         // SMB and Windows rename no folder while anything in it is open.
@@ -88,7 +90,7 @@ impl OpenVolume {
             sys::close(journal.into_inner().unwrap_or_else(PoisonError::into_inner).file),
             "close the manifest of",
         )?;
-        let name = FolderName::sealed(header.volume);
+        let name = header.name();
         if seal.replace && parent.stat(&name.bytes()).is_ok() {
             step(rename(&parent, name, name.at(FolderKind::Replaced)), "make way for")?;
         }
@@ -178,7 +180,7 @@ impl OpenVolume {
             (seal.header.line_len(), crc32fast::Hasher::new(), Vec::new());
         for record in records {
             line.clear();
-            write_checksum(&mut line, record);
+            checksums::write_record(&mut line, record);
             crc.update(&line);
             moves::write_line(&mut line, record);
             let each = match &record.body {
@@ -210,17 +212,17 @@ impl OpenVolume {
         }
     }
 
-    fn write_records(
-        &self,
-        header: &Header,
-        records: &[&Record],
-        trailer: &Trailer,
-    ) -> io::Result<()> {
+    fn write_records(&self, seal: &Seal, records: &[&Record], trailer: &Trailer) -> io::Result<()> {
         let each = |out: &mut LineFile, write: fn(&mut Vec<u8>, &Record)| {
             records.iter().try_for_each(|record| out.add(|buffer| write(buffer, record)))
         };
         let manifest = |out: &mut LineFile| {
-            out.add(|buffer| header.write(buffer))?;
+            if let Some(bytes) = &seal.manifest {
+                return bytes
+                    .chunks(1 << 16)
+                    .try_for_each(|bytes| out.add(|buffer| buffer.extend(bytes)));
+            }
+            out.add(|buffer| seal.header.write(buffer))?;
             each(out, |buffer, record| record.write(buffer))?;
             out.add(|buffer| trailer.write(buffer))
         };
@@ -234,7 +236,7 @@ impl OpenVolume {
             sys::close(file)
         };
         let folder = self.folder.child(RECORDS)?;
-        write(folder.edit(CHECKSUMS)?, "", write_checksum)?;
+        write(folder.edit(CHECKSUMS)?, "", checksums::write_record)?;
         if has_moves(records) {
             write(folder.create(MOVES, 0o666)?, moves::HEADING, moves::write_line)?;
         }
@@ -264,12 +266,6 @@ fn folders<'a>(
 
 fn has_moves(records: &[&Record]) -> bool {
     records.iter().any(|record| record.holder().is_some())
-}
-
-fn write_checksum(out: &mut Vec<u8>, record: &Record) {
-    if let Some((content, stored)) = record.content().zip(record.stored_path()) {
-        checksums::write_line(out, &content.hash, stored);
-    }
 }
 
 /// On a share, an indexer or a virus scanner may have a new file open for a moment.

@@ -43,8 +43,19 @@ fn changed() -> StreamError {
 }
 
 /// The owner here is whoever runs the copy: so no set-id bits, and the owner can read.
-fn mode_of(meta: &Meta) -> u16 {
+pub(super) fn mode_of(meta: &Meta) -> u16 {
     meta.mode & 0o777 | 0o400
+}
+
+pub(super) fn make_symlink(
+    trail: &mut Trail,
+    path: &[u8],
+    target: &[u8],
+    meta: &Meta,
+) -> io::Result<()> {
+    let (folder, name) = trail.beside(path)?;
+    folder.symlink(name, target)?;
+    folder.set_link_mtime(name, meta.mtime).or_else(tolerate)
 }
 
 impl Copied {
@@ -98,10 +109,7 @@ impl<'a> Worker<'a> {
             (Body::File(_), Some(_)) => return self.store_file(item).map(Some),
             (Body::Folder, Some(path)) => self.trail.go(path).map(drop),
             (Body::Symlink(target), Some(path)) => {
-                self.trail.beside(path).and_then(|(folder, name)| {
-                    folder.symlink(name, target)?;
-                    folder.set_link_mtime(name, record.meta.mtime).or_else(tolerate)
-                })
+                make_symlink(&mut self.trail, path, target, &record.meta)
             }
             _ => Ok(()),
         };

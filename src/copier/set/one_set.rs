@@ -1,6 +1,6 @@
 //! Volumes of two sets are never mixed.
 
-use super::Settings;
+use super::Catalog;
 use crate::{
     copier::{Error, scan::Omission, volume::reader::Sealed},
     sys::bytes_of,
@@ -10,16 +10,12 @@ use crate::{
 /// Those of the set that was named, or else of the only one there is.
 pub fn one_set(
     mut volumes: Vec<Sealed>,
-    settings: &Settings,
+    name: Option<&str>,
+    catalog: Option<&Catalog>,
     problems: &mut Vec<Omission>,
 ) -> Result<Vec<Sealed>, Error> {
-    if let Some(name) = &settings.set {
-        let known = settings
-            .catalog
-            .iter()
-            .flat_map(|it| it.sets())
-            .flatten()
-            .find(|set| set.name == *name);
+    if let Some(name) = name {
+        let known = catalog.iter().flat_map(|it| it.sets()).flatten().find(|set| set.name == name);
         let by_name =
             volumes.iter().filter(|volume| volume.set_name() == Some(name)).map(|volume| volume.id);
         let ids: Vec<_> = known.map_or_else(|| by_name.collect(), |set| vec![Some(set.id)]);
@@ -35,7 +31,7 @@ pub fn one_set(
         let [a, b] = [&first, other]
             .map(|it| format!("{} (set \"{}\")", shown(&it.path), it.set_name().unwrap_or("?")));
         return Err(Error::Refused(format!(
-            "{a} and {b} belong to different sets; restore one set at a time, or choose with --set"
+            "{a} and {b} belong to different sets; take one set at a time, or choose with --set"
         )));
     }
     let is_stray = |volume: &mut Sealed| volume.id.is_none() && volume.path != first.path;

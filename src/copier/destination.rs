@@ -5,11 +5,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::Settings;
 use crate::{
     copier::{
-        Error,
-        drive::{Abilities, Drive, PROBE_FOLDER, Reserve, Shape, is_litter, probe},
+        Error, Role,
+        drive::{Drive, PROBE_FOLDER, Reserve, Shape, is_litter, probe},
         error::Context,
         scan::{Filter, Source},
         volume::{
@@ -37,6 +36,18 @@ pub enum Readiness {
     DriveFull,
 }
 
+/// What a destination is opened for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    Look,
+    /// Writing, with no other run in the folder.
+    Alone,
+    /// Writing beside machines that follow the same plan.
+    Shared,
+    /// Writing volumes whose size is known. Each is locked by itself.
+    Unlocked,
+}
+
 pub struct Destination {
     pub path: PathBuf,
     /// The folder, or its nearest ancestor until it is made. Every write goes through this
@@ -45,58 +56,43 @@ pub struct Destination {
     missing: Vec<Vec<u8>>,
     pub drive: Drive,
     pub found: Vec<VolumeFolder>,
-    /// Machines that follow one plan may write side by side.
-    shared: bool,
+    access: Access,
     lock: Option<Lock>,
     is_prepared: bool,
 }
 
 impl Destination {
-    /// Opens each of the settings' folders once.
-    pub fn open_all(settings: &Settings, shared: bool) -> Result<Vec<Self>, Error> {
-        let mut opened: Vec<Self> = Vec::new();
-        for typed in &settings.to {
-            let path = sys::resolve(typed).ok();
-            if opened.iter().all(|earlier| Some(&earlier.path) != path.as_ref()) {
-                opened.push(Self::open(typed, settings, shared)?);
-            }
-        }
-        Ok(opened)
-    }
-
     /// Opens and looks, and locks if volumes are to be written. Writes nothing.
-    pub fn open(typed: &Path, settings: &Settings, shared: bool) -> Result<Self, Error> {
+    pub fn open(typed: &Path, access: Access) -> Result<Self, Error> {
         let path = sys::resolve(typed).or_refuse("use the destination", typed)?;
         let (folder, missing) =
             Folder::open_nearest(&path).or_refuse("open the destination", typed)?;
-        let mut drive = Drive::measure(&folder).or_refuse("measure", typed)?;
-        if settings.portable {
-            drive.abilities = drive.abilities.and(Abilities::PORTABLE);
-        }
+        let drive = Drive::measure(&folder).or_refuse("measure", typed)?;
         let mut destination = Self {
             path,
             folder,
             missing,
             drive,
             found: Vec::new(),
-            shared,
+            access,
             lock: None,
             is_prepared: false,
         };
-        if settings.writes_volumes() && destination.drive.space.read_only {
+        if access != Access::Look && destination.drive.space.read_only {
             return Err(Error::Refused(format!("{} is on a read-only drive", shown(typed))));
         }
         if destination.missing.is_empty() {
-            if settings.writes_volumes() {
-                destination.lock()?;
-            }
+            destination.lock()?;
             destination.found = destination.look()?;
         }
         Ok(destination)
     }
 
     fn lock(&mut self) -> Result<(), Error> {
-        self.lock = self.folder.lock(self.shared);
+        if matches!(self.access, Access::Look | Access::Unlocked) {
+            return Ok(());
+        }
+        self.lock = self.folder.lock(self.access == Access::Shared);
         match self.lock {
             Some(_) => Ok(()),
             None => Err(Error::Refused(format!(
@@ -109,7 +105,7 @@ impl Destination {
     fn look(&self) -> Result<Vec<VolumeFolder>, Error> {
         let mut found = Vec::new();
         for name in self.folder.names().or_refuse("read", &self.path)? {
-            let Some(FolderName { number, kind }) =
+            let Some(FolderName { role, number, kind }) =
                 FolderName::parse(&name).filter(|it| it.kind != FolderKind::Replaced)
             else {
                 continue;
@@ -127,7 +123,7 @@ impl Destination {
             found.push(VolumeFolder {
                 kind,
                 is_bare,
-                volume: Sealed { path: self.folder.path_to(&name), id, number, ends },
+                volume: Sealed { path: self.folder.path_to(&name), id, role, number, ends },
             });
         }
         Ok(found)
@@ -139,8 +135,8 @@ impl Destination {
     }
 
     /// Reads with as many threads as suit this drive too, unless the user has said how many.
-    pub fn suit<'a>(&self, reading: Reading<'a>, settings: &Settings) -> Reading<'a> {
-        Reading { jobs: settings.jobs.unwrap_or(self.drive.suit(reading.jobs)), ..reading }
+    pub fn suit<'a>(&self, reading: Reading<'a>, asked: Option<usize>) -> Reading<'a> {
+        Reading { jobs: asked.unwrap_or(self.drive.suit(reading.jobs)), ..reading }
     }
 
     /// Refuses a place that would copy onto itself.
@@ -166,15 +162,15 @@ impl Destination {
         Ok(())
     }
 
-    /// Also refuses to fill what is probably an empty mount point.
+    /// If the drive `is_filled`, this also refuses what is probably an empty mount point.
     pub fn check_against(
         &self,
         sources: &[Source],
         filter: &Filter,
-        settings: &Settings,
+        is_filled: bool,
     ) -> Result<(), Error> {
         self.check_apart_from(sources, filter)?;
-        let what = match settings.sizes.is_empty() {
+        let what = match is_filled {
             true if self.drive.is_root() => "the root file system",
             true if sources.iter().any(|source| self.drive.holds(&source.path)) => {
                 "the same file system as the source"
@@ -223,17 +219,22 @@ impl Destination {
         )))
     }
 
-    pub fn sealed(&self) -> impl Iterator<Item = &Sealed> {
+    /// Parity too.
+    pub fn all_sealed(&self) -> impl Iterator<Item = &Sealed> {
         self.found
             .iter()
             .filter(|found| found.kind == FolderKind::Sealed)
             .map(|found| &found.volume)
     }
 
-    pub fn has_partial(&self, number: u32) -> bool {
+    pub fn sealed(&self) -> impl Iterator<Item = &Sealed> {
+        self.all_sealed().filter(|volume| volume.role == Role::Data)
+    }
+
+    pub fn has_partial(&self, name: FolderName) -> bool {
         self.found
             .iter()
-            .any(|found| found.kind == FolderKind::Partial && found.volume.number == number)
+            .any(|found| found.kind == FolderKind::Partial && found.volume.name() == name)
     }
 
     pub fn folder(&self) -> &Folder {
@@ -273,13 +274,12 @@ impl Destination {
     }
 
     fn clear_leftovers(&self, number: u32) -> io::Result<()> {
-        let stale = self
-            .found
-            .iter()
-            .filter(|found| found.kind == FolderKind::Partial && found.volume.number != number);
+        let stale = self.found.iter().filter(|found| {
+            found.kind == FolderKind::Partial && found.volume.name() != FolderName::sealed(number)
+        });
         stale
             .into_iter()
-            .try_for_each(|found| writer::remove(&self.folder, found.volume.number))?;
+            .try_for_each(|found| writer::remove(&self.folder, found.volume.name()))?;
         let names = self.folder.names()?;
         names
             .iter()

@@ -1,0 +1,85 @@
+//! `--parity`: the parity of a run's volumes, foreseen and then written.
+
+use super::{Ending, Report, Settings, destinations::Destinations};
+use crate::{
+    copier::{
+        Error,
+        parity::{Duty, Placer, Protector},
+        set::{Filer, SetFolder, protection::Protection},
+        volume::{SetId, reader::Sealed},
+    },
+    text::counted,
+};
+
+/// `None` if the run is to make no parity.
+pub fn protector<'a>(
+    settings: &'a Settings,
+    filer: &'a Filer<'a>,
+    id: SetId,
+    at_hand: &[Sealed],
+) -> Result<Option<Protector<'a>>, Error> {
+    if settings.parity.count == 0 {
+        return Ok(None);
+    }
+    let mut placer = Placer::new(settings.swap, filer.watch);
+    placer.offer(&settings.to, Vec::new());
+    let longest = settings.sizes.iter().map(|size| size.capacity).max().unwrap_or(u64::MAX);
+    let mut protector = Protector::new(
+        filer,
+        id,
+        &settings.parity,
+        Duty::OwnVolumes { longest },
+        placer,
+        settings.verify,
+    );
+    // The hook may have taken some away.
+    protector
+        .take_in(&Vec::from_iter(at_hand.iter().filter(|it| it.path.exists()).cloned()))
+        .map_err(Error::after_writing)?;
+    Ok(Some(protector))
+}
+
+/// Writes the parity that is due, if the run has stored all its files.
+pub fn finish(protector: Option<Protector>, report: &mut Report) {
+    let Some(mut protector) = protector else { return };
+    if matches!(report.ending, Ending::Done | Ending::Unchanged) {
+        match protector.finish() {
+            Ok(()) => {}
+            Err(Error::MoreVolumes(need)) => report.ending = Ending::MoreForParity(need),
+            Err(error) => report.ending = Ending::Cut(error.after_writing()),
+        }
+    }
+    (report.parity, report.unprotected) = (protector.made, protector.problems);
+}
+
+/// What a plan of `volumes` leaves too few drives for, if it does.
+pub fn shortage(
+    settings: &Settings,
+    destinations: &Destinations,
+    volumes: usize,
+) -> Option<String> {
+    let is_all_known = settings.sizes.is_empty() && !settings.swap;
+    let lacking = (volumes + settings.parity.count)
+        .saturating_sub(destinations.drives())
+        .min(settings.parity.count);
+    (is_all_known && lacking > 0).then(|| {
+        format!(
+            "the parity needs {} of its own; give --to for each, or add --swap",
+            counted(lacking as u64, "more drive")
+        )
+    })
+}
+
+/// Adds to a dry run's report the parity that its volumes would get.
+pub fn foresee(
+    settings: &Settings,
+    folder: Option<&SetFolder>,
+    shortage: Option<String>,
+    report: &mut Report,
+) {
+    let volumes = Vec::from_iter(report.volumes.iter().map(|it| (it.info, it.rules)));
+    report.parity = settings.parity.forecast(&volumes, Protection::read(folder, &[]).top_number());
+    if let Some(need) = shortage.filter(|_| report.ending == Ending::Done) {
+        report.ending = Ending::MoreForParity(need);
+    }
+}

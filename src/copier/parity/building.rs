@@ -1,0 +1,241 @@
+//! Writing volumes of a group from what the others give: new parity, or one that is lost.
+
+use std::io;
+
+use rangemap::RangeSet;
+use rustc_hash::FxHashMap;
+
+use super::{
+    Extent, layout,
+    recovery::Recovery,
+    wants::{Outlet, Tally, Want},
+};
+use crate::{
+    copier::{
+        Amount, Error, Event, VolumeInfo,
+        drive::Drive,
+        error::Context,
+        volume::{
+            FORMAT, FolderKind, FolderName, Hash, Header, Manifest, Meta, Record,
+            group::{BLOCKS, block_length},
+            writer::{self, MadeVolume, Written},
+        },
+    },
+    sys::{self, Folder},
+};
+
+/// What becomes of a volume some of whose files cannot be had.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Demand {
+    /// It is not sealed.
+    Everything,
+    /// It is sealed without them, and so as a damaged volume.
+    WhatIsRight,
+    /// It has the likeliest bytes for them. This is for copies in the working room.
+    Anything,
+}
+
+pub struct Order<'a> {
+    pub column: usize,
+    pub extents: Vec<Extent>,
+    pub demand: Demand,
+    pub parent: &'a Folder,
+    pub drive: &'a Drive,
+}
+
+pub enum Outcome {
+    Sealed {
+        header: Box<Header>,
+        written: Written,
+        lacking: Vec<Extent>,
+        unsure: RangeSet<u64>,
+    },
+    NoRoom,
+    /// Nothing is left on the drive.
+    Failed,
+}
+
+struct Building {
+    volume: io::Result<MadeVolume>,
+    header: Header,
+    /// For a data volume.
+    manifest: Option<Vec<u8>>,
+    /// By stored path.
+    metas: FxHashMap<Vec<u8>, Meta>,
+    keeps_wrong: bool,
+}
+
+impl Building {
+    fn open(recovery: &Recovery, order: &Order) -> Self {
+        let (known, mut metas) = (&recovery.known, FxHashMap::default());
+        let (header, manifest) = match known.group.members.get(order.column) {
+            None => (known.header(order.column - known.group.members.len()), None),
+            Some(member) => {
+                let text = recovery.manifest(order.column).unwrap_or_default().0;
+                let note = |record: Record| {
+                    metas.extend(record.stored_path().map(|it| (it.to_vec(), record.meta.clone())))
+                };
+                let header = Manifest::read(&text[..], note).ok().and_then(|it| it.header);
+                let stand_in = || Header {
+                    format: FORMAT,
+                    id: known.set_id(),
+                    volume: member.id.number,
+                    ..Header::default()
+                };
+                (header.unwrap_or_else(stand_in), Some(text))
+            }
+        };
+        let volume = MadeVolume::open(order.parent, order.drive, &header);
+        Self { volume, header, manifest, metas, keeps_wrong: order.demand == Demand::Anything }
+    }
+
+    /// The first error ends the writing.
+    fn attempt<T>(&mut self, step: impl FnOnce(&mut MadeVolume) -> io::Result<T>) -> Option<T> {
+        step(self.volume.as_mut().ok()?).map_err(|error| self.volume = Err(error)).ok()
+    }
+
+    fn conclude(
+        mut self,
+        recovery: &Recovery,
+        order: &Order,
+        tally: Tally,
+        verify: bool,
+    ) -> Result<Outcome, Error> {
+        let is_enough = tally.lacking.is_empty() || order.demand != Demand::Everything;
+        let manifest = self.manifest.take().filter(|_| is_enough).or_else(|| {
+            let (blocks, manifest) =
+                parity_records(recovery, order.column, &tally).filter(|_| is_enough)?;
+            let (hash, meta) = (blake3::hash(&blocks).into(), layout::meta(&self.header));
+            self.attempt(|volume| {
+                volume.discard(BLOCKS)?;
+                volume.write(BLOCKS, 0, &blocks)?;
+                volume.finish(BLOCKS, blocks.len() as u64, hash, &meta)
+            });
+            Some(manifest)
+        });
+        let (name, Tally { lacking, unsure, .. }) = (self.header.name(), tally);
+        let path = order.parent.path_to(&name.at(FolderKind::Partial).bytes());
+        let outcome = match (sys::unless_full(self.volume).or_fail("write", &path)?, manifest) {
+            (None, _) => Outcome::NoRoom,
+            (Some(_), None) => Outcome::Failed,
+            (Some(volume), Some(manifest)) => {
+                match volume.seal(manifest, verify, recovery.watch)? {
+                    Some(written) => {
+                        return Ok(Outcome::Sealed {
+                            header: self.header.into(),
+                            written,
+                            lacking,
+                            unsure,
+                        });
+                    }
+                    None => Outcome::NoRoom,
+                }
+            }
+        };
+        writer::remove(order.parent, name).or_fail("remove", &path).map(|()| outcome)
+    }
+}
+
+impl Outlet for Building {
+    fn put(&mut self, extent: &Extent, offset: u64, bytes: &[u8]) {
+        self.attempt(|volume| volume.write(&extent.stored, offset, bytes));
+    }
+
+    fn end(&mut self, extent: &Extent, hash: Hash, is_right: bool) -> bool {
+        let meta = self
+            .metas
+            .get(&extent.stored[..])
+            .cloned()
+            .unwrap_or_else(|| layout::meta(&self.header));
+        let is_kept = is_right || self.keeps_wrong;
+        let ended = self.attempt(|volume| match is_kept {
+            true => volume.finish(&extent.stored, extent.length, hash, &meta),
+            false => volume.discard(&extent.stored).map(|()| true),
+        });
+        ended.unwrap_or(true)
+    }
+}
+
+/// A parity volume's `blocks.crc` and manifest, once each of its sums is rebuilt or seen to be sound.
+pub(super) fn parity_records(
+    recovery: &Recovery,
+    column: usize,
+    tally: &Tally,
+) -> Option<(Vec<u8>, Vec<u8>)> {
+    let (data, block) = (recovery.code().data, block_length(recovery.known.group.length()));
+    let header =
+        recovery.known.header(column.checked_sub(data).filter(|_| tally.lacking.is_empty())?);
+    let rebuilt = FxHashMap::from_iter(tally.rebuilt.iter().map(|it| (it.extent.start, it)));
+    let (mut sums, mut own) = (recovery.extents(column).to_vec(), Vec::new());
+    for extent in &mut sums {
+        let seen = || {
+            recovery
+                .audit_of(column)?
+                .blocks
+                .get((extent.start / block) as usize..extent.range().end.div_ceil(block) as usize)
+        };
+        own.extend(rebuilt.get(&extent.start).map(|it| &it.blocks[..]).or_else(seen)?);
+        extent.hash = Some(rebuilt.get(&extent.start).map(|it| it.hash).or(extent.hash)?);
+    }
+    let members: Vec<&[u32]> =
+        (0..data).map(|member| recovery.true_blocks(member)).collect::<Option<_>>()?;
+    let blocks = layout::render_blocks(&header, members.into_iter().chain([&own[..]]));
+    let manifest = layout::render_manifest(&header, &sums, &blocks);
+    Some((blocks, manifest))
+}
+
+/// Writes the volumes in one sweep of the group. With `audits`, that reads and checks all of it.
+pub fn write_volumes(
+    recovery: &mut Recovery,
+    orders: &[Order],
+    audits: bool,
+    verify: bool,
+) -> Result<Vec<Outcome>, Error> {
+    let mut buildings: Vec<Building> =
+        orders.iter().map(|order| Building::open(recovery, order)).collect();
+    let info = |order: &Order, name: FolderName| {
+        let amount =
+            order.extents.iter().map(|it| Amount { files: 1, bytes: it.length }).sum::<Amount>();
+        VolumeInfo {
+            role: name.role,
+            number: name.number,
+            capacity: amount.bytes,
+            used: amount.bytes,
+            amount,
+        }
+    };
+    let watch = recovery.watch;
+    let mut open = buildings
+        .iter()
+        .zip(orders)
+        .filter_map(|(it, order)| Some((it.volume.as_ref().ok()?, info(order, it.header.name()))));
+    let is_any_open =
+        open.next().inspect(|(volume, info)| watch.opened(*info, volume.path(), 0)).is_some();
+
+    let mut wants: Vec<Want> = buildings
+        .iter_mut()
+        .zip(orders)
+        .map(|(it, order)| Want::new(order.column, order.extents.clone(), it))
+        .collect();
+    let swept = if is_any_open { recovery.rebuild(&mut wants, audits) } else { Ok(()) };
+    let tallies: Vec<Tally> = wants.into_iter().map(|want| want.tally).collect();
+    if let Err(error) = swept {
+        buildings.iter_mut().for_each(|it| _ = it.attempt(MadeVolume::note_finished));
+        return Err(error);
+    }
+    let conclude = |((building, order), tally): ((Building, &Order), Tally)| {
+        let (name, outcome) =
+            (building.header.name(), building.conclude(recovery, order, tally, verify)?);
+        let (folder, word) = match &outcome {
+            Outcome::Sealed { written, .. } => (written.path.clone(), "sealed"),
+            _ => (order.parent.path_to(&name.bytes()), "not written"),
+        };
+        watch.observer.event(Event::Finished {
+            volume: info(order, name),
+            folder: &folder,
+            outcome: word,
+        });
+        Ok(outcome)
+    };
+    buildings.into_iter().zip(orders).zip(tallies).map(conclude).collect()
+}

@@ -1,0 +1,133 @@
+//! Files that should have the data of a volume that is not at hand: those of the source, or those
+//! that a restore has brought back. Whatever is read from them is checked against its hash.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Extent;
+use crate::{
+    copier::{
+        Error, Watch,
+        scan::{Source, SourceReader},
+        set::{
+            SetFolder,
+            history::{AsOf, History, Lineage, Version},
+            known::{self, Detail},
+        },
+        volume::{Content, Hash, stream::Streamer},
+    },
+    sys::{FileKind, Time},
+};
+
+/// How many files are tried for one checksum.
+const MOST_SPOTS: usize = 4;
+
+/// Where some data should be.
+#[derive(Clone, PartialEq)]
+pub struct Spot {
+    pub path: Vec<u8>,
+    pub offset: u64,
+    /// The file's length and time. If they are others, or unknown, it is read before it is counted on.
+    pub looks: Option<(u64, Time)>,
+}
+
+pub struct Lookalikes {
+    sources: Arc<[Source]>,
+    follow_links: bool,
+    spots: FxHashMap<Hash, SmallVec<[Spot; 1]>>,
+}
+
+/// For each extent of a stream, where it is.
+pub struct Spots {
+    sources: Arc<[Source]>,
+    follow_links: bool,
+    spots: Vec<Option<Spot>>,
+}
+
+impl Lookalikes {
+    /// Each stored file may be where a state has it, or where it was when it was stored.
+    pub fn new(
+        history: &History,
+        lineage: &Lineage,
+        sources: Vec<Source>,
+        follow_links: bool,
+    ) -> Self {
+        let mut lookalikes =
+            Self { sources: sources.into(), follow_links, spots: FxHashMap::default() };
+        let mut add = |path: &[u8], version: Version, content: &Content| {
+            let looks = Some((version.size(), version.record().meta.mtime));
+            lookalikes
+                .add(content.hash, Spot { path: path.to_vec(), offset: content.offset(), looks });
+        };
+        for (path, version) in history.state(lineage).recorded() {
+            version
+                .data()
+                .into_iter()
+                .flat_map(Version::contents)
+                .for_each(|content| add(path, version, content));
+        }
+        for version in
+            (0..history.volumes().len()).flat_map(|position| history.versions_on(position))
+        {
+            let content = version.record().content().filter(|content| content.length() > 0);
+            content.into_iter().for_each(|content| add(&version.record().path, version, content));
+        }
+        lookalikes
+    }
+
+    /// Those in the sources of a set that the catalog knows.
+    pub fn in_sources(folder: &SetFolder) -> Result<Self, Error> {
+        let history = known::gather(Some(folder), &[], Detail::Records)?.history;
+        let lineage = history.lineage(AsOf::Newest);
+        let follow_links = history.headers(&lineage).any(|header| header.follow_links);
+        Ok(Self::new(&history, &lineage, history.sources(&lineage), follow_links))
+    }
+
+    pub fn add(&mut self, hash: Hash, spot: Spot) {
+        let spots = self.spots.entry(hash).or_default();
+        if !spots.contains(&spot) && (spots.len() < MOST_SPOTS || spot.looks.is_none()) {
+            spots.push(spot);
+        }
+    }
+
+    pub(super) fn find(&self, extents: &[Extent], watch: Watch) -> Spots {
+        let (mut reader, mut streamer) =
+            (SourceReader::new(&self.sources, self.follow_links), Streamer::new());
+        let find = |extent: &Extent| {
+            let has_it = |spot: &&Spot| match reader.stat(&spot.path) {
+                Ok(stat)
+                    if stat.kind != FileKind::File
+                        || spot.looks.is_some_and(|it| it.0 != stat.len) =>
+                {
+                    false
+                }
+                Ok(stat) if spot.looks == Some((stat.len, stat.mtime)) => true,
+                _ => reader.open(&spot.path).is_ok_and(|file| {
+                    streamer.hash_of(&file, spot.offset, extent.length, watch) == extent.hash
+                }),
+            };
+            self.spots.get(&extent.hash?)?.iter().find(has_it).cloned()
+        };
+        Spots {
+            sources: Arc::clone(&self.sources),
+            follow_links: self.follow_links,
+            spots: extents.iter().map(find).collect(),
+        }
+    }
+}
+
+impl Spots {
+    pub fn has(&self, extent: usize) -> bool {
+        self.get(extent).is_some()
+    }
+
+    pub fn get(&self, extent: usize) -> Option<&Spot> {
+        self.spots.get(extent)?.as_ref()
+    }
+
+    pub fn reader(&self) -> SourceReader<'_> {
+        SourceReader::new(&self.sources, self.follow_links)
+    }
+}

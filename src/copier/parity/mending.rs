@@ -1,0 +1,147 @@
+//! Mending volumes that are at hand.
+//!
+//! Each file is worked out twice. The first time only its hash is checked, and the second time just
+//! the bytes of that first result are written. So no wrong byte can take the place of a right one.
+
+use std::{collections::BTreeSet, fs::File, io, path::Path};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{
+    Extent,
+    building::parity_records,
+    recovery::Recovery,
+    wants::{Outlet, Want},
+};
+use crate::{
+    copier::{
+        Error,
+        error::Context,
+        volume::{
+            Hash, MANIFEST_PATH, Manifest, Meta, Record, check::check_records, group::BLOCKS,
+            writer::mend::Mender,
+        },
+    },
+    sys::Folder,
+};
+
+/// What became of one volume.
+#[derive(Default)]
+pub struct Mended {
+    /// The stored paths that were changed.
+    pub changed: Vec<Vec<u8>>,
+    /// Those that are still wrong.
+    pub lacking: BTreeSet<Vec<u8>>,
+}
+
+/// By its place in the stream, the CRC-32 of each piece.
+#[derive(Default)]
+struct Rehearsal(FxHashMap<u64, u32>);
+
+impl Outlet for Rehearsal {
+    fn put(&mut self, extent: &Extent, offset: u64, bytes: &[u8]) {
+        self.0.insert(extent.start + offset, crc32fast::hash(bytes));
+    }
+}
+
+struct Patcher {
+    mender: Mender,
+    rehearsal: Rehearsal,
+    /// By stored path.
+    metas: FxHashMap<Vec<u8>, Meta>,
+    current: Option<File>,
+    outcome: io::Result<()>,
+}
+
+impl Outlet for Patcher {
+    fn put(&mut self, extent: &Extent, offset: u64, bytes: &[u8]) {
+        if offset == 0 && self.outcome.is_ok() {
+            self.outcome = self.mender.open(&extent.stored).map(|file| self.current = Some(file));
+        }
+        let is_as_rehearsed =
+            self.rehearsal.0.get(&(extent.start + offset)) == Some(&crc32fast::hash(bytes));
+        if let Some(file) =
+            self.current.as_ref().filter(|_| is_as_rehearsed && self.outcome.is_ok())
+        {
+            self.outcome = self.mender.patch(file, offset, bytes);
+        }
+    }
+
+    fn end(&mut self, extent: &Extent, _: Hash, _: bool) -> bool {
+        if let Some(file) = self.current.take().filter(|_| self.outcome.is_ok()) {
+            self.outcome = self.mender.close(
+                &extent.stored,
+                file,
+                extent.length,
+                self.metas.get(&extent.stored[..]),
+            );
+        }
+        true
+    }
+}
+
+pub fn records_of(manifest: &[u8]) -> Vec<Record> {
+    let mut records = Vec::new();
+    let _ = Manifest::read(manifest, |record| records.push(record));
+    records
+}
+
+/// Whether a column has been audited, and nothing is wrong with it that needs the rest of its group.
+pub fn needs_no_help(recovery: &Recovery, column: usize) -> bool {
+    let has_blocks = column < recovery.code().data || recovery.sound_blocks.contains(&column);
+    recovery.audit_of(column).is_some()
+        && recovery.has_true_manifest(column)
+        && has_blocks
+        && recovery.faults(column).is_empty()
+}
+
+/// Mends a volume that has been audited, and is at hand at `path`.
+pub fn mend(recovery: &mut Recovery, column: usize, path: &Path) -> Result<Mended, Error> {
+    let mut rehearsal = Rehearsal::default();
+    let mut want = [Want::new(column, recovery.faults(column), &mut rehearsal)];
+    recovery.rebuild(&mut want, false)?;
+    let [Want { tally, .. }] = want;
+
+    let is_parity = column >= recovery.code().data;
+    let made = (is_parity && !needs_no_help(recovery, column))
+        .then(|| parity_records(recovery, column, &tally))
+        .flatten();
+    let (blocks, manifest) = made.unzip();
+    let (manifest, is_true) =
+        manifest.map(|it| (it, true)).or_else(|| recovery.manifest(column)).unwrap_or_default();
+    let (records, volume) = (records_of(&manifest), Folder::open(path).or_fail("open", path)?);
+    let metas = records
+        .iter()
+        .filter_map(|it| Some((it.stored_path()?.to_vec(), it.meta.clone())))
+        .collect();
+    let mender = volume.reopen().and_then(Mender::new).or_fail("open", path)?;
+
+    let mut patcher = Patcher { mender, rehearsal, metas, current: None, outcome: Ok(()) };
+    let mut extents: Vec<Extent> = tally.rebuilt.iter().map(|it| it.extent.clone()).collect();
+    extents.sort_by_key(|it| it.start);
+    recovery.rebuild(&mut [Want::new(column, extents, &mut patcher)], false)?;
+
+    let Patcher { mut mender, metas, outcome, .. } = patcher;
+    let mut lacking = BTreeSet::from_iter(tally.lacking.iter().map(|it| it.stored.to_vec()));
+    if is_parity && blocks.is_none() && !recovery.sound_blocks.contains(&column) {
+        lacking.insert(BLOCKS.to_vec());
+    }
+    let finish = || {
+        outcome?;
+        blocks.iter().try_for_each(|blocks| mender.put_back(BLOCKS, blocks, metas.get(BLOCKS)))?;
+        if is_true {
+            mender.put_back_records(&manifest, &records, |path| !lacking.contains(path))?;
+        }
+        mender.finish()
+    };
+    let changed = finish().or_fail("mend", path)?;
+
+    // The drive may not have kept it.
+    let touched = FxHashSet::from_iter(changed.iter().map(Vec::as_slice));
+    let touched = records.iter().filter(|it| it.stored_paths().any(|path| touched.contains(path)));
+    lacking.extend(
+        check_records(&volume, touched.collect(), 1, recovery.watch)?.into_iter().map(|it| it.path),
+    );
+    lacking.extend((!is_true).then(|| MANIFEST_PATH.to_vec()));
+    Ok(Mended { changed, lacking })
+}

@@ -1,0 +1,35 @@
+//! Parity: Reed-Solomon sums over groups of volumes, from which any of them can be rebuilt.
+//!
+//! A group's streams and its sums add up to zero, byte by byte, under each row of weights. So a
+//! [`Recovery`] adds up whatever it can read, and solves for the rest. Making parity is rebuilding
+//! volumes that were never there. `docs/format.md` has the arithmetic.
+
+mod asking;
+mod audit;
+mod building;
+mod draft;
+mod equations;
+mod field;
+mod layout;
+mod lockstep;
+mod lookalikes;
+mod mending;
+mod placer;
+mod policy;
+pub mod protect;
+mod protector;
+mod reader;
+mod recovery;
+pub mod repair;
+mod stream;
+mod sums;
+mod wants;
+
+pub use building::{Demand, Order, Outcome, write_volumes};
+pub use lookalikes::{Lookalikes, Spot};
+pub use placer::Placer;
+pub use policy::{Made, Policy, USUAL_GROUP_SIZE};
+pub use protector::{Duty, Protector};
+pub use recovery::Recovery;
+pub use stream::Extent;
+pub use sums::WorkRoom;

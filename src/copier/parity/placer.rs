@@ -1,0 +1,216 @@
+//! Finding a drive for a volume of a group: one with room, and with no other volume of that group.
+
+use std::path::{Path, PathBuf};
+
+use crate::{
+    copier::{
+        Error, Watch,
+        destination::{Access, Destination, Readiness},
+        drive::Reserve,
+        scan::Source,
+        set::{SetFolder, protection::KnownGroup, whereabouts},
+        swap::{DriveSlot, is_plugged_in, next_drive},
+        volume::{FolderKind, FolderName, MANIFEST_PATH, Record, adapt, reader::Sealed},
+    },
+    sys::{self, Folder},
+    text::{shown, size},
+};
+
+/// A volume that needs a place.
+pub struct Wish<'a> {
+    pub known: &'a KnownGroup,
+    pub column: usize,
+    /// The lengths of its files.
+    pub length: u64,
+    /// For a data volume, whose names and links the drive must take as they are.
+    pub records: Vec<Record>,
+    /// Whether each volume of the group is bound for a drive of its own, so that they may wait together.
+    pub is_loose: bool,
+}
+
+impl Wish<'_> {
+    fn name(&self) -> FolderName {
+        self.known.names()[self.column]
+    }
+}
+
+pub struct Placer<'a> {
+    /// The folders to try.
+    folders: Vec<PathBuf>,
+    /// Where drives have been, the latest last.
+    slots: Vec<DriveSlot>,
+    pub swap: bool,
+    /// Those that ran out of room, until another drive is put in.
+    full: Vec<PathBuf>,
+    pub sources: Vec<Source>,
+    watch: Watch<'a>,
+}
+
+/// A destination that has been found, and how much is to go there.
+pub type Taken = (Destination, u64);
+
+impl<'a> Placer<'a> {
+    pub fn new(swap: bool, watch: Watch<'a>) -> Self {
+        Self {
+            folders: Vec::new(),
+            slots: Vec::new(),
+            swap,
+            full: Vec::new(),
+            sources: Vec::new(),
+            watch,
+        }
+    }
+
+    /// Makes these the folders to try. `used` are the places of the drives so far.
+    pub fn offer(&mut self, folders: &[PathBuf], used: Vec<DriveSlot>) {
+        self.folders = folders.iter().filter_map(|typed| sys::resolve(typed).ok()).collect();
+        self.slots = self.folders.iter().map(|path| DriveSlot::of(path)).chain(used).collect();
+    }
+
+    pub(super) fn folders(&self) -> &[PathBuf] {
+        &self.folders
+    }
+
+    pub(super) fn slot(&self) -> Option<DriveSlot> {
+        self.slots.last().cloned()
+    }
+
+    pub(super) fn is_bare(&self, path: &Path) -> bool {
+        self.slots.iter().any(|slot| slot.is_bare(path))
+    }
+
+    /// Notes that another drive has been put in. With `is_for_writing`, it is tried first from now on.
+    pub(super) fn note_drive(&mut self, path: &Path, is_for_writing: bool) {
+        self.slots.push(DriveSlot::of(path));
+        self.full.clear();
+        if is_for_writing {
+            self.folders.retain(|it| it != path);
+            self.folders.insert(0, path.to_owned());
+        }
+    }
+
+    pub(super) fn note_full(&mut self, destination: &Destination) {
+        self.full.push(destination.path.clone());
+    }
+
+    /// The best of the folders, beside those `taken` for other volumes of the group. The error says
+    /// why each would not do.
+    pub(super) fn find(
+        &self,
+        wish: &Wish,
+        taken: &[Taken],
+        catalog: Option<&SetFolder>,
+        may_share: bool,
+    ) -> Result<Destination, String> {
+        let tried = self.folders.iter().map(|path| match self.full.contains(path) {
+            true => Err(Error::Refused(format!("{} has run out of room", shown(path)))),
+            false => self.check(path, wish, taken, catalog, may_share),
+        });
+        let (mut good, mut reasons) = (Vec::new(), Vec::new());
+        tried.for_each(|it| {
+            it.map_or_else(|error| reasons.push(error.to_string()), |it| good.push(it))
+        });
+        let siblings = |it: &Destination| {
+            it.all_sealed().filter(|volume| wish.known.has(volume)).count()
+                + taken.iter().filter(|other| other.0.path == it.path).count()
+        };
+        good.sort_by_key(|it| (!it.has_partial(wish.name()), siblings(it)));
+        let mut ready = good.into_iter().filter_map(|it| {
+            prepare(it, wish).map_err(|error| reasons.push(error.to_string())).ok()
+        });
+        ready.next().ok_or_else(|| reasons.join("; "))
+    }
+
+    /// Asks for a drive that [`Self::find`] will then take. False if there is none.
+    pub(super) fn ask(&mut self, wish: &Wish, catalog: Option<&SetFolder>) -> Result<bool, Error> {
+        let Some(slot) = self.slot().filter(|_| self.swap) else { return Ok(false) };
+        let message = format!(
+            "This drive is safe to remove. Insert a drive for {}, with {} free.",
+            wish.name(),
+            size::human(wish.length)
+        );
+        let accept = |path: &Path| {
+            prepare(self.check(path, wish, &[], catalog, false)?, wish).map(|it| it.path)
+        };
+        let path = next_drive(self.watch, message, None, &slot, accept)?;
+        Ok(path.map(|path| self.note_drive(&path, true)).is_some())
+    }
+
+    /// The first volume of the group that lies on a destination's drive, if that matters.
+    pub(super) fn neighbour(
+        &self,
+        destination: &Destination,
+        wish: &Wish,
+        catalog: Option<&SetFolder>,
+    ) -> Option<FolderName> {
+        let near = match wish.is_loose {
+            // With --size, folders of one disk may stand in for drives.
+            true => destination.all_sealed().filter(|_| self.swap).cloned().collect(),
+            false => whereabouts::on_drive_of(&destination.path, wish.known.set_id(), catalog),
+        };
+        near.iter().find(|it| wish.known.has(it) && it.name() != wish.name()).map(Sealed::name)
+    }
+
+    fn check(
+        &self,
+        path: &Path,
+        wish: &Wish,
+        taken: &[Taken],
+        catalog: Option<&SetFolder>,
+        may_share: bool,
+    ) -> Result<Destination, Error> {
+        let (destination, name) = (Destination::open(path, Access::Unlocked)?, wish.name());
+        let refuse =
+            |why: String| Err(Error::Refused(format!("{} {why}", shown(&destination.path))));
+        let is_unmounted =
+            !wish.is_loose && is_plugged_in(&destination.path) && destination.drive.is_root();
+        if is_unmounted || self.is_bare(&destination.path) {
+            return refuse("has no drive on it: is the drive mounted?".into());
+        }
+        destination.check_apart_from(&self.sources, &Default::default())?;
+        destination.check_writable()?;
+        destination.check_holds_only(Some(wish.known.set_id()), true)?;
+        if destination.path.ancestors().any(|it| it.join(sys::path_of(MANIFEST_PATH)).exists()) {
+            return refuse("is in a volume, which is never written to".into());
+        } else if destination.all_sealed().any(|it| it.name() == name) {
+            return refuse(format!("has a {name} already"));
+        }
+        let beside = Vec::from_iter(taken.iter().filter(|it| it.0.drive.holds(&destination.path)));
+        let is_taken =
+            beside.iter().any(|it| !wish.is_loose || (self.swap && it.0.path == destination.path));
+        match self.neighbour(&destination, wish, catalog) {
+            _ if may_share => {}
+            Some(other) => {
+                return refuse(format!("is on the drive of {other}, which is of the same group"));
+            }
+            None if is_taken => {
+                return refuse("is on a drive that gets another volume of the group".into());
+            }
+            None => {}
+        }
+        let begun = Folder::open(&destination.path.join(name.at(FolderKind::Partial).to_string()))
+            .and_then(|it| it.total_length());
+        let free =
+            beside.iter().fold(destination.drive.free(), |free, it| free.saturating_sub(it.1));
+        if free.saturating_add(begun.unwrap_or(0)) < wish.length {
+            return refuse(format!("has only {} free", size::human(free)));
+        }
+        Ok(destination)
+    }
+}
+
+fn prepare(mut destination: Destination, wish: &Wish) -> Result<Destination, Error> {
+    let (is_full, mut records) =
+        (destination.prepare(None)? == Readiness::DriveFull, wish.records.clone());
+    adapt(&mut records, destination.drive.abilities);
+    let longest = destination.shape(Reserve::NONE).max_file;
+    let why = match () {
+        _ if is_full => "is full",
+        _ if records != wish.records => "cannot hold the volume's names and links as they were",
+        _ if records.iter().any(|record| record.length() > longest) => {
+            "cannot hold a file as large as one of the volume's"
+        }
+        _ => return Ok(destination),
+    };
+    Err(Error::Refused(format!("{} {why}", shown(&destination.path))))
+}

@@ -1,0 +1,78 @@
+//! How much parity a job makes, and the room that this asks of its data volumes.
+
+use std::path::PathBuf;
+
+use super::layout;
+use crate::{
+    copier::{
+        VolumeInfo,
+        drive::Rules,
+        set::protection::KnownGroup,
+        volume::{
+            Header, MAX_SET_NAME, MAX_VOLUMES, VolumeId,
+            group::{Group, LONGEST_STREAM, Member},
+        },
+    },
+    text::size,
+};
+
+pub const USUAL_GROUP_SIZE: usize = 20;
+
+#[derive(Clone, Default)]
+pub struct Policy {
+    /// The parity volumes of each group; 0 for none.
+    pub count: usize,
+    /// The most data volumes of a group.
+    pub group_size: usize,
+    /// Where sums may be gathered, if the user has said.
+    pub work: Option<PathBuf>,
+}
+
+/// A parity volume that was written, or would be.
+pub struct Made {
+    pub number: u32,
+    /// The data volumes of its group; ascending.
+    pub volumes: Vec<u32>,
+    pub used: u64,
+    pub path: Option<PathBuf>,
+}
+
+impl Policy {
+    /// What a data volume must leave of `capacity`, so that a parity volume fits that too.
+    pub fn margin(&self, rules: Rules, capacity: u64) -> u64 {
+        if self.count == 0 || capacity >= size::MAX {
+            return 0;
+        }
+        let (length, id) = (
+            capacity.min(LONGEST_STREAM),
+            VolumeId { run: 9_999_999_999_999_999, number: MAX_VOLUMES },
+        );
+        let member = Member { id, length, manifest_length: length, manifest: 0 };
+        let group =
+            Group { members: vec![member; self.group_size], parity: vec![MAX_VOLUMES; self.count] };
+        let (set, scanned) = ("n".repeat(MAX_SET_NAME), 9_999_999_999);
+        let header =
+            KnownGroup::new(&Header { set, scanned, ..Header::default() }, group).header(0);
+        // No stream up to that length has more blocks.
+        let blocks = (self.group_size as u64 + 1) * (length.isqrt() / 4 + 2);
+        layout::cost_with(&header, length, blocks, rules) - length
+    }
+
+    /// The parity of these new volumes, numbered on from `top`.
+    pub fn forecast(&self, volumes: &[(VolumeInfo, Rules)], top: u32) -> Vec<Made> {
+        let groups = volumes
+            .chunks(self.group_size.max(1))
+            .flat_map(|group| std::iter::repeat_n(group, self.count));
+        let made = |(number, group): (u32, &[(VolumeInfo, Rules)])| Made {
+            number,
+            volumes: group.iter().map(|it| it.0.number).collect(),
+            used: group
+                .iter()
+                .map(|(info, rules)| info.used + self.margin(*rules, info.used))
+                .max()
+                .unwrap_or(0),
+            path: None,
+        };
+        (top + 1..).zip(groups).map(made).collect()
+    }
+}

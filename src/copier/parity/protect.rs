@@ -1,0 +1,165 @@
+//! `protect`: adding parity to a set that exists.
+
+use std::{ffi::OsString, path::PathBuf};
+
+use super::{
+    Placer, Protector,
+    asking::still_there,
+    policy::{Made, Policy},
+    protector::Duty,
+};
+use crate::{
+    copier::{
+        Error, Event, Role, Watch,
+        destination::{Access, Destination},
+        scan::Omission,
+        set::{
+            Catalog, Filer,
+            history::AsOf,
+            known::{self, Detail},
+            one_set,
+            protection::Protection,
+        },
+        swap::DriveSlot,
+        volume::{
+            Header, SetId,
+            reader::{self, Sealed},
+        },
+    },
+    sys::bytes_of,
+};
+
+pub struct Settings {
+    pub folders: Vec<PathBuf>,
+    pub set: Option<String>,
+    pub to: Vec<PathBuf>,
+    pub swap: bool,
+    /// Where these are not given, the set's own hold.
+    pub count: Option<usize>,
+    pub group_size: Option<usize>,
+    pub work: Option<PathBuf>,
+    pub verify: bool,
+    pub hook: Option<OsString>,
+    pub catalog: Catalog,
+}
+
+pub struct Report {
+    pub set: String,
+    pub made: Vec<Made>,
+    pub drives_to_spare: usize,
+    pub problems: Vec<Omission>,
+    pub error: Option<Error>,
+}
+
+impl Report {
+    pub fn verdict(&self) -> Result<(), Error> {
+        match &self.error {
+            Some(error) => Err(error.clone()),
+            None if self.problems.is_empty() => Ok(()),
+            None => Err(Error::Problems),
+        }
+    }
+}
+
+pub fn protect(settings: &Settings, watch: Watch) -> Result<Report, Error> {
+    let mut problems = Vec::new();
+    let (id, name, mut volumes) = choose_set(settings, &mut problems, watch)?;
+    for typed in &settings.to {
+        let destination = Destination::open(typed, Access::Unlocked)?;
+        // With --swap, it may be where each drive is mounted in turn.
+        if !settings.swap {
+            destination.check_writable()?;
+        }
+        destination.check_holds_only(Some(id), true)?;
+    }
+    volumes.extend(still_there(settings.to.iter(), id));
+    let filer = Filer {
+        folder: settings.catalog.claim(id, &name, false)?,
+        hook: settings.hook.as_deref(),
+        watch,
+    };
+    let parity = Vec::from_iter(volumes.iter().filter(|it| it.role == Role::Parity).cloned());
+    filer.catch_up(&parity)?;
+
+    let history =
+        known::gather(Some(&filer.folder), &Vec::from_iter(&volumes), Detail::Ends)?.history;
+    let lineage = history.lineage(AsOf::Newest);
+    let (newest, usual) =
+        (history.headers(&lineage).next(), Protection::read([&filer.folder], &[]).usual_count());
+
+    let policy = Policy {
+        count: settings.count.unwrap_or(newest.map_or(0, Header::parity).max(usual).max(1)),
+        group_size: settings
+            .group_size
+            .or(newest.and_then(Header::group_size))
+            .unwrap_or(super::USUAL_GROUP_SIZE),
+        work: settings.work.clone(),
+    };
+    let mut placer = Placer::new(settings.swap, watch);
+    let given = settings.folders.iter().filter_map(|it| it.canonicalize().ok());
+    placer.offer(&settings.to, given.map(|path| DriveSlot::of(&path)).collect());
+    let mut protector =
+        Protector::new(&filer, id, &policy, Duty::Everything, placer, settings.verify);
+    protector.take_in(&volumes)?;
+    for volume in volumes.iter().filter(|it| it.role == Role::Data) {
+        if volume.ends.volume_id().is_none_or(|id| filer.folder.manifest(id).is_err()) {
+            let reason =
+                "its manifest is damaged, so it gets no parity; `copyplus verify` names the remedy";
+            problems.push(Omission::failure(bytes_of(&volume.path), reason));
+        }
+    }
+    problems.iter().for_each(|problem| watch.observer.event(Event::Problem(problem)));
+    protector.announce();
+    let error = match protector.finish() {
+        Err(refusal @ Error::Refused(_)) if protector.made.is_empty() => return Err(refusal),
+        outcome => outcome.err().map(Error::after_writing),
+    };
+    problems.append(&mut protector.problems);
+
+    let history = known::gather(Some(&filer.folder), &[], Detail::Ends)
+        .map_err(Error::after_writing)?
+        .history;
+    let drives_to_spare = Protection::read([&filer.folder], &[])
+        .assess(&history, &filer.folder)
+        .drives_to_spare(&history);
+    // An earlier `--parity 0` no longer holds.
+    let lineage = history.lineage(AsOf::Newest);
+    if let Some((head, remembered)) = lineage.head.zip(history.remembered(&lineage)) {
+        let mut options =
+            filer.folder.options_after(head).unwrap_or_else(|| remembered.options.clone());
+        if options.extract_if(.., |it| it.0 == "parity").count() > 0 {
+            options.push(("parity".into(), policy.count.to_string().into_bytes()));
+            filer.check(filer.folder.set_options_after(head, &options))?;
+        }
+    }
+    Ok(Report {
+        set: filer.folder.name.clone(),
+        made: protector.made,
+        drives_to_spare,
+        problems,
+        error,
+    })
+}
+
+/// The set's id and name, and its volumes among those that were given.
+fn choose_set(
+    settings: &Settings,
+    problems: &mut Vec<Omission>,
+    watch: Watch,
+) -> Result<(SetId, String, Vec<Sealed>), Error> {
+    if settings.folders.is_empty() {
+        let set = settings.catalog.named(settings.set.as_deref().unwrap_or_default())?;
+        return Ok((set.id, set.name, Vec::new()));
+    }
+    let volumes = one_set(
+        reader::find_all(&settings.folders, watch)?,
+        settings.set.as_deref(),
+        Some(&settings.catalog),
+        problems,
+    )?;
+    let header = volumes.iter().find_map(|it| it.ends.header.clone());
+    let header = header.ok_or_else(|| {
+        Error::Refused("no manifest of these volumes says which set they are of".into())
+    })?;
+    Ok((header.id, header.set, volumes))
+}

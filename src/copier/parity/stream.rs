@@ -1,0 +1,209 @@
+//! One volume of a group as a run of bytes, and where those can be read.
+
+use std::{
+    fs::File,
+    io::{self, BufRead, BufReader},
+    ops::Range,
+    path::{Path, PathBuf},
+};
+
+use rangemap::RangeSet;
+
+use super::lookalikes::Spots;
+use crate::{
+    copier::volume::{
+        Hash, Header, Manifest, Record, Trailer,
+        group::{LONGEST_STREAM, Member},
+        line::{self, Lines},
+    },
+    sys,
+};
+
+/// A stored file's place in its volume's stream.
+#[derive(Clone)]
+pub struct Extent {
+    pub start: u64,
+    /// Never 0.
+    pub length: u64,
+    /// `None` for a sum that has never been written, or whose manifest is lost.
+    pub hash: Option<Hash>,
+    pub stored: Box<[u8]>,
+}
+
+impl Extent {
+    pub fn range(&self) -> Range<u64> {
+        self.start..self.start + self.length
+    }
+}
+
+pub enum ManifestBytes {
+    At(PathBuf),
+    Held(Vec<u8>),
+}
+
+impl ManifestBytes {
+    pub fn read(&self) -> io::Result<Vec<u8>> {
+        match self {
+            Self::At(path) => std::fs::read(path),
+            Self::Held(bytes) => Ok(bytes.clone()),
+        }
+    }
+}
+
+/// Where a stream's files are read.
+pub enum Origin {
+    Volume(PathBuf),
+    Lookalikes(Spots),
+    Nowhere,
+}
+
+pub struct Stream {
+    pub length: u64,
+    /// 0 for a sum, whose manifest is no part of its stream.
+    pub manifest_length: u64,
+    /// The true one, or else the volume's own with its damage.
+    pub manifest: Option<ManifestBytes>,
+    pub has_true_manifest: bool,
+    /// As much of the manifest as could be worked out, while it is not the true one.
+    pub guess: Option<Vec<u8>>,
+    /// In order. Where the manifest is damaged there are gaps.
+    pub extents: Vec<Extent>,
+    pub origin: Origin,
+}
+
+/// A data volume as a member, if `manifest` is its whole manifest.
+pub fn member_of(manifest: &File) -> Option<(Member, Header)> {
+    let mut length = 0u64;
+    let read =
+        Manifest::read_file(manifest, |record| length = length.saturating_add(record.length()))
+            .ok()?;
+    let (header, manifest_length) =
+        (read.header.filter(|_| read.damage.is_empty())?, manifest.metadata().ok()?.len());
+    std::io::Seek::rewind(&mut &*manifest).ok()?;
+    let length = length.checked_add(manifest_length).filter(|&it| it <= LONGEST_STREAM)?;
+    Some((
+        Member {
+            id: header.volume_id(),
+            length,
+            manifest_length,
+            manifest: Member::digest_of(manifest).ok()?,
+        },
+        header,
+    ))
+}
+
+impl Stream {
+    pub fn unknown(length: u64, manifest_length: u64) -> Self {
+        Self {
+            length,
+            manifest_length,
+            manifest: None,
+            has_true_manifest: false,
+            guess: None,
+            extents: Vec::new(),
+            origin: Origin::Nowhere,
+        }
+    }
+
+    pub fn volume(&self) -> Option<&Path> {
+        if let Origin::Volume(path) = &self.origin { Some(path) } else { None }
+    }
+
+    /// Places the files that a manifest tells of. Those before its first damage count from the
+    /// stream's start, and those after its last from the end.
+    pub fn lay_out(&mut self, manifest: impl BufRead) {
+        let (mut lines, mut head, mut tail) =
+            (Lines::new(manifest), Vec::new(), None::<Vec<Extent>>);
+        let mut has_ended = false;
+        while let Ok(Some(text)) = lines.advance() {
+            let text = line::checked(text);
+            has_ended = text.and_then(Trailer::parse).is_some();
+            let Some(text) = text else {
+                tail = Some(Vec::new());
+                continue;
+            };
+            if let Ok(record) = Record::parse(text)
+                && let (Some(content), Some(stored), length @ 1..) =
+                    (record.content(), record.stored_path(), record.length())
+            {
+                tail.as_mut().unwrap_or(&mut head).push(Extent {
+                    start: 0,
+                    length,
+                    hash: Some(content.hash),
+                    stored: stored.into(),
+                });
+            }
+        }
+        let mut tail = tail.filter(|_| has_ended).unwrap_or_default();
+        let total =
+            |extents: &[Extent]| extents.iter().fold(0u64, |sum, it| sum.saturating_add(it.length));
+        let Some(gap) = (self.length - self.manifest_length)
+            .checked_sub(total(&head).saturating_add(total(&tail)))
+        else {
+            return self.extents.clear();
+        };
+        let mut start = self.manifest_length;
+        for (extents, skipped) in [(&mut head, 0), (&mut tail, gap)] {
+            start += skipped;
+            extents.iter_mut().for_each(|it| (it.start, start) = (start, start + it.length));
+        }
+        head.append(&mut tail);
+        self.extents = head;
+    }
+
+    /// Takes the first of these files that is the member's manifest, unless that is known already.
+    pub fn find_manifest(&mut self, member: &Member, paths: impl Iterator<Item = PathBuf>) {
+        if self.has_true_manifest && matches!(self.manifest, Some(ManifestBytes::Held(_))) {
+            return;
+        }
+        let open = |path: &Path| {
+            sys::open_source(path)
+                .ok()
+                .filter(|file| file.metadata().is_ok_and(|it| it.len() == member.manifest_length))
+        };
+        let mut paths = paths;
+        let found = paths.find(|path| {
+            open(path).is_some_and(|file| Member::digest_of(file).ok() == Some(member.manifest))
+        });
+        if let Some(file) = found.as_deref().and_then(open).filter(|_| !self.has_true_manifest) {
+            self.lay_out(BufReader::new(file));
+        }
+        if found.is_some() || self.has_true_manifest {
+            (self.has_true_manifest, self.manifest) =
+                (found.is_some(), found.map(ManifestBytes::At));
+        }
+    }
+
+    /// The ranges that surely cannot be read from where it is.
+    pub fn out_of_reach(&self) -> RangeSet<u64> {
+        let mut ranges = RangeSet::from_iter(std::iter::once(0..self.length));
+        if self.manifest.is_some() && self.manifest_length > 0 {
+            ranges.remove(0..self.manifest_length);
+        }
+        let has = |position: usize| match &self.origin {
+            Origin::Volume(_) => true,
+            Origin::Lookalikes(spots) => spots.has(position),
+            Origin::Nowhere => false,
+        };
+        self.extents
+            .iter()
+            .enumerate()
+            .filter(|it| has(it.0))
+            .for_each(|(_, it)| ranges.remove(it.range()));
+        ranges
+    }
+}
+
+/// The parts of `ranges` that lie within `bounds`.
+pub fn within(ranges: &RangeSet<u64>, bounds: Range<u64>) -> impl Iterator<Item = Range<u64>> {
+    let (start, end) = (bounds.start, bounds.end);
+    ranges
+        .overlapping(bounds)
+        .map(move |it| it.start.max(start)..it.end.min(end))
+        .filter(|it| !it.is_empty())
+}
+
+/// Where `range` lies in a buffer that starts at `start`.
+pub fn slice(range: &Range<u64>, start: u64) -> Range<usize> {
+    (range.start - start) as usize..(range.end - start) as usize
+}

@@ -1,0 +1,220 @@
+//! Sums that are gathered in working room, a drive at a time.
+//!
+//! They outlast a run, so that the next need not ask for the same drives. Nothing here is flushed:
+//! sums that do not match their note are dropped.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fs::File,
+    path::{Path, PathBuf},
+};
+
+use serde::{Deserialize, Serialize};
+
+use super::audit::Audit;
+use crate::{
+    copier::{
+        Error, Watch,
+        drive::Drive,
+        error::Context,
+        set::SetFolder,
+        volume::{
+            SetId,
+            group::{Group, MOST_PARITY},
+        },
+    },
+    sys::{self, Folder},
+    text::{shown, size},
+};
+
+const NOTE: &str = "note";
+
+/// A set's folder in the working room. It is made when it is needed.
+#[derive(Clone)]
+pub struct WorkRoom(PathBuf);
+
+impl WorkRoom {
+    pub fn within(folder: &Path, set: SetId) -> Self {
+        Self(folder.join(format!(".copyplus-work-{set}")))
+    }
+
+    /// In the folder that was asked for, or else the catalog's.
+    pub fn choose(asked: Option<&Path>, catalog: Option<&SetFolder>, set: SetId) -> Self {
+        let usual = || {
+            catalog
+                .and_then(|it| it.path().parent())
+                .map_or_else(std::env::temp_dir, Path::to_owned)
+        };
+        Self::within(&asked.map_or_else(usual, Path::to_owned), set)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
+    /// Opens a folder in it, if there is room for `bytes` more.
+    pub fn open(&self, name: &str, bytes: u64) -> Result<Folder, Error> {
+        let (nearest, _) =
+            Folder::open_nearest(&self.0).or_refuse("use the working room", &self.0)?;
+        match Drive::measure(&nearest).or_refuse("measure", nearest.path())?.free() {
+            free if free < bytes => Err(Error::Refused(format!(
+                "this needs {} of working room, and {} has {} free; give another folder with --work-dir",
+                size::human(bytes),
+                shown(nearest.path()),
+                size::human(free)
+            ))),
+            _ => {
+                let room = Folder::ensure(&self.0).or_refuse("make", &self.0)?;
+                // Sums give away what the files hold. Some drives keep no modes.
+                let _ = room.as_file().and_then(|folder| sys::set_mode(&folder, 0o700));
+                room.ensure_child(name.as_bytes()).or_refuse("write to", &self.0)
+            }
+        }
+    }
+
+    /// Removes a folder of it, and itself once it is empty.
+    pub fn remove(&self, name: &str) {
+        let _ = Folder::open(&self.0).and_then(|room| room.remove_tree(name.as_bytes()));
+        let _ = std::fs::remove_dir(&self.0);
+    }
+
+    pub fn clear(&self) {
+        let _ = Folder::open(&self.0).and_then(|room| room.prune(|_| false));
+        let _ = std::fs::remove_dir(&self.0);
+    }
+
+    /// Says so if sums are left in it.
+    pub fn tell_of_leftovers(&self, watch: Watch) {
+        if let Ok(bytes @ 1..) = Folder::open(&self.0).and_then(|room| room.total_length()) {
+            watch.notice(format!(
+                "{} of sums wait in {} for the next run; they can be deleted",
+                size::human(bytes),
+                shown(&self.0)
+            ));
+        }
+    }
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Note {
+    /// The CRC-32 of each row's file.
+    rows: Vec<u32>,
+    /// By column, what has been added; see [`Sums::key`].
+    pub gathered: BTreeMap<String, Audit>,
+    /// By column, the checksums that its blocks should have, and whether they came from a sound file.
+    pub expected: BTreeMap<usize, (bool, Vec<u32>)>,
+}
+
+pub struct Sums {
+    room: WorkRoom,
+    name: String,
+    /// None until something has been gathered.
+    files: Vec<File>,
+    pub note: Note,
+}
+
+impl Sums {
+    /// Takes up what an earlier run has left under this name, if that is sound.
+    pub fn open(room: &WorkRoom, name: String) -> Self {
+        let mut sums = Self { room: room.clone(), name, files: Vec::new(), note: Note::default() };
+        if let Ok(folder) = Folder::open(&room.0.join(&sums.name)) {
+            let open = |row| folder.edit(format!("row-{row}").as_bytes()).ok();
+            sums.files = (0..MOST_PARITY).map_while(open).collect();
+            sums.note = SetFolder::with_prefix(folder, "").read_note(NOTE);
+            sums.check();
+        }
+        sums
+    }
+
+    /// What a column is known by, whatever other members its group may yet get.
+    pub fn key(group: &Group, column: usize) -> String {
+        match group.members.get(column) {
+            Some(member) => format!("{column} {:032x}", member.manifest),
+            None => format!("row {}", column - group.members.len()),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.note.gathered.is_empty()
+    }
+
+    /// Drops them unless the files are as they were written.
+    pub fn check(&mut self) {
+        let crc = |file: &File| {
+            let (mut crc, mut buffer, length) =
+                (crc32fast::Hasher::new(), vec![0; 1 << 18], file.metadata().ok()?.len());
+            for offset in (0..length).step_by(buffer.len()) {
+                let bytes = &mut buffer[..(length - offset).min(1 << 18) as usize];
+                sys::read_at(file, bytes, offset).ok()?;
+                crc.update(bytes);
+            }
+            Some(crc.finalize())
+        };
+        if self.files.iter().map(crc).collect::<Option<Vec<u32>>>().as_ref()
+            != Some(&self.note.rows)
+        {
+            self.discard();
+        }
+    }
+
+    /// Drops them unless they are of this group's columns and rows.
+    pub fn hold_to(&mut self, group: &Group) {
+        let keys = BTreeSet::from_iter(
+            (0..group.members.len() + group.parity.len()).map(|it| Self::key(group, it)),
+        );
+        if !self.is_empty()
+            && (self.files.len() != group.parity.len()
+                || self.note.gathered.keys().any(|key| !keys.contains(key)))
+        {
+            self.discard();
+        }
+    }
+
+    pub fn discard(&mut self) {
+        (self.files, self.note) = Default::default();
+        self.room.remove(&self.name);
+    }
+
+    fn length(&self) -> u64 {
+        self.files.first().and_then(|file| file.metadata().ok()).map_or(0, |it| it.len())
+    }
+
+    /// Makes room for the group's rows, and gives their length.
+    pub fn grow(&mut self, group: &Group) -> Result<u64, Error> {
+        let length = group.length().max(self.length());
+        let folder = self
+            .room
+            .open(&self.name, (length - self.length()).saturating_mul(group.parity.len() as u64))?;
+        for row in self.files.len()..group.parity.len() {
+            self.files.push(
+                folder
+                    .create(format!("row-{row}").as_bytes(), 0o600)
+                    .or_refuse("write to", folder.path())?,
+            );
+        }
+        Ok(length)
+    }
+
+    /// Reads a stripe into rows of zeros.
+    pub fn load(&self, start: u64, rows: &mut [Vec<u8>]) -> Result<(), Error> {
+        let held = self.length().saturating_sub(start);
+        let load = |(file, row): (&File, &mut Vec<u8>)| {
+            let length = held.min(row.len() as u64) as usize;
+            sys::read_at(file, &mut row[..length], start)
+        };
+        self.files.iter().zip(rows).try_for_each(load).or_fail("read the sums in", self.room.path())
+    }
+
+    pub fn store(&self, start: u64, rows: &[Vec<u8>]) -> Result<(), Error> {
+        let stored =
+            self.files.iter().zip(rows).try_for_each(|(file, row)| sys::write_at(file, row, start));
+        stored.or_fail("write the sums in", self.room.path())
+    }
+
+    /// Notes that the rows, whose files now have these checksums, hold what the note says.
+    pub fn save(&mut self, crcs: Vec<u32>) -> Result<(), Error> {
+        self.note.rows = crcs;
+        let folder = SetFolder::with_prefix(self.room.open(&self.name, 0)?, "");
+        folder.write_note(NOTE, &self.note).or_fail("write the sums in", self.room.path())
+    }
+}

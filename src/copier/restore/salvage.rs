@@ -1,0 +1,243 @@
+//! `--salvage`: what is left of a file that cannot be restored, at its full length and under a
+//! marked name.
+
+use std::{fs::File, io, ops::Range, path::PathBuf};
+
+use rustc_hash::FxHashMap;
+
+use super::{
+    job::{Job, Rights},
+    memory::{Memory, Remains},
+    partial_file::id_of_stored,
+    report::{Report, Salvaged},
+    site::Site,
+};
+use crate::{
+    copier::{
+        scan::Omission,
+        set::history::Version,
+        volume::{Hash, Meta},
+    },
+    sys::{self, Folder, Missing, Trail, join_path, split_path},
+    text::{percent, printable},
+};
+
+const MARK: &str = ".DAMAGED";
+const CHUNK: u64 = 256 << 10;
+/// After an error, reading goes on in steps of this.
+const SECTOR: usize = 4096;
+/// A message lists so many ranges.
+const MOST_SHOWN: usize = 12;
+
+/// Which files a pass salvages.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    None,
+    /// Those that are damaged, while their drives are at hand.
+    Damaged,
+    /// Also those that lack a volume, since no more will come.
+    All,
+}
+
+/// By its checksum, the best that parity could make of a stored file, and where that may be wrong.
+pub type Attempts = FxHashMap<Hash, (PathBuf, Vec<Range<u64>>)>;
+
+pub struct Salvager<'a> {
+    pub site: Site<'a>,
+    pub scope: Scope,
+    pub attempts: &'a Attempts,
+}
+
+impl Salvager<'_> {
+    /// Also removes the remains of files that have come back whole since.
+    pub fn run(
+        &self,
+        jobs: &[Job],
+        rights: &Rights,
+        memory: &mut Memory,
+        report: &mut Report,
+    ) -> io::Result<()> {
+        report.salvaged.clear();
+        if self.scope == Scope::None && memory.salvaged.is_empty() {
+            return Ok(());
+        }
+        let mut trail = self.site.target.trail()?;
+        for job in jobs {
+            let (path, is_lacking) =
+                job.lacking_name(rights).map_or((job.names[0].path, false), |it| (it, true));
+            let key = percent::encode(path);
+            let here = |remains: &Remains| {
+                percent::decode(&remains.here)
+                    .filter(|it| it.split(|&byte| byte == b'/').all(|name| name != b".."))
+            };
+            let is_ours = |it: &Remains| {
+                here(it).is_some_and(|here| {
+                    trail.stat(&here).is_ok_and(|stat| stat.stamp().0 == it.stamp)
+                })
+            };
+            let earlier = memory.salvaged.remove(&key).filter(is_ours);
+            let is_damaged =
+                memory.damage_of(path).is_some() || job.failures.iter().any(|it| it.is_damage);
+            let is_due = self.scope == Scope::All && job.failures.is_empty()
+                || (self.scope != Scope::None && is_damaged);
+            let remains = match (earlier, job.version.data()) {
+                (Some(earlier), _) if !is_lacking => {
+                    trail
+                        .beside(&here(&earlier).unwrap_or_default())
+                        .and_then(|(folder, name)| folder.remove_file(name))?;
+                    None
+                }
+                (earlier, Some(stored)) if is_lacking && is_due => {
+                    match self.salvage(path, job.version, stored, earlier, memory) {
+                        Err(error) if sys::concerns_one_name(&error) => None,
+                        salvaged => salvaged?,
+                    }
+                }
+                (earlier, _) => earlier,
+            };
+            if let Some(remains) = remains {
+                let bad = Vec::from_iter(remains.good.gaps(&(0..job.version.size())));
+                let salvaged = Salvaged {
+                    path: path.to_vec(),
+                    restored_as: here(&remains).unwrap_or_default(),
+                    bad,
+                };
+                report.problems.push(describe(&salvaged));
+                report.salvaged.push(salvaged);
+                memory.salvaged.insert(key, remains);
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds all that can be read now. `None` if there is nothing at all.
+    fn salvage(
+        &self,
+        path: &[u8],
+        version: Version,
+        stored: Version,
+        earlier: Option<Remains>,
+        memory: &Memory,
+    ) -> io::Result<Option<Remains>> {
+        let mut trail = self.site.target.trail()?;
+        let partial = memory.partial_files.get(&id_of_stored(stored));
+        let mut sources = Vec::new();
+        for (piece, content) in stored.pieces().zip(stored.contents()) {
+            let (gathered, attempt) =
+                (partial.filter(|it| it.has(content)), self.attempts.get(&content.hash));
+            let on_volume = || {
+                let volume = Folder::open(piece.volume().at_hand.as_ref()?).ok()?;
+                Trail::new(volume, Missing::Fail).read(piece.record().stored_path()?).ok()
+            };
+            let source = gathered
+                .and_then(|it| Some((trail.read(&it.path()).ok()?.0, content.offset(), None)))
+                .or_else(|| {
+                    attempt.and_then(|(path, bad)| Some((File::open(path).ok()?, 0, Some(bad))))
+                })
+                .or_else(|| Some((on_volume()?.0, 0, None)));
+            sources.extend(source.map(|source| (content, source)));
+        }
+        if sources.is_empty() {
+            return Ok(earlier);
+        }
+        let (mut remains, file) = self.open(path, earlier, &mut trail)?;
+        file.set_len(version.size())?;
+        for (content, (from, offset, bad)) in sources {
+            let range = content.offset()..content.end();
+            if remains.good.gaps(&range).next().is_none() {
+                continue;
+            }
+            let hash = self.copy(&from, offset, &file, &range)?;
+            remains.good.insert(range.clone());
+            match bad {
+                _ if hash == content.hash => {}
+                Some(bad) if !bad.is_empty() => bad.iter().for_each(|it| {
+                    remains.good.remove(range.start + it.start..range.start + it.end)
+                }),
+                _ => remains.good.remove(range),
+            }
+        }
+        // Nobody should run it by mistake.
+        let meta = &version.record().meta;
+        self.site
+            .stamper
+            .stamp(&file, &Meta { mode: meta.mode & 0o666 | 0o600, ..meta.clone() })?;
+        self.site.target.drive.close(file)?;
+        remains.stamp = trail.stat(&percent::decode(&remains.here).unwrap_or_default())?.stamp().0;
+        Ok(Some(remains))
+    }
+
+    /// The earlier remains, or else a new file: `film.DAMAGED.mkv`, `film.DAMAGED-2.mkv`...
+    fn open(
+        &self,
+        path: &[u8],
+        earlier: Option<Remains>,
+        trail: &mut Trail,
+    ) -> io::Result<(Remains, File)> {
+        if let Some(remains) = earlier {
+            let file = trail
+                .beside(&percent::decode(&remains.here).unwrap_or_default())
+                .and_then(|(folder, name)| folder.edit(name))?;
+            return Ok((remains, file));
+        }
+        let own = self.site.stand_ins.path_of(path);
+        let (parent, name) = split_path(&own);
+        let dot = name
+            .iter()
+            .rposition(|&byte| byte == b'.')
+            .filter(|&dot| dot > 0 && name.len() - dot <= 12);
+        let (stem, extension) = name.split_at(dot.unwrap_or(name.len()));
+        for count in 1..1000 {
+            let mark = if count == 1 { MARK.into() } else { format!("{MARK}-{count}") };
+            let keep =
+                self.site.target.drive.abilities.room_for(stem, mark.len() + extension.len());
+            let marked = [&stem[..keep], mark.as_bytes(), extension].concat();
+            match trail.go(parent)?.create(&marked, 0o600) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+                file => {
+                    return Ok((
+                        Remains {
+                            here: percent::encode(&join_path(parent, &marked)),
+                            ..Remains::default()
+                        },
+                        file?,
+                    ));
+                }
+            }
+        }
+        Err(io::ErrorKind::AlreadyExists.into())
+    }
+
+    /// Copies what can be read, with zeros for the rest, and gives the checksum of that.
+    fn copy(&self, from: &File, offset: u64, to: &File, range: &Range<u64>) -> io::Result<Hash> {
+        let (mut hasher, mut buffer, length) =
+            (blake3::Hasher::new(), Vec::new(), from.metadata()?.len());
+        for start in
+            range.clone().step_by(CHUNK as usize).take_while(|_| !self.site.watch.is_stopped())
+        {
+            let (at, len) = (offset + start - range.start, CHUNK.min(range.end - start) as usize);
+            buffer.clear();
+            buffer.resize(len, 0);
+            let present = &mut buffer[..length.saturating_sub(at).min(len as u64) as usize];
+            if sys::read_at(from, present, at).is_err() {
+                for (at, sector) in (at..).step_by(SECTOR).zip(present.chunks_mut(SECTOR)) {
+                    sys::read_at(from, sector, at).unwrap_or_else(|_| sector.fill(0));
+                }
+            }
+            hasher.update(&buffer);
+            sys::write_at(to, &buffer, start)?;
+        }
+        Ok(hasher.finalize().into())
+    }
+}
+
+fn describe(salvaged: &Salvaged) -> Omission {
+    let shown =
+        salvaged.bad.iter().take(MOST_SHOWN).map(|it| format!("{}-{}", it.start, it.end - 1));
+    let more = if salvaged.bad.len() > MOST_SHOWN { ", and more that --json lists" } else { "" };
+    let (name, ranges) = (printable(&salvaged.restored_as), shown.collect::<Vec<_>>().join(", "));
+    Omission::failure(
+        &salvaged.path,
+        format!("what is left of it is in {name}; the bytes that may be wrong are {ranges}{more}"),
+    )
+}

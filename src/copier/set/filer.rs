@@ -1,0 +1,132 @@
+//! What follows a seal: the catalog's copy of the manifest, and the user's `--on-sealed` command.
+
+use std::{ffi::OsStr, io, path::Path};
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    SetFolder,
+    history::Place,
+    known::{self, Detail, Filing},
+    whereabouts,
+};
+use crate::{
+    copier::{
+        Error, Role, Stage, Watch,
+        error::Context,
+        volume::{FolderName, Header, VolumeId, disc_label, reader::Sealed, writer::Written},
+    },
+    sys::{self, Folder, Stat},
+    text::shown,
+};
+
+/// A set's folder in the catalog, locked for a run.
+pub struct Filer<'a> {
+    pub folder: SetFolder,
+    pub hook: Option<&'a OsStr>,
+    pub watch: Watch<'a>,
+}
+
+impl Filer<'_> {
+    pub fn check<T>(&self, written: io::Result<T>) -> Result<T, Error> {
+        written.or_fail("write the catalog", self.folder.path())
+    }
+
+    /// Files a volume that has just been sealed.
+    pub fn file(&self, header: &Header, written: &Written, drive: &str) -> Result<(), Error> {
+        let (folder, id) = (self.folder.of(header.name().role), header.volume_id());
+        let place = Place {
+            folder: written.path.clone(),
+            drive: drive.into(),
+            hook_due: self.hook.is_some(),
+            is_imported: folder.place(id).is_imported,
+            is_loose: folder.place(id).is_loose,
+            stamp: Stat::of_file(&written.manifest).ok().map(|stat| stat.stamp()),
+            ..Place::default()
+        };
+        self.check(folder.store(id, &written.manifest, &place))?;
+        if header.is_sized() {
+            Ok(())
+        } else {
+            self.check(whereabouts::note_drive(&self.folder, header.id, &written.path))
+        }
+    }
+
+    /// Files a volume at hand, in case the catalog lacks it.
+    pub fn adopt(&self, volume: &Sealed) -> Result<(), Error> {
+        if volume
+            .ends
+            .volume_id()
+            .is_some_and(|id| self.folder.of(volume.role).manifest(id).is_err())
+        {
+            // Its rename may be the last thing that an interrupted run did.
+            let parent = volume.path.parent().unwrap_or(&volume.path);
+            Folder::open(parent).and_then(|folder| folder.flush()).or_fail("flush", parent)?;
+        }
+        let filing = Filing { is_thorough: false, hook_due: self.hook.is_some() };
+        self.check(known::file(&self.folder, volume, filing)).map(drop)
+    }
+
+    /// Finishes what an interrupted run left undone after a seal.
+    pub fn catch_up(&self, at_hand: &[Sealed]) -> Result<(), Error> {
+        at_hand.iter().try_for_each(|volume| self.adopt(volume))?;
+        for role in [Role::Data, Role::Parity] {
+            let (mut filed, _) =
+                known::filed(Some(&self.folder.of(role)), Detail::Ends, &FxHashSet::default())
+                    .map_err(Error::after_writing)?;
+            filed.retain(|volume| volume.place.hook_due && !volume.place.is_lost);
+            filed.sort_by_key(|volume| (volume.id.number, volume.id.run));
+            for id @ VolumeId { number, .. } in filed.iter().map(|volume| volume.id) {
+                let (name, remedy) = match role {
+                    Role::Data => (format!("volume {number}"), format!("--redo {number}")),
+                    Role::Parity => {
+                        (FolderName::of(role, number).to_string(), "`copyplus repair`".into())
+                    }
+                };
+                match (self.hook, at_hand.iter().find(|it| it.role == role && it.ends.volume_id() == Some(id))) {
+                    (Some(_), Some(volume)) => self.run_hook(role, id, &volume.path)?,
+                    (None, Some(_)) => self.watch.notice(format!("--on-sealed never succeeded for {name}")),
+                    (_, None) => self.watch.notice(format!(
+                        "--on-sealed never succeeded for {name}, which is no longer here; if it is lost, {remedy} writes it again"
+                    )),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs the hook if it is due for this volume, and notes that it succeeded.
+    pub fn run_hook(&self, role: Role, id: VolumeId, volume: &Path) -> Result<(), Error> {
+        let folder = self.folder.of(role);
+        let Some((command, place)) =
+            self.hook.map(|it| (it, folder.place(id))).filter(|(_, place)| place.hook_due)
+        else {
+            return Ok(());
+        };
+        let bytes = Folder::open(volume)
+            .and_then(|folder| folder.total_length())
+            .or_fail("measure", volume)?;
+        self.watch.stage(Stage::Hook);
+        let status = sys::shell(command)
+            .env("COPYPLUS_VOLUME", volume)
+            .env("COPYPLUS_NUMBER", format!("{}{}", role.mark(), id.number))
+            .env("COPYPLUS_BYTES", bytes.to_string())
+            .env("COPYPLUS_SET", &self.folder.name)
+            .env("COPYPLUS_LABEL", disc_label(&self.folder.name, role, id.number))
+            // Standard output is kept for the report.
+            .stdout(io::stderr())
+            .status();
+        self.watch.stage(Stage::Planning);
+        let status = status.or_fail("run the --on-sealed command for", volume)?;
+        if !status.success() {
+            self.watch.go_on()?;
+            return Err(Error::Failed(format!(
+                "the --on-sealed command failed for {} ({status}); the next run starts with it",
+                shown(volume)
+            )));
+        }
+        self.check(
+            folder.set_place(id, &Place { folder: volume.to_owned(), hook_due: false, ..place }),
+        )
+    }
+}

@@ -1,0 +1,254 @@
+//! A set's parity groups, and how much each can still take.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{
+    SetFolder,
+    history::{AsOf, History, KnownVolume, Place},
+    known::{self, Detail},
+};
+use crate::copier::{
+    Role,
+    volume::{
+        FORMAT, FolderName, Header, SetId, VolumeId,
+        group::{Group, Member},
+        reader::Sealed,
+    },
+};
+
+/// A group, as its parity volumes tell of it.
+#[derive(Clone)]
+pub struct KnownGroup {
+    /// That of one of its parity volumes, without the group.
+    header: Header,
+    pub group: Group,
+    /// By number, those of its parity volumes that are filed or at hand.
+    pub places: BTreeMap<u32, Place>,
+}
+
+impl KnownGroup {
+    /// One that has no parity volume yet. `newest` is the header of its newest member.
+    pub fn new(newest: &Header, group: Group) -> Self {
+        let header = Header {
+            format: FORMAT,
+            set: newest.set.clone(),
+            id: newest.id,
+            scanned: newest.scanned,
+            ..Header::default()
+        };
+        Self { header, group, places: BTreeMap::new() }
+    }
+
+    pub fn set_id(&self) -> SetId {
+        self.header.id
+    }
+
+    /// The header of the parity volume of this row.
+    pub fn header(&self, row: usize) -> Header {
+        Header {
+            volume: self.group.parity[row],
+            run: self.group.run(),
+            group: Some(self.group.clone()),
+            ..self.header.clone()
+        }
+    }
+
+    /// Its data volumes and then its parity volumes. A volume's position here is its *column*.
+    pub fn columns(&self) -> Vec<(Role, VolumeId)> {
+        let run = self.group.run();
+        let data = self.group.members.iter().map(|member| (Role::Data, member.id));
+        data.chain(self.group.parity.iter().map(|&number| (Role::Parity, VolumeId { run, number })))
+            .collect()
+    }
+
+    pub fn names(&self) -> Vec<FolderName> {
+        self.columns().into_iter().map(|(role, id)| FolderName::of(role, id.number)).collect()
+    }
+
+    pub fn has(&self, volume: &Sealed) -> bool {
+        self.columns().into_iter().any(|(role, id)| volume.may_be(role, id))
+    }
+
+    /// The rows whose volume is given up, or not known to have been written.
+    pub fn lacking_rows(&self) -> Vec<usize> {
+        let is_lacking =
+            |&row: &usize| self.places.get(&self.group.parity[row]).is_none_or(|it| it.is_lost);
+        (0..self.group.parity.len()).filter(is_lacking).collect()
+    }
+}
+
+/// What the volumes of a group amount to now.
+#[derive(Clone, Copy)]
+pub struct Standing {
+    /// Its data volumes that are given up, or were written again with other contents.
+    pub lost_members: usize,
+    /// How many more of its volumes may be lost; `None` if too many are.
+    pub spare: Option<usize>,
+    /// How many drives may be, if known damage counts as a loss and some volumes share one.
+    pub spare_drives: Option<usize>,
+}
+
+#[derive(Clone, Default)]
+pub struct Protection {
+    /// Oldest first.
+    pub groups: Vec<KnownGroup>,
+}
+
+impl Protection {
+    pub fn read<'a>(folders: impl IntoIterator<Item = &'a SetFolder>, at_hand: &[Sealed]) -> Self {
+        let mut protection = Self::default();
+        protection.learn(folders, at_hand);
+        protection
+    }
+
+    /// Adds the groups that these catalog folders and volumes tell of.
+    pub fn learn<'a>(
+        &mut self,
+        folders: impl IntoIterator<Item = &'a SetFolder>,
+        at_hand: &[Sealed],
+    ) {
+        for volume in at_hand {
+            self.add(
+                volume.ends.header.clone(),
+                Place { folder: volume.path.clone(), ..Place::default() },
+            );
+        }
+        for folder in folders {
+            let filed =
+                known::filed(Some(&folder.of(Role::Parity)), Detail::Ends, &FxHashSet::default());
+            filed.into_iter().flat_map(|it| it.0).for_each(|it| self.add(it.header, it.place));
+        }
+        self.groups.sort_by_key(|known| known.group.parity.first().copied());
+    }
+
+    fn add(&mut self, header: Option<Header>, place: Place) {
+        let Some((header, group)) = header.and_then(|it| Some((it.clone(), it.group?))) else {
+            return;
+        };
+        // Rows may have been added to a group since its first were written.
+        let is_same = |known: &KnownGroup| {
+            known.group.members == group.members
+                && known.group.parity.iter().zip(&group.parity).all(|(a, b)| a == b)
+        };
+        let known = match self.groups.iter().position(is_same) {
+            Some(position) => &mut self.groups[position],
+            None => self.groups.push_mut(KnownGroup::new(&header, group.clone())),
+        };
+        if group.parity.len() > known.group.parity.len() {
+            known.group = group;
+        }
+        known.places.insert(header.volume, place);
+    }
+
+    /// The highest number of a parity volume; 0 if there is none.
+    pub fn top_number(&self) -> u32 {
+        self.groups.iter().flat_map(|it| it.group.parity.iter().copied()).max().unwrap_or(0)
+    }
+
+    /// How many parity volumes the newest group has.
+    pub fn usual_count(&self) -> usize {
+        self.groups.last().map_or(0, |known| known.group.parity.len())
+    }
+
+    pub fn covers(&self, id: VolumeId) -> bool {
+        self.groups.iter().flat_map(|it| &it.group.members).any(|member| member.id == id)
+    }
+
+    /// Weighs each group against the volumes that the catalog has.
+    pub fn assess<'a>(&'a self, history: &'a History, folder: &SetFolder) -> Assessment<'a> {
+        let needless = history.lineage(AsOf::Newest).needless;
+        let volumes: FxHashMap<VolumeId, &KnownVolume> =
+            history.volumes().iter().map(|it| (it.id, it)).collect();
+        let is_lost = |member: &Member| {
+            let is_other = || {
+                folder
+                    .manifest(member.id)
+                    .and_then(Member::digest_of)
+                    .is_ok_and(|it| it != member.manifest)
+            };
+            needless.contains(&member.id.number)
+                || volumes.get(&member.id).is_some_and(|it| it.place.is_lost || is_other())
+        };
+        let mut assessment = Assessment { groups: Vec::new(), kept: FxHashMap::default() };
+        for known in &self.groups {
+            let kept: Vec<VolumeId> =
+                known.group.members.iter().filter(|it| !is_lost(it)).map(|it| it.id).collect();
+            let members: Vec<&KnownVolume> =
+                kept.iter().filter_map(|id| volumes.get(id).copied()).collect();
+            kept.iter().for_each(|&id| {
+                assessment.kept.entry(id).or_default().push(assessment.groups.len())
+            });
+            assessment
+                .groups
+                .push((known, standing(known, known.group.members.len() - kept.len(), &members)));
+        }
+        assessment
+    }
+}
+
+fn standing(known: &KnownGroup, lost_members: usize, members: &[&KnownVolume]) -> Standing {
+    let spare = known.group.parity.len().checked_sub(lost_members + known.lacking_rows().len());
+    let is_loose = members.iter().all(|it| it.is_loose());
+    let parity = known.places.values().filter(|it| !it.is_lost).map(|place| (place, is_loose));
+    let (mut damaged, mut drives) = (0, FxHashMap::<&str, usize>::default());
+    for (place, is_loose) in members.iter().map(|it| (&it.place, it.is_loose())).chain(parity) {
+        match place.drive_id.as_deref().filter(|_| !is_loose) {
+            _ if !place.damaged.is_empty() => damaged += 1,
+            Some(drive) => *drives.entry(drive).or_default() += 1,
+            None => {}
+        }
+    }
+    let mut counts: Vec<usize> = drives.into_values().collect();
+    counts.sort_unstable_by(|a, b| b.cmp(a));
+    let losable = |mut left: usize| {
+        let fullest_first = counts.iter().chain(std::iter::repeat(&1));
+        fullest_first
+            .take_while(|&&count| left.checked_sub(count).map(|rest| left = rest).is_some())
+            .count()
+    };
+    Standing {
+        lost_members,
+        spare,
+        spare_drives: spare.and_then(|it| it.checked_sub(damaged)).map(losable),
+    }
+}
+
+pub struct Assessment<'a> {
+    pub groups: Vec<(&'a KnownGroup, Standing)>,
+    /// For each data volume, the positions of the groups that have it as it is now.
+    kept: FxHashMap<VolumeId, Vec<usize>>,
+}
+
+impl<'a> Assessment<'a> {
+    /// The group that protects a volume best; of equals, the newest.
+    pub fn best_for(&self, id: VolumeId) -> Option<(&'a KnownGroup, Standing)> {
+        let groups = self.kept.get(&id)?.iter().map(|&position| self.groups[position]);
+        groups.max_by_key(|(_, it)| (it.spare, it.lost_members == 0, it.spare_drives))
+    }
+
+    /// Whether parity can rebuild a volume that is lost or damaged, as far as is known.
+    pub fn can_rebuild(&self, role: Role, id: VolumeId) -> bool {
+        self.groups
+            .iter()
+            .any(|(known, it)| it.spare.is_some() && known.columns().contains(&(role, id)))
+    }
+
+    /// How many of the drives that the newest state needs may be lost, whichever they are.
+    pub fn drives_to_spare(&self, history: &History) -> usize {
+        let of = |volume: &KnownVolume| {
+            let sound = volume
+                .place
+                .copies
+                .iter()
+                .filter(|it| it.damaged.is_empty() && it.drive != volume.place.drive);
+            let copies = BTreeSet::from_iter(sound.map(|it| &it.drive)).len();
+            self.best_for(volume.id).and_then(|it| it.1.spare_drives).unwrap_or(0).max(copies)
+        };
+        let lineage = history.lineage(AsOf::Newest);
+        let unknown = lineage.unknown.iter().map(|_| 0);
+        let chain = lineage.chain.iter().map(|&position| &history.volumes()[position]);
+        chain.filter(|it| !it.place.is_lost).map(of).chain(unknown).min().unwrap_or(0)
+    }
+}

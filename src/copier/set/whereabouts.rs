@@ -1,0 +1,157 @@
+//! Which of a set's volumes share a drive, and where each has been seen.
+//!
+//! Not every drive has a serial number that can be read, and labels repeat. So a drive is known by
+//! the volumes that lie on it.
+
+use std::{
+    collections::BTreeSet,
+    io,
+    path::{Path, PathBuf},
+};
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    SetFolder,
+    history::Place,
+    known::{self, Detail},
+};
+use crate::{
+    copier::{
+        Role,
+        drive::Drive,
+        volume::{
+            Header, MANIFEST, SetId, VolumeId, open_record_file,
+            reader::{self, Sealed},
+        },
+    },
+    sys::{Folder, Mount, Stat, Time},
+};
+
+/// The set's volumes on the drive that holds `path`. They are looked for in and beside `path`, and
+/// wherever the catalog has them, under whatever name the drive was mounted then.
+pub fn on_drive_of(path: &Path, id: SetId, folder: Option<&SetFolder>) -> Vec<Sealed> {
+    let mount = Mount::of(path);
+    let roles =
+        folder.iter().flat_map(|folder| [Role::Data, Role::Parity].map(|role| folder.of(role)));
+    let filed = roles
+        .flat_map(|it| known::filed(Some(&it), Detail::Ends, &FxHashSet::default()))
+        .flat_map(|it| it.0);
+    let known: BTreeSet<PathBuf> =
+        filed.filter_map(|it| Some(it.place.folder.parent()?.to_owned())).collect();
+    let mut folders = BTreeSet::from_iter(path.ancestors().take(2).map(Path::to_owned));
+    for known in known {
+        let names = Vec::from_iter(known.iter());
+        let depths = if mount.path.parent().is_none() { 1 } else { names.len() };
+        folders
+            .extend((1..=depths).map(|depth| mount.path.join(PathBuf::from_iter(&names[depth..]))));
+    }
+    let is_here = |path: &Path| {
+        path.starts_with(&mount.path) && path.exists() && Mount::of(path).device == mount.device
+    };
+    let found =
+        folders.iter().filter(|it| is_here(it)).flat_map(|it| reader::find(it, |_| ())).flatten();
+    let mut found: Vec<Sealed> =
+        found.filter(|it| it.id == Some(id) && is_here(&it.path)).collect();
+    found.sort_by_key(|it| (it.role, it.number, it.path.clone()));
+    found.dedup_by(|a, b| a.path == b.path);
+    found
+}
+
+/// The id of a drive that has these volumes, which [`on_drive_of`] gave.
+fn drive_id(volumes: &[Sealed]) -> Option<String> {
+    volumes.iter().find_map(|it| Some(format!("{}.{}", it.name(), it.ends.volume_id()?.run)))
+}
+
+/// Notes which volumes share a drive with the one at `path`. Second copies that lie there do not.
+pub fn note_drive(folder: &SetFolder, id: SetId, path: &Path) -> io::Result<()> {
+    let place = |it: &Sealed| Some((folder.of(it.role), it.ends.volume_id()?));
+    let mut found = on_drive_of(path, id, Some(folder));
+    found.retain(|it| {
+        place(it).is_some_and(|(folder, id)| {
+            folder.place(id).copies.iter().all(|copy| copy.folder != it.path)
+        })
+    });
+    let drive = drive_id(&found);
+    found.iter().filter_map(place).try_for_each(|(folder, id)| {
+        folder.edit_place(id, |place| place.drive_id.clone_from(&drive))
+    })
+}
+
+/// Notes what these filed volumes show of their drives. Format 1 does not say whether a run had
+/// `--size`, but only such a run puts two volumes in one folder, or any beside the source or the system.
+pub fn note_volumes(folder: &SetFolder, id: SetId, volumes: &[Sealed]) -> io::Result<()> {
+    let headers = || {
+        volumes
+            .iter()
+            .filter_map(|it| Some((it, it.ends.header.as_ref().filter(|it| it.group.is_none())?)))
+    };
+    let old = || headers().filter(|it| it.1.remembered.is_none());
+    let mut runs = FxHashSet::default();
+    let was_sized = old().any(|(volume, header)| {
+        let device = Mount::of(&volume.path).device;
+        let mut paths = header
+            .sources
+            .iter()
+            .map(|it| &*it.path)
+            .filter(|it| it.exists())
+            .chain([Path::new("/")]);
+        !runs.insert((header.run, volume.path.parent()))
+            || paths.any(|path| Mount::of(path).device == device)
+    });
+    old().filter(|_| was_sized).try_for_each(|(_, header)| {
+        folder.edit_place(header.volume_id(), |place| place.is_loose = true)
+    })?;
+    let mut parents = FxHashSet::default();
+    let on_drives =
+        volumes.iter().filter(|it| !it.ends.header.as_ref().is_some_and(Header::is_sized));
+    on_drives
+        .filter(|it| parents.insert((Mount::of(&it.path).device, it.path.parent())))
+        .try_for_each(|it| note_drive(folder, id, &it.path))
+}
+
+/// Notes what `verify` has found in a copy of a volume: the first, or one more.
+pub fn note_verified(
+    folder: &SetFolder,
+    volume: &Sealed,
+    damaged: &BTreeSet<Vec<u8>>,
+) -> io::Result<()> {
+    let Some((id, set)) = volume.ends.volume_id().zip(volume.id) else { return Ok(()) };
+    let opened = Folder::open(&volume.path)?;
+    let manifest = open_record_file(&opened, MANIFEST).and_then(|file| Stat::of_file(&file));
+    let here = Place {
+        folder: volume.path.clone(),
+        drive: Drive::measure(&opened)?.label,
+        stamp: manifest.ok().map(|stat| stat.stamp()),
+        verified: Some(Time::now().seconds),
+        damaged: damaged.clone(),
+        ..Place::default()
+    };
+    let mut has_moved = false;
+    folder.of(volume.role).edit_place(id, |place| {
+        place.copies.retain(|copy| is_other_copy(copy, &here, id));
+        // An update should store again whatever was last seen to be damaged.
+        place.damaged.clone_from(damaged);
+        if is_other_copy(place, &here, id) {
+            place.copies.push(here);
+        } else {
+            has_moved = place.folder != here.folder;
+            (place.folder, place.drive, place.stamp, place.verified) =
+                (here.folder, here.drive, here.stamp, here.verified);
+        }
+    })?;
+    let is_sized = volume.ends.header.as_ref().is_some_and(Header::is_sized);
+    if has_moved && !is_sized { note_drive(folder, set, &volume.path) } else { Ok(()) }
+}
+
+/// Whether there is reason to think that `old` is still a copy of the volume, and not the one `here`.
+fn is_other_copy(old: &Place, here: &Place, id: VolumeId) -> bool {
+    let ends = Folder::open(&old.folder).ok().and_then(|it| reader::read_ends(&it).ok());
+    if old.folder != here.folder && ends.is_some_and(|ends| ends.volume_id() == Some(id)) {
+        return true;
+    }
+    let nearest =
+        Folder::open_nearest(&old.folder).and_then(|(nearest, _)| Drive::measure(&nearest));
+    let is_away = old.drive != here.drive && nearest.is_ok_and(|drive| drive.label != old.drive);
+    is_away && old.stamp.is_some() && old.stamp != here.stamp
+}

@@ -1,0 +1,155 @@
+//! One set at a glance.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::{
+    catalog::{set_json, state_of},
+    row, table, with_path,
+};
+use crate::{
+    copier::{
+        Role,
+        set::{
+            health::{Health, Next, VolumeHealth},
+            history::Place,
+        },
+    },
+    sys::bytes_of,
+    text::{counted, date, printable, ranges, shell_word, shown, size},
+};
+
+/// The command to run next, and why.
+fn next(health: &Health) -> Option<(String, &'static str)> {
+    let set = shell_word(health.summary.name.as_bytes());
+    Some(match health.next {
+        Next::Repair => ("copyplus repair DIR --swap".into(), "parity can mend the damage"),
+        Next::ReadVolumes => {
+            ("copyplus sets --rebuild DIR".into(), "the catalog has not seen every volume")
+        }
+        Next::Update => {
+            (format!("copyplus update {set}"), "it stores what the set lacks, if the source has it")
+        }
+        Next::Protect => {
+            (format!("copyplus protect --set {set} --to DIR"), "not every volume has its parity")
+        }
+        Next::Verify => (
+            "copyplus verify DIR --swap".into(),
+            "some volumes have not been read back for a year, or ever",
+        ),
+        Next::Nothing => return None,
+    })
+}
+
+fn verified(place: &Place) -> String {
+    place.verified.map_or("never".into(), |time| {
+        date::show(time).split(' ').next().unwrap_or_default().into()
+    })
+}
+
+fn damage(place: &Place) -> Option<String> {
+    (!place.damaged.is_empty())
+        .then(|| format!("DAMAGED: {}", counted(place.damaged.len() as u64, "path")))
+}
+
+fn notes(volume: &VolumeHealth) -> String {
+    let partners = (!volume.partners.is_empty()).then(|| match volume.name.role {
+        Role::Data => format!("parity {}", ranges(&volume.partners)),
+        Role::Parity => format!("for volume {}", ranges(&volume.partners)),
+    });
+    let notes = [
+        volume.place.is_lost.then(|| "forgotten".into()),
+        damage(&volume.place),
+        (!volume.is_needed).then(|| "no longer needed".into()),
+        partners,
+    ];
+    notes.into_iter().flatten().collect::<Vec<String>>().join("; ")
+}
+
+pub fn text(out: &mut impl Write, health: &Health) -> io::Result<()> {
+    let set = &health.summary;
+    writeln!(
+        out,
+        "{}: {}, {}",
+        set.name,
+        counted(set.volumes.len() as u64, "volume"),
+        state_of(set)
+    )?;
+    set.sources.iter().try_for_each(|source| writeln!(out, "  from {}", shown(&source.path)))?;
+    let mut rows =
+        vec![row(["Volume", "Drive", "Verified", "Data", "Current", "Notes", "Last seen in"])];
+    let folder = |place: &Place| shown(place.folder.parent().unwrap_or(&place.folder));
+    for volume @ VolumeHealth { place, bytes, .. } in &health.volumes {
+        let [data, current] = match volume.name.role {
+            Role::Data if *bytes > 0 => [
+                size::human(*bytes),
+                format!("{}%", u128::from(volume.current) * 100 / u128::from(*bytes)),
+            ],
+            _ => Default::default(),
+        };
+        rows.push(vec![
+            volume.name.to_string(),
+            printable(place.drive.as_bytes()),
+            verified(place),
+            data,
+            current,
+            notes(volume),
+            folder(place),
+        ]);
+        let copy = |it: &Place| {
+            row([
+                "  a copy",
+                &printable(it.drive.as_bytes()),
+                &verified(it),
+                "",
+                "",
+                &damage(it).unwrap_or_default(),
+                &folder(it),
+            ])
+        };
+        rows.extend(place.copies.iter().map(copy));
+    }
+    writeln!(out)?;
+    table(out, &[false, false, false, true, true, false, false], &rows)?;
+    let condition = if health.is_loose && health.drives_to_spare > 0 {
+        ", if each volume has a drive of its own"
+    } else {
+        ""
+    };
+    writeln!(out, "\nDrives that may be lost: {}{condition}.", health.drives_to_spare)?;
+    match next(health) {
+        Some((command, why)) => writeln!(out, "Next: `{command}`; {why}."),
+        None => writeln!(out, "Nothing needs doing."),
+    }
+}
+
+pub fn json(health: &Health) -> Value {
+    let seen = |place: &Place| {
+        let fields = json!({"drive": place.drive, "verified": place.verified, "damaged": place.damaged.len()});
+        with_path("written_to", bytes_of(&place.folder), fields)
+    };
+    let describe = |it: &VolumeHealth| {
+        let mut value = seen(&it.place);
+        (value["number"], value["forgotten"], value["needed"]) =
+            (json!(it.name.number), json!(it.place.is_lost), json!(it.is_needed));
+        (value["verified"], value["copies"]) =
+            (json!(it.place.verified), it.place.copies.iter().map(seen).collect());
+        match it.name.role {
+            Role::Data => {
+                (value["bytes"], value["current"], value["parity"]) =
+                    (json!(it.bytes), json!(it.current), json!(it.partners))
+            }
+            Role::Parity => value["volumes"] = json!(it.partners),
+        }
+        value
+    };
+    let of = |role: Role| {
+        health.volumes.iter().filter(|it| it.name.role == role).map(describe).collect::<Value>()
+    };
+    let mut set = set_json(&health.summary);
+    (set["volumes"], set["parity"]) = (of(Role::Data), of(Role::Parity));
+    (set["drives_to_spare"], set["next"]) =
+        (json!(health.drives_to_spare), json!(next(health).map(|it| it.0)));
+    json!({"sets": [set]})
+}

@@ -1,0 +1,129 @@
+//! Parity that was written, and the results of protect and repair.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::{omissions, put_path, table, with_path};
+use crate::{
+    copier::{
+        Role,
+        parity::{
+            Made, protect,
+            repair::{self, Fate},
+        },
+        volume::FolderName,
+    },
+    sys::bytes_of,
+    text::{counted, ranges, shown, size},
+};
+
+pub(super) fn made(out: &mut impl Write, made: &[Made]) -> io::Result<()> {
+    if made.is_empty() {
+        return Ok(());
+    }
+    writeln!(
+        out,
+        "\nParity: {}, each for a drive of its own.",
+        counted(made.len() as u64, "more volume")
+    )?;
+    let row = |it: &Made| {
+        vec![
+            FolderName::of(Role::Parity, it.number).to_string(),
+            size::human(it.used),
+            format!("for volume {}", ranges(&it.volumes)),
+        ]
+    };
+    table(out, &[false, true, false], &Vec::from_iter(made.iter().map(row)))
+}
+
+pub(super) fn made_json(made: &[Made]) -> Value {
+    let describe = |it: &Made| {
+        let mut value = json!({"number": it.number, "volumes": it.volumes, "used": it.used});
+        it.path
+            .iter()
+            .zip(value.as_object_mut())
+            .for_each(|(path, object)| put_path(object, "written_to", bytes_of(path)));
+        value
+    };
+    made.iter().map(describe).collect()
+}
+
+pub fn protect_text(out: &mut impl Write, report: &protect::Report) -> io::Result<()> {
+    let set = &report.set;
+    match (report.verdict(), &report.made[..]) {
+        (Ok(()), []) => {
+            writeln!(out, "Set \"{set}\" has its parity already. Nothing was written.")?
+        }
+        (Ok(()), _) => {
+            writeln!(out, "Set \"{set}\" is protected. All is sealed and flushed; safe to remove.")?
+        }
+        _ => writeln!(out, "Set \"{set}\" does not have all its parity yet.")?,
+    }
+    made(out, &report.made)?;
+    writeln!(out, "\nDrives that may be lost: {}.", report.drives_to_spare)
+}
+
+pub fn protect_json(report: &protect::Report) -> Value {
+    json!({
+        "set": report.set,
+        "ok": report.verdict().is_ok(),
+        "parity": made_json(&report.made),
+        "drives_to_spare": report.drives_to_spare,
+        "problems": omissions(&report.problems),
+        "error": report.error.as_ref().map(ToString::to_string),
+    })
+}
+
+fn fate(fate: Fate, is_sound: bool) -> &'static str {
+    match fate {
+        Fate::Missing => "missing",
+        _ if !is_sound => "damaged",
+        Fate::Whole => "whole",
+        Fate::Mended => "mended",
+        Fate::Rebuilt => "rebuilt",
+    }
+}
+
+pub fn repair_text(out: &mut impl Write, report: &repair::Report) -> io::Result<()> {
+    let row = |it: &repair::VolumeReport| {
+        vec![
+            it.name.to_string(),
+            fate(it.fate, it.problems.is_empty()).into(),
+            it.path.as_deref().map(shown).unwrap_or_default(),
+        ]
+    };
+    table(out, &[false; 3], &Vec::from_iter(report.volumes.iter().map(row)))?;
+    let is_untouched = report.volumes.iter().all(|it| it.fate == Fate::Whole);
+    match (report.verdict(), report.problems.len()) {
+        (Ok(()), _) if is_untouched => {
+            writeln!(out, "These volumes of set \"{}\" are whole. Nothing was written.", report.set)
+        }
+        (Ok(()), _) => writeln!(
+            out,
+            "These volumes of set \"{}\" are whole again, and flushed; safe to remove.",
+            report.set
+        ),
+        (_, 0) => writeln!(out, "Not finished."),
+        (_, count) => writeln!(
+            out,
+            "NOT WHOLE: {}, each named with its reason. `copyplus restore --salvage` gives back all the rest.",
+            counted(count as u64, "problem")
+        ),
+    }
+}
+
+pub fn repair_json(report: &repair::Report) -> Value {
+    let describe = |it: &repair::VolumeReport| {
+        let fields =
+            json!({"name": it.name.to_string(), "state": fate(it.fate, it.problems.is_empty())});
+        it.path.as_ref().map_or(fields.clone(), |path| with_path("path", bytes_of(path), fields))
+    };
+    json!({
+        "set": report.set,
+        "ok": report.verdict().is_ok(),
+        "volumes": report.volumes.iter().map(describe).collect::<Value>(),
+        "problems": omissions(&report.problems),
+        "error": report.error.as_ref().map(ToString::to_string),
+    })
+}

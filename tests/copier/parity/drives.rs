@@ -1,0 +1,92 @@
+//! Parity on real drives, where the unit of loss is the drive.
+
+use serde_json::json;
+
+use super::{is_back, restores};
+use crate::sandbox::Sandbox;
+
+fn spare(sb: &Sandbox) -> serde_json::Value {
+    sb.ok("copyplus sets src --json").json()["sets"][0]["drives_to_spare"].clone()
+}
+
+#[test]
+#[ignore = "needs root and the file systems' tools"]
+fn parity_fits_one_more_drive_of_the_same_size_and_a_full_drive_is_mended_in_place() {
+    for kind in ["ext4", "exfat"] {
+        let sb = Sandbox::new();
+        sb.files("src", &[9_000_000, 1_000_000, 500_000, 20_000, 300]);
+        ["a", "b", "c", "d"].iter().for_each(|name| sb.drive(kind, "8M", name, 4096));
+        let copy = "copyplus copy src --to a --to b --parity 1";
+        sb.exits(3, &format!("{copy} -n")).says("1 more drive");
+        sb.exits(3, copy).says("parity-001 needs a drive of its own");
+        sb.ok(&format!("{copy} --to c; test -e c/parity-001; cp -a a/vol-001 kept; cat /dev/zero > a/filler || true"));
+        sb.spoil(super::longest(&sb, "a/vol-001"), 77_777);
+        sb.ok("copyplus repair a b c; diff -r kept a/vol-001; copyplus repair b c --to d; diff -r kept d/vol-001");
+        restores(&sb, "a c");
+        assert_eq!(spare(&sb), 1);
+    }
+}
+
+#[test]
+#[ignore = "needs root"]
+fn volumes_that_share_a_drive_are_in_different_groups() {
+    for knows in ["", "--catalog new"] {
+        let sb = Sandbox::new();
+        sb.files("src", &[5_000_000, 4_000_000]);
+        ["a", "b", "p"].iter().for_each(|name| sb.drive("ext4", "8M", name, 4096));
+        sb.ok("copyplus copy src --to a --to b; echo 1 > src/one; copyplus update src --to b/other; echo 2 > src/two; copyplus update src --to a");
+        let protect = format!("copyplus protect a b b/other {knows} --json --to");
+        sb.exits(3, &format!("{protect} b/parity")).says("which is of the same group");
+        let made = sb.ok(&format!("{protect} p")).json();
+        assert_eq!(
+            [&made["parity"][0]["volumes"], &made["parity"][1]["volumes"]],
+            [&json!([1, 2]), &json!([3, 4])]
+        );
+        restores(&sb, "a p");
+        restores(&sb, "b b/other p");
+    }
+}
+
+#[test]
+#[ignore = "needs root"]
+fn one_port_serves_for_copy_update_repair_and_restore() {
+    let sb = Sandbox::new();
+    sb.files("src", &[5_000_000, 4_000_000, 3_500_000]);
+    sb.ok("mkdir port; for d in a b c p q n; do truncate -s 8M $d.img; mkfs.ext4 -q -m0 -b4096 -O ^has_journal $d.img; done");
+    let swap = |drives: &[&str], script: &str| {
+        sb.swapping_with(["mount -o loop $d.img port", "umount port"], drives, 0, script)
+    };
+    swap(&["a", "b", "p"], "copyplus copy src --to port --swap --parity 1");
+    sb.ok("echo new > src/new");
+    swap(&["c", "c", "p"], "copyplus update src --to port --swap").says("of the same group");
+    assert_eq!(spare(&sb), 1);
+    swap(&["b", "c", "p"], "copyplus restore port --swap --to back --catalog new");
+    is_back(&sb);
+    swap(&["p", "a", "c", "n"], "copyplus repair port --swap --catalog other");
+    swap(&["n", "a", "c"], "rm -r back; copyplus restore port --swap --to back");
+    is_back(&sb);
+}
+
+#[test]
+#[ignore = "needs root"]
+fn too_little_working_room_is_refused_before_anything_is_read() {
+    let sb = Sandbox::new();
+    sb.files("src", &[9_000_000, 9_000_000]);
+    sb.drive("ext4", "8M", "room", 4096);
+    sb.ok(
+        "copyplus copy src --to out --size 10MB; rm -r src; mv out/vol-001 v1; mv out/vol-002 v2",
+    );
+    sb.exits(2, "copyplus protect v1 --to p --swap --work-dir room").says("--work-dir");
+}
+
+#[test]
+#[ignore = "needs User-Mode Linux and dosfstools"]
+fn on_fat32_parity_fits_a_drive_of_the_same_size() {
+    let sb = Sandbox::on_disk();
+    sb.files("src", &[50_000_000, 70_000, 300]);
+    sb.ok("for d in 1 2 3 4; do truncate -s 36M $d.img; mkfs.vfat -F32 -s1 $d.img; done");
+    let script = "set -e; copyplus copy src --to /mnt/1 --to /mnt/2 --to /mnt/3 --parity 1
+                  copyplus repair /mnt/2 /mnt/3 --to /mnt/4; diff -r /mnt/{1,4}/vol-001";
+    std::fs::write(sb.at("script"), script).unwrap();
+    sb.ok("on-fat32 1.img 2.img 3.img 4.img -- 'bash script'");
+}

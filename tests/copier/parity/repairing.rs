@@ -1,0 +1,136 @@
+//! `repair`, with all that is left at hand.
+
+use super::{COPY, longest, protected, repairs, restores, sandbox};
+use crate::sandbox::Sandbox;
+
+#[test]
+fn any_volumes_up_to_the_parity_come_back_byte_for_byte() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for parity in 1..=4 {
+        let sb = protected(parity);
+        let mut names = sb.names("out");
+        for round in 0..names.len() {
+            if parity == 1 {
+                names.rotate_left(1)
+            } else {
+                rng.shuffle(&mut names)
+            }
+            println!("{parity} parity, round {round}: {names:?}");
+            sb.ok(&format!("cd out; rm -rf {}", names[..parity as usize].join(" ")));
+            restores(&sb, "out");
+            repairs(&sb).says("rebuilt");
+        }
+        sb.same("whole/vol-001/src", "out/vol-001/src");
+        repairs(&sb).says("Nothing was written");
+    }
+}
+
+#[test]
+fn damage_in_every_volume_is_mended_if_it_lies_in_different_places() {
+    let sb = protected(1);
+    for (position, name) in sb.names("out").iter().enumerate() {
+        sb.spoil(longest(&sb, &format!("out/{name}")), 3000 + 5000 * position);
+    }
+    sb.exits(1, "copyplus verify out").says("`copyplus repair`");
+    sb.ok("copyplus sets src").says("Next: `copyplus repair");
+    restores(&sb, "out").says("parity has stood in");
+    repairs(&sb).says("mended");
+    sb.same("whole/vol-002/src", "out/vol-002/src");
+    sb.ok("copyplus repair out; copyplus sets src").says("Nothing needs doing");
+}
+
+#[test]
+fn whatever_a_volume_loses_is_put_back() {
+    let sb = protected(2);
+    let (data, sums) = (longest(&sb, "out/vol-002"), "out/parity-001/sums.001");
+    let harms = [
+        format!("rm {data}; truncate -s 1000 {sums}"),
+        format!("echo more >> {data}; echo more >> {sums}"),
+        format!("truncate -s 0 {data}; rm out/parity-002/blocks.crc"),
+        "rm -rf out/vol-001/src out/parity-001/.copyplus".into(),
+        "rm -r out/vol-00[13]/.copyplus".into(),
+        "sed -i '3s/mode/made/' out/vol-002/.copyplus/manifest.jsonl; truncate -s 300 out/vol-003/.copyplus/manifest.jsonl".into(),
+        "sed -i '1s/group/grope/' out/parity-00*/.copyplus/manifest.jsonl; rm -r out/vol-004".into(),
+        "rm -r out/*/src/{soft,hard,empty,a/f04} out/*/.copyplus/checksums.b3".into(),
+    ];
+    for harm in harms {
+        println!("{harm}");
+        sb.ok(&harm);
+        restores(&sb, "out");
+        repairs(&sb);
+    }
+}
+
+#[test]
+fn a_lost_volume_and_damage_elsewhere_cost_only_the_files_that_lie_opposite_the_damage() {
+    let sb = Sandbox::new();
+    sb.files("src", &[1500; 150]);
+    sb.ok("copyplus copy src --to out --size 100kB --parity 1; cp -a out whole; rm -r out/vol-002");
+    let spoilt = sb.ok("ls -d out/vol-001/src/* | sed -n 20p").out.trim().to_owned();
+    sb.spoil(&spoilt, 700);
+    let ran = sb.exits(1, "copyplus repair out --catalog new --json").json();
+    let named = Vec::from_iter(
+        ran["problems"].as_array().unwrap().iter().map(|it| it["path"].as_str().unwrap()),
+    );
+    let differing = sb
+        .ok("{ diff -rq whole out || true; } | grep -o 'f[0-9][0-9]*' | uniq | sed 's|^|src/|'")
+        .out;
+    assert_eq!((named.len(), named), (2, Vec::from_iter(differing.lines())));
+    sb.ok(&format!("cp -a {} {spoilt}", spoilt.replace("out/", "whole/")));
+    repairs(&sb);
+}
+
+#[test]
+fn with_too_much_lost_the_files_are_named_and_nothing_is_harmed() {
+    let sb = protected(1);
+    sb.ok("rm -r out/vol-00[23]; cp -a out left");
+    let lost = "cd whole; find vol-00[23] -type f -size +0 -path '*/src/b/*' -printf '%P\\n'";
+    let (repair, restore) =
+        (sb.exits(1, "copyplus repair out"), sb.exits(3, "copyplus restore out --to back"));
+    for path in sb.ok(lost).out.lines() {
+        assert!(repair.err.contains(path) && restore.out.contains(path), "{path}");
+    }
+    sb.ok("diff -r --no-dereference left out; for f in $(cd out; find vol* -path '*/src/b/*' -printf '%P '); do cmp $f back/$f; done");
+    sb.exits(1, "copyplus repair out --catalog new").says("cannot be named");
+    // The source stands in for one of them.
+    sb.ok("copyplus repair out --volume 3; diff -r --no-dereference {whole,out}/vol-003");
+    repairs(&sb);
+}
+
+#[test]
+fn damage_that_parity_cannot_mend_is_left_as_it_is() {
+    let sb = protected(1);
+    sb.spoil(longest(&sb, "out/vol-001"), 100);
+    sb.ok("head -c $(stat -c %s out/parity-001/sums.001) /dev/zero > zeros; cp zeros out/parity-001/sums.001; cp -a out/vol-001 before");
+    sb.exits(1, "copyplus repair out").says("cannot rebuild it");
+    sb.ok("diff -r --no-dereference before out/vol-001");
+}
+
+#[test]
+fn a_set_without_parity_gets_its_records_back_and_its_damage_named() {
+    let sb = sandbox();
+    sb.ok(&format!(
+        "{COPY}; cp -a out whole; rm -r out/vol-002/.copyplus/manifest.jsonl out/*/src/soft"
+    ));
+    sb.ok("copyplus repair out; diff -r --no-dereference whole out").says("no parity is known");
+    sb.spoil(longest(&sb, "out/vol-001"), 0);
+    sb.exits(1, "copyplus repair out").says("damaged on vol-001");
+    sb.exits(2, "copyplus repair out --volume 2").says("no parity is known for volume 2");
+}
+
+#[test]
+fn a_rebuilt_volume_goes_where_it_is_told_and_is_catalogued() {
+    let sb = protected(1);
+    sb.ok("rm -r out/vol-003; copyplus repair out --to new-drive --verify; diff -r --no-dereference {whole,new-drive}/vol-003");
+    sb.ok("copyplus sets src | grep 'vol-003.*new-drive'; test ! -e out/vol-003");
+}
+
+#[test]
+fn a_volume_that_cannot_be_written_to_is_written_anew() {
+    let sb = protected(1);
+    sb.spoil(longest(&sb, "out/vol-002"), 0);
+    sb.ok("chmod -R a-w out/vol-002; rm -r src");
+    sb.unprivileged(1, "repair out").says("with --to");
+    sb.unprivileged(0, "repair out --to spare");
+    sb.ok("diff -r --no-dereference {whole,spare}/vol-002");
+}
