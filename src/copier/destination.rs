@@ -264,6 +264,9 @@ impl Destination {
         if !std::mem::replace(&mut self.is_prepared, true) {
             next.map_or(Ok(()), |next| self.clear_leftovers(next))
                 .or_fail("clear unsealed volumes from", &self.path)?;
+            if next.is_some() || self.access == Access::Unlocked {
+                self.clear_probes().or_fail("clear up", &self.path)?;
+            }
             match probe(&self.folder, self.drive.abilities) {
                 Err(error) if sys::is_full(&error) => {}
                 probed => self.drive.abilities = probed.or_refuse("write to", &self.path)?,
@@ -277,9 +280,11 @@ impl Destination {
         let stale = self.found.iter().filter(|found| {
             found.kind == FolderKind::Partial && found.volume.name() != FolderName::sealed(number)
         });
-        stale
-            .into_iter()
-            .try_for_each(|found| writer::remove(&self.folder, found.volume.name()))?;
+        stale.into_iter().try_for_each(|found| writer::remove(&self.folder, found.volume.name()))
+    }
+
+    /// Those that killed runs have left.
+    fn clear_probes(&self) -> io::Result<()> {
         let names = self.folder.names()?;
         names
             .iter()

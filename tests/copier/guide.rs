@@ -36,7 +36,7 @@ const RECIPES: [(&str, &str, &str, &str); 14] = [
         "test -z \"$(ls staging)\"; rclone copy remote:archive ../out", "out"),
     ("copyplus sets", "copyplus copy ../src --set photos --to ../STICK; mv ../src/big ../src/moved", "", "STICK NEW"),
     ("copyplus copy ~/photos --to staging --size 2MB", "copyplus() { command copyplus \"${@/photos/src}\"; }", "diff -r --no-dereference ../src back/src", "work/staging"),
-    ("copyplus protect", "copyplus copy ../src --to ../STICK", "test -e ../NEW/parity-001", "STICK NEW"),
+    ("copyplus protect", "copyplus copy ../src --to ../STICK; exec <<< ../STICK", "test -e ../NEW/parity-001", "STICK NEW"),
     ("copyplus find", "PLAIN; copyplus copy photos --to ../STICK; cp -r ../STICK chunks", "diff -r photos back/photos", ""),
     ("(cd vol-001", "PLAIN; mv photos ..; copyplus copy ../photos --to . --size 30kB", "diff -r -x '*.part*' ../photos photos", ""),
     ("copyplus copy photos --size 4GB", "PLAIN", "diff -r photos one/photos", ""),

@@ -58,7 +58,12 @@ impl Story {
 
     fn check_catalog(&mut self) {
         let command = self.storing(true).0.replace("--recopy", "");
-        assert_eq!(self.ok(&command)["status"], "unchanged");
+        let again = self.ok(&command);
+        // With a larger size, it may protect old volumes that the last run could not.
+        assert!(
+            again["status"] == "unchanged"
+                || (self.parity > 0 && again["volumes"] == Value::Array(Vec::new()))
+        );
         assert_eq!(self.ok("sets")["sets"][0]["complete"], true);
         let mut found: BTreeMap<PathBuf, Vec<u8>> = BTreeMap::new();
         for hit in self.run("find sample").1["matches"]

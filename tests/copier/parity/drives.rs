@@ -9,13 +9,17 @@ fn spare(sb: &Sandbox) -> serde_json::Value {
     sb.ok("copyplus sets src --json").json()["sets"][0]["drives_to_spare"].clone()
 }
 
+fn free(sb: &Sandbox, drive: &str) -> usize {
+    sb.ok(&format!("df -B1 --output=avail {drive} | tail -1")).out.trim().parse().unwrap()
+}
+
 #[test]
 #[ignore = "needs root and the file systems' tools"]
 fn parity_fits_one_more_drive_of_the_same_size_and_a_full_drive_is_mended_in_place() {
     for kind in ["ext4", "exfat"] {
         let sb = Sandbox::new();
-        sb.files("src", &[9_000_000, 1_000_000, 500_000, 20_000, 300]);
         ["a", "b", "c", "d"].iter().for_each(|name| sb.drive(kind, "8M", name, 4096));
+        sb.files("src", &[free(&sb, "a") * 5 / 4, 500_000, 20_000, 300]);
         let copy = "copyplus copy src --to a --to b --parity 1";
         sb.exits(3, &format!("{copy} -n")).says("1 more drive");
         sb.exits(3, copy).says("parity-001 needs a drive of its own");
@@ -32,8 +36,8 @@ fn parity_fits_one_more_drive_of_the_same_size_and_a_full_drive_is_mended_in_pla
 fn volumes_that_share_a_drive_are_in_different_groups() {
     for knows in ["", "--catalog new"] {
         let sb = Sandbox::new();
-        sb.files("src", &[5_000_000, 4_000_000]);
         ["a", "b", "p"].iter().for_each(|name| sb.drive("ext4", "8M", name, 4096));
+        sb.files("src", &[free(&sb, "a") * 2 / 3; 2]);
         sb.ok("copyplus copy src --to a --to b; echo 1 > src/one; copyplus update src --to b/other; echo 2 > src/two; copyplus update src --to a");
         let protect = format!("copyplus protect a b b/other {knows} --json --to");
         sb.exits(3, &format!("{protect} b/parity")).says("which is of the same group");
