@@ -5,11 +5,16 @@ use crate::{
     copier::{
         Error,
         parity::{Duty, Placer, Protector},
-        set::{Filer, SetFolder, protection::Protection},
+        set::{Filer, SetFolder},
         volume::{SetId, reader::Sealed},
     },
     text::counted,
 };
+
+/// The most that a volume may hold, if its parity is to fit the size.
+fn longest(settings: &Settings) -> u64 {
+    settings.sizes.iter().map(|size| size.capacity).max().unwrap_or(u64::MAX)
+}
 
 /// `None` if the run is to make no parity.
 pub fn protector<'a>(
@@ -23,7 +28,7 @@ pub fn protector<'a>(
     }
     let mut placer = Placer::new(settings.swap, filer.watch);
     placer.offer(&settings.to, Vec::new());
-    let longest = settings.sizes.iter().map(|size| size.capacity).max().unwrap_or(u64::MAX);
+    let longest = longest(settings);
     let mut protector = Protector::new(
         filer,
         id,
@@ -77,8 +82,11 @@ pub fn foresee(
     shortage: Option<String>,
     report: &mut Report,
 ) {
-    let volumes = Vec::from_iter(report.volumes.iter().map(|it| (it.info, it.rules)));
-    report.parity = settings.parity.forecast(&volumes, Protection::read(folder, &[]).top_number());
+    report.parity = settings.parity.forecast(
+        folder,
+        longest(settings),
+        report.volumes.iter().map(|it| (it.info, it.rules)),
+    );
     if let Some(need) = shortage.filter(|_| report.ending == Ending::Done) {
         report.ending = Ending::MoreForParity(need);
     }

@@ -90,7 +90,10 @@ pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
         .as_ref()
         .and_then(|((forecast, _), to)| protection::shortage(settings, to, forecast.volumes.len()));
     if !settings.writes_volumes() {
-        let Some(((forecast, room), _)) = plan else { return Ok(report) };
+        let Some(((forecast, room), _)) = plan else {
+            protection::foresee(settings, folder.as_ref(), None, &mut report);
+            return Ok(report);
+        };
         let header = position.closing(&header, report.failures());
         let mut report = preview::finish(settings, job, forecast, &header, room, report, watch)?;
         protection::foresee(settings, folder.as_ref(), shortage, &mut report);

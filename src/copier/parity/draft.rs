@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{
     policy::Policy,
+    stream::member_of,
     sums::{Sums, WorkRoom},
 };
 use crate::copier::{
@@ -31,7 +32,7 @@ pub struct Entry {
 impl Entry {
     /// `None` if the catalog's copy of its manifest is not whole.
     pub fn read(folder: &SetFolder, id: VolumeId) -> Option<Self> {
-        let (member, header) = super::stream::member_of(&folder.manifest(id).ok()?)?;
+        let (member, header) = member_of(&folder.manifest(id).ok()?)?;
         let place = folder.place(id);
         let is_loose = place.is_loose || header.is_sized();
         Some(Self {

@@ -18,7 +18,10 @@ use crate::{
         Error,
         error::Context,
         volume::{
-            Hash, MANIFEST_PATH, Manifest, Meta, Record, check::check_records, group::BLOCKS,
+            Hash, MANIFEST_PATH, Manifest, Meta,
+            check::{check_records, extras},
+            group::BLOCKS,
+            reader::{Loaded, Sealed},
             writer::mend::Mender,
         },
     },
@@ -80,12 +83,6 @@ impl Outlet for Patcher {
     }
 }
 
-pub fn records_of(manifest: &[u8]) -> Vec<Record> {
-    let mut records = Vec::new();
-    let _ = Manifest::read(manifest, |record| records.push(record));
-    records
-}
-
 /// Whether a column has been audited, and nothing is wrong with it that needs the rest of its group.
 pub fn needs_no_help(recovery: &Recovery, column: usize) -> bool {
     let has_blocks = column < recovery.code().data || recovery.sound_blocks.contains(&column);
@@ -93,6 +90,32 @@ pub fn needs_no_help(recovery: &Recovery, column: usize) -> bool {
         && recovery.has_true_manifest(column)
         && has_blocks
         && recovery.faults(column).is_empty()
+}
+
+/// Whether a folder that has lost its header, and so is known only by its number, shows signs of being
+/// another volume: another trailer, or else files of its own and none that is the member's.
+pub fn is_another(recovery: &Recovery, column: usize, volume: &Sealed) -> bool {
+    let Some((text, true)) =
+        volume.ends.header.is_none().then(|| recovery.manifest(column)).flatten()
+    else {
+        return false;
+    };
+    let Loaded { manifest: Manifest { trailer, .. }, records } = Loaded::parse(&text);
+    let has_extras = || {
+        let extras = Folder::open(&volume.path).and_then(|it| extras(&it, &records));
+        extras.is_ok_and(|extras| extras.iter().any(|it| it.is_failure))
+    };
+    let is_absent = |extent: &Extent| {
+        recovery.audit_of(column).is_some_and(|it| it.absent.contains(&extent.start))
+    };
+    let faults = recovery.faults(column);
+    match volume.ends.trailer {
+        Some(own) => Some(own) != trailer,
+        None => {
+            faults.len() == recovery.extents(column).len()
+                && (has_extras() || (faults.len() > 1 && !faults.iter().any(is_absent)))
+        }
+    }
 }
 
 /// Mends a volume that has been audited, and is at hand at `path`.
@@ -109,7 +132,8 @@ pub fn mend(recovery: &mut Recovery, column: usize, path: &Path) -> Result<Mende
     let (blocks, manifest) = made.unzip();
     let (manifest, is_true) =
         manifest.map(|it| (it, true)).or_else(|| recovery.manifest(column)).unwrap_or_default();
-    let (records, volume) = (records_of(&manifest), Folder::open(path).or_fail("open", path)?);
+    let (records, volume) =
+        (Loaded::parse(&manifest).records, Folder::open(path).or_fail("open", path)?);
     let metas = records
         .iter()
         .filter_map(|it| Some((it.stored_path()?.to_vec(), it.meta.clone())))

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
+
 use crate::{
     copier::{
         Error, Watch,
@@ -63,7 +65,12 @@ impl<'a> Placer<'a> {
 
     /// Makes these the folders to try. `used` are the places of the drives so far.
     pub fn offer(&mut self, folders: &[PathBuf], used: Vec<DriveSlot>) {
-        self.folders = folders.iter().filter_map(|typed| sys::resolve(typed).ok()).collect();
+        let mut seen = FxHashSet::default();
+        self.folders = folders
+            .iter()
+            .filter_map(|typed| sys::resolve(typed).ok())
+            .filter(|it| seen.insert(it.clone()))
+            .collect();
         self.slots = self.folders.iter().map(|path| DriveSlot::of(path)).chain(used).collect();
     }
 

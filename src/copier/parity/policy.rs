@@ -2,12 +2,17 @@
 
 use std::path::PathBuf;
 
-use super::layout;
+use super::{layout, stream::member_of};
 use crate::{
     copier::{
         VolumeInfo,
         drive::Rules,
-        set::protection::KnownGroup,
+        set::{
+            SetFolder,
+            history::{AsOf, KnownVolume},
+            known::{self, Detail, Gathered},
+            protection::{KnownGroup, Protection},
+        },
         volume::{
             Header, MAX_SET_NAME, MAX_VOLUMES, VolumeId,
             group::{Group, LONGEST_STREAM, Member},
@@ -58,8 +63,39 @@ impl Policy {
         layout::cost_with(&header, length, blocks, rules) - length
     }
 
-    /// The parity of these new volumes, numbered on from `top`.
-    pub fn forecast(&self, volumes: &[(VolumeInfo, Rules)], top: u32) -> Vec<Made> {
+    /// The parity that these new volumes would get, with those of the set that have too little and
+    /// are no longer than `longest`.
+    pub fn forecast(
+        &self,
+        folder: Option<&SetFolder>,
+        longest: u64,
+        new: impl Iterator<Item = (VolumeInfo, Rules)>,
+    ) -> Vec<Made> {
+        let protection = Protection::read(folder.filter(|_| self.count > 0), &[]);
+        let (top, mut volumes) = (protection.top_number(), Vec::new());
+        if let Some(folder) = folder.filter(|_| self.count > 0)
+            && let Ok(Gathered { history, .. }) = known::gather(Some(folder), &[], Detail::Ends)
+        {
+            let assessment = protection.assess(&history, folder);
+            let chain =
+                history.lineage(AsOf::Newest).chain.into_iter().map(|it| &history.volumes()[it]);
+            let is_due = |it: &&KnownVolume| {
+                !it.place.is_lost
+                    && assessment.best_for(it.id).is_none_or(|it| it.1.spare < Some(self.count))
+            };
+            let members = chain
+                .filter(is_due)
+                .filter_map(|it| Some(member_of(&folder.manifest(it.id).ok()?)?.0));
+            let info = |it: Member| VolumeInfo {
+                number: it.id.number,
+                used: it.length,
+                ..VolumeInfo::default()
+            };
+            volumes.extend(
+                members.filter(|it| it.length <= longest).map(|it| (info(it), Rules::LENGTHS)),
+            );
+        }
+        volumes.extend(new);
         let groups = volumes
             .chunks(self.group_size.max(1))
             .flat_map(|group| std::iter::repeat_n(group, self.count));

@@ -67,8 +67,13 @@ impl<'a> Knowledge<'a> {
         self.damage.iter().chain(self.flawed.values()).cloned().collect()
     }
 
-    pub fn has_whole_manifest(&self, id: VolumeId) -> bool {
-        !self.flawed.contains_key(&id.number) && self.history.volumes().iter().any(|it| it.id == id)
+    pub fn whole_manifests(&self) -> FxHashSet<VolumeId> {
+        self.history
+            .volumes()
+            .iter()
+            .map(|it| it.id)
+            .filter(|id| !self.flawed.contains_key(&id.number))
+            .collect()
     }
 
     /// Takes a manifest that parity has given, in place of what was known of its volume. True if that

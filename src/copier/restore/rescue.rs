@@ -27,7 +27,7 @@ use crate::{
         scan::Source,
         set::{SetFolder, history::AsOf, protection::Protection},
         volume::{
-            Hash, Manifest, VolumeId,
+            Hash, VolumeId,
             reader::{Loaded, Sealed},
         },
     },
@@ -60,19 +60,16 @@ fn is_active(recovery: &Recovery) -> bool {
             .any(|it| recovery.is_at_hand(it))
 }
 
-/// Whether the restore lacks anything of a member.
-fn is_wanted(id: VolumeId, known: &Knowledge, lacking: &[Lack]) -> bool {
-    !known.has_whole_manifest(id) || lacking.iter().any(|it| it.volume == id)
+/// The volumes of these groups that the restore lacks anything of.
+fn wanted(protection: &Protection, known: &Knowledge, lacking: &[Lack]) -> FxHashSet<VolumeId> {
+    let (needless, whole) = (known.lineage().1.needless, known.whole_manifests());
+    let members = protection.groups.iter().flat_map(|it| &it.group.members).map(|it| it.id);
+    let unknown = members.filter(|id| !whole.contains(id) && !needless.contains(&id.number));
+    unknown.chain(lacking.iter().map(|it| it.volume)).collect()
 }
 
-fn is_in_need(recovery: &Recovery, known: &Knowledge, lacking: &[Lack]) -> bool {
-    let needless = known.lineage().1.needless;
-    recovery
-        .known
-        .group
-        .members
-        .iter()
-        .any(|it| !needless.contains(&it.id.number) && is_wanted(it.id, known, lacking))
+fn is_in_need(recovery: &Recovery, wanted: &FxHashSet<VolumeId>) -> bool {
+    recovery.known.group.members.iter().any(|it| wanted.contains(&it.id))
 }
 
 fn in_target(known: &Knowledge, target: &Target) -> Lookalikes {
@@ -161,9 +158,16 @@ impl<'a> Rescue<'a> {
     /// Volumes that only parity tells of.
     pub fn later_volumes(&self, known: &Knowledge) -> BTreeSet<u32> {
         let last = if let AsOf::Volume(last) = known.settings.as_of { last } else { u32::MAX };
-        let members =
-            self.protection.groups.iter().flat_map(|it| &it.group.members).map(|it| it.id.number);
-        members.filter(|&number| known.history.top_number() < number && number <= last).collect()
+        let newest = known.history.volumes().last().map_or(i64::MIN, |it| it.id.run);
+        // One of an earlier run than that is of another branch.
+        let members = self
+            .protection
+            .groups
+            .iter()
+            .flat_map(|it| &it.group.members)
+            .filter(|it| it.id.run >= newest);
+        let top = known.history.top_number();
+        members.map(|it| it.id.number).filter(|&number| top < number && number <= last).collect()
     }
 
     /// Gives the restore the manifests that are lost or damaged. If no more drives will come, part
@@ -171,30 +175,27 @@ impl<'a> Rescue<'a> {
     pub fn manifests(&mut self, known: &mut Knowledge, is_final: bool) -> Result<Vec<u32>, Error> {
         let mut numbers = Vec::new();
         for recovery in self.recoveries.iter_mut().rev().filter(|it| is_active(it)) {
-            if !is_in_need(recovery, known, &[]) {
+            let wanted = wanted(&self.protection, known, &[]);
+            if !is_in_need(recovery, &wanted) {
                 continue;
             }
             look_in_target(recovery, &in_target(known, self.target));
             recovery.recover_manifests()?;
             for (column, member) in recovery.known.group.members.iter().enumerate() {
                 let Some((text, is_true)) =
-                    recovery.manifest(column).filter(|_| !known.has_whole_manifest(member.id))
+                    recovery.manifest(column).filter(|_| wanted.contains(&member.id))
                 else {
                     continue;
                 };
-                let mut records = Vec::new();
-                let Ok(manifest) = Manifest::read(&text[..], |record| records.push(record)) else {
-                    continue;
-                };
+                let Loaded { manifest, records } = Loaded::parse(&text);
                 let is_of_use = is_final
                     && !recovery.is_at_hand(column)
                     && manifest.volume_id() == Some(member.id)
                     && !records.is_empty()
                     && !manifest.damage.is_empty();
-                if (is_true || is_of_use)
-                    && known.adopt(member.id.number, Loaded { manifest, records })
-                    && is_true
-                {
+                let was_damaged = (is_true || is_of_use)
+                    && known.adopt(member.id.number, Loaded { manifest, records });
+                if is_true && was_damaged {
                     self.watch.notice(format!("the manifest of volume {} is damaged, and parity stands in for it; `copyplus repair` mends it", member.id.number));
                 }
                 if is_true {
@@ -304,14 +305,15 @@ impl<'a> Rescue<'a> {
     /// What else would help the groups of what is lacking: data volumes to be read again, and parity
     /// volumes. The second is `None` if there should be parity, and it is not known which.
     pub fn wishes(&self, known: &Knowledge, lacking: &[Lack]) -> (Vec<u32>, Option<Vec<u32>>) {
+        let wanted = wanted(&self.protection, known, lacking);
         let (mut data, mut parity) = (BTreeSet::new(), Vec::new());
-        for recovery in self.recoveries.iter().filter(|it| is_in_need(it, known, lacking)) {
+        for recovery in self.recoveries.iter().filter(|it| is_in_need(it, &wanted)) {
             let beyond_help = recovery.beyond_help();
             for (column, (role, id)) in recovery.known.columns().into_iter().enumerate() {
                 match role {
                     _ if recovery.is_at_hand(column) || recovery.is_gathered(column) => {}
                     Role::Parity => parity.push(id.number),
-                    Role::Data if !is_active(recovery) || is_wanted(id, known, lacking) => {}
+                    Role::Data if !is_active(recovery) || wanted.contains(&id) => {}
                     Role::Data => data.extend(
                         recovery
                             .out_of_reach(column)
@@ -337,8 +339,10 @@ impl<'a> Rescue<'a> {
         lacking: &[Lack],
         is_at_end: bool,
     ) -> Result<(), Error> {
+        let wanted = wanted(&self.protection, known, lacking);
+
         for recovery in
-            self.recoveries.iter_mut().filter(|it| is_active(it) && is_in_need(it, known, lacking))
+            self.recoveries.iter_mut().filter(|it| is_active(it) && is_in_need(it, &wanted))
         {
             let (members, mut columns) = (recovery.known.group.members.clone(), Vec::new());
             if is_at_end
@@ -351,7 +355,7 @@ impl<'a> Rescue<'a> {
             for column in Vec::from_iter(recovery.columns().filter(|&it| recovery.is_at_hand(it))) {
                 // Mending a file needs its damaged bytes, so they must not go into the sums without it.
                 if members.get(column).is_none_or(|it| {
-                    !is_wanted(it.id, known, lacking) && !recovery.replace_by(column, &lookalikes)
+                    !wanted.contains(&it.id) && !recovery.replace_by(column, &lookalikes)
                 }) {
                     columns.push(column);
                 }
@@ -368,10 +372,9 @@ impl<'a> Rescue<'a> {
 
     /// Keeps only the sums that a later run can use.
     pub fn clear_up(&mut self, known: &Knowledge, lacking: &[Lack]) {
-        self.recoveries
-            .iter_mut()
-            .filter(|it| !is_in_need(it, known, lacking))
-            .for_each(Recovery::clear);
+        let wanted = wanted(&self.protection, known, lacking);
+
+        self.recoveries.iter_mut().filter(|it| !is_in_need(it, &wanted)).for_each(Recovery::clear);
         self.room.remove(REBUILT);
     }
 }

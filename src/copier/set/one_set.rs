@@ -1,8 +1,14 @@
 //! Volumes of two sets are never mixed.
 
+use rustc_hash::FxHashSet;
+
 use super::Catalog;
 use crate::{
-    copier::{Error, scan::Omission, volume::reader::Sealed},
+    copier::{
+        Error, Role,
+        scan::Omission,
+        volume::{FolderName, reader::Sealed},
+    },
     sys::bytes_of,
     text::shown,
 };
@@ -34,6 +40,17 @@ pub fn one_set(
             "{a} and {b} belong to different sets; take one set at a time, or choose with --set"
         )));
     }
+    // A volume that has lost its name is taken for the one that the parity tells of and nothing else is.
+    let groups = volumes.iter().filter_map(|it| it.ends.header.as_ref()?.group.as_ref());
+    let mut unclaimed = FxHashSet::from_iter(groups.flat_map(|group| {
+        let data = group.members.iter().map(|it| FolderName::sealed(it.id.number));
+        data.chain(group.parity.iter().map(|&number| FolderName::of(Role::Parity, number)))
+    }));
+    volumes.iter().filter(|it| it.id.is_some()).for_each(|it| _ = unclaimed.remove(&it.name()));
+    volumes
+        .iter_mut()
+        .filter(|it| it.id.is_none() && unclaimed.remove(&it.name()))
+        .for_each(|it| it.id = first.id);
     let is_stray = |volume: &mut Sealed| volume.id.is_none() && volume.path != first.path;
     for stray in volumes.extract_if(.., is_stray) {
         let reason =

@@ -10,7 +10,8 @@ use rustc_hash::FxHashSet;
 
 use super::{
     Body, CHECKSUMS, Content, FolderKind, FolderName, Header, MANIFEST, Manifest, ManifestError,
-    Meta, Record, SetId, Stored, VolumeId, checksums, group, line::Lines, open_record_file,
+    Meta, RECORDS, Record, SetId, Stored, VolumeId, checksums, group, line::Lines,
+    open_record_file,
 };
 use crate::{
     copier::{Amount, Error, Role, VolumeInfo, Watch, error::Context},
@@ -108,15 +109,45 @@ pub fn find(typed: &Path, unsealed: impl Fn(&Path)) -> Result<Vec<Sealed>, Error
 
 /// [`find`] for several folders, giving each volume once.
 pub fn find_all(folders: &[PathBuf], watch: Watch) -> Result<Vec<Sealed>, Error> {
-    let (mut all, mut seen) = (Vec::new(), FxHashSet::default());
+    let (all, mut refusals) = find_some(folders, watch);
+    refusals.drain(..).next().map_or(Ok(all), |(_, error)| Err(error))
+}
+
+/// The same where parity may make up for a drive that is empty or gone. Also gives those folders.
+pub fn find_with_gaps(
+    folders: &[PathBuf],
+    watch: Watch,
+) -> Result<(Vec<Sealed>, Vec<PathBuf>), Error> {
+    let (all, refusals) = find_some(folders, watch);
+    let has_parity = all.iter().any(|volume| volume.role == Role::Parity);
+    let is_volume = |name: &[u8]| {
+        FolderName::parse(name).is_some_and(|it| it.kind == FolderKind::Sealed) || name == RECORDS
+    };
+    let mut gaps = Vec::new();
+    for (folder, error) in refusals {
+        let names = Folder::open(&folder).and_then(|it| it.names()).unwrap_or_default();
+        if !has_parity || names.iter().any(|name| is_volume(name)) {
+            return Err(error);
+        }
+        watch.notice(error.to_string());
+        gaps.push(folder);
+    }
+    Ok((all, gaps))
+}
+
+fn find_some(folders: &[PathBuf], watch: Watch) -> (Vec<Sealed>, Vec<(PathBuf, Error)>) {
+    let (mut all, mut seen, mut refusals) = (Vec::new(), FxHashSet::default(), Vec::new());
     let unsealed =
         |path: &Path| watch.notice(format!("{} is not sealed, and is passed over", shown(path)));
     for folder in folders {
-        all.extend(
-            find(folder, unsealed)?.into_iter().filter(|volume| seen.insert(volume.path.clone())),
-        );
+        match find(folder, unsealed) {
+            Ok(found) => {
+                all.extend(found.into_iter().filter(|volume| seen.insert(volume.path.clone())))
+            }
+            Err(error) => refusals.push((folder.clone(), error)),
+        }
     }
-    Ok(all)
+    (all, refusals)
 }
 
 /// A manifest in full.
@@ -143,6 +174,20 @@ impl Loaded {
             read => read?,
         };
         Ok(Self { manifest, records })
+    }
+
+    /// One of a newer format counts as damaged.
+    pub fn parse(text: &[u8]) -> Self {
+        let mut records = Vec::new();
+        let unreadable = |error: ManifestError| Manifest {
+            damage: vec![error.to_string()],
+            ..Manifest::default()
+        };
+        Self {
+            manifest: Manifest::read(text, |record| records.push(record))
+                .unwrap_or_else(unreadable),
+            records,
+        }
     }
 
     pub fn is_whole(&self) -> bool {

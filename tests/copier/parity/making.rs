@@ -133,6 +133,10 @@ fn a_damaged_volume_is_protected_from_the_source_or_else_named() {
 #[test]
 fn more_parity_adds_rows_to_a_group() {
     let sb = protected(1);
+    assert_eq!(
+        sb.ok("copyplus update src --parity 3 -n --json").json()["parity"][0]["volumes"],
+        json!([1, 2, 3, 4])
+    );
     sb.ok("copyplus protect out --to out --parity 3; diff -r {whole,out}/parity-001; cp -a out/parity-00[23] whole");
     assert_eq!((sb.names("out").len(), spare(&sb)), (7, json!(3)));
     sb.ok("rm -r out/vol-00[124]");

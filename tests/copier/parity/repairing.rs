@@ -134,3 +134,29 @@ fn a_volume_that_cannot_be_written_to_is_written_anew() {
     sb.unprivileged(0, "repair out --to spare");
     sb.ok("diff -r --no-dereference {whole,spare}/vol-002");
 }
+
+#[test]
+fn a_drive_that_is_empty_or_has_lost_its_records_may_be_among_those_given() {
+    let sb = protected(2);
+    sb.ok("for n in 1 2 3; do mkdir d$n; mv out/vol-00$n d$n; done; rm -r d1/vol-001 d2/vol-002/.copyplus");
+    restores(&sb, "d1 d2 d3 gone out");
+    sb.ok("copyplus repair d2 d1 d3 out --catalog other; for n in 1 2; do diff -r --no-dereference {whole,d$n}/vol-00$n; done");
+}
+
+#[test]
+fn a_folder_that_only_has_a_volumes_name_is_not_written_to() {
+    let sb = protected(1);
+    sb.ok("rm -rf out/vol-002; mkdir out/vol-002; echo mine > out/vol-002/notes");
+    sb.exits(1, "copyplus repair out").says("something else");
+    assert_eq!(sb.names("out/vol-002"), ["notes"]);
+}
+
+#[test]
+#[ignore = "writes 2.3 GB"]
+fn a_sum_of_several_files_rebuilds_a_file_that_spans_them() {
+    let sb = Sandbox::on_disk();
+    sb.ok("mkdir src; truncate -s 1100M src/film; echo middle | dd of=src/film bs=1 seek=1073741000 conv=notrunc; echo end >> src/film");
+    sb.ok("copyplus copy src --to out --size 2GB --parity 1; test -e out/parity-001/sums.002; rm -r out/vol-001");
+    sb.ok("copyplus repair out --catalog new; cmp {,out/vol-001/}src/film; echo >> out/parity-001/sums.002");
+    sb.ok("printf x | dd of=out/parity-001/sums.002 conv=notrunc; copyplus repair out; copyplus verify out/parity-001");
+}

@@ -2,6 +2,8 @@
 
 mod case;
 mod finding;
+mod in_place;
+mod rebuilding;
 mod remedies;
 mod report;
 
@@ -67,12 +69,8 @@ struct Repair<'a> {
 
 pub fn repair(settings: &Settings, watch: Watch) -> Result<Report, Error> {
     let (mut report, catalog) = (Report::default(), settings.catalog.as_ref());
-    let mut volumes = one_set(
-        reader::find_all(&settings.folders, watch)?,
-        settings.set.as_deref(),
-        catalog,
-        &mut report.problems,
-    )?;
+    let (found, empty) = reader::find_with_gaps(&settings.folders, watch)?;
+    let mut volumes = one_set(found, settings.set.as_deref(), catalog, &mut report.problems)?;
     let id = volumes.iter().find_map(|it| it.id);
     let id = id.ok_or_else(|| {
         Error::Refused(
@@ -105,7 +103,8 @@ pub fn repair(settings: &Settings, watch: Watch) -> Result<Report, Error> {
         true => path.parent().unwrap_or(path).to_owned(),
         false => path.clone(),
     };
-    let usual = Vec::from_iter(given.iter().map(folder_of).filter(|_| !settings.swap));
+    let empty = empty.iter().filter_map(|it| it.canonicalize().ok());
+    let usual = Vec::from_iter(empty.chain(given.iter().map(folder_of)).filter(|_| !settings.swap));
     placer.offer(
         if settings.to.is_empty() { &usual } else { &settings.to },
         given.iter().map(|it| DriveSlot::of(it)).collect(),

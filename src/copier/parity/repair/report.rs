@@ -1,11 +1,15 @@
 //! What a repair found, and what it did.
 
-use std::path::PathBuf;
+use std::{collections::BTreeSet, path::PathBuf};
 
-use crate::copier::{
-    Error, Event, Watch,
-    scan::Omission,
-    volume::{FolderName, listed_names},
+use crate::{
+    copier::{
+        Error, Event, Role, Watch,
+        parity::{Extent, recovery::Recovery},
+        scan::Omission,
+        volume::{FolderName, MANIFEST_PATH, Record, listed_names},
+    },
+    sys,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -95,4 +99,37 @@ impl Report {
             _ => Err(Error::MoreVolumes(message)),
         }
     }
+}
+
+/// The problems of a volume that lacks these stored paths.
+pub(super) fn losses(
+    recovery: &Recovery,
+    column: usize,
+    lacking: &BTreeSet<Vec<u8>>,
+) -> Vec<Omission> {
+    let name = recovery.known.names()[column];
+    let reason =
+        format!("it is lost or damaged on {name}, and the parity at hand cannot rebuild it");
+    let (records, mut unnamed) =
+        (if lacking.is_empty() { Vec::new() } else { recovery.records(column) }, lacking.clone());
+    let records = records.iter().filter(|it| {
+        name.role == Role::Data && it.stored_path().is_some_and(|path| unnamed.remove(path))
+    });
+    let mut problems = Vec::from_iter(
+        records.flat_map(Record::paths).map(|path| Omission::failure(path, &reason)),
+    );
+    problems.dedup();
+    problems.extend(unnamed.iter().map(|path| {
+        let reason = if path == MANIFEST_PATH {
+            "it cannot be rebuilt whole, so some of the volume's files cannot be named"
+        } else {
+            &reason
+        };
+        Omission::failure(&sys::join_path(&name.bytes(), path), reason)
+    }));
+    problems
+}
+
+pub(super) fn stored_paths(extents: &[Extent]) -> BTreeSet<Vec<u8>> {
+    extents.iter().map(|it| it.stored.to_vec()).collect()
 }

@@ -34,7 +34,7 @@ pub fn text(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result
     if report.ending == Ending::Unchanged {
         let what =
             if report.failures() > 0 { "No change that could be copied" } else { "No change" };
-        let written = if report.parity.is_empty() {
+        let written = if report.parity.is_empty() || manner.dry_run {
             "Nothing was written"
         } else {
             "Only parity was written"

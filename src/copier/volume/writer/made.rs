@@ -19,7 +19,7 @@ use crate::{
         Error, Watch,
         drive::Drive,
         error::Context,
-        volume::{Body, Content, Hash, Header, Manifest, Meta, Record, Stored},
+        volume::{Body, Content, Hash, Header, Meta, Record, Stored, reader::Loaded},
         workers::{self, lock},
     },
     sys::{self, Folder, Lock, Missing, Trail},
@@ -171,8 +171,7 @@ impl MadeVolume {
         verify: bool,
         watch: Watch,
     ) -> Result<Option<Written>, Error> {
-        let (path, mut records) = (self.path().to_owned(), Vec::new());
-        Manifest::read(&manifest[..], |record| records.push(record)).or_fail("seal", &path)?;
+        let (path, mut records) = (self.path().to_owned(), Loaded::parse(&manifest).records);
         if sys::unless_full(self.add_the_rest(&records)).or_fail("write", &path)?.is_none() {
             return Ok(None);
         }

@@ -1,0 +1,148 @@
+//! Finding a group's volumes and manifests, or files that can stand in for them.
+
+use std::{
+    io,
+    path::{Path, PathBuf},
+};
+
+use rustc_hash::FxHashMap;
+
+use super::Recovery;
+use crate::{
+    copier::{
+        Role,
+        parity::{
+            layout,
+            lookalikes::Lookalikes,
+            stream::{ManifestBytes, Origin, member_of},
+        },
+        set::SetFolder,
+        volume::{
+            MANIFEST, MANIFEST_PATH,
+            group::{BLOCKS, Member},
+            open_record_file,
+            reader::{Loaded, Sealed},
+            stream::{Span, Streamer},
+        },
+    },
+    sys::{self, Missing, Trail},
+};
+
+impl Recovery<'_> {
+    /// Finds each volume among those at hand, and its manifest there or in these catalog folders.
+    pub fn look(&mut self, at_hand: &[Sealed], filed: &[&SetFolder]) {
+        for (column, (role, id)) in self.known.columns().into_iter().enumerate() {
+            let filed = filed.iter().map(|folder| folder.of(role).manifest_path(id));
+            let volumes = at_hand.iter().filter(|it| it.may_be(role, id));
+            let (before, had_manifest) =
+                (self.streams[column].volume().map(Path::to_owned), self.has_true_manifest(column));
+            let found = match role {
+                Role::Data => self.look_at_data(column, volumes, filed),
+                Role::Parity => self.look_at_parity(column, volumes.into_iter().next(), filed),
+            };
+            if found.is_none() || found != before || had_manifest != self.has_true_manifest(column)
+            {
+                self.audits[column] = None;
+            }
+            self.streams[column].origin = found.map_or(Origin::Nowhere, Origin::Volume);
+        }
+    }
+
+    fn look_at_data<'v>(
+        &mut self,
+        column: usize,
+        volumes: impl Iterator<Item = &'v Sealed>,
+        filed: impl Iterator<Item = PathBuf>,
+    ) -> Option<PathBuf> {
+        let (stream, member) = (&mut self.streams[column], &self.known.group.members[column]);
+        let own = |volume: &Sealed| open_record_file(&volume.open().ok()?, MANIFEST).ok();
+        // One that is whole and not the member was written again with other contents.
+        let may_be_it = |volume: &&Sealed| {
+            let is_it = own(volume)
+                .is_some_and(|file| Member::digest_of(file).ok() == Some(member.manifest));
+            is_it || own(volume).and_then(|file| member_of(&file)).is_none()
+        };
+        let volume = volumes.into_iter().find(may_be_it);
+        stream.find_manifest(
+            member,
+            filed.chain(volume.map(|it| it.path.join(sys::path_of(MANIFEST_PATH)))),
+        );
+        if let Some(file) = volume.and_then(own).filter(|_| stream.manifest.is_none()) {
+            let mut bytes = Vec::new();
+            let _ = io::Read::read_to_end(
+                &mut io::Read::take(file, member.manifest_length),
+                &mut bytes,
+            );
+            stream.lay_out(&bytes[..]);
+            stream.manifest = Some(ManifestBytes::Held(bytes));
+        }
+        volume.map(|it| it.path.clone())
+    }
+
+    fn look_at_parity(
+        &mut self,
+        column: usize,
+        volume: Option<&Sealed>,
+        filed: impl Iterator<Item = PathBuf>,
+    ) -> Option<PathBuf> {
+        let (data, stream) = (self.code().data, &mut self.streams[column]);
+        let mut header = self.known.header(column - data);
+        let whole = |path: PathBuf| {
+            let loaded = Loaded::read(sys::open_source(&path)).ok().filter(Loaded::is_whole)?;
+            (loaded.manifest.volume_id() == Some(header.volume_id())).then_some((path, loaded))
+        };
+        let own = volume.map(|it| it.path.join(sys::path_of(MANIFEST_PATH)));
+        let mut hashes = FxHashMap::default();
+        if let Some((path, loaded)) = own.into_iter().chain(filed).find_map(whole) {
+            hashes.extend(
+                loaded
+                    .records
+                    .into_iter()
+                    .filter_map(|it| Some((it.content()?.hash, it.path)))
+                    .map(|(hash, path)| (path, hash)),
+            );
+            stream.extents.iter_mut().for_each(|it| it.hash = hashes.get(&it.stored[..]).copied());
+            stream.manifest = ManifestBytes::At(path).read().ok().map(ManifestBytes::Held);
+            stream.has_true_manifest = stream.manifest.is_some();
+            header = loaded.manifest.header.unwrap_or(header);
+        }
+        let volume = volume?;
+        let open = || Trail::new(volume.open().ok()?, Missing::Fail).read(BLOCKS).ok();
+        let hash = open().and_then(|(file, stat)| {
+            Streamer::new().hash(Span { file: &file, offset: 0 }, None, stat.len, |_| true).ok()
+        });
+        let is_sound = hash.is_some() && hash.as_ref() == hashes.get(BLOCKS);
+        _ = if is_sound {
+            self.sound_blocks.insert(column)
+        } else {
+            self.sound_blocks.remove(&column)
+        };
+        let lists = open().map(|(file, _)| layout::read_blocks(&file, &header, &self.known.group));
+        for (column, blocks) in (0..data).chain([column]).zip(lists.unwrap_or_default()) {
+            let known = self.sums.note.expected.entry(column).or_default();
+            if !known.0 {
+                *known = (is_sound, blocks);
+            }
+        }
+        Some(volume.path.clone())
+    }
+
+    /// Reads a data volume from files that have the same data, as far as there are any. True if they
+    /// seem to have all that is not gathered.
+    pub fn make_do(&mut self, column: usize, lookalikes: &Lookalikes) -> bool {
+        let stream = &mut self.streams[column];
+        stream.origin = Origin::Lookalikes(lookalikes.find(&stream.extents, self.watch));
+        self.audits[column] = None;
+        self.out_of_reach(column).is_empty()
+    }
+
+    /// The same, only if they have it all.
+    pub fn replace_by(&mut self, column: usize, lookalikes: &Lookalikes) -> bool {
+        let before = std::mem::replace(&mut self.streams[column].origin, Origin::Nowhere);
+        let has_all = self.make_do(column, lookalikes);
+        if !has_all {
+            self.streams[column].origin = before;
+        }
+        has_all
+    }
+}

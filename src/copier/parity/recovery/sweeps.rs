@@ -1,0 +1,206 @@
+//! Reading through a group: to gather it, to audit it, and to work out what it lacks.
+
+use std::path::{Path, PathBuf};
+
+use rangemap::RangeSet;
+
+use super::Recovery;
+use crate::copier::{
+    Amount, Error, Event, Stage, VolumeInfo,
+    parity::{
+        Extent,
+        audit::BlockSums,
+        equations::{Column, Equations},
+        lockstep,
+        stream::{ManifestBytes, Origin, Stream},
+        sums::Sums,
+        wants::Want,
+    },
+    volume::{MANIFEST_PATH, group::Member},
+};
+
+impl Recovery<'_> {
+    fn equations(&self) -> Equations {
+        let column = |column| Column {
+            ungathered: self.ungathered(column),
+            suspects: self.suspects(column),
+            is_unaudited: self.is_unaudited(column),
+            ..Column::default()
+        };
+        Equations::new(self.code(), self.columns().map(column).collect())
+    }
+
+    /// Adds these columns to the sums in the working room, so that their drives can go.
+    pub fn gather(&mut self, columns: &[usize]) -> Result<(), Error> {
+        let is_due =
+            |column: usize| columns.contains(&column) && !self.ungathered(column).is_empty();
+        let readings: Vec<_> = self
+            .streams
+            .iter()
+            .enumerate()
+            .map(|(column, it)| is_due(column).then_some((it, true)))
+            .collect();
+        let Some(first) = readings.iter().position(Option::is_some) else { return Ok(()) };
+        let (mut equations, length) = (self.equations(), self.sums.grow(&self.known.group)?);
+        let (mut crcs, progress) =
+            (vec![crc32fast::Hasher::new(); self.code().rows], self.show(first, length));
+        let audits = lockstep::read(
+            &readings,
+            &RangeSet::from_iter(std::iter::once(0..length)),
+            self.watch,
+            |stripe, chunks| {
+                equations.begin(&stripe);
+                self.sums.load(stripe.start, &mut equations.rows)?;
+                equations.add(&stripe, chunks);
+                crcs.iter_mut().zip(&equations.rows).for_each(|(crc, row)| crc.update(row));
+                self.sums.store(stripe.start, &equations.rows)
+            },
+        );
+        for (column, audit) in audits.inspect_err(|_| self.sums.discard())?.into_iter().enumerate()
+        {
+            let (key, Some(audit)) = (Sums::key(&self.known.group, column), audit) else {
+                continue;
+            };
+            let all = match self.sums.note.gathered.remove(&key) {
+                Some(earlier) => earlier.filled_by(audit.clone()),
+                None => audit.clone(),
+            };
+            self.sums.note.gathered.insert(key, all);
+            self.audits[column] = Some(audit);
+        }
+        self.watch.observer.event(Event::Finished {
+            volume: progress.0,
+            folder: &progress.1,
+            outcome: "added up",
+        });
+        self.sums.save(crcs.into_iter().map(crc32fast::Hasher::finalize).collect())
+    }
+
+    /// Shows that a sweep of this length begins, under the name of a column at hand.
+    fn show(&self, column: usize, length: u64) -> (VolumeInfo, PathBuf) {
+        let (name, stream) = (self.known.names()[column], &self.streams[column]);
+        let amount = Amount { files: stream.extents.len() as u64, bytes: length };
+        let info = VolumeInfo {
+            role: name.role,
+            number: name.number,
+            capacity: length,
+            used: length,
+            amount,
+        };
+        let path = stream.volume().map_or_else(|| name.to_string().into(), Path::to_owned);
+        self.watch.opened(info, &path, 0);
+        self.watch.stage(Stage::Summing);
+        (info, path)
+    }
+
+    /// One sweep over what the wants lack; with `audits`, over everything.
+    fn sweep(&mut self, wants: &mut [Want], audits: bool) -> Result<(), Error> {
+        let (length, data) = (self.known.group.length(), self.code().data);
+        let ranges: RangeSet<u64> = match audits && !self.is_audited() {
+            true => std::iter::once(0..length).collect(),
+            false => wants.iter().flat_map(|it| &it.tally.lacking).map(Extent::range).collect(),
+        };
+        if ranges.is_empty() {
+            return Ok(());
+        }
+        let reading = |(column, stream): (usize, &'_ Stream)| {
+            let is_wanted = wants.iter().any(|it| it.column == column);
+            let has_bytes = stream.manifest_length > 0 && stream.manifest.is_some()
+                || !matches!(stream.origin, Origin::Nowhere);
+            (has_bytes && (is_wanted || !self.ungathered(column).is_empty()))
+                .then(|| audits && self.is_unaudited(column))
+        };
+        let readings: Vec<_> =
+            self.streams.iter().enumerate().map(|it| Some((it.1, reading(it)?))).collect();
+        wants
+            .iter_mut()
+            .for_each(|it| it.begin((it.column >= data).then(|| BlockSums::for_stream_of(length))));
+        let mut equations = self.equations();
+        self.watch.meter.bytes.store(0, std::sync::atomic::Ordering::Relaxed);
+        self.watch.stage(Stage::Summing);
+        let audits = lockstep::read(&readings, &ranges, self.watch, |stripe, chunks| {
+            if !wants.is_empty() {
+                equations.begin(&stripe);
+                self.sums.load(stripe.start, &mut equations.rows)?;
+                equations.add(&stripe, chunks);
+            }
+            wants
+                .iter_mut()
+                .for_each(|want| want.take(&stripe, &equations, chunks[want.column].as_ref()));
+            Ok(())
+        })?;
+        self.audits
+            .iter_mut()
+            .zip(audits)
+            .for_each(|(known, audit)| *known = audit.or(known.take()));
+        Ok(())
+    }
+
+    /// Reads all that can be read now and has not been, to learn where it is damaged.
+    pub fn audit(&mut self) -> Result<(), Error> {
+        self.sweep(&mut [], true)
+    }
+
+    /// Works out the wanted files. The first try supposes that all else is sound, and if that
+    /// fails an audit shows where it is not. With `audits`, that is part of the first try.
+    pub fn rebuild(&mut self, wants: &mut [Want], audits: bool) -> Result<(), Error> {
+        let was_audited = self.is_audited();
+        self.sweep(wants, audits)?;
+        if !was_audited && (audits || wants.iter().any(|it| !it.tally.lacking.is_empty())) {
+            self.audit()?;
+            let suspects =
+                self.columns().fold(RangeSet::new(), |all, column| &all | &self.suspects(column));
+            wants.iter_mut().for_each(|want| want.distrust(&suspects));
+            if !suspects.is_empty() || wants.iter().any(|it| self.is_at_hand(it.column)) {
+                self.sweep(wants, false)?;
+            }
+        }
+        if wants.iter().any(|want| want.must_repeat) { self.sweep(wants, false) } else { Ok(()) }
+    }
+
+    /// Works out the manifests that are lost or damaged, as far as can be.
+    pub fn recover_manifests(&mut self) -> Result<(), Error> {
+        for is_second_try in [false, true] {
+            let beyond_help = self.beyond_help();
+            let has_hope = |stream: &Stream| {
+                !stream.has_true_manifest
+                    && beyond_help.gaps(&(0..stream.manifest_length)).next().is_some()
+            };
+            let mut columns =
+                Vec::from_iter((0..self.code().data).filter(|&it| has_hope(&self.streams[it])));
+            // A manifest lies beside the first files of those whose manifests are shorter.
+            columns.sort_by_key(|&column| self.streams[column].manifest_length);
+            if is_second_try && !columns.is_empty() {
+                self.audit()?;
+            }
+            columns.into_iter().try_for_each(|column| self.recover_manifest(column))?;
+        }
+        Ok(())
+    }
+
+    fn recover_manifest(&mut self, column: usize) -> Result<(), Error> {
+        let (member, mut bytes) = (self.known.group.members[column].clone(), Vec::new());
+        if bytes.try_reserve_exact(member.manifest_length as usize).is_err() {
+            return Ok(());
+        }
+        let extent = Extent {
+            start: 0,
+            length: member.manifest_length,
+            hash: None,
+            stored: MANIFEST_PATH.into(),
+        };
+        self.sweep(&mut [Want::new(column, vec![extent], &mut bytes)], false)?;
+        let stream = &mut self.streams[column];
+        stream.has_true_manifest = Member::digest_of(&bytes[..]).ok() == Some(member.manifest);
+        // A volume that is at hand keeps the places that its own manifest gives.
+        if stream.has_true_manifest || stream.manifest.is_none() {
+            stream.lay_out(&bytes[..]);
+        }
+        if stream.has_true_manifest {
+            (stream.manifest, self.audits[column]) = (Some(ManifestBytes::Held(bytes)), None);
+        } else if stream.manifest.is_none() {
+            stream.guess = Some(bytes);
+        }
+        Ok(())
+    }
+}
