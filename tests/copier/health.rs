@@ -22,7 +22,8 @@ fn one_set_shows_what_is_current_verified_and_damaged_and_what_to_run_next() {
         .says("75%")
         .says("never")
         .says("Drives that may be lost: 0")
-        .says("copyplus protect");
+        .says("Next: `copyplus verify");
+    sb.ok("copyplus verify out; copyplus sets src").says("Next: `copyplus protect");
 
     sb.spoil("out/vol-001/src/f00", 0);
     sb.exits(1, "copyplus verify out").says("`copyplus update src`");

@@ -123,7 +123,9 @@ impl<'a> Destinations<'a> {
     }
 
     /// Leaves the parity those that may still be there.
-    pub fn hand_over(self, placer: &mut Placer) {
+    pub fn hand_over(self, placer: &mut Placer, set: &str) {
+        placer.unlabelled =
+            self.latest.map(|(_, number)| (set.to_owned(), FolderName::sealed(number)));
         let unused = Vec::from_iter(self.waiting.iter().map(|it| it.path.clone()));
         placer.offer(if self.settings.swap { &unused } else { &self.settings.to }, self.slots);
     }

@@ -116,7 +116,7 @@ impl Run<'_> {
             protector.iter_mut().filter(|_| may_go).try_for_each(|it| it.write_full_groups())?;
         }
         if let Some(protector) = protector {
-            destinations.hand_over(&mut protector.placer);
+            destinations.hand_over(&mut protector.placer, &self.header.set);
         }
         Ok(Ending::Done)
     }

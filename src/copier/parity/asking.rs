@@ -30,6 +30,7 @@ pub fn ask_for_volumes(
     watch: Watch,
 ) -> Result<Option<Vec<Sealed>>, Error> {
     let Some(slot) = placer.slot().filter(|_| placer.swap) else { return Ok(None) };
+    let message = format!("{}Insert {which}.", placer.farewell());
     let accept = |typed: &Path| {
         let path = sys::resolve(typed).or_refuse("open", typed)?;
         let mut found = match reader::find(&path, |_| ()) {
@@ -52,7 +53,7 @@ pub fn ask_for_volumes(
             ))),
         }
     };
-    let message = format!("This drive is safe to remove. Insert {which}.");
+
     let Some((path, found)) = next_drive(watch, message, None, &slot, accept)? else {
         return Ok(None);
     };

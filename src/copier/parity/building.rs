@@ -2,7 +2,6 @@
 
 use std::io;
 
-use rangemap::RangeSet;
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -48,7 +47,6 @@ pub enum Outcome {
         header: Box<Header>,
         written: Written,
         lacking: Vec<Extent>,
-        unsure: RangeSet<u64>,
     },
     NoRoom,
     /// Nothing is left on the drive.
@@ -113,7 +111,7 @@ impl Building {
             });
             Some(manifest)
         });
-        let (name, Tally { lacking, unsure, .. }) = (self.header.name(), tally);
+        let (name, Tally { lacking, .. }) = (self.header.name(), tally);
         let path = order.parent.path_to(&name.at(FolderKind::Partial).bytes());
         let outcome = match (sys::unless_full(self.volume).or_fail("write", &path)?, manifest) {
             (None, _) => Outcome::NoRoom,
@@ -125,7 +123,6 @@ impl Building {
                             header: self.header.into(),
                             written,
                             lacking,
-                            unsure,
                         });
                     }
                     None => Outcome::NoRoom,
@@ -228,7 +225,7 @@ pub fn write_volumes(
             (building.header.name(), building.conclude(recovery, order, tally, verify)?);
         let (folder, word) = match &outcome {
             Outcome::Sealed { written, .. } => (written.path.clone(), "sealed"),
-            _ => (order.parent.path_to(&name.bytes()), "not written"),
+            _ => (order.parent.path_to(&name.bytes()), "dropped"),
         };
         watch.observer.event(Event::Finished {
             volume: info(order, name),

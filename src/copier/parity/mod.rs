@@ -21,15 +21,16 @@ mod protector;
 mod reader;
 mod recovery;
 pub mod repair;
+mod scratch;
 mod stream;
 mod sums;
 mod wants;
 
-pub use building::{Demand, Order, Outcome, write_volumes};
 pub use lookalikes::{Lookalikes, Spot};
 pub use placer::Placer;
 pub use policy::{Made, Policy, USUAL_GROUP_SIZE};
 pub use protector::{Duty, Protector};
 pub use recovery::Recovery;
+pub use scratch::rebuild_into;
 pub use stream::Extent;
 pub use sums::WorkRoom;

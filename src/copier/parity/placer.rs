@@ -45,6 +45,8 @@ pub struct Placer<'a> {
     /// Those that ran out of room, until another drive is put in.
     full: Vec<PathBuf>,
     pub sources: Vec<Source>,
+    /// The set and the volume that was last sealed, until the user is told to label its drive.
+    pub unlabelled: Option<(String, FolderName)>,
     watch: Watch<'a>,
 }
 
@@ -59,6 +61,7 @@ impl<'a> Placer<'a> {
             swap,
             full: Vec::new(),
             sources: Vec::new(),
+            unlabelled: None,
             watch,
         }
     }
@@ -80,6 +83,16 @@ impl<'a> Placer<'a> {
 
     pub(super) fn slot(&self) -> Option<DriveSlot> {
         self.slots.last().cloned()
+    }
+
+    /// What a request for the next drive starts with.
+    pub(super) fn farewell(&mut self) -> String {
+        match self.unlabelled.take() {
+            Some((set, name)) => format!(
+                "{name} is sealed, and its drive is safe to remove. Write on its label: {set} {name}\n"
+            ),
+            None => "This drive is safe to remove. ".into(),
+        }
     }
 
     pub(super) fn is_bare(&self, path: &Path) -> bool {
@@ -132,7 +145,8 @@ impl<'a> Placer<'a> {
     pub(super) fn ask(&mut self, wish: &Wish, catalog: Option<&SetFolder>) -> Result<bool, Error> {
         let Some(slot) = self.slot().filter(|_| self.swap) else { return Ok(false) };
         let message = format!(
-            "This drive is safe to remove. Insert a drive for {}, with {} free.",
+            "{}Insert a drive for {}, with {} free.",
+            self.farewell(),
             wish.name(),
             size::human(wish.length)
         );

@@ -95,6 +95,11 @@ pub fn protect(settings: &Settings, watch: Watch) -> Result<Report, Error> {
             .unwrap_or(super::USUAL_GROUP_SIZE),
         work: settings.work.clone(),
     };
+    watch.observer.event(Event::Planned {
+        set: &filer.folder.name,
+        volumes: Vec::new(),
+        beyond: 0,
+    });
     let mut placer = Placer::new(settings.swap, watch);
     let given = settings.folders.iter().filter_map(|it| it.canonicalize().ok());
     placer.offer(&settings.to, given.map(|path| DriveSlot::of(&path)).collect());

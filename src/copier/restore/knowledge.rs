@@ -19,7 +19,7 @@ use crate::{
             known::{self, Detail},
         },
         volume::{
-            FolderName, SetId, VolumeId,
+            FolderName, Record, SetId, Stored, VolumeId,
             reader::{Loaded, Sealed},
         },
     },
@@ -101,29 +101,44 @@ impl<'a> Knowledge<'a> {
         was_flawed.is_some()
     }
 
-    /// Has a volume's files read from this folder too, or first of all.
-    pub fn add_copy(&mut self, id: VolumeId, path: &Path) {
+    /// Adds a second writing of a volume, which has only the files that `name_of` gives a name in
+    /// `folder`. It has no trailer, so no state is made of it.
+    pub fn add_rebuilt(
+        &mut self,
+        id: VolumeId,
+        folder: &Path,
+        name_of: impl Fn(&[u8]) -> Option<Vec<u8>>,
+    ) {
         let mut volumes = std::mem::take(&mut self.history).into_volumes();
-        match volumes.iter_mut().find(|it| it.id == id) {
-            Some(volume) if volume.at_hand.is_none() => volume.at_hand = Some(path.to_owned()),
-            Some(volume) => {
-                let twin = KnownVolume { at_hand: Some(path.to_owned()), ..volume.clone() };
-                volumes.push(twin);
-            }
-            None => {}
-        }
+        let rename = |record: &Record| {
+            Some(Record {
+                stored: Stored::As(name_of(record.stored_path()?)?.into()),
+                ..record.clone()
+            })
+        };
+        let rebuilt = volumes.iter().find(|it| it.id == id).map(|own| KnownVolume {
+            id,
+            header: own.header.clone(),
+            trailer: None,
+            records: own.records.iter().filter_map(rename).collect(),
+            place: Place { is_imported: own.place.is_imported, ..Place::default() },
+            at_hand: Some(folder.to_owned()),
+        });
+        // Before the first writing, which then wins even if it has lost its own trailer.
+        volumes.splice(..0, rebuilt);
         self.history = History::new(volumes);
     }
 
-    /// Notes that the volumes in these places are no longer at hand.
-    pub fn put_away(&mut self, is_gone: impl Fn(&Path) -> bool) {
+    pub fn drop_rebuilt(&mut self, is_rebuilt: impl Fn(&Path) -> bool) {
         let mut volumes = std::mem::take(&mut self.history).into_volumes();
-        volumes.iter_mut().for_each(|volume| _ = volume.at_hand.take_if(|path| is_gone(path)));
-        // Of twins, one is enough, unless both are at hand.
-        volumes.sort_by_key(|volume| (volume.id, volume.at_hand.is_none()));
-        volumes.dedup_by(|later, first| {
-            later.id == first.id && later.trailer == first.trailer && later.at_hand.is_none()
-        });
+        volumes.retain(|volume| !volume.at_hand.as_deref().is_some_and(&is_rebuilt));
+        self.history = History::new(volumes);
+    }
+
+    /// Notes that no volume is at hand any longer.
+    pub fn put_away(&mut self) {
+        let mut volumes = std::mem::take(&mut self.history).into_volumes();
+        volumes.iter_mut().for_each(|volume| volume.at_hand = None);
         self.history = History::new(volumes);
     }
 

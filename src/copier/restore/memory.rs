@@ -39,7 +39,7 @@ pub struct Memory {
     pub only: Vec<String>,
     pub partial_files: BTreeMap<String, PartialFile>,
     /// By percent-encoded path.
-    pub damage: BTreeMap<String, Damage>,
+    damage: BTreeMap<String, Damage>,
     /// Likewise.
     pub salvaged: BTreeMap<String, Remains>,
     #[serde(skip)]
@@ -47,7 +47,7 @@ pub struct Memory {
 }
 
 /// Why a path could not be restored from these volumes, which are then not asked for again.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Damage {
     pub volumes: BTreeSet<u32>,
     pub reason: String,
@@ -87,13 +87,17 @@ impl Memory {
         }
     }
 
-    pub fn note_read(&mut self, volumes: &[KnownVolume]) {
+    /// A volume that `is_rebuilt` has only some of its files, and will not stay where it is.
+    pub fn note_read(&mut self, volumes: &[KnownVolume], is_rebuilt: impl Fn(&Path) -> bool) {
         let mut places: BTreeMap<_, _> =
             self.places.drain(..).map(|(number, run, path)| ((number, run), path)).collect();
         for (VolumeId { run, number }, path) in
             volumes.iter().filter_map(|it| Some((it.id, it.at_hand.as_ref()?)))
         {
             self.volumes.insert(number);
+            if is_rebuilt(path) {
+                continue;
+            }
             // It may have been written again.
             self.damage.retain(|_, damage| !damage.volumes.contains(&number));
             places.insert((number, run), percent::encode(bytes_of(path)));
@@ -118,6 +122,12 @@ impl Memory {
 
     pub fn damage_of(&self, path: &[u8]) -> Option<&Damage> {
         if self.damage.is_empty() { None } else { self.damage.get(&percent::encode(path)) }
+    }
+
+    pub fn note_restored(&mut self, path: &[u8]) {
+        if !self.damage.is_empty() {
+            self.damage.remove(&percent::encode(path));
+        }
     }
 
     /// Notes that a stored file is damaged on the volumes at hand.

@@ -324,7 +324,12 @@ impl<'h> Pass<'_, 'h> {
                         .map(|(stamp, it)| Sighting::new(stamp, name.path, it.key())),
                 );
             }
-            let files = job.names.iter().filter(|name| name.step == Step::Done).count() as u64;
+            let done = job.names.iter().filter(|name| name.step == Step::Done);
+            // An older version that stands in does not settle the newest.
+            if memory.has_damage() && self.goal.state.current(job.names[0].path) == Some(version) {
+                done.clone().for_each(|name| memory.note_restored(name.path));
+            }
+            let files = done.count() as u64;
             report.restored =
                 report.restored + Amount { files, bytes: version.size() * files.min(1) };
             for failure in &job.failures {

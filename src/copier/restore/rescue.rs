@@ -1,14 +1,14 @@
 //! Getting from parity what a restore cannot get from volumes.
 //!
-//! The files that it lacks are rebuilt into the working room, as a volume that a further pass reads
-//! like any other. A volume that has been put away is read from the target, which has its files.
+//! The files that it lacks are rebuilt into the working room, which a further pass reads like a
+//! volume. A volume that has been put away is read from the target, which has its files.
 
 use std::{
-    collections::BTreeSet,
+    collections::{BTreeMap, BTreeSet},
     path::{Path, PathBuf},
 };
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     knowledge::Knowledge,
@@ -16,27 +16,28 @@ use super::{
     salvage::Attempts,
     target::{HIDDEN, Target},
 };
-use crate::{
-    copier::{
-        Error, Role, Watch,
-        drive::Drive,
-        error::Context,
-        parity::{
-            Demand, Extent, Lookalikes, Order, Outcome, Recovery, Spot, WorkRoom, write_volumes,
-        },
-        scan::Source,
-        set::{SetFolder, history::AsOf, protection::Protection},
-        volume::{
-            Hash, VolumeId,
-            reader::{Loaded, Sealed},
-        },
+use crate::copier::{
+    Error, Role, Watch,
+    error::Context,
+    parity::{Extent, Lookalikes, Recovery, Spot, WorkRoom, rebuild_into},
+    scan::Source,
+    set::{SetFolder, history::AsOf, protection::Protection},
+    volume::{
+        Hash, VolumeId,
+        reader::{Loaded, Sealed},
     },
-    sys,
-    text::shown,
 };
 
 /// In the working room.
 const REBUILT: &str = "rebuilt";
+
+/// A folder in the working room with some of a volume's files.
+pub struct RebuiltFiles {
+    pub volume: VolumeId,
+    pub folder: PathBuf,
+    /// By stored path, their names there.
+    pub names: FxHashMap<Box<[u8]>, Vec<u8>>,
+}
 
 pub struct Rescue<'a> {
     target: &'a Target,
@@ -210,12 +211,12 @@ impl<'a> Rescue<'a> {
         Ok(numbers)
     }
 
-    /// Rebuilds what can be of the files that are lacking. Gives the folders that have any of them right.
+    /// Rebuilds what can be of the files that are lacking, and gives those that came out right.
     pub fn files(
         &mut self,
         known: &Knowledge,
         lacking: &[Lack],
-    ) -> Result<Vec<(VolumeId, PathBuf)>, Error> {
+    ) -> Result<Vec<RebuiltFiles>, Error> {
         let mut wanted: FxHashSet<(VolumeId, Hash)> =
             lacking.iter().map(|it| (it.volume, it.hash)).collect();
         let (mut rebuilt, salvages) = (Vec::new(), known.settings.salvage);
@@ -254,46 +255,27 @@ impl<'a> Rescue<'a> {
             let parent = room
                 .ensure_child(recovery.known.group.run().to_string().as_bytes())
                 .or_fail("write to", room.path())?;
-            let drive = Drive::measure(&parent).or_fail("measure", parent.path())?;
-            let order = |(column, extents)| Order {
-                column,
-                extents,
-                demand: Demand::Anything,
-                parent: &parent,
-                drive: &drive,
-            };
-            let orders = Vec::from_iter(due.into_iter().map(order));
-            for (outcome, order) in
-                write_volumes(recovery, &orders, false, false)?.into_iter().zip(&orders)
-            {
-                let (id, Outcome::Sealed { written, lacking, unsure, .. }) =
-                    (members[order.column].id, outcome)
-                else {
-                    return Err(Error::Failed(format!(
-                        "{} has run out of room; give another folder with --work-dir",
-                        shown(self.room.path())
-                    )));
+            let mut by_volume = BTreeMap::new();
+            for file in rebuild_into(recovery, due, &parent)? {
+                let (volume, hash) =
+                    (members[file.column].id, file.extent.hash.unwrap_or_default());
+                if let Some(bad) = file.bad {
+                    self.attempts.insert(hash, (parent.path_to(&file.name), bad));
+                    continue;
+                }
+                wanted.remove(&(volume, hash));
+                let new = || RebuiltFiles {
+                    volume,
+                    folder: parent.path().to_owned(),
+                    names: FxHashMap::default(),
                 };
-                let wrong = FxHashSet::from_iter(lacking.iter().map(|it| it.start));
-                order
-                    .extents
-                    .iter()
-                    .filter(|it| !wrong.contains(&it.start))
-                    .for_each(|it| _ = wanted.remove(&(id, it.hash.unwrap_or_default())));
-                for extent in &lacking {
-                    let bad = unsure.overlapping(extent.range()).map(|it| {
-                        it.start.saturating_sub(extent.start)
-                            ..extent.length.min(it.end - extent.start)
-                    });
-                    self.attempts.insert(
-                        extent.hash.unwrap_or_default(),
-                        (written.path.join(sys::path_of(&extent.stored)), bad.collect()),
-                    );
-                }
-                if wrong.len() < order.extents.len() {
-                    rebuilt.push((id, written.path));
-                }
+                by_volume
+                    .entry(volume)
+                    .or_insert_with(new)
+                    .names
+                    .insert(file.extent.stored, file.name);
             }
+            rebuilt.extend(by_volume.into_values());
         }
         Ok(rebuilt)
     }

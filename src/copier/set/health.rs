@@ -106,8 +106,9 @@ pub fn health(catalog: &Catalog, name: &str) -> Result<Health, Error> {
         _ if can_repair => Next::Repair,
         _ if !summary.unknown.is_empty() => Next::ReadVolumes,
         _ if !summary.is_complete() => Next::Update,
-        _ if lacks_parity && (drives_to_spare == 0 || !in_use.is_empty()) => Next::Protect,
+        _ if lacks_parity && !in_use.is_empty() => Next::Protect,
         _ if volumes.iter().any(|it| it.is_needed && it.place.verified < since) => Next::Verify,
+        _ if drives_to_spare == 0 => Next::Protect,
         _ => Next::Nothing,
     };
     let is_loose = history.volumes().iter().any(KnownVolume::is_loose);

@@ -152,6 +152,21 @@ impl Protection {
         self.groups.last().map_or(0, |known| known.group.parity.len())
     }
 
+    /// Whether each of a group's members is in a later group, or is one of the `needless` volumes.
+    pub fn is_superseded(&self, group: &Group, needless: &BTreeSet<u32>) -> bool {
+        let later = || {
+            self.groups
+                .iter()
+                .skip_while(|it| it.group != *group)
+                .skip(1)
+                .flat_map(|it| &it.group.members)
+        };
+        group
+            .members
+            .iter()
+            .all(|member| needless.contains(&member.id.number) || later().any(|it| it == member))
+    }
+
     pub fn covers(&self, id: VolumeId) -> bool {
         self.groups.iter().flat_map(|it| &it.group.members).any(|member| member.id == id)
     }

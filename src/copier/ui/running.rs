@@ -14,7 +14,7 @@ use super::{
     status::{Row, RowState, Status},
 };
 use crate::{
-    copier::{VolumeInfo, volume::FolderName},
+    copier::{Role, VolumeInfo, volume::FolderName},
     text::{counted, grouped, size::human},
 };
 
@@ -120,6 +120,7 @@ fn draw_volumes(frame: &mut Frame, area: Rect, status: &Status) {
     ));
     let inner = block.inner(area);
     let (done, total) = status.volume_progress();
+    let has_parity = status.volumes.iter().any(|row| row.info.role == Role::Parity);
     let line = |Row { info, state }: &Row| {
         let full = look::share(info.used, info.capacity);
         let (state, filled, style) = match state {
@@ -127,7 +128,8 @@ fn draw_volumes(frame: &mut Frame, area: Rect, status: &Status) {
             RowState::Open => ("filling", full * unfinished(done, total), tint(Color::Cyan).bold()),
             RowState::ToCome => ("to come", 0.0, Style::new().dim()),
         };
-        volume_line(info, &format!("{state:<9}"), filled, style, inner.width.into())
+        let padding = " ".repeat(if has_parity && info.role == Role::Data { 2 } else { 0 });
+        volume_line(info, &format!("{padding}{state:<9}"), filled, style, inner.width.into())
     };
     let rows = &status.volumes[look::window(finished, status.volumes.len(), inner.height.into())];
     frame.render_widget(

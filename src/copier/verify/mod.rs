@@ -132,8 +132,7 @@ fn verify_drives(
         let protection = Protection::read(&folder_of(id), &seen);
         let members =
             protection.groups.iter().flat_map(|it| &it.group.members).map(|it| it.id.number);
-        (report.unseen_parity, report.has_parity) =
-            (unseen_parity(&protection, &seen), !protection.groups.is_empty());
+        report.has_parity = !protection.groups.is_empty();
         let top = members.chain(numbers.last().copied()).fold(history.top_number(), u32::max);
         let has_ended = !lineage.is_unfinished() && top == history.top_number();
         let given_up: BTreeSet<u32> =
@@ -141,6 +140,7 @@ fn verify_drives(
         report.unseen = (1..=top)
             .filter(|number| !numbers.contains(number) && !given_up.contains(number))
             .collect();
+        report.unseen_parity = unseen_parity(&protection, &seen, &given_up);
         let wants_more =
             !report.unseen.is_empty() || !report.unseen_parity.is_empty() || !has_ended;
         let is_between =
@@ -185,7 +185,7 @@ fn remember(catalog: &Catalog, volumes: &[Sealed], checked: &[Checked]) -> Resul
     Ok(())
 }
 
-fn unseen_parity(protection: &Protection, seen: &[Sealed]) -> Vec<u32> {
+fn unseen_parity(protection: &Protection, seen: &[Sealed], given_up: &BTreeSet<u32>) -> Vec<u32> {
     let of = |known: &KnownGroup| {
         let is_due = |&(role, id): &(Role, VolumeId)| {
             role == Role::Parity
@@ -194,7 +194,12 @@ fn unseen_parity(protection: &Protection, seen: &[Sealed]) -> Vec<u32> {
         };
         known.columns().into_iter().filter(is_due).map(|(_, id)| id.number).collect::<Vec<_>>()
     };
-    protection.groups.iter().flat_map(of).collect()
+    protection
+        .groups
+        .iter()
+        .filter(|it| !protection.is_superseded(&it.group, given_up))
+        .flat_map(of)
+        .collect()
 }
 
 fn check_volume(

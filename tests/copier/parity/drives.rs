@@ -94,3 +94,14 @@ fn on_fat32_parity_fits_a_drive_of_the_same_size() {
     std::fs::write(sb.at("script"), script).unwrap();
     sb.ok("on-fat32 1.img 2.img 3.img 4.img -- 'bash script'");
 }
+
+#[test]
+#[ignore = "needs root and the file systems' tools"]
+fn a_target_that_cannot_hold_a_lost_volumes_names_gets_its_files_under_stand_ins() {
+    let sb = Sandbox::new();
+    sb.drive("exfat", "8M", "disk", 4096);
+    sb.ok("mkdir src; echo 1 > src/a:b; echo 2 > src/A; echo 3 > src/a; copyplus copy src --to out --size 1MB --parity 1");
+    sb.exits(1, "rm -r out/vol-001; copyplus restore out --to disk/back")
+        .says("restored as src/a%3Ab");
+    assert_eq!(sb.ok("cat disk/back/src/* | sort; ls -A disk/back").out, "1\n2\n3\nsrc\n");
+}

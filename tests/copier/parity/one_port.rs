@@ -14,6 +14,8 @@ fn copy_asks_for_a_drive_for_each_parity_volume_and_for_none_again() {
     let copy = "copyplus copy src --to port --size 200kB --swap --parity 2";
     sb.swapping(&["v1", "v2", "v3", "v4", "v4", "p1"], 3, copy)
         .says("of the same group")
+        .says("Write on its label: src vol-004")
+        .says("Write on its label: src parity-001")
         .says("parity-002 needs a drive");
     sb.swapping(&["p2"], 0, &format!("{copy} --set src")).says("Only parity was written");
     restores(&sb, "v2 v4 p1 p2");

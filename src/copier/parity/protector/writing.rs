@@ -163,6 +163,7 @@ impl Protector<'_> {
         fixed.group.clone_from(&known.group);
         fixed.places.insert(header.volume, Place::default());
         self.top_parity = known.group.parity.iter().copied().fold(self.top_parity, u32::max);
+        self.placer.unlabelled = Some((self.filer.folder.name.clone(), header.name()));
         self.filer.file(header, written, &destination.drive.label)
     }
 }

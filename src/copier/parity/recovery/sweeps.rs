@@ -76,8 +76,8 @@ impl Recovery<'_> {
         self.sums.save(crcs.into_iter().map(crc32fast::Hasher::finalize).collect())
     }
 
-    /// Shows that a sweep of this length begins, under the name of a column at hand.
-    fn show(&self, column: usize, length: u64) -> (VolumeInfo, PathBuf) {
+    /// Shows that a sweep of this length begins, under the name of a column.
+    pub fn show(&self, column: usize, length: u64) -> (VolumeInfo, PathBuf) {
         let (name, stream) = (self.known.names()[column], &self.streams[column]);
         let amount = Amount { files: stream.extents.len() as u64, bytes: length };
         let info = VolumeInfo {
@@ -155,7 +155,14 @@ impl Recovery<'_> {
                 self.sweep(wants, false)?;
             }
         }
-        if wants.iter().any(|want| want.must_repeat) { self.sweep(wants, false) } else { Ok(()) }
+        if !wants.iter().any(|want| want.must_repeat) {
+            return Ok(());
+        } else if audits && self.columns().all(|column| self.suspects(column).is_empty()) {
+            // Whatever new sums are made from is checked in the same reading.
+            self.audits.fill(None);
+            return self.rebuild(wants, true);
+        }
+        self.sweep(wants, false)
     }
 
     /// Works out the manifests that are lost or damaged, as far as can be.

@@ -16,11 +16,17 @@ pub struct Case<'a> {
     pub recovery: Recovery<'a>,
     /// By column.
     pub presence: Vec<Presence>,
+    /// Whether later groups have all its members that are still needed.
+    pub is_superseded: bool,
 }
 
 impl<'a> Case<'a> {
     pub fn new(recovery: Recovery<'a>) -> Self {
-        Self { presence: vec![Presence::Unseen; recovery.columns().len()], recovery }
+        Self {
+            presence: vec![Presence::Unseen; recovery.columns().len()],
+            recovery,
+            is_superseded: false,
+        }
     }
 
     pub fn rows(&self) -> usize {

@@ -110,12 +110,15 @@ impl Repair<'_> {
         }
         let (readable, filed) =
             ([&self.at_hand[..], &self.copies].concat(), Vec::from_iter(self.folder()));
-        for Case { recovery, presence } in &mut self.cases {
+        for Case { recovery, presence, is_superseded } in &mut self.cases {
+            *is_superseded =
+                self.protection.is_superseded(&recovery.known.group, &lineage.needless)
+                    && recovery.code().rows > 0;
             recovery.look(&readable, &filed);
             for (column, (role, id)) in recovery.known.columns().into_iter().enumerate() {
                 let is_named = role == Role::Data && self.settings.lost.contains(&id.number);
                 let is_given_up = filed.iter().any(|it| it.of(role).place(id).is_lost)
-                    || (role == Role::Data && lineage.needless.contains(&id.number))
+                    || if role == Role::Data { lineage.needless.contains(&id.number) } else { *is_superseded }
                     // It was written again, with other contents.
                     || readable.iter().any(|it| it.may_be(role, id));
                 presence[column] = match presence[column] {
@@ -179,9 +182,9 @@ impl Repair<'_> {
                 parent: &parent,
                 drive: &drive,
             };
-            if let [Outcome::Sealed { written, .. }] =
-                &write_volumes(recovery, &[order], true, false)?[..]
-            {
+            let outcomes = write_volumes(recovery, &[order], true, false);
+            self.watch.go_on()?;
+            if let Ok([Outcome::Sealed { written, .. }]) = outcomes.as_deref() {
                 self.copies.extend(reader::find(&written.path, |_| ())?);
             }
         }

@@ -16,7 +16,7 @@ use case::Case;
 use super::{asking::still_there, protector::Duty};
 use crate::{
     copier::{
-        Error, Role, Watch,
+        Error, Event, Role, Watch,
         destination::{Access, Destination},
         parity::{Placer, Protector, lookalikes::Lookalikes, policy::Policy, sums::WorkRoom},
         set::{
@@ -96,6 +96,7 @@ pub fn repair(settings: &Settings, watch: Watch) -> Result<Report, Error> {
     let filer = folder.map(|folder| Filer { folder, hook: None, watch });
     filer.iter().for_each(|filer| report.set.clone_from(&filer.folder.name));
 
+    watch.observer.event(Event::Planned { set: &report.set, volumes: Vec::new(), beyond: 0 });
     let mut placer = Placer::new(settings.swap, watch);
     let given: Vec<PathBuf> =
         settings.folders.iter().filter_map(|it| it.canonicalize().ok()).collect();

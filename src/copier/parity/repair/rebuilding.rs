@@ -15,10 +15,7 @@ use crate::{
         },
         scan::Omission,
         set::protection::KnownGroup,
-        volume::{
-            group::Member,
-            reader::{self},
-        },
+        volume::{group::Member, reader},
     },
     text::size,
 };
@@ -160,6 +157,7 @@ impl Repair<'_> {
                     ) {
                         self.watch.notice(format!("{name} shares a drive with {other}, so losing that would lose both; move it to a drive of its own"));
                     }
+                    self.placer.unlabelled = Some((self.report.set.clone(), name));
                     self.seen.extend(reader::find(&written.path, |_| ())?);
                     self.report.note(
                         name,

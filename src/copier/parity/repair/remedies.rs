@@ -20,11 +20,9 @@ impl Repair<'_> {
         let is_done = |column: usize| {
             case.presence[column] == Presence::GivenUp || self.report.is_sound(case.name(column))
         };
-        // A later group has seen to all that this one was for.
-        if (0..data).all(is_done)
+        if case.is_superseded
+            && (0..data).all(is_done)
             && case.with(Presence::Seen).iter().all(|&it| it < data)
-            && self.protection.groups.last().is_some_and(|it| it.group != case.recovery.known.group)
-            && case.with(Presence::Settled).is_empty()
         {
             return Ok(());
         }

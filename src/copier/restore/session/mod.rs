@@ -163,7 +163,7 @@ impl Session<'_> {
                         || !(is_later || seen.contains(&key(volume))))
             };
             let next = next_volumes(self.watch, &request.text, at, is_wanted)?;
-            self.known.put_away(|_| true);
+            self.known.put_away();
             at_hand.clear();
             volumes = match next {
                 Some(next) => next,

@@ -64,7 +64,7 @@ impl Session<'_> {
             .map(|(head, header)| (head.number, header.scanned));
         (report.goes_on_after, report.problems, report.spoilt_parts) =
             (goal.goes_on_after(), self.known.problems(), false);
-        self.known.memory.note_read(history.volumes());
+        self.known.memory.note_read(history.volumes(), |path| rescue.is_in_room(path));
         self.known.memory.unfinished = true;
         let keeper = Keeper {
             catalog: settings.catalog.as_ref(),

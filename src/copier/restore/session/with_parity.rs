@@ -10,7 +10,7 @@ use crate::{
         scan::Omission,
         volume::{FolderName, listed_names},
     },
-    text::{percent, ranges},
+    text::ranges,
 };
 
 impl Session<'_> {
@@ -31,32 +31,24 @@ impl Session<'_> {
             }
             rebuilt => rebuilt?,
         };
-        let (unchanged, has_all_volumes) = (self.report.unchanged, self.report.missing.is_empty());
-        let mut must_repeat = false;
+        let unchanged = self.report.unchanged;
         if !rebuilt.is_empty() {
-            let damage = self.known.memory.damage.clone();
-            rebuilt.iter().for_each(|(id, path)| self.known.add_copy(*id, path));
-            self.report.from_parity.extend(rebuilt.iter().map(|it| it.0.number));
+            for files in &rebuilt {
+                self.known.add_rebuilt(files.volume, &files.folder, |path| {
+                    files.names.get(path).cloned()
+                });
+                self.report.from_parity.insert(files.volume.number);
+            }
             self.pass(&[], target, rescue, asks_for_later)?;
-            self.known.put_away(|path| rescue.is_in_room(path));
-            // What those copies lack is no damage of a volume's.
-            must_repeat = !self.report.lacking.is_empty();
-            let lacking = FxHashSet::from_iter(
-                self.report.lacking.iter().map(|it| percent::encode(&it.path)),
-            );
-            self.known.memory.damage =
-                damage.into_iter().filter(|it| lacking.contains(&it.0)).collect();
+            self.known.drop_rebuilt(|path| rescue.is_in_room(path));
         }
         if is_final && !self.report.lacking.is_empty() {
-            let (once_more, parity) = rescue.wishes(&self.known, &self.report.lacking);
-            let is_exhausted =
-                once_more.is_empty() && parity.is_some_and(|it| it.is_empty()) && has_all_volumes;
-            self.awaits_parity = !is_exhausted;
+            // With no more to hope for, nothing need stay in the target for a later run.
+            self.awaits_parity = self.request(rescue, false).is_some();
             self.salvages = if self.known.settings.salvage { Scope::All } else { Scope::None };
-            must_repeat |= is_exhausted || self.known.settings.salvage;
-        }
-        if must_repeat {
-            self.pass(&[], target, rescue, asks_for_later)?;
+            if !self.awaits_parity || self.known.settings.salvage {
+                self.pass(&[], target, rescue, asks_for_later)?;
+            }
         }
         self.report.unchanged = unchanged;
         Ok(())

@@ -32,7 +32,6 @@ pub struct Place {
     pub copies: Vec<Place>,
 }
 
-#[derive(Clone)]
 pub struct KnownVolume {
     /// If the header is lost, the run is that of the volume before.
     pub id: VolumeId,

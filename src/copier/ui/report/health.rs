@@ -34,10 +34,9 @@ fn next(health: &Health) -> Option<(String, &'static str)> {
         Next::Protect => {
             (format!("copyplus protect --set {set} --to DIR"), "not every volume has its parity")
         }
-        Next::Verify => (
-            "copyplus verify DIR --swap".into(),
-            "some volumes have not been read back for a year, or ever",
-        ),
+        Next::Verify => {
+            ("copyplus verify DIR --swap".into(), "not all were read back within a year")
+        }
         Next::Nothing => return None,
     })
 }

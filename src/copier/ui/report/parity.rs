@@ -24,8 +24,9 @@ pub(super) fn made(out: &mut impl Write, made: &[Made]) -> io::Result<()> {
     }
     writeln!(
         out,
-        "\nParity: {}, each for a drive of its own.",
-        counted(made.len() as u64, "more volume")
+        "\nParity: {}, for {}.",
+        counted(made.len() as u64, "more volume"),
+        if made.len() > 1 { "drives of their own" } else { "a drive of its own" }
     )?;
     let row = |it: &Made| {
         vec![
