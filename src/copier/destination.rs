@@ -188,7 +188,7 @@ impl Destination {
 
     /// Whether this is the top of a tmpfs that was mounted to be written to, or a folder of ours
     /// there. Other folders of one may be where a drive should have been, as under `/run/media`.
-    fn is_ram_disk(&self) -> bool {
+    pub fn is_ram_disk(&self) -> bool {
         let mount = &self.drive.mount.path;
         let is_systems = mount.starts_with("/run")
             || ["dev", "shm", "media", "mnt", "tmp"].iter().any(|it| mount.ends_with(it));

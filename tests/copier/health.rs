@@ -94,3 +94,11 @@ fn salvage_joins_the_parts_of_drives_that_come_one_at_a_time_and_leaves_a_gap_fo
     sb.swapping(&["v1", "v3", "v4"], 1, "copyplus restore port --swap --to back --salvage");
     sb.ok("cat v1/*/src/* <(head -c $(stat -c %s v2/*/src/*) /dev/zero) v[34]/*/src/* | cmp - back/src/film.DAMAGED");
 }
+
+#[test]
+fn the_only_volume_of_a_set_can_be_forgotten() {
+    let sb = Sandbox::new();
+    sb.files("src", &[100]);
+    sb.ok("copyplus copy src --to out --size 20kB; copyplus forget src --volume 1 --yes; rm -r out; copyplus update src --to out");
+    sb.restores("out");
+}

@@ -21,8 +21,8 @@ pub struct Destinations<'a> {
     settings: &'a Settings,
     /// The destinations not yet begun.
     waiting: VecDeque<Destination>,
-    /// How many different ones were given.
-    drives: usize,
+    /// The free space of each different drive that was given, in turn.
+    rooms: Vec<u64>,
     /// Where the drives used so far were, the latest last.
     slots: Vec<DriveSlot>,
     /// Where the latest volume was sealed, and its number.
@@ -60,11 +60,11 @@ impl<'a> Destinations<'a> {
                 None => waiting.push_back(destination),
             }
         }
-        let drives = waiting.len();
+        let rooms = Vec::from_iter(waiting.iter().map(|it| it.drive.free()));
         if settings.policy.balance && settings.sizes.is_empty() {
-            waiting.truncate(drives.saturating_sub(settings.parity.count).max(1));
+            waiting.truncate(rooms.len().saturating_sub(settings.parity.count).max(1));
         }
-        Self { settings, waiting, drives, slots: Vec::new(), latest: None, sealed }
+        Self { settings, waiting, rooms, slots: Vec::new(), latest: None, sealed }
     }
 
     /// The first volume and those after it, before any drive is begun.
@@ -118,8 +118,9 @@ impl<'a> Destinations<'a> {
         Upcoming { shapes, beyond, sealed: self.sealed }
     }
 
-    pub fn drives(&self) -> usize {
-        self.drives
+    /// How many drives with `room` are left after so many volumes.
+    pub fn spare(&self, volumes: usize, room: u64) -> usize {
+        self.rooms.iter().skip(volumes).filter(|&&free| free >= room).count()
     }
 
     /// Leaves the parity those that may still be there.

@@ -5,10 +5,11 @@ use crate::{
     copier::{
         Error,
         parity::{Duty, Placer, Protector},
+        plan::Planned,
         set::{Filer, SetFolder},
         volume::{SetId, reader::Sealed},
     },
-    text::counted,
+    text::{counted, size},
 };
 
 /// The most that a volume may hold, if its parity is to fit the size.
@@ -61,16 +62,16 @@ pub fn finish(protector: Option<Protector>, report: &mut Report) {
 pub fn shortage(
     settings: &Settings,
     destinations: &Destinations,
-    volumes: usize,
+    volumes: &[Planned],
 ) -> Option<String> {
     let is_all_known = settings.sizes.is_empty() && !settings.swap;
-    let lacking = (volumes + settings.parity.count)
-        .saturating_sub(destinations.drives())
-        .min(settings.parity.count);
+    let room = volumes.iter().map(|it| it.amount.bytes).max().unwrap_or(0);
+    let lacking = settings.parity.count.saturating_sub(destinations.spare(volumes.len(), room));
     (is_all_known && lacking > 0).then(|| {
         format!(
-            "the parity needs {} of its own; give --to for each, or add --swap",
-            counted(lacking as u64, "more drive")
+            "the parity needs {}, with {} free; give --to for each, or add --swap",
+            counted(lacking as u64, "more drive"),
+            size::human(room)
         )
     })
 }

@@ -88,7 +88,7 @@ pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
     }
     let shortage = plan
         .as_ref()
-        .and_then(|((forecast, _), to)| protection::shortage(settings, to, forecast.volumes.len()));
+        .and_then(|((forecast, _), to)| protection::shortage(settings, to, &forecast.volumes));
     if !settings.writes_volumes() {
         let Some(((forecast, room), _)) = plan else {
             protection::foresee(settings, folder.as_ref(), None, &mut report);
@@ -147,12 +147,13 @@ fn survey(
     watch.stage(Stage::Scanning);
     let at_hand: Vec<&Sealed> = opened.iter().flat_map(Destination::sealed).collect();
     let Gathered { history, unreadable } = known::gather(folder, &at_hand, Detail::Records)?;
-    let mut lineage = history.lineage(AsOf::Newest);
+    // Volumes that are given up still say what the set is made from.
+    let (whole, mut lineage) = (history.lineage(AsOf::Newest), history.lineage(AsOf::Newest));
     let mut position = Position::of(&history, &mut lineage, &unreadable);
     let state = history.state(&lineage);
     let scope = scope::decide(
         settings,
-        Past { set, folder, history: &history, lineage: &lineage, state: &state },
+        Past { set, folder, history: &history, lineage: &whole, state: &state },
         watch,
     )?;
     for destination in opened {

@@ -23,33 +23,21 @@ use crate::{
     sys::{self, Folder},
 };
 
-/// What becomes of a volume some of whose files cannot be had.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Demand {
-    /// It is not sealed.
-    Everything,
-    /// It is sealed without them, and so as a damaged volume.
-    WhatIsRight,
-    /// It has the likeliest bytes for them. This is for copies in the working room.
-    Anything,
-}
-
 pub struct Order<'a> {
     pub column: usize,
-    pub extents: Vec<Extent>,
-    pub demand: Demand,
     pub parent: &'a Folder,
     pub drive: &'a Drive,
 }
 
 pub enum Outcome {
+    /// A data volume is sealed without the files that it is `lacking`, and so as a damaged one.
     Sealed {
         header: Box<Header>,
         written: Written,
         lacking: Vec<Extent>,
     },
     NoRoom,
-    /// Nothing is left on the drive.
+    /// Parity that is not sure, or a data volume with no file right. Nothing is left on the drive.
     Failed,
 }
 
@@ -60,7 +48,6 @@ struct Building {
     manifest: Option<Vec<u8>>,
     /// By stored path.
     metas: FxHashMap<Vec<u8>, Meta>,
-    keeps_wrong: bool,
 }
 
 impl Building {
@@ -84,7 +71,7 @@ impl Building {
             }
         };
         let volume = MadeVolume::open(order.parent, order.drive, &header);
-        Self { volume, header, manifest, metas, keeps_wrong: order.demand == Demand::Anything }
+        Self { volume, header, manifest, metas }
     }
 
     /// The first error ends the writing.
@@ -99,10 +86,9 @@ impl Building {
         tally: Tally,
         verify: bool,
     ) -> Result<Outcome, Error> {
-        let is_enough = tally.lacking.is_empty() || order.demand != Demand::Everything;
+        let is_enough = tally.lacking.is_empty() || !tally.rebuilt.is_empty();
         let manifest = self.manifest.take().filter(|_| is_enough).or_else(|| {
-            let (blocks, manifest) =
-                parity_records(recovery, order.column, &tally).filter(|_| is_enough)?;
+            let (blocks, manifest) = parity_records(recovery, order.column, &tally)?;
             let (hash, meta) = (blake3::hash(&blocks).into(), layout::meta(&self.header));
             self.attempt(|volume| {
                 volume.discard(BLOCKS)?;
@@ -144,8 +130,7 @@ impl Outlet for Building {
             .get(&extent.stored[..])
             .cloned()
             .unwrap_or_else(|| layout::meta(&self.header));
-        let is_kept = is_right || self.keeps_wrong;
-        let ended = self.attempt(|volume| match is_kept {
+        let ended = self.attempt(|volume| match is_right {
             true => volume.finish(&extent.stored, extent.length, hash, &meta),
             false => volume.discard(&extent.stored).map(|()| true),
         });
@@ -190,9 +175,12 @@ pub fn write_volumes(
 ) -> Result<Vec<Outcome>, Error> {
     let mut buildings: Vec<Building> =
         orders.iter().map(|order| Building::open(recovery, order)).collect();
+    let amounts = FxHashMap::from_iter(orders.iter().map(|order| {
+        let extents = recovery.extents(order.column).iter();
+        (order.column, extents.map(|it| Amount { files: 1, bytes: it.length }).sum::<Amount>())
+    }));
     let info = |order: &Order, name: FolderName| {
-        let amount =
-            order.extents.iter().map(|it| Amount { files: 1, bytes: it.length }).sum::<Amount>();
+        let amount = amounts[&order.column];
         VolumeInfo {
             role: name.role,
             number: name.number,
@@ -212,7 +200,7 @@ pub fn write_volumes(
     let mut wants: Vec<Want> = buildings
         .iter_mut()
         .zip(orders)
-        .map(|(it, order)| Want::new(order.column, order.extents.clone(), it))
+        .map(|(it, order)| Want::new(order.column, recovery.extents(order.column).to_vec(), it))
         .collect();
     let swept = if is_any_open { recovery.rebuild(&mut wants, audits) } else { Ok(()) };
     let tallies: Vec<Tally> = wants.into_iter().map(|want| want.tally).collect();

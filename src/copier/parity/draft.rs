@@ -21,6 +21,8 @@ pub struct Entry {
     pub header: Header,
     pub place: Place,
     pub is_loose: bool,
+    /// How many runs of the set had ended before it.
+    pub runs_before: usize,
     /// Whether the job is done without it, should it need its drive.
     pub is_optional: bool,
     /// A file of it that is known to be wrong on its drive.
@@ -40,6 +42,7 @@ impl Entry {
             header,
             place,
             is_loose,
+            runs_before: 0,
             is_optional: false,
             damaged: None,
             is_in_source: None,
@@ -51,7 +54,10 @@ impl Entry {
         match (&self.place.drive_id, &other.place.drive_id) {
             _ if self.is_loose || other.is_loose => false,
             (Some(own), Some(others)) => own == others,
-            _ => self.member.id.run != other.member.id.run && self.place.drive == other.place.drive,
+            _ => {
+                (self.member.id.run, self.runs_before) != (other.member.id.run, other.runs_before)
+                    && self.place.drive == other.place.drive
+            }
         }
     }
 }
@@ -85,9 +91,12 @@ impl Draft {
             let newest =
                 self.entries.iter().max_by_key(|it| it.member.id).unwrap_or(&self.entries[0]);
             let members = self.entries.iter().map(|it| it.member.clone()).collect();
-            KnownGroup::new(&newest.header, Group { members, parity: Vec::new() })
+            KnownGroup::new(&newest.header, Group::new(members, Vec::new()))
         });
         let new = count.saturating_sub(known.group.parity.len());
+        if new > 0 && self.fixed.is_some() {
+            known.group.earlier.push(known.group.parity.len());
+        }
         known.group.parity.extend((top + 1..).take(new));
         known
     }

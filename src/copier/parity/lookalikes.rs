@@ -16,7 +16,7 @@ use crate::{
             history::{AsOf, History, Lineage, Version},
             known::{self, Detail},
         },
-        volume::{Content, Hash, stream::Streamer},
+        volume::{Content, Hash, stays_inside, stream::Streamer},
     },
     sys::{FileKind, Time},
 };
@@ -87,7 +87,10 @@ impl Lookalikes {
 
     pub fn add(&mut self, hash: Hash, spot: Spot) {
         let spots = self.spots.entry(hash).or_default();
-        if !spots.contains(&spot) && (spots.len() < MOST_SPOTS || spot.looks.is_none()) {
+        // A path may come from a stranger's note.
+        let is_inside = stays_inside(&spot.path);
+        if is_inside && !spots.contains(&spot) && (spots.len() < MOST_SPOTS || spot.looks.is_none())
+        {
             spots.push(spot);
         }
     }

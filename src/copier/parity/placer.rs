@@ -10,11 +10,11 @@ use crate::{
         destination::{Access, Destination, Readiness},
         drive::Reserve,
         scan::Source,
-        set::{SetFolder, protection::KnownGroup, whereabouts},
+        set::{SetFolder, history::Place, protection::KnownGroup, whereabouts},
         swap::{DriveSlot, is_plugged_in, next_drive},
         volume::{FolderKind, FolderName, MANIFEST_PATH, Record, adapt, reader::Sealed},
     },
-    sys::{self, Folder},
+    sys::{self, Folder, Mount},
     text::{shown, size},
 };
 
@@ -113,6 +113,19 @@ impl<'a> Placer<'a> {
         self.full.push(destination.path.clone());
     }
 
+    /// For volumes that need drives of their own: refuses a folder whose drive seems not to be mounted.
+    pub(super) fn check_mounted(&self, catalog: Option<&SetFolder>) -> Result<(), Error> {
+        for path in self.folders.iter().filter(|_| !self.swap) {
+            if looks_unmounted(&Destination::open(path, Access::Look)?, catalog) {
+                return Err(Error::Refused(format!(
+                    "{} is on the system's own disk: is the drive mounted? To write to that disk anyway, name a new folder that is no mount point",
+                    shown(path)
+                )));
+            }
+        }
+        Ok(())
+    }
+
     /// The best of the folders, beside those `taken` for other volumes of the group. The error says
     /// why each would not do.
     pub(super) fn find(
@@ -183,9 +196,9 @@ impl<'a> Placer<'a> {
         let (destination, name) = (Destination::open(path, Access::Unlocked)?, wish.name());
         let refuse =
             |why: String| Err(Error::Refused(format!("{} {why}", shown(&destination.path))));
-        let is_unmounted =
-            !wish.is_loose && is_plugged_in(&destination.path) && destination.drive.is_root();
-        if is_unmounted || self.is_bare(&destination.path) {
+        if (!wish.is_loose && looks_unmounted(&destination, catalog))
+            || self.is_bare(&destination.path)
+        {
             return refuse("has no drive on it: is the drive mounted?".into());
         }
         destination.check_apart_from(&self.sources, &Default::default())?;
@@ -234,4 +247,37 @@ fn prepare(mut destination: Destination, wish: &Wish) -> Result<Destination, Err
         _ => return Ok(destination),
     };
     Err(Error::Refused(format!("{} {why}", shown(&destination.path))))
+}
+
+/// Whether a folder on the system's own disk is likelier to be a bare mount point than to be meant:
+/// it is where drives are mounted, or it is empty and beside a mount point, or volumes lay there on
+/// another drive.
+fn looks_unmounted(destination: &Destination, catalog: Option<&SetFolder>) -> bool {
+    let (drive, nearest) = (&destination.drive, destination.folder());
+    let is_mount = |path: &Path| Mount::of(path).path == path;
+    let siblings = || {
+        nearest
+            .path()
+            .parent()
+            .and_then(|it| it.read_dir().ok())
+            .into_iter()
+            .flatten()
+            .flatten()
+            .take(1000)
+    };
+    let is_bare = || {
+        nearest.names().is_ok_and(|it| it.is_empty())
+            && siblings()
+                .any(|it| it.file_type().is_ok_and(|it| it.is_dir()) && is_mount(&it.path()))
+    };
+    let was_elsewhere = |place: Place| {
+        place.folder.starts_with(&destination.path)
+            && place.drive != drive.label
+            && !place.folder.exists()
+    };
+    let is_systems = drive.is_root() || (drive.mount.is_in_memory() && !destination.is_ram_disk());
+    is_systems
+        && (is_plugged_in(&destination.path)
+            || is_bare()
+            || whereabouts::places(catalog).any(was_elsewhere))
 }

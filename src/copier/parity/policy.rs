@@ -53,8 +53,7 @@ impl Policy {
             VolumeId { run: 9_999_999_999_999_999, number: MAX_VOLUMES },
         );
         let member = Member { id, length, manifest_length: length, manifest: 0 };
-        let group =
-            Group { members: vec![member; self.group_size], parity: vec![MAX_VOLUMES; self.count] };
+        let group = Group::new(vec![member; self.group_size], vec![MAX_VOLUMES; self.count]);
         let (set, scanned) = ("n".repeat(MAX_SET_NAME), 9_999_999_999);
         let header =
             KnownGroup::new(&Header { set, scanned, ..Header::default() }, group).header(0);
@@ -81,7 +80,7 @@ impl Policy {
                 history.lineage(AsOf::Newest).chain.into_iter().map(|it| &history.volumes()[it]);
             let is_due = |it: &&KnownVolume| {
                 !it.place.is_lost
-                    && assessment.best_for(it.id).is_none_or(|it| it.1.spare < Some(self.count))
+                    && assessment.best_for(it.id).is_none_or(|it| it.1.apart < Some(self.count))
             };
             let members = chain
                 .filter(is_due)

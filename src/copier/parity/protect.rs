@@ -15,7 +15,7 @@ use crate::{
         scan::Omission,
         set::{
             Catalog, Filer,
-            history::AsOf,
+            history::{AsOf, KnownVolume},
             known::{self, Detail},
             one_set,
             protection::Protection,
@@ -47,6 +47,8 @@ pub struct Report {
     pub set: String,
     pub made: Vec<Made>,
     pub drives_to_spare: usize,
+    /// Whether that takes each volume to have a drive of its own.
+    pub is_loose: bool,
     pub problems: Vec<Omission>,
     pub error: Option<Error>,
 }
@@ -114,6 +116,7 @@ pub fn protect(settings: &Settings, watch: Watch) -> Result<Report, Error> {
         }
     }
     problems.iter().for_each(|problem| watch.observer.event(Event::Problem(problem)));
+    protector.check_mounted()?;
     protector.announce();
     let error = match protector.finish() {
         Err(refusal @ Error::Refused(_)) if protector.made.is_empty() => return Err(refusal),
@@ -124,9 +127,18 @@ pub fn protect(settings: &Settings, watch: Watch) -> Result<Report, Error> {
     let history = known::gather(Some(&filer.folder), &[], Detail::Ends)
         .map_err(Error::after_writing)?
         .history;
-    let drives_to_spare = Protection::read([&filer.folder], &[])
-        .assess(&history, &filer.folder)
-        .drives_to_spare(&history);
+    let protection = Protection::read([&filer.folder], &[]);
+    let assessment = protection.assess(&history, &filer.folder);
+    let drives_to_spare = assessment.drives_to_spare(&history);
+    for name in assessment.damaged(&history) {
+        watch.problem(
+            &mut problems,
+            Omission::failure(
+                &name.bytes(),
+                "it is known to be damaged, which uses up parity; `copyplus repair` mends it",
+            ),
+        );
+    }
     // An earlier `--parity 0` no longer holds.
     let lineage = history.lineage(AsOf::Newest);
     if let Some((head, remembered)) = lineage.head.zip(history.remembered(&lineage)) {
@@ -140,6 +152,7 @@ pub fn protect(settings: &Settings, watch: Watch) -> Result<Report, Error> {
     Ok(Report {
         set: filer.folder.name.clone(),
         made: protector.made,
+        is_loose: history.volumes().iter().any(KnownVolume::is_loose),
         drives_to_spare,
         problems,
         error,

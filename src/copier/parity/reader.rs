@@ -135,6 +135,11 @@ impl<'a> StreamReader<'a> {
                 (_, Some(volume), _) => volume.read(&extent.stored).ok().map(|(file, stat)| {
                     Opened { file, offset: 0, length: stat.len.min(extent.length) }
                 }),
+                (Origin::Copy(path), ..) => File::open(path).ok().map(|file| Opened {
+                    file,
+                    offset: extent.start,
+                    length: extent.length,
+                }),
                 (Origin::Lookalikes(spots), _, Some(reader)) => {
                     spots.get(position).and_then(|spot| {
                         Some(Opened {

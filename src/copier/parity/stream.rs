@@ -53,6 +53,8 @@ impl ManifestBytes {
 /// Where a stream's files are read.
 pub enum Origin {
     Volume(PathBuf),
+    /// A file with the whole stream, as it was read from the volume.
+    Copy(PathBuf),
     Lookalikes(Spots),
     Nowhere,
 }
@@ -107,6 +109,11 @@ impl Stream {
 
     pub fn volume(&self) -> Option<&Path> {
         if let Origin::Volume(path) = &self.origin { Some(path) } else { None }
+    }
+
+    /// The volume, or else its copy.
+    pub fn path(&self) -> Option<&Path> {
+        if let Origin::Copy(path) = &self.origin { Some(path) } else { self.volume() }
     }
 
     /// Places the files that a manifest tells of. Those before its first damage count from the
@@ -181,7 +188,7 @@ impl Stream {
             ranges.remove(0..self.manifest_length);
         }
         let has = |position: usize| match &self.origin {
-            Origin::Volume(_) => true,
+            Origin::Volume(_) | Origin::Copy(_) => true,
             Origin::Lookalikes(spots) => spots.has(position),
             Origin::Nowhere => false,
         };

@@ -134,6 +134,10 @@ impl Sums {
         }
     }
 
+    pub fn room(&self) -> &WorkRoom {
+        &self.room
+    }
+
     pub fn is_empty(&self) -> bool {
         self.note.gathered.is_empty()
     }

@@ -19,7 +19,7 @@ use super::{
     wishes::Goal,
 };
 use crate::{
-    copier::{set::history::Version, workers},
+    copier::{set::history::Version, volume::stays_inside, workers},
     sys::{FileKind, join_path, split_path},
 };
 
@@ -55,8 +55,7 @@ impl Holding<'_> {
         // A note may come from a stranger's folder, and must not name the user's files.
         self.files.retain(|_, file| {
             let path = file.path();
-            let is_plain = path.split(|&byte| byte == b'/').all(|name| name != b"..");
-            is_plain
+            stays_inside(&path)
                 && target.is_working_name(split_path(&path).1)
                 && trail.stat(&path).is_ok_and(|it| it.kind == FileKind::File)
         });

@@ -67,12 +67,16 @@ impl<'a> Knowledge<'a> {
         self.damage.iter().chain(self.flawed.values()).cloned().collect()
     }
 
+    pub fn is_flawed(&self, number: u32) -> bool {
+        self.flawed.contains_key(&number)
+    }
+
     pub fn whole_manifests(&self) -> FxHashSet<VolumeId> {
         self.history
             .volumes()
             .iter()
             .map(|it| it.id)
-            .filter(|id| !self.flawed.contains_key(&id.number))
+            .filter(|id| !self.is_flawed(id.number))
             .collect()
     }
 

@@ -12,7 +12,7 @@ use std::{
 use rangemap::RangeSet;
 use serde::{Deserialize, Serialize};
 
-use super::{job::is_at_hand, partial_file::PartialFile};
+use super::{guesses::Guesses, job::is_at_hand, partial_file::PartialFile};
 use crate::{
     copier::{
         set::{
@@ -42,6 +42,7 @@ pub struct Memory {
     damage: BTreeMap<String, Damage>,
     /// Likewise.
     pub salvaged: BTreeMap<String, Remains>,
+    pub guesses: Guesses,
     #[serde(skip)]
     pub evidence: Evidence,
 }

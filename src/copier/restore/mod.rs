@@ -7,6 +7,7 @@ mod batches;
 mod data;
 mod files;
 mod folders;
+mod guesses;
 mod holding;
 mod job;
 mod keeper;

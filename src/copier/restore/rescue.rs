@@ -16,16 +16,19 @@ use super::{
     salvage::Attempts,
     target::{HIDDEN, Target},
 };
-use crate::copier::{
-    Error, Role, Watch,
-    error::Context,
-    parity::{Extent, Lookalikes, Recovery, Spot, WorkRoom, rebuild_into},
-    scan::Source,
-    set::{SetFolder, history::AsOf, protection::Protection},
-    volume::{
-        Hash, VolumeId,
-        reader::{Loaded, Sealed},
+use crate::{
+    copier::{
+        Error, Role, Watch,
+        error::Context,
+        parity::{Extent, Lookalikes, Recovery, Spot, WorkRoom, rebuild_into},
+        scan::Source,
+        set::{SetFolder, history::AsOf, protection::Protection},
+        volume::{
+            Hash, VolumeId,
+            reader::{Loaded, Sealed},
+        },
     },
+    text::percent,
 };
 
 /// In the working room.
@@ -80,6 +83,12 @@ fn in_target(known: &Knowledge, target: &Target) -> Lookalikes {
         file.pieces().for_each(|(offset, hash)| {
             lookalikes.add(hash, Spot { path: file.path(), offset, looks: None })
         });
+    }
+    for (path, &hash) in &known.memory.guesses {
+        lookalikes.add(
+            hash,
+            Spot { path: percent::decode(path).unwrap_or_default(), offset: 0, looks: None },
+        );
     }
     lookalikes
 }
@@ -249,9 +258,12 @@ impl<'a> Rescue<'a> {
                 continue;
             }
             self.target.make_work_folder().or_fail("write to", self.target.root.path())?;
-            let room = self
-                .room
-                .open(REBUILT, due.iter().flat_map(|it| &it.1).map(|it| it.length).sum())?;
+            let bytes: u64 = due.iter().flat_map(|it| &it.1).map(|it| it.length).sum();
+            // In the target, the files are there twice for a while.
+            let room = self.room.open(
+                REBUILT,
+                if known.settings.work.is_some() { bytes } else { bytes.saturating_mul(2) },
+            )?;
             let parent = room
                 .ensure_child(recovery.known.group.run().to_string().as_bytes())
                 .or_fail("write to", room.path())?;
@@ -288,13 +300,19 @@ impl<'a> Rescue<'a> {
     /// volumes. The second is `None` if there should be parity, and it is not known which.
     pub fn wishes(&self, known: &Knowledge, lacking: &[Lack]) -> (Vec<u32>, Option<Vec<u32>>) {
         let wanted = wanted(&self.protection, known, lacking);
+        let lost =
+            known.history.volumes().iter().filter(|it| it.place.is_lost).map(|it| it.id.number);
+        let given_up = BTreeSet::from_iter(lost.chain(known.lineage().1.needless));
         let (mut data, mut parity) = (BTreeSet::new(), Vec::new());
         for recovery in self.recoveries.iter().filter(|it| is_in_need(it, &wanted)) {
             let beyond_help = recovery.beyond_help();
             for (column, (role, id)) in recovery.known.columns().into_iter().enumerate() {
                 match role {
                     _ if recovery.is_at_hand(column) || recovery.is_gathered(column) => {}
+                    Role::Parity
+                        if recovery.known.places.get(&id.number).is_some_and(|it| it.is_lost) => {}
                     Role::Parity => parity.push(id.number),
+                    Role::Data if given_up.contains(&id.number) => {}
                     Role::Data if !is_active(recovery) || wanted.contains(&id) => {}
                     Role::Data => data.extend(
                         recovery

@@ -16,7 +16,7 @@ use crate::{
     copier::{
         scan::Omission,
         set::history::Version,
-        volume::{Hash, Meta},
+        volume::{Hash, Meta, stays_inside},
     },
     sys::{self, Folder, Missing, Trail, join_path, split_path},
     text::{percent, printable},
@@ -66,10 +66,8 @@ impl Salvager<'_> {
             let (path, is_lacking) =
                 job.lacking_name(rights).map_or((job.names[0].path, false), |it| (it, true));
             let key = percent::encode(path);
-            let here = |remains: &Remains| {
-                percent::decode(&remains.here)
-                    .filter(|it| it.split(|&byte| byte == b'/').all(|name| name != b".."))
-            };
+            let here =
+                |remains: &Remains| percent::decode(&remains.here).filter(|it| stays_inside(it));
             let is_ours = |it: &Remains| {
                 here(it).is_some_and(|here| {
                     trail.stat(&here).is_ok_and(|stat| stat.stamp().0 == it.stamp)

@@ -44,6 +44,12 @@ impl Forgotten {
             true => "; until then `copyplus repair --volume` can still rebuild it, with no source",
             false => "",
         };
+        if before == after {
+            return Some(format!(
+                "the set can lose {}, as before{repair}",
+                counted(after as u64, "drive")
+            ));
+        }
         Some(format!(
             "the set can then lose {}, not {before}, until an update or `copyplus protect` writes new parity{repair}",
             counted(after as u64, "drive")

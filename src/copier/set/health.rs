@@ -61,16 +61,11 @@ pub fn health(catalog: &Catalog, name: &str) -> Result<Health, Error> {
     let (assessment, current) =
         (protection.assess(&history, &folder), current_bytes(&history, &lineage));
     let chain = FxHashSet::from_iter(lineage.chain.iter().copied());
-    let (mut volumes, mut in_use, mut can_repair) = (Vec::new(), FxHashSet::default(), false);
-    let is_faulty = |place: &Place| place.is_lost || !place.damaged.is_empty();
+    let (mut volumes, mut in_use) = (Vec::new(), FxHashSet::default());
     for (position, volume) in history.volumes().iter().enumerate() {
         let (best, is_needed) =
             (assessment.best_for(volume.id).map(|it| &it.0.group), chain.contains(&position));
         in_use.extend(best.filter(|_| is_needed).map(Group::run));
-        can_repair |= is_needed
-            && !volume.place.is_lost
-            && is_faulty(&volume.place)
-            && assessment.can_rebuild(Role::Data, volume.id);
         volumes.push(VolumeHealth {
             name: FolderName::sealed(volume.id.number),
             place: volume.place.clone(),
@@ -82,10 +77,13 @@ pub fn health(catalog: &Catalog, name: &str) -> Result<Health, Error> {
     }
     let mut lacks_parity = volumes.iter().any(|it| it.is_needed && it.partners.is_empty());
     for (known, standing) in &assessment.groups {
-        let is_needed = in_use.contains(&known.group.run());
-        lacks_parity |= is_needed && standing.spare < Some(known.group.parity.len());
+        let is_awaited =
+            |it: &KnownVolume| it.place.is_lost && known.columns().contains(&(Role::Data, it.id));
+        let can_rebuild =
+            standing.spare.is_some() && chain.iter().any(|&it| is_awaited(&history.volumes()[it]));
+        let is_needed = can_rebuild || in_use.contains(&known.group.run());
+        lacks_parity |= is_needed && standing.apart < Some(known.group.parity.len());
         for (&number, place) in &known.places {
-            can_repair |= is_needed && !place.damaged.is_empty() && !place.is_lost;
             let mut partners = Vec::from_iter(known.group.members.iter().map(|it| it.id.number));
             partners.sort_unstable();
             let name = FolderName::of(Role::Parity, number);
@@ -103,7 +101,7 @@ pub fn health(catalog: &Catalog, name: &str) -> Result<Health, Error> {
     let drives_to_spare = assessment.drives_to_spare(&history);
     let since = Some(Time::now().seconds - VERIFY_EVERY);
     let next = match () {
-        _ if can_repair => Next::Repair,
+        _ if !assessment.damaged(&history).is_empty() => Next::Repair,
         _ if !summary.unknown.is_empty() => Next::ReadVolumes,
         _ if !summary.is_complete() => Next::Update,
         _ if lacks_parity && !in_use.is_empty() => Next::Protect,

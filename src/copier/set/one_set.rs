@@ -2,12 +2,18 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Catalog;
+use super::{
+    Catalog, CatalogSet,
+    known::{self, Detail},
+};
 use crate::{
     copier::{
         Error, Role,
         scan::Omission,
-        volume::{FolderName, reader::Sealed},
+        volume::{
+            FolderName, SetId,
+            reader::{self, Sealed},
+        },
     },
     sys::bytes_of,
     text::shown,
@@ -20,6 +26,9 @@ pub fn one_set(
     catalog: Option<&Catalog>,
     problems: &mut Vec<Omission>,
 ) -> Result<Vec<Sealed>, Error> {
+    for volume in volumes.iter_mut().filter(|volume| volume.id.is_none()) {
+        volume.id = catalog.and_then(|catalog| set_of(volume, catalog));
+    }
     if let Some(name) = name {
         let known = catalog.iter().flat_map(|it| it.sets()).flatten().find(|set| set.name == name);
         let by_name =
@@ -58,4 +67,18 @@ pub fn one_set(
         problems.push(Omission::failure(bytes_of(&stray.path), reason));
     }
     Ok(volumes)
+}
+
+/// The set of a volume that has lost its manifest, if the catalog knows its checksums file.
+fn set_of(volume: &Sealed, catalog: &Catalog) -> Option<SetId> {
+    let crc = reader::checksums_crc(&volume.open().ok()?).ok()?;
+    let has_it = |set: &CatalogSet| {
+        let filed = set.open().and_then(|it| {
+            known::filed(Some(&it.of(volume.role)), Detail::Ends, &FxHashSet::default())
+        });
+        let mut trailers = filed.into_iter().flat_map(|it| it.0).filter_map(|it| it.trailer);
+        trailers.any(|it| (it.volume, it.checksums) == (volume.number, crc))
+    };
+    let sets = Vec::from_iter(catalog.sets().ok()?.into_iter().filter(has_it));
+    if let [only] = &sets[..] { Some(only.id) } else { None }
 }

@@ -50,7 +50,7 @@ impl KnownGroup {
         Header {
             volume: self.group.parity[row],
             run: self.group.run(),
-            group: Some(self.group.clone()),
+            group: Some(self.group.as_of_row(row)),
             ..self.header.clone()
         }
     }
@@ -86,7 +86,9 @@ pub struct Standing {
     pub lost_members: usize,
     /// How many more of its volumes may be lost; `None` if too many are.
     pub spare: Option<usize>,
-    /// How many drives may be, if known damage counts as a loss and some volumes share one.
+    /// How many drives may be, where some of its volumes have come to share one.
+    pub apart: Option<usize>,
+    /// The same, if known damage counts as a loss.
     pub spare_drives: Option<usize>,
 }
 
@@ -226,6 +228,7 @@ fn standing(known: &KnownGroup, lost_members: usize, members: &[&KnownVolume]) -
     Standing {
         lost_members,
         spare,
+        apart: spare.map(losable),
         spare_drives: spare.and_then(|it| it.checked_sub(damaged)).map(losable),
     }
 }
@@ -240,7 +243,7 @@ impl<'a> Assessment<'a> {
     /// The group that protects a volume best; of equals, the newest.
     pub fn best_for(&self, id: VolumeId) -> Option<(&'a KnownGroup, Standing)> {
         let groups = self.kept.get(&id)?.iter().map(|&position| self.groups[position]);
-        groups.max_by_key(|(_, it)| (it.spare, it.lost_members == 0, it.spare_drives))
+        groups.max_by_key(|(_, it)| (it.apart, it.lost_members == 0, it.spare_drives))
     }
 
     /// Whether parity can rebuild a volume that is lost or damaged, as far as is known.
@@ -248,6 +251,32 @@ impl<'a> Assessment<'a> {
         self.groups
             .iter()
             .any(|(known, it)| it.spare.is_some() && known.columns().contains(&(role, id)))
+    }
+
+    /// The volumes with damage that `repair` has yet to try, in the groups that the newest state relies on.
+    pub fn damaged(&self, history: &History) -> Vec<FolderName> {
+        let (mut names, is_damaged) = (Vec::new(), |place: &Place| {
+            !(place.is_lost || place.is_beyond_repair || place.damaged.is_empty())
+        });
+        for volume in
+            history.lineage(AsOf::Newest).chain.into_iter().map(|it| &history.volumes()[it])
+        {
+            let Some((known, _)) = self.best_for(volume.id).filter(|it| it.1.spare.is_some())
+            else {
+                continue;
+            };
+            names.extend(is_damaged(&volume.place).then(|| FolderName::sealed(volume.id.number)));
+            names.extend(
+                known
+                    .places
+                    .iter()
+                    .filter(|it| is_damaged(it.1))
+                    .map(|it| FolderName::of(Role::Parity, *it.0)),
+            );
+        }
+        names.sort_by_key(|it| (it.role, it.number));
+        names.dedup();
+        names
     }
 
     /// How many of the drives that the newest state needs may be lost, whichever they are.

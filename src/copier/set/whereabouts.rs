@@ -28,17 +28,21 @@ use crate::{
     sys::{Folder, Mount, Stat, Time},
 };
 
+/// Those of all the volumes that the catalog has, parity too.
+pub fn places(folder: Option<&SetFolder>) -> impl Iterator<Item = Place> {
+    let roles = folder
+        .into_iter()
+        .flat_map(|folder| [Role::Data, Role::Parity].map(|role| folder.of(role)));
+    let filed = roles.flat_map(|it| known::filed(Some(&it), Detail::Ends, &FxHashSet::default()));
+    filed.flat_map(|(volumes, _)| volumes).map(|volume| volume.place)
+}
+
 /// The set's volumes on the drive that holds `path`. They are looked for in and beside `path`, and
 /// wherever the catalog has them, under whatever name the drive was mounted then.
 pub fn on_drive_of(path: &Path, id: SetId, folder: Option<&SetFolder>) -> Vec<Sealed> {
     let mount = Mount::of(path);
-    let roles =
-        folder.iter().flat_map(|folder| [Role::Data, Role::Parity].map(|role| folder.of(role)));
-    let filed = roles
-        .flat_map(|it| known::filed(Some(&it), Detail::Ends, &FxHashSet::default()))
-        .flat_map(|it| it.0);
     let known: BTreeSet<PathBuf> =
-        filed.filter_map(|it| Some(it.place.folder.parent()?.to_owned())).collect();
+        places(folder).filter_map(|it| Some(it.folder.parent()?.to_owned())).collect();
     let mut folders = BTreeSet::from_iter(path.ancestors().take(2).map(Path::to_owned));
     for known in known {
         let names = Vec::from_iter(known.iter());
@@ -87,7 +91,14 @@ pub fn note_volumes(folder: &SetFolder, id: SetId, volumes: &[Sealed]) -> io::Re
             .filter_map(|it| Some((it, it.ends.header.as_ref().filter(|it| it.group.is_none())?)))
     };
     let old = || headers().filter(|it| it.1.remembered.is_none());
-    let mut runs = FxHashSet::default();
+    let is_followed = |volume: &Sealed| {
+        let is_next = |it: &Sealed| {
+            it.number == volume.number + 1
+                && it.path.parent() == volume.path.parent()
+                && it.ends.volume_id().map(|id| id.run) == volume.ends.volume_id().map(|id| id.run)
+        };
+        volume.ends.trailer.is_some_and(|it| !it.last) && old().any(|(it, _)| is_next(it))
+    };
     let was_sized = old().any(|(volume, header)| {
         let device = Mount::of(&volume.path).device;
         let mut paths = header
@@ -96,8 +107,7 @@ pub fn note_volumes(folder: &SetFolder, id: SetId, volumes: &[Sealed]) -> io::Re
             .map(|it| &*it.path)
             .filter(|it| it.exists())
             .chain([Path::new("/")]);
-        !runs.insert((header.run, volume.path.parent()))
-            || paths.any(|path| Mount::of(path).device == device)
+        is_followed(volume) || paths.any(|path| Mount::of(path).device == device)
     });
     old().filter(|_| was_sized).try_for_each(|(_, header)| {
         folder.edit_place(header.volume_id(), |place| place.is_loose = true)
@@ -131,6 +141,7 @@ pub fn note_verified(
     folder.of(volume.role).edit_place(id, |place| {
         place.copies.retain(|copy| is_other_copy(copy, &here, id));
         // An update should store again whatever was last seen to be damaged.
+        place.is_beyond_repair &= place.damaged == *damaged;
         place.damaged.clone_from(damaged);
         if is_other_copy(place, &here, id) {
             place.copies.push(here);

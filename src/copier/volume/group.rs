@@ -44,9 +44,23 @@ pub struct Group {
     pub members: Vec<Member>,
     /// The numbers of its parity volumes, by row.
     pub parity: Vec<u32>,
+    /// How many rows it had before each time that some were added; ascending.
+    pub earlier: Vec<usize>,
 }
 
 impl Group {
+    pub fn new(members: Vec<Member>, parity: Vec<u32>) -> Self {
+        Self { members, parity, earlier: Vec::new() }
+    }
+
+    /// The group as it was when this row was first written.
+    pub fn as_of_row(&self, row: usize) -> Self {
+        let (earlier, later) =
+            self.earlier.split_at(self.earlier.partition_point(|&rows| rows <= row));
+        let parity = self.parity[..later.first().copied().unwrap_or(self.parity.len())].to_vec();
+        Self { members: self.members.clone(), parity, earlier: earlier.to_vec() }
+    }
+
     /// Of each sum.
     pub fn length(&self) -> u64 {
         self.members.iter().map(|member| member.length).max().unwrap_or(0)
@@ -61,6 +75,9 @@ impl Group {
 
     pub(super) fn fields(&self, sink: &mut impl Sink) {
         sink.list(",\"group\":{\"parity\":", &self.parity, |sink, &number| sink.number("", number));
+        if !self.earlier.is_empty() {
+            sink.list(",\"earlier\":", &self.earlier, |sink, &rows| sink.number("", rows));
+        }
         sink.list(",\"members\":", &self.members, |sink, member| {
             sink.number("[", member.id.number);
             sink.number(",", member.id.run);
@@ -76,6 +93,8 @@ impl Group {
 #[derive(Deserialize)]
 pub(super) struct RawGroup {
     parity: Vec<u32>,
+    #[serde(default)]
+    earlier: Vec<usize>,
     members: Vec<(u32, i64, u64, u64, String)>,
 }
 
@@ -95,9 +114,11 @@ impl RawGroup {
         let is_sound = (1..=MOST_MEMBERS).contains(&members.len())
             && self.parity.len() <= MOST_PARITY
             && self.parity.contains(&own)
+            && self.earlier.is_sorted()
+            && self.earlier.last() < Some(&self.parity.len())
             && self.parity.iter().all(is_volume_number)
             && self.parity.is_sorted_by(|a, b| a < b);
-        is_sound.then_some(Group { members, parity: self.parity })
+        is_sound.then_some(Group { members, parity: self.parity, earlier: self.earlier })
     }
 }
 

@@ -35,3 +35,4 @@ pub use locate::{
 };
 pub use manifest::Manifest;
 pub use record::{Body, Content, Data, Holder, Link, Meta, Part, Record, Stored, UNHASHED};
+pub use record_line::stays_inside;

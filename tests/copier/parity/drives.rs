@@ -105,3 +105,66 @@ fn a_target_that_cannot_hold_a_lost_volumes_names_gets_its_files_under_stand_ins
         .says("restored as src/a%3Ab");
     assert_eq!(sb.ok("cat disk/back/src/* | sort; ls -A disk/back").out, "1\n2\n3\nsrc\n");
 }
+
+#[test]
+#[ignore = "needs root"]
+fn a_damaged_disc_is_written_anew_through_one_port() {
+    let sb = Sandbox::new();
+    sb.files("src", &[5_000_000, 4_000_000, 9000]);
+    sb.ok("mkdir port; for d in a b p n; do truncate -s 8M $d.img; mkfs.ext4 -q -m0 -b4096 -O ^has_journal $d.img; done");
+    let port = ["mount -o loop$(test ! -e $d.ro || echo ,ro) $d.img port", "umount port"];
+    sb.swapping_with(port, &["a", "b", "p"], 0, "copyplus copy src --to port --swap --parity 1");
+    sb.ok("mount -o loop a.img port; trap 'umount port' EXIT; cp -a port/vol-001 kept; printf bad | dd of=$(ls port/vol-001/src/* | head -1) conv=notrunc; touch a.ro");
+    sb.swapping_with(
+        port,
+        &["a", "p", "b", "a", "n"],
+        0,
+        "copyplus repair port --swap --catalog new",
+    );
+    sb.ok("mount -o loop n.img port; trap 'umount port' EXIT; diff -r kept port/vol-001");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn parity_that_would_not_count_is_refused_or_made_again() {
+    let sb = Sandbox::new();
+    ["a", "b", "p", "q"].iter().for_each(|name| sb.drive("ext4", "8M", name, 4096));
+    sb.drive("ext4", "3M", "small", 4096);
+    sb.files("src", &[free(&sb, "a") - 200_000, 300_000]);
+    sb.exits(3, "copyplus copy src --to a --to b --to small --parity 1 -n").says("1 more drive");
+    sb.ok("copyplus copy src --to a --to b; mkdir bare");
+    sb.exits(3, "copyplus protect a --to p --catalog new").says("needs volume 2");
+    sb.exits(2, "copyplus protect a b --to bare").says("is the drive mounted?");
+    sb.ok("copyplus protect a b --to p; rm -r b/vol-002");
+    sb.exits(2, "copyplus repair a p --to bare").says("is the drive mounted?");
+    sb.ok("copyplus repair a p --to b");
+    sb.spoil("p/parity-001/sums.001", 0);
+    sb.exits(1, "copyplus verify p");
+    sb.exits(1, "copyplus protect a b --to q").says("`copyplus repair` mends it");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_volume_that_is_rebuilt_beside_its_parity_gets_a_new_group() {
+    let sb = Sandbox::new();
+    ["a", "p", "q"].iter().for_each(|name| sb.drive("ext4", "8M", name, 4096));
+    sb.files("src", &[1000]);
+    sb.ok("copyplus copy src --to a --to p --parity 1; rm -r a/vol-001; copyplus repair p")
+        .says("shares a drive with parity-001");
+    sb.ok("copyplus sets src").says("lost: 0").says("Next: `copyplus protect");
+    sb.ok("copyplus protect p --to q").says("lost: 1");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn volumes_of_format_1_that_share_a_drive_are_in_different_groups() {
+    let sb = Sandbox::new();
+    ["a", "b", "c", "p"].iter().for_each(|name| sb.drive("ext4", "8M", name, 4096));
+    // Volume 4 is of an update that began in the same second.
+    sb.ok("v=$PROJECT/fixtures/format-1/volumes; cp -a $v/vol-001 a; cp -a $v/vol-002 b; cp -a $v/vol-00[34] c");
+    let made = sb.ok("copyplus protect a b c --to p --json").json();
+    assert_eq!(
+        [&made["parity"][0]["volumes"], &made["parity"][1]["volumes"]],
+        [&json!([1, 2, 3]), &json!([4])]
+    );
+}

@@ -139,8 +139,10 @@ fn more_parity_adds_rows_to_a_group() {
     );
     sb.ok("copyplus protect out --to out --parity 3; diff -r {whole,out}/parity-001; cp -a out/parity-00[23] whole");
     assert_eq!((sb.names("out").len(), spare(&sb)), (7, json!(3)));
-    sb.ok("rm -r out/vol-00[124]");
-    repairs(&sb);
+    for lost in ["vol-00[124]", "parity-00[12] out/vol-003"] {
+        sb.ok(&format!("rm -r out/{lost}"));
+        repairs(&sb);
+    }
 }
 
 #[test]

@@ -102,3 +102,28 @@ fn restore_asks_again_for_a_drive_whose_old_files_the_parity_needs() {
     );
     is_back(&sb);
 }
+
+#[test]
+fn restore_goes_on_asking_for_a_volume_that_damaged_parity_cannot_rebuild() {
+    let sb = protected(1);
+    sb.spoil("out/parity-001/sums.001", 50_000);
+    spread(&sb);
+    sb.swapping(&["p1", "v2", "v3", "v4", "v1"], 0, "copyplus restore port --swap --to back");
+    is_back(&sb);
+}
+
+#[test]
+fn a_drive_without_its_manifest_is_known_by_the_catalog_or_by_being_asked_for() {
+    let sb = protected(1);
+    sb.ok("rm out/vol-001/.copyplus/manifest.jsonl");
+    spread(&sb);
+    // The catalog's copy is enough for the files. No parity is seen, so the damage is still an error.
+    sb.swapping(&["v1", "v2", "v3", "v4"], 1, "copyplus restore port --swap --to back")
+        .says("manifest");
+    is_back(&sb);
+    let restore = "rm -r back; copyplus restore port --swap --to back --catalog new";
+    sb.swapping(&["v2", "v1", "v3", "v4", "p1"], 0, restore);
+    is_back(&sb);
+    sb.exits(1, "rm -r back; copyplus restore v1 --to back --catalog other");
+    assert_eq!(sb.names("back"), ["src"]);
+}

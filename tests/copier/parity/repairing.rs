@@ -130,7 +130,7 @@ fn a_volume_that_cannot_be_written_to_is_written_anew() {
     let sb = protected(1);
     sb.spoil(longest(&sb, "out/vol-002"), 0);
     sb.ok("chmod -R a-w out/vol-002; rm -r src");
-    sb.unprivileged(1, "repair out").says("with --to");
+    sb.unprivileged(1, "repair out").says("and --to");
     sb.unprivileged(0, "repair out --to spare");
     sb.ok("diff -r --no-dereference {whole,spare}/vol-002");
 }
@@ -159,4 +159,11 @@ fn a_sum_of_several_files_rebuilds_a_file_that_spans_them() {
     sb.ok("copyplus copy src --to out --size 2GB --parity 1; test -e out/parity-001/sums.002; rm -r out/vol-001");
     sb.ok("copyplus repair out --catalog new; cmp {,out/vol-001/}src/film; echo >> out/parity-001/sums.002");
     sb.ok("printf x | dd of=out/parity-001/sums.002 conv=notrunc; copyplus repair out; copyplus verify out/parity-001");
+}
+
+#[test]
+fn a_volume_that_is_missing_with_all_that_told_of_its_parity_is_still_named() {
+    let sb = protected(1);
+    sb.exits(3, "rm -r out/vol-002 out/parity-001; copyplus repair out --catalog new")
+        .says("not rebuilt: vol-002");
 }

@@ -35,19 +35,33 @@ impl Protector<'_> {
         (self.top_parity, self.placer.sources, self.lookalikes) =
             (protection.top_number(), history.sources(&lineage), None);
         if self.duty == Duty::Everything {
-            let is_open = lineage.is_unfinished()
-                || history.volumes().last().is_none_or(|it| it.place.is_imported);
-            (self.unknown, self.may_go_on_after) =
-                (lineage.unknown.clone(), is_open.then(|| history.top_number()));
+            let is_imported = history.volumes().last().is_none_or(|it| it.place.is_imported);
+            let (top, is_unfinished) = (history.top_number(), lineage.is_unfinished());
+            self.may_go_on_after = (is_unfinished || is_imported).then_some(top);
+            // With --swap, the user can say that there is no such volume.
+            let next = (is_unfinished && is_imported && !self.placer.swap).then_some(top + 1);
+            self.unknown = lineage.unknown.iter().copied().chain(next).collect();
+            if is_unfinished && !is_imported {
+                self.watch.notice(format!(
+                    "the copy is unfinished; this protects it as far as volume {top}"
+                ));
+            }
         }
         let chain = lineage.chain.iter().map(|&position| &history.volumes()[position]);
-        for id in chain.filter(|it| !it.place.is_lost).map(|it| it.id) {
+        // Two runs of format 1 may have begun in one second.
+        let mut runs_before = 0;
+        for volume in chain {
+            let id = volume.id;
             match assessment.best_for(id) {
-                _ if !self.considered.insert(id) => {}
-                Some((_, standing)) if standing.spare >= Some(self.policy.count) => {}
-                Some((known, standing)) if standing.lost_members == 0 && self.complete(known) => {}
-                _ => self.add(id, protection.covers(id)),
+                _ if volume.place.is_lost || !self.considered.insert(id) => {}
+                Some((_, standing)) if standing.apart >= Some(self.policy.count) => {}
+                Some((known, standing))
+                    if standing.lost_members == 0
+                        && standing.apart == standing.spare
+                        && self.complete(known) => {}
+                _ => self.add(id, runs_before, protection.covers(id)),
             }
+            runs_before += usize::from(volume.ends_run());
         }
         self.look_around();
         let is_given_up = |entry: &Entry| {
@@ -81,11 +95,12 @@ impl Protector<'_> {
         true
     }
 
-    pub(super) fn add(&mut self, id: VolumeId, had_parity: bool) {
+    pub(super) fn add(&mut self, id: VolumeId, runs_before: usize, had_parity: bool) {
         let Some(mut entry) = Entry::read(&self.filer.folder, id) else {
             let reason = "the catalog's copy of its manifest is damaged; `copyplus sets --rebuild` reads it again";
             return self.complain(id, reason.into());
         };
+        entry.runs_before = runs_before;
         if let Duty::OwnVolumes { longest } = self.duty {
             entry.is_optional = had_parity || entry.header.parity() == 0;
             if entry.is_optional

@@ -105,7 +105,7 @@ impl<'a> Protector<'a> {
     pub fn note_sealed(&mut self, id: VolumeId, may_go: bool) -> Result<(), Error> {
         self.considered.insert(id);
         self.lookalikes = None;
-        self.add(id, false);
+        self.add(id, usize::MAX, false);
         if may_go {
             self.look_around();
             match self.gather(false) {

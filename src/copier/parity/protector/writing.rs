@@ -7,7 +7,7 @@ use crate::{
         destination::Destination,
         error::Context,
         parity::{
-            building::{Demand, Order, Outcome, write_volumes},
+            building::{Order, Outcome, write_volumes},
             layout,
             placer::{Taken, Wish},
             policy::Made,
@@ -21,6 +21,11 @@ use crate::{
 };
 
 impl Protector<'_> {
+    pub fn check_mounted(&self) -> Result<(), Error> {
+        let is_loose = self.drafts.iter().flat_map(|it| &it.entries).all(|it| it.is_loose);
+        if is_loose { Ok(()) } else { self.placer.check_mounted(Some(&self.filer.folder)) }
+    }
+
     /// Says what room the parity will need.
     pub fn announce(&self) {
         let mut top = self.top_parity;
@@ -99,15 +104,11 @@ impl Protector<'_> {
                 || recovery.is_at_hand(column)
                 || self.use_source(position, column, &mut recovery)?;
         }
-        let extents = layout::extents(known.group.length());
-        let orders =
-            columns.iter().zip(&taken).filter(|_| has_all).map(|(&column, (to, _))| Order {
-                column,
-                extents: extents.clone(),
-                demand: Demand::Everything,
-                parent: to.folder(),
-                drive: &to.drive,
-            });
+        let orders = columns
+            .iter()
+            .zip(&taken)
+            .filter(|_| has_all)
+            .map(|(&column, (to, _))| Order { column, parent: to.folder(), drive: &to.drive });
         let outcomes = write_volumes(&mut recovery, &Vec::from_iter(orders), true, self.verify);
         let is_explained = !has_all
             || recovery

@@ -32,19 +32,25 @@ impl Recovery<'_> {
     /// Finds each volume among those at hand, and its manifest there or in these catalog folders.
     pub fn look(&mut self, at_hand: &[Sealed], filed: &[&SetFolder]) {
         for (column, (role, id)) in self.known.columns().into_iter().enumerate() {
-            let filed = filed.iter().map(|folder| folder.of(role).manifest_path(id));
+            let (copy, manifest) = self.copy_of(column).unzip();
+            let filed =
+                filed.iter().map(|folder| folder.of(role).manifest_path(id)).chain(manifest);
             let volumes = at_hand.iter().filter(|it| it.may_be(role, id));
             let (before, had_manifest) =
-                (self.streams[column].volume().map(Path::to_owned), self.has_true_manifest(column));
+                (self.streams[column].path().map(Path::to_owned), self.has_true_manifest(column));
             let found = match role {
                 Role::Data => self.look_at_data(column, volumes, filed),
                 Role::Parity => self.look_at_parity(column, volumes.into_iter().next(), filed),
             };
-            if found.is_none() || found != before || had_manifest != self.has_true_manifest(column)
+            let stream = &mut self.streams[column];
+            stream.origin =
+                found.map(Origin::Volume).or(copy.map(Origin::Copy)).unwrap_or(Origin::Nowhere);
+            if before.is_none()
+                || stream.path() != before.as_deref()
+                || had_manifest != stream.has_true_manifest
             {
                 self.audits[column] = None;
             }
-            self.streams[column].origin = found.map_or(Origin::Nowhere, Origin::Volume);
         }
     }
 
@@ -86,7 +92,7 @@ impl Recovery<'_> {
         filed: impl Iterator<Item = PathBuf>,
     ) -> Option<PathBuf> {
         let (data, stream) = (self.code().data, &mut self.streams[column]);
-        let mut header = self.known.header(column - data);
+        let header = self.known.header(column - data);
         let whole = |path: PathBuf| {
             let loaded = Loaded::read(sys::open_source(&path)).ok().filter(Loaded::is_whole)?;
             (loaded.manifest.volume_id() == Some(header.volume_id())).then_some((path, loaded))
@@ -104,7 +110,6 @@ impl Recovery<'_> {
             stream.extents.iter_mut().for_each(|it| it.hash = hashes.get(&it.stored[..]).copied());
             stream.manifest = ManifestBytes::At(path).read().ok().map(ManifestBytes::Held);
             stream.has_true_manifest = stream.manifest.is_some();
-            header = loaded.manifest.header.unwrap_or(header);
         }
         let volume = volume?;
         let open = || Trail::new(volume.open().ok()?, Missing::Fail).read(BLOCKS).ok();

@@ -1,5 +1,6 @@
 //! A group with all that has been found of it, and what can be worked out from that.
 
+mod copies;
 mod looking;
 mod sweeps;
 
@@ -78,8 +79,9 @@ impl<'a> Recovery<'a> {
         &self.streams[column].extents
     }
 
+    /// Whether the volume is, or a copy of its stream.
     pub fn is_at_hand(&self, column: usize) -> bool {
-        self.volume(column).is_some()
+        self.streams[column].path().is_some()
     }
 
     pub fn volume(&self, column: usize) -> Option<&Path> {

@@ -68,8 +68,9 @@ impl Recovery<'_> {
             self.sums.note.gathered.insert(key, all);
             self.audits[column] = Some(audit);
         }
+        let own = Amount { bytes: self.streams[first].length, ..progress.0.amount };
         self.watch.observer.event(Event::Finished {
-            volume: progress.0,
+            volume: VolumeInfo { used: own.bytes, amount: own, ..progress.0 },
             folder: &progress.1,
             outcome: "added up",
         });

@@ -1,5 +1,7 @@
 //! Learning which groups the volumes are of, and getting the rest of each, a drive at a time.
 
+use rustc_hash::FxHashSet;
+
 use super::{
     Repair,
     case::{Case, Presence},
@@ -7,11 +9,8 @@ use super::{
 use crate::{
     copier::{
         Error, Role,
-        drive::Drive,
-        error::Context,
         parity::{
             asking::{ask_for_volumes, still_there},
-            building::{Demand, Order, Outcome, write_volumes},
             lookalikes::Lookalikes,
             mending::needs_no_help,
             recovery::Recovery,
@@ -29,14 +28,11 @@ use crate::{
             FolderName, Header, MANIFEST,
             group::{Group, Member},
             listed_names, open_record_file,
-            reader::{self, Sealed},
+            reader::Sealed,
         },
     },
     sys::bytes_of,
 };
-
-/// In the working room.
-const COPIES: &str = "volumes";
 
 impl Repair<'_> {
     /// Files these volumes, and opens a case for each group that has any of them.
@@ -52,6 +48,9 @@ impl Repair<'_> {
         let is_named = |known: &KnownGroup| {
             known.group.members.iter().any(|it| self.settings.lost.contains(&it.id.number))
         };
+        let mut seen = FxHashSet::default();
+        let volumes = self.seen.iter().filter(|it| seen.insert((it.name(), it.ends.volume_id())));
+        let lone = Vec::from_iter(volumes.filter_map(|it| self.group_of_one(it)));
         let mut old = std::mem::take(&mut self.cases);
         let mut case_for = |known: KnownGroup| match old
             .iter()
@@ -60,9 +59,7 @@ impl Repair<'_> {
             Some(position) => old.swap_remove(position),
             None => Case::new(Recovery::open(known, &self.room, self.watch)),
         };
-        let mut cases = Vec::from_iter(
-            self.seen.iter().filter_map(|it| self.group_of_one(it)).map(&mut case_for),
-        );
+        let mut cases = Vec::from_iter(lone.into_iter().map(&mut case_for));
         let groups = self
             .protection
             .groups
@@ -75,17 +72,15 @@ impl Repair<'_> {
 
     /// A group without parity, for a volume that is in no other. Its manifest alone can mend much.
     fn group_of_one(&self, volume: &Sealed) -> Option<KnownGroup> {
-        let is_first = self.seen.iter().find(|it| {
-            (it.name(), it.ends.volume_id()) == (volume.name(), volume.ends.volume_id())
-        });
-        if volume.role != Role::Data
-            || !is_first.is_some_and(|it| std::ptr::eq(it, volume))
-            || self.protection.groups.iter().any(|it| it.has(volume))
-        {
+        if volume.role != Role::Data || self.protection.groups.iter().any(|it| it.has(volume)) {
             return None;
+        } else if let Some(case) =
+            self.cases.iter().find(|it| it.rows() == 0 && it.recovery.known.has(volume))
+        {
+            return Some(case.recovery.known.clone());
         }
-        let places = self.copies.iter().chain([volume]).filter(|it| it.name() == volume.name());
-        let own = places.filter_map(|it| open_record_file(&it.open().ok()?, MANIFEST).ok());
+        let own =
+            volume.open().ok().and_then(|it| open_record_file(&it, MANIFEST).ok()).into_iter();
         let filed = known::from_drive(volume, self.folder())
             .ok()
             .and_then(|(it, _)| self.folder()?.manifest(it.id).ok());
@@ -93,7 +88,7 @@ impl Repair<'_> {
             header.id == self.id && volume.may_be(Role::Data, member.id)
         };
         let (member, header) = own.chain(filed).filter_map(|file| member_of(&file)).find(is_it)?;
-        Some(KnownGroup::new(&header, Group { members: vec![member], parity: Vec::new() }))
+        Some(KnownGroup::new(&header, Group::new(vec![member], Vec::new())))
     }
 
     /// Finds the volumes that are still where they were given.
@@ -108,19 +103,18 @@ impl Repair<'_> {
         {
             self.lookalikes = Some(Lookalikes::in_sources(folder)?);
         }
-        let (readable, filed) =
-            ([&self.at_hand[..], &self.copies].concat(), Vec::from_iter(self.folder()));
+        let filed = Vec::from_iter(self.folder());
         for Case { recovery, presence, is_superseded } in &mut self.cases {
             *is_superseded =
                 self.protection.is_superseded(&recovery.known.group, &lineage.needless)
                     && recovery.code().rows > 0;
-            recovery.look(&readable, &filed);
+            recovery.look(&self.at_hand, &filed);
             for (column, (role, id)) in recovery.known.columns().into_iter().enumerate() {
                 let is_named = role == Role::Data && self.settings.lost.contains(&id.number);
                 let is_given_up = filed.iter().any(|it| it.of(role).place(id).is_lost)
                     || if role == Role::Data { lineage.needless.contains(&id.number) } else { *is_superseded }
                     // It was written again, with other contents.
-                    || readable.iter().any(|it| it.may_be(role, id));
+                    || self.at_hand.iter().any(|it| it.may_be(role, id));
                 presence[column] = match presence[column] {
                     Presence::Unseen | Presence::GivenUp if recovery.is_at_hand(column) => {
                         Presence::Seen
@@ -167,28 +161,13 @@ impl Repair<'_> {
     /// whole, if there is room; otherwise it is asked for again.
     fn keep_copy(&mut self, position: usize) -> Result<(), Error> {
         let (folder, recovery) = (self.folder(), &mut self.cases[position].recovery);
-        let member = recovery.known.group.members[0].clone();
-        let is_known_bare = folder
-            .is_some_and(|it| it.manifest(member.id).is_ok() && !it.place(member.id).is_imported);
-        let is_copied = self.copies.iter().any(|it| it.may_be(Role::Data, member.id));
-        let room = (!is_known_bare && !is_copied)
-            .then(|| self.room.open(COPIES, member.length.saturating_mul(2)).ok());
-        if let Some(parent) = room.flatten() {
-            let drive = Drive::measure(&parent).or_fail("measure", parent.path())?;
-            let order = Order {
-                column: 0,
-                extents: recovery.extents(0).to_vec(),
-                demand: Demand::Anything,
-                parent: &parent,
-                drive: &drive,
-            };
-            let outcomes = write_volumes(recovery, &[order], true, false);
-            self.watch.go_on()?;
-            if let Ok([Outcome::Sealed { written, .. }]) = outcomes.as_deref() {
-                self.copies.extend(reader::find(&written.path, |_| ())?);
-            }
+        let id = recovery.known.group.members[0].id;
+        let is_known_bare =
+            folder.is_some_and(|it| it.manifest(id).is_ok() && !it.place(id).is_imported);
+        match if is_known_bare { Ok(()) } else { recovery.keep_copy(0) } {
+            Err(Error::Refused(_)) => Ok(()),
+            kept => kept,
         }
-        Ok(())
     }
 
     /// With `--swap`, asks for the volumes that have not been seen until the user has no more.
@@ -211,7 +190,10 @@ impl Repair<'_> {
                 .seen
                 .iter()
                 .any(|volume| !self.protection.groups.iter().any(|known| known.has(volume)));
-            let can_go_on = !has_strays && self.cases.iter().all(Case::has_enough);
+            let can_go_on = self
+                .cases
+                .iter()
+                .any(|it| it.has_enough() && !it.with(Presence::Unseen).is_empty());
             let decline = how_to_decline(self.watch);
             let which = match &unseen[..] {
                 [] if !has_strays => break,

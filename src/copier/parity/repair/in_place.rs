@@ -91,20 +91,25 @@ impl Repair<'_> {
                 shown(&volume.path)
             ))),
         };
-        let can_be_replaced = !self.settings.to.is_empty() || self.settings.swap;
+        let can_be_replaced =
+            (!self.settings.to.is_empty() || self.settings.swap) && recovery.code().rows > 0;
         let mending::Mended { changed, lacking } = match mended {
             Err(Error::Failed(why))
                 if can_be_replaced
                     && (column >= recovery.code().data || recovery.has_true_manifest(column)) =>
             {
                 self.watch.notice(format!("{why}; it is written anew"));
+                // Its drive may have to make way for the new one.
+                if self.settings.swap {
+                    recovery.keep_copy(column)?;
+                }
                 self.cases[position].presence[column] = Presence::Settled;
                 return self.rebuild(position, vec![column]);
             }
             Err(Error::Failed(why)) => {
                 let problem = Omission::failure(
                     &volume.name().bytes(),
-                    format!("{why}; with --to, it is written anew on another drive"),
+                    format!("{why}; with its parity and --to, it is written anew on another drive"),
                 );
                 self.report.note(volume.name(), Some(volume.path), Fate::Whole, vec![problem]);
                 return Ok(());
@@ -119,6 +124,12 @@ impl Repair<'_> {
             filer.check(
                 filed.and_then(|_| whereabouts::note_verified(&filer.folder, &volume, &lacking)),
             )?;
+            let (folder, case) = (filer.folder.of(volume.role), &self.cases[position]);
+            let id = case.recovery.known.columns()[column].1;
+            let is_beyond_repair =
+                !lacking.is_empty() && case.rows() > 0 && case.with(Presence::Unseen).is_empty();
+            filer
+                .check(folder.edit_place(id, |place| place.is_beyond_repair = is_beyond_repair))?;
         }
         if !changed.is_empty() {
             self.watch.notice(format!(

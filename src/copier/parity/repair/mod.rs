@@ -60,8 +60,6 @@ struct Repair<'a> {
     /// Every volume that has been given, as it was then.
     seen: Vec<Sealed>,
     at_hand: Vec<Sealed>,
-    /// Copies in the working room, of volumes that were put away before their group was known.
-    copies: Vec<Sealed>,
     lookalikes: Option<Lookalikes>,
     report: Report,
     watch: Watch<'a>,
@@ -111,7 +109,7 @@ pub fn repair(settings: &Settings, watch: Watch) -> Result<Report, Error> {
         given.iter().map(|it| DriveSlot::of(it)).collect(),
     );
     let room = WorkRoom::choose(settings.work.as_deref(), filer.as_ref().map(|it| &it.folder), id);
-    let (protection, cases, seen, at_hand, copies) = Default::default();
+    let (protection, cases, seen, at_hand) = Default::default();
     let mut repair = Repair {
         settings,
         id,
@@ -122,7 +120,6 @@ pub fn repair(settings: &Settings, watch: Watch) -> Result<Report, Error> {
         cases,
         seen,
         at_hand,
-        copies,
         lookalikes: None,
         report,
         watch,
@@ -169,14 +166,46 @@ impl<'a> Repair<'a> {
             }
         }
         for volume in self.seen.iter().filter(|it| {
-            self.report.volumes.iter().all(|done| done.path.as_ref() != Some(&it.path))
+            self.report.volumes.iter().all(|done| {
+                done.path.as_ref() != Some(&it.path)
+                    && (done.name, done.fate) != (it.name(), Fate::Rebuilt)
+            })
         }) {
             self.watch.notice(format!(
                 "{} was passed over: it is a second copy, or its group is no longer needed",
                 shown(&volume.path)
             ));
         }
+        self.name_the_gaps()?;
         self.replace_unknown_parity()
+    }
+
+    /// Names the volumes that the others show to be missing, and that no known parity tells of.
+    fn name_the_gaps(&mut self) -> Result<(), Error> {
+        let history =
+            known::gather(self.folder(), &Vec::from_iter(&self.at_hand), Detail::Ends)?.history;
+        let mut lineage = history.lineage(AsOf::Newest);
+        lineage.drop_lost(&history);
+        let seen = BTreeSet::from_iter(
+            self.seen.iter().filter(|it| it.role == Role::Data).map(|it| it.number),
+        );
+        let is_between = |number: &u32| {
+            self.settings.folders.len() == 1
+                && seen.first() < Some(number)
+                && Some(number) < seen.last()
+        };
+        let between =
+            lineage.chain.iter().map(|&it| history.volumes()[it].id.number).filter(is_between);
+        let is_imported = history.volumes().last().is_some_and(|it| it.place.is_imported);
+        let next = (lineage.is_unfinished() && is_imported).then(|| history.top_number() + 1);
+        for number in between.chain(lineage.unknown.iter().copied()).chain(next) {
+            let name = FolderName::sealed(number);
+            if self.settings.lost.is_empty() && self.report.volumes.iter().all(|it| it.name != name)
+            {
+                self.report.note(name, None, Fate::Missing, Vec::new());
+            }
+        }
+        Ok(())
     }
 
     /// If a group's only parity volume is lost with the catalog, nothing tells of the group. Its

@@ -1,5 +1,7 @@
 //! Writing lost volumes anew.
 
+use rustc_hash::FxHashSet;
+
 use super::{
     Fate, Repair,
     case::Presence,
@@ -7,15 +9,15 @@ use super::{
 };
 use crate::{
     copier::{
-        Error, Role,
+        Error,
         parity::{
-            building::{Demand, Order, Outcome, write_volumes},
+            building::{Order, Outcome, write_volumes},
             layout,
             placer::{Taken, Wish},
         },
         scan::Omission,
         set::protection::KnownGroup,
-        volume::{group::Member, reader},
+        volume::{Header, group::Member, reader},
     },
     text::size,
 };
@@ -23,15 +25,21 @@ use crate::{
 impl Repair<'_> {
     fn wish<'k>(&self, position: usize, known: &'k KnownGroup, column: usize) -> Wish<'k> {
         let recovery = &self.cases[position].recovery;
-        let is_loose = |member: &Member| {
-            let header = self
-                .seen
-                .iter()
-                .find(|it| it.may_be(Role::Data, member.id))
-                .and_then(|it| it.ends.header.as_ref());
-            Some(header?.is_sized() || self.folder().is_some_and(|it| it.place(member.id).is_loose))
+        let is_loose = |(column, member): (usize, &Member)| {
+            let header = recovery.manifest(column).and_then(|(text, _)| {
+                Header::parse(text.split(|&byte| byte == b'\n').next()?).ok()?
+            });
+            header.is_some_and(|it| it.is_sized())
+                || self.folder().is_some_and(|it| it.place(member.id).is_loose)
         };
-        let is_loose = known.group.members.iter().filter_map(is_loose).all(|it| it);
+        // Format 1 does not say, but no group is made with three volumes in one folder of a drive.
+        let folders = Vec::from_iter(
+            self.seen.iter().filter(|it| known.has(it)).map(|it| (it.path.parent(), it.name())),
+        );
+        let in_first =
+            FxHashSet::from_iter(folders.iter().filter(|it| it.0 == folders[0].0).map(|it| it.1));
+        let is_loose = known.group.members.iter().enumerate().any(is_loose)
+            || (!self.settings.swap && in_first.len() >= 3);
         match known.group.members.get(column) {
             Some(member) => Wish {
                 known,
@@ -57,6 +65,9 @@ impl Repair<'_> {
         mut columns: Vec<usize>,
     ) -> Result<(), Error> {
         let (known, mut may_share) = (self.cases[position].recovery.known.clone(), false);
+        if columns.first().is_some_and(|&first| !self.wish(position, &known, first).is_loose) {
+            self.placer.check_mounted(self.folder())?;
+        }
         while let Some(&first) = columns.first() {
             let (mut taken, mut placed, mut why) = (Vec::<Taken>::new(), Vec::new(), String::new());
             for &column in &columns {
@@ -119,8 +130,6 @@ impl Repair<'_> {
         let (known, data) = (recovery.known.clone(), recovery.code().data);
         let orders = columns.iter().zip(taken).map(|(&column, (to, _))| Order {
             column,
-            extents: recovery.extents(column).to_vec(),
-            demand: if column < data { Demand::WhatIsRight } else { Demand::Everything },
             parent: to.folder(),
             drive: &to.drive,
         });
@@ -132,6 +141,15 @@ impl Repair<'_> {
                 Outcome::NoRoom => {
                     self.placer.note_full(destination);
                     continue;
+                }
+                Outcome::Failed if column < data => {
+                    let recovery = &self.cases[position].recovery;
+                    self.report.note(
+                        name,
+                        None,
+                        Fate::Missing,
+                        losses(recovery, column, &stored_paths(recovery.extents(column))),
+                    );
                 }
                 Outcome::Failed => {
                     let problem = Omission::failure(

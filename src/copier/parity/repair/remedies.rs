@@ -54,7 +54,11 @@ impl Repair<'_> {
         self.cases[position].recovery.audit()?;
         self.name_the_lost(position, &hopeless)?;
         for column in self.cases[position].with(Presence::Seen) {
-            self.fetch_and_mend(position, column)?;
+            let case = &self.cases[position];
+            // Parity that is no longer needed, and lacks too much of its group, is of no more use.
+            if column < data || !case.is_superseded || case.has_enough() {
+                self.fetch_and_mend(position, column)?;
+            }
         }
         self.cases[position].recovery.clear();
         Ok(())

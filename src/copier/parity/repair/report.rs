@@ -86,10 +86,13 @@ impl Report {
         let missing = self.with(Fate::Missing);
         let message = match &self.unplaced[..] {
             [] => format!(
-                "not here, and not rebuilt: {}. Give any of those that you have, or add --swap",
+                "not here, and not rebuilt: {}. Give any of those that you have, together or with --swap",
                 listed_names(&missing)
             ),
-            unplaced => unplaced.join("\n") + "; give a drive with --to, or add --swap",
+            unplaced => {
+                unplaced.join("\n")
+                    + "; run this again with a drive for each, after --to or when --swap asks"
+            }
         };
         match (&self.error, missing.is_empty()) {
             (Some(error), _) => Err(error.clone()),

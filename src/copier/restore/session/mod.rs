@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::{
-    Report, Settings, knowledge::Knowledge, rescue::Rescue, salvage::Scope, target::Target,
+    Report, Settings, guesses, knowledge::Knowledge, rescue::Rescue, salvage::Scope, target::Target,
 };
 use crate::{
     copier::{
@@ -111,6 +111,9 @@ impl Session<'_> {
         let settings = self.known.settings;
         let last = settings.folders.last().and_then(|path| path.canonicalize().ok());
         let mut slot = last.map(|path| DriveSlot::of(&path)).filter(|_| settings.swap);
+        if self.known.id.is_none() && slot.take().is_some() {
+            self.watch.notice("this volume no longer says which set it is of, so no other is asked for; start with another drive");
+        }
         let mut seen: FxHashSet<(FolderName, Option<VolumeId>)> = FxHashSet::default();
         let key = |volume: &Sealed| (volume.name(), volume.ends.volume_id());
         let (mut rescue, mut at_hand) = (Rescue::new(target, &self.known, self.watch), Vec::new());
@@ -150,7 +153,8 @@ impl Session<'_> {
                     volumes.clear();
                     continue;
                 }
-                return self.leave_parity(rescue);
+                self.leave_parity(rescue)?;
+                return self.remove_guesses(target);
             };
             if !self.awaits_parity {
                 self.tell();
@@ -158,9 +162,14 @@ impl Session<'_> {
             rescue.put_away(&self.known, &self.report.lacking, false)?;
             let is_wanted = |volume: &Sealed| {
                 let is_later = matches!(as_of, AsOf::Volume(last) if volume.role == Role::Data && volume.number > last);
-                volume.id == self.known.id
-                    && (request.names.contains(&volume.name())
-                        || !(is_later || seen.contains(&key(volume))))
+                let is_named = request.names.contains(&volume.name());
+                match volume.id {
+                    None => is_named,
+                    id => {
+                        id == self.known.id
+                            && (is_named || !(is_later || seen.contains(&key(volume))))
+                    }
+                }
             };
             let next = next_volumes(self.watch, &request.text, at, is_wanted)?;
             self.known.put_away();
@@ -181,6 +190,25 @@ impl Session<'_> {
             };
             self.known.load(&volumes)?;
         }
+    }
+
+    /// Removes the files that went by a damaged manifest under their stored names, once the true
+    /// manifest has given them their own.
+    fn remove_guesses(&mut self, target: &Target) -> Result<(), Error> {
+        if self.known.memory.guesses.is_empty() || self.report.verdict().is_err() {
+            return Ok(());
+        }
+        let (lineage, guesses) =
+            (self.known.lineage().1, std::mem::take(&mut self.known.memory.guesses));
+        let removed =
+            guesses::remove(&guesses, &self.known.history.state(&lineage), target, self.watch);
+        self.report.removed += removed.or_fail("write to", target.root.path())?;
+        // The folders that held them have new times.
+        let (rescue, unchanged) =
+            (Rescue::new(target, &self.known, self.watch), self.report.unchanged);
+        self.pass(&[], target, &rescue, false)?;
+        self.report.unchanged = unchanged;
+        Ok(())
     }
 
     /// What to ask for next, if anything more could help.

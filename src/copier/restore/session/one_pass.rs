@@ -6,7 +6,7 @@ use crate::copier::{
     drive::Drive,
     error::Context,
     restore::{
-        job::Rights, keeper::Keeper, metadata::Stamper, pass::Pass, rescue::Rescue,
+        guesses, job::Rights, keeper::Keeper, metadata::Stamper, pass::Pass, rescue::Rescue,
         salvage::Salvager, site::Site, stand_ins::StandIns, target::Target, wishes::Goal,
     },
     set::history::AsOf,
@@ -65,6 +65,11 @@ impl Session<'_> {
         (report.goes_on_after, report.problems, report.spoilt_parts) =
             (goal.goes_on_after(), self.known.problems(), false);
         self.known.memory.note_read(history.volumes(), |path| rescue.is_in_room(path));
+        for volume in history.volumes() {
+            if volume.at_hand.is_some() && self.known.is_flawed(volume.id.number) {
+                guesses::note(&mut self.known.memory.guesses, &volume.records);
+            }
+        }
         self.known.memory.unfinished = true;
         let keeper = Keeper {
             catalog: settings.catalog.as_ref(),
@@ -109,6 +114,9 @@ impl Session<'_> {
             || asks_for_later
             || self.known.is_aside
             || !report.lacking.is_empty();
+        // Nothing can go on from a volume that does not say which set it is of.
+        let is_waiting = is_waiting && self.known.id.is_some();
+        self.known.memory.partial_files.retain(|_, _| self.known.id.is_some());
         self.known.memory.unfinished = is_waiting || outcome.is_err() || watch.is_stopped();
         let kept = keeper.settle_target(&self.known.memory, is_waiting);
         keeper.save_in_catalog(&self.known.memory);

@@ -75,6 +75,12 @@ impl Session<'_> {
                 ));
             }
         }
+        if rescue.has_seen_parity
+            && known.memory.has_damage()
+            && known.memory.volumes().len() > rescue.at_hand().len()
+        {
+            self.watch.notice("parity may do more with all its volumes at hand together, or in `copyplus repair --swap`");
+        }
         if rescue.has_seen_parity && !report.volumes.is_empty() {
             let named = FxHashSet::from_iter(report.problems.iter().map(|it| &it.path));
             let mut lost = Vec::from_iter(report.lacking.iter().filter(|it| {

@@ -20,6 +20,8 @@ pub struct Place {
     pub is_lost: bool,
     /// The stored paths that the latest `verify` found fault with.
     pub damaged: BTreeSet<Vec<u8>>,
+    /// Whether `repair` has tried that damage, and failed.
+    pub is_beyond_repair: bool,
     /// Its manifest's, which tells this copy of the volume from others.
     pub stamp: Option<Stamp>,
     /// When `verify` last read this copy, in seconds.

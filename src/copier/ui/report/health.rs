@@ -31,9 +31,10 @@ fn next(health: &Health) -> Option<(String, &'static str)> {
         Next::Update => {
             (format!("copyplus update {set}"), "it stores what the set lacks, if the source has it")
         }
-        Next::Protect => {
-            (format!("copyplus protect --set {set} --to DIR"), "not every volume has its parity")
-        }
+        Next::Protect => (
+            format!("copyplus protect --set {set} --to DIR"),
+            "not every volume has enough parity on other drives",
+        ),
         Next::Verify => {
             ("copyplus verify DIR --swap".into(), "not all were read back within a year")
         }
@@ -64,6 +65,16 @@ fn notes(volume: &VolumeHealth) -> String {
         partners,
     ];
     notes.into_iter().flatten().collect::<Vec<String>>().join("; ")
+}
+
+pub(super) fn drives_to_spare(
+    out: &mut impl Write,
+    count: usize,
+    is_loose: bool,
+) -> io::Result<()> {
+    let condition =
+        if is_loose && count > 0 { ", if each volume has a drive of its own" } else { "" };
+    writeln!(out, "\nDrives that may be lost: {count}{condition}.")
 }
 
 pub fn text(out: &mut impl Write, health: &Health) -> io::Result<()> {
@@ -111,12 +122,7 @@ pub fn text(out: &mut impl Write, health: &Health) -> io::Result<()> {
     }
     writeln!(out)?;
     table(out, &[false, false, false, true, true, false, false], &rows)?;
-    let condition = if health.is_loose && health.drives_to_spare > 0 {
-        ", if each volume has a drive of its own"
-    } else {
-        ""
-    };
-    writeln!(out, "\nDrives that may be lost: {}{condition}.", health.drives_to_spare)?;
+    drives_to_spare(out, health.drives_to_spare, health.is_loose)?;
     match next(health) {
         Some((command, why)) => writeln!(out, "Next: `{command}`; {why}."),
         None => writeln!(out, "Nothing needs doing."),

@@ -24,9 +24,8 @@ pub(super) fn made(out: &mut impl Write, made: &[Made]) -> io::Result<()> {
     }
     writeln!(
         out,
-        "\nParity: {}, for {}.",
-        counted(made.len() as u64, "more volume"),
-        if made.len() > 1 { "drives of their own" } else { "a drive of its own" }
+        "\nParity: {}. No two volumes of a group may share a drive.",
+        counted(made.len() as u64, "more volume")
     )?;
     let row = |it: &Made| {
         vec![
@@ -62,7 +61,7 @@ pub fn protect_text(out: &mut impl Write, report: &protect::Report) -> io::Resul
         _ => writeln!(out, "Set \"{set}\" does not have all its parity yet.")?,
     }
     made(out, &report.made)?;
-    writeln!(out, "\nDrives that may be lost: {}.", report.drives_to_spare)
+    super::health::drives_to_spare(out, report.drives_to_spare, report.is_loose)
 }
 
 pub fn protect_json(report: &protect::Report) -> Value {

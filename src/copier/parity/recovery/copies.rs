@@ -1,0 +1,59 @@
+//! Copies of streams in the working room, for volumes that are needed after their drives have gone.
+//! A copy has the bytes as they were read, so it agrees with sums that were gathered from the volume.
+
+use std::path::PathBuf;
+
+use rangemap::RangeSet;
+
+use super::Recovery;
+use crate::{
+    copier::{
+        Error, Event,
+        error::Context,
+        parity::{lockstep, reader::Chunk},
+        volume::FolderName,
+    },
+    sys,
+};
+
+const FOLDER: &str = "streams";
+
+impl Recovery<'_> {
+    /// The copy's file name, which is the same in every group of the volume; and its manifest's.
+    fn copy_names(&self, column: usize) -> [String; 2] {
+        let (role, id) = self.known.columns()[column];
+        ["stream", "manifest"]
+            .map(|kind| format!("{}.{}.{kind}", FolderName::of(role, id.number), id.run))
+    }
+
+    /// Where a column's copy and its manifest are, if it has one.
+    pub(super) fn copy_of(&self, column: usize) -> Option<(PathBuf, PathBuf)> {
+        let [stream, manifest] =
+            self.copy_names(column).map(|name| self.sums.room().path().join(FOLDER).join(name));
+        manifest.exists().then_some((stream, manifest))
+    }
+
+    /// Copies and audits a volume that is at hand.
+    pub fn keep_copy(&mut self, column: usize) -> Result<(), Error> {
+        if self.copy_of(column).is_some() {
+            return Ok(());
+        }
+        let (stream, [name, manifest]) = (&self.streams[column], self.copy_names(column));
+        let folder = self.sums.room().open(FOLDER, stream.length)?;
+        let file = folder
+            .remove_file(name.as_bytes())
+            .and_then(|()| folder.create(name.as_bytes(), 0o600));
+        let (file, (volume, path)) =
+            (file.or_fail("write to", folder.path())?, self.show(column, stream.length));
+        let all = RangeSet::from_iter(std::iter::once(0..stream.length));
+        let mut audits =
+            lockstep::read(&[Some((stream, true))], &all, self.watch, |stripe, chunks| {
+                let write = |chunk: &Chunk| sys::write_at(&file, &chunk.bytes, stripe.start);
+                chunks.iter().flatten().try_for_each(write).or_fail("write to", folder.path())
+            })?;
+        self.audits[column] = audits.remove(0);
+        self.watch.observer.event(Event::Finished { volume, folder: &path, outcome: "kept" });
+        let text = self.manifest(column).unwrap_or_default().0;
+        std::fs::write(folder.path().join(manifest), text).or_fail("write to", folder.path())
+    }
+}
