@@ -99,6 +99,9 @@ fn salvage_joins_the_parts_of_drives_that_come_one_at_a_time_and_leaves_a_gap_fo
 fn the_only_volume_of_a_set_can_be_forgotten() {
     let sb = Sandbox::new();
     sb.files("src", &[100]);
-    sb.ok("copyplus copy src --to out --size 20kB; copyplus forget src --volume 1 --yes; rm -r out; copyplus update src --to out");
+    sb.ok(
+        "copyplus copy src --to out --size 20kB; copyplus forget src --volume 1 --yes; rm -r out",
+    );
+    sb.ok("copyplus update src --to out 2> said; ! grep 'did not know' said");
     sb.restores("out");
 }

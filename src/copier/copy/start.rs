@@ -269,7 +269,7 @@ fn advise(
             ranges(&away)
         ));
     } else if !changes.backlog.is_empty()
-        && lineage.head.is_some()
+        && chain().next().is_some()
         && chain().all(|it| it.place.is_imported)
     {
         watch.notice(format!(

@@ -304,8 +304,15 @@ impl<'a> Rescue<'a> {
             known.history.volumes().iter().filter(|it| it.place.is_lost).map(|it| it.id.number);
         let given_up = BTreeSet::from_iter(lost.chain(known.lineage().1.needless));
         let (mut data, mut parity) = (BTreeSet::new(), Vec::new());
+        let files = FxHashSet::from_iter(lacking.iter().map(|it| (it.volume, Some(it.hash))));
         for recovery in self.recoveries.iter().filter(|it| is_in_need(it, &wanted)) {
-            let beyond_help = recovery.beyond_help();
+            // A damaged file is within reach while its volume is at hand, and still unsolved.
+            let mut unsolved = recovery.beyond_help();
+            for (column, member) in recovery.known.group.members.iter().enumerate() {
+                let extents = recovery.extents(column).iter();
+                let lacked = extents.filter(|it| files.contains(&(member.id, it.hash)));
+                unsolved.extend(lacked.map(Extent::range).filter(|it| !it.is_empty()));
+            }
             for (column, (role, id)) in recovery.known.columns().into_iter().enumerate() {
                 match role {
                     _ if recovery.is_at_hand(column) || recovery.is_gathered(column) => {}
@@ -317,7 +324,7 @@ impl<'a> Rescue<'a> {
                     Role::Data => data.extend(
                         recovery
                             .out_of_reach(column)
-                            .intersection(&beyond_help)
+                            .intersection(&unsolved)
                             .next()
                             .map(|_| id.number),
                     ),
@@ -340,7 +347,6 @@ impl<'a> Rescue<'a> {
         is_at_end: bool,
     ) -> Result<(), Error> {
         let wanted = wanted(&self.protection, known, lacking);
-
         for recovery in
             self.recoveries.iter_mut().filter(|it| is_active(it) && is_in_need(it, &wanted))
         {
@@ -373,7 +379,6 @@ impl<'a> Rescue<'a> {
     /// Keeps only the sums that a later run can use.
     pub fn clear_up(&mut self, known: &Knowledge, lacking: &[Lack]) {
         let wanted = wanted(&self.protection, known, lacking);
-
         self.recoveries.iter_mut().filter(|it| !is_in_need(it, &wanted)).for_each(Recovery::clear);
         self.room.remove(REBUILT);
     }

@@ -187,4 +187,6 @@ fn the_update_after_forget_protects_the_rest_of_the_group_again() {
     sb.ok("copyplus forget src --parity 2 --yes; rm -r out/parity-002; copyplus update src; diff -r --no-dereference whole out");
     sb.ok("rm -rf back; copyplus restore out --to back");
     is_back(&sb);
+    sb.spoil("out/parity-001/sums.001", 100);
+    sb.ok("copyplus repair out").says("no longer needed");
 }

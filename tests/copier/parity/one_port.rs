@@ -113,6 +113,19 @@ fn restore_goes_on_asking_for_a_volume_that_damaged_parity_cannot_rebuild() {
 }
 
 #[test]
+fn a_damaged_drive_that_comes_after_the_parity_still_waits_for_the_rest_of_its_group() {
+    let sb = Sandbox::new();
+    sb.files("src", &[45_000, 44_000]);
+    sb.ok("copyplus copy src --to out --size 60kB --parity 1");
+    sb.spoil("out/vol-001/src/f00", 100);
+    spread(&sb);
+    let restore = |drive: &str| format!("copyplus restore {drive} --to back --only src/f00");
+    sb.exits(3, &restore("p1"));
+    sb.exits(1, &restore("v1")).says("restore into the same folder from vol-002");
+    sb.ok(&format!("{}; cmp src/f00 back/src/f00", restore("v2")));
+}
+
+#[test]
 fn a_drive_without_its_manifest_is_known_by_the_catalog_or_by_being_asked_for() {
     let sb = protected(1);
     sb.ok("rm out/vol-001/.copyplus/manifest.jsonl");

@@ -41,9 +41,13 @@ impl<'a> Case<'a> {
         self.recovery.columns().filter(|&column| self.presence[column] == presence).collect()
     }
 
+    pub fn absent(&self) -> usize {
+        self.with(Presence::Unseen).len() + self.with(Presence::GivenUp).len()
+    }
+
     /// Whether enough has been seen to rebuild all the rest.
     pub fn has_enough(&self) -> bool {
-        self.with(Presence::Unseen).len() + self.with(Presence::GivenUp).len() <= self.rows()
+        self.absent() <= self.rows()
     }
 
     pub fn has_parity_for(&self, number: u32) -> bool {

@@ -55,8 +55,8 @@ impl Repair<'_> {
         self.name_the_lost(position, &hopeless)?;
         for column in self.cases[position].with(Presence::Seen) {
             let case = &self.cases[position];
-            // Parity that is no longer needed, and lacks too much of its group, is of no more use.
-            if column < data || !case.is_superseded || case.has_enough() {
+            // Parity that is no longer needed is mended only while its group has a row to spare.
+            if column < data || !case.is_superseded || case.absent() < case.rows() {
                 self.fetch_and_mend(position, column)?;
             }
         }

@@ -202,7 +202,14 @@ impl Session<'_> {
             (self.known.lineage().1, std::mem::take(&mut self.known.memory.guesses));
         let removed =
             guesses::remove(&guesses, &self.known.history.state(&lineage), target, self.watch);
-        self.report.removed += removed.or_fail("write to", target.root.path())?;
+        let removed = removed.or_fail("write to", target.root.path())?;
+        if removed == 0 {
+            return Ok(());
+        }
+        self.watch.notice(format!(
+            "removed {} that a damaged manifest had put under a wrong name",
+            counted(removed, "file")
+        ));
         // The folders that held them have new times.
         let (rescue, unchanged) =
             (Rescue::new(target, &self.known, self.watch), self.report.unchanged);

@@ -29,16 +29,7 @@ pub fn sets_text(out: &mut impl Write, sets: &[SetSummary]) -> io::Result<()> {
         );
     }
     for set in sets {
-        writeln!(
-            out,
-            "{}: {}, {}",
-            set.name,
-            counted(set.volumes.len() as u64, "volume"),
-            state_of(set)
-        )?;
-        set.sources
-            .iter()
-            .try_for_each(|source| writeln!(out, "  from {}", shown(&source.path)))?;
+        heading(out, set)?;
         let place = |(role, (number, place)): (Role, &(u32, Place))| {
             let note = match place.damaged.len() {
                 _ if place.is_lost => "forgotten".into(),
@@ -62,7 +53,13 @@ pub fn sets_text(out: &mut impl Write, sets: &[SetSummary]) -> io::Result<()> {
     Ok(())
 }
 
-pub(super) fn state_of(set: &SetSummary) -> String {
+pub(super) fn heading(out: &mut impl Write, set: &SetSummary) -> io::Result<()> {
+    let volumes = counted(set.volumes.len() as u64, "volume");
+    writeln!(out, "{}: {volumes}, {}", set.name, state_of(set))?;
+    set.sources.iter().try_for_each(|source| writeln!(out, "  from {}", shown(&source.path)))
+}
+
+fn state_of(set: &SetSummary) -> String {
     let remedy = format!("`copyplus update {}`", shell_word(set.name.as_bytes()));
     let lacks = match set {
         _ if set.is_complete() => return "complete".into(),

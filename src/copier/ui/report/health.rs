@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::{
-    catalog::{set_json, state_of},
+    catalog::{heading, set_json},
     row, table, with_path,
 };
 use crate::{
@@ -79,14 +79,7 @@ pub(super) fn drives_to_spare(
 
 pub fn text(out: &mut impl Write, health: &Health) -> io::Result<()> {
     let set = &health.summary;
-    writeln!(
-        out,
-        "{}: {}, {}",
-        set.name,
-        counted(set.volumes.len() as u64, "volume"),
-        state_of(set)
-    )?;
-    set.sources.iter().try_for_each(|source| writeln!(out, "  from {}", shown(&source.path)))?;
+    heading(out, set)?;
     let mut rows =
         vec![row(["Volume", "Drive", "Verified", "Data", "Current", "Notes", "Last seen in"])];
     let folder = |place: &Place| shown(place.folder.parent().unwrap_or(&place.folder));
