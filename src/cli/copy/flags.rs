@@ -247,7 +247,7 @@ pub fn volume_number() -> impl TypedValueParser<Value = u32> {
 fn algorithm_help() -> String {
     let names: Vec<String> = Algorithm::all().map(|algorithm| algorithm.to_string()).collect();
     format!(
-        "How to pack: {}; `copyplus pack --list` describes each [default: {}]",
+        "How to pack: {}; `copyplus pack --list` describes each [default: {}, over whole folders]",
         names.join(", "),
         Algorithm::default()
     )

@@ -154,8 +154,9 @@ fn policy(
     is_measured: bool,
     for_lists: bool,
 ) -> Result<Policy, Failure> {
-    let (algorithm, balance) =
-        (packing.algorithm.unwrap_or_default(), packing.balance || packing.volumes.is_some());
+    let balance = packing.balance || packing.volumes.is_some();
+    let by_folder = packing.algorithm.is_none() && packing.order.is_none() && !balance;
+    let algorithm = packing.algorithm.unwrap_or_default();
     if volumes.swap && is_measured && (balance || !algorithm.is_lazy()) {
         let what = if balance { "balancing".into() } else { algorithm.to_string() };
         return Err(Failure::refused(format!(
@@ -176,6 +177,7 @@ fn policy(
         Budget::default().with_time_limit(packing.time_limit.unwrap_or(Duration::from_secs(2)));
     Ok(Policy {
         algorithm,
+        by_folder,
         order: packing.order,
         oversize,
         keep_together: packing.keep_together,

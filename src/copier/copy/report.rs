@@ -8,7 +8,7 @@ use crate::{
         Amount, Error, Role, VolumeInfo,
         drive::Rules,
         parity::Made,
-        plan::{Comparison, Job, Planned},
+        plan::{Comparison, Cuts, Job, Planned},
         scan::Omission,
         volume::Record,
     },
@@ -126,6 +126,12 @@ impl Report {
 
     pub fn amount(&self) -> Amount {
         self.volumes.iter().map(|volume| volume.info.amount).sum()
+    }
+
+    /// How the folders of a planned run lie on its volumes.
+    pub fn cuts(&self) -> Option<Cuts<'_>> {
+        let volumes = self.volumes.iter().filter_map(VolumeReport::planned);
+        self.job.as_ref().map(|job| Cuts::of(&job.table, volumes))
     }
 
     pub fn failures(&self) -> usize {

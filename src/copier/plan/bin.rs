@@ -56,18 +56,45 @@ impl OpenBin for Bin<'_> {
         if self.take(self.candidates.units.get(unit)) {
             return true;
         }
-        // The last gap may suit only a file whose folder is here already, so it is worth looking;
-        // but refusals must stay in proportion to acceptances, or planning turns quadratic.
-        self.refused += 1;
-        if self.refused > 16 + self.accepted / 2 + self.extra_tries() {
-            let size = key(self.job, self.candidates, self.ledger, unit);
-            self.ceiling = self.ceiling.filter(|_| size > 0).map(|ceiling| ceiling.min(size / 2));
-        }
+        self.note_refusal(1, |bin| key(bin.job, bin.candidates, bin.ledger, unit));
         false
     }
 }
 
 impl Bin<'_> {
+    /// The last gap may suit only a file whose folder is here already, so it is worth looking;
+    /// but refusals must stay in proportion to acceptances, or planning turns quadratic.
+    fn note_refusal(&mut self, count: usize, size: impl FnOnce(&Self) -> u64) {
+        self.refused += count;
+        if self.refused > 16 + self.accepted / 2 + self.extra_tries() {
+            let size = size(self);
+            self.ceiling = self.ceiling.filter(|_| size > 0).map(|ceiling| ceiling.min(size / 2));
+        }
+    }
+
+    /// For a packer that takes over from another.
+    pub fn forget_refusals(&mut self) {
+        (self.refused, self.ceiling) = (0, Some(u64::MAX));
+    }
+
+    /// Offers entries that are not one of the candidates' units.
+    pub fn offer_lot(&mut self, nodes: &[Node], size: u64) -> bool {
+        let is_placed = self.take(nodes);
+        if !is_placed {
+            self.note_refusal(nodes.len(), |_| size);
+        }
+        is_placed
+    }
+
+    pub fn is_any_due(&self, nodes: &[Node]) -> bool {
+        nodes.iter().any(|&node| self.backlog.is_due(node))
+    }
+
+    /// An empty volume always has.
+    pub fn has_gap_over(&self, bytes: u64) -> bool {
+        self.ledger.is_empty() || self.ledger.room() > bytes
+    }
+
     fn take(&mut self, nodes: &[Node]) -> bool {
         let due = nodes.iter().filter(|&&node| self.backlog.is_due(node)).count();
         let is_placed = place(self.job, self.backlog, self.ledger, nodes);

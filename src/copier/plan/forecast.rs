@@ -9,6 +9,7 @@ use super::{
     candidates::Joining,
     offline_packing::{Folders, Method},
     planner::{self, Attempt, Cutting, Strategy},
+    together::COMPROMISES,
 };
 use crate::{
     binpack::Algorithm,
@@ -75,7 +76,10 @@ pub fn forecast(
         return Err(PlanError::TooManyVolumes);
     }
     let strategy = problem.strategy(job.policy.algorithm.clone(), job.policy.time_limit());
-    let mut attempt = problem.fewest(&strategy, &mut bound);
+    let mut attempt = match job.policy.by_folder {
+        true => problem.by_folder(&strategy, bound),
+        false => problem.fewest(&strategy, &mut bound),
+    };
     if attempt.volumes.last().is_some_and(|volume| volume.number == MAX_VOLUMES)
         && attempt.left.is_some()
     {
@@ -202,6 +206,7 @@ impl<'a> Problem<'a> {
         Strategy {
             method,
             order: self.job.policy.order,
+            together: None,
             cutting,
             joining: Joining::Groups,
             share: None,
@@ -210,6 +215,23 @@ impl<'a> Problem<'a> {
 
     fn attempt(&self, strategy: Strategy) -> Attempt {
         planner::attempt(self.job, self.backlog.clone(), self.open, self.upcoming, strategy)
+    }
+
+    /// The plan that keeps folders together best, of those that are as good as `strategy`'s.
+    fn by_folder(&self, strategy: &Strategy, bound: usize) -> Attempt {
+        let attempt = |compromise, cutting| {
+            self.attempt(Strategy { together: Some(compromise), cutting, ..strategy.clone() })
+        };
+        let is_usable = |it: &Attempt| it.passed_over_size(self.open, self.upcoming).is_none();
+        let first = attempt(COMPROMISES[0], strategy.cutting);
+        if first.left.is_none() && first.volumes.len() <= bound && is_usable(&first) {
+            return first;
+        }
+        let free = self.fewest(strategy, &mut { bound });
+        let first = (first.cutting == free.cutting).then_some(first);
+        let others = COMPROMISES[usize::from(first.is_some())..].iter();
+        let mut attempts = first.into_iter().chain(others.map(|&it| attempt(it, free.cutting)));
+        attempts.find(|it| it.rank() <= free.rank() && is_usable(it)).unwrap_or(free)
     }
 
     /// Tries variations on `strategy` until one meets `bound`, which a search may raise.
@@ -240,10 +262,9 @@ impl<'a> Problem<'a> {
         let is_settled =
             |best: &Attempt, bound: usize| best.left.is_none() && best.volumes.len() <= bound;
         let consider = |best: &mut Attempt, other: Attempt| {
-            let rank = |it: &Attempt| (it.refused.len(), it.left.is_some(), it.volumes.len());
             if other.left.is_none()
                 && other.passed_over_size(self.open, self.upcoming).is_none()
-                && rank(&other) < rank(best)
+                && other.rank() < best.rank()
             {
                 *best = other;
             }

@@ -1,5 +1,7 @@
 //! `--keep-together`: folders as single items.
 
+use std::ops::Range;
+
 use super::{Job, Keep};
 use crate::copier::scan::{Kind, Node, ROOT, Table};
 
@@ -26,11 +28,17 @@ impl Units {
     }
 
     pub fn get(&self, unit: usize) -> &[Node] {
+        self.span(unit..unit + 1)
+    }
+
+    /// The entries of neighbouring units.
+    pub fn span(&self, units: Range<usize>) -> &[Node] {
         if self.ends.is_empty() {
-            return &self.nodes[unit..=unit];
+            return &self.nodes[units];
         }
-        let start = unit.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.nodes[start as usize..self.ends[unit] as usize]
+        let start =
+            |unit: usize| unit.checked_sub(1).map_or(0, |before| self.ends[before] as usize);
+        &self.nodes[start(units.start)..start(units.end)]
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[Node]> {

@@ -42,6 +42,8 @@ pub enum Keep {
 #[derive(Clone, Default)]
 pub struct Policy {
     pub algorithm: Algorithm,
+    /// Whether folders stay together, as far as that takes no more volumes than the algorithm.
+    pub by_folder: bool,
     /// Replaces the algorithm.
     pub order: Option<Order>,
     pub oversize: Oversize,

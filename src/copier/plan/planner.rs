@@ -7,6 +7,7 @@ use super::{
     bin::{Bin, key, place},
     candidates::{Candidates, Joining},
     offline_packing::{self, Method},
+    together::{Compromise, Together},
 };
 use crate::{
     binpack::{Algorithm, OpenBin, Proposer},
@@ -22,9 +23,10 @@ use crate::{
 const SMALLEST_PART: u64 = 256;
 
 /// When the files that must be split are cut.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Cutting {
     /// Before the rest: the fewest parts, on neighbouring volumes.
+    #[default]
     First,
     /// Into the room that whole files leave: the least waste.
     Gaps,
@@ -36,6 +38,8 @@ pub enum Cutting {
 pub struct Strategy {
     pub method: Method,
     pub order: Option<Order>,
+    /// Replaces the method.
+    pub together: Option<Compromise>,
     pub cutting: Cutting,
     pub joining: Joining,
     /// Fill each volume only to this share.
@@ -52,9 +56,15 @@ pub struct Attempt {
     pub left: Option<Amount>,
     /// What a search proved of the whole files; 0 if nothing.
     pub proved: usize,
+    pub cutting: Cutting,
 }
 
 impl Attempt {
+    /// The lower, the better.
+    pub fn rank(&self) -> (usize, bool, usize) {
+        (self.refused.len(), self.left.is_some(), self.volumes.len())
+    }
+
     /// A drive may go unused, but the nth volume must have the nth of the sizes that were given.
     pub fn passed_over_size(&self, open: &Ledger, upcoming: &Upcoming) -> Option<Shape> {
         // The open volume may be empty only because its drive is full.
@@ -72,6 +82,7 @@ enum Selector {
     Offline(Option<Vec<Vec<usize>>>),
     /// Units, the last first.
     InOrder(Vec<u32>),
+    Together(Box<Together>),
 }
 
 /// What is left to choose from, for as long as the volumes to come keep the same shapes.
@@ -133,8 +144,9 @@ pub fn attempt(
             break;
         }
     }
-    let Planner { backlog, attempt, .. } = planner;
-    Attempt { left: (!backlog.is_empty()).then(|| backlog.amount(&job.table)), ..attempt }
+    let Planner { backlog, attempt, strategy, .. } = planner;
+    let left = (!backlog.is_empty()).then(|| backlog.amount(&job.table));
+    Attempt { left, cutting: strategy.cutting, ..attempt }
 }
 
 impl Planner<'_> {
@@ -170,6 +182,9 @@ impl Planner<'_> {
                 units.reverse();
                 Selector::InOrder(units)
             }
+            None if let Some(compromise) = strategy.together => Selector::Together(
+                Together::new(job, &candidates, &self.backlog, ledger, compromise).into(),
+            ),
             None if strategy.method.algorithm.is_lazy() => {
                 let keys: Vec<u64> =
                     units.map(|unit| key(job, &candidates, ledger, unit)).collect();
@@ -247,6 +262,10 @@ impl Planner<'_> {
                 let units = bins.pop();
                 let refused = units.iter().flatten().filter(|&&unit| !bin.offer(unit)).count();
                 units.is_some() && refused == 0
+            }
+            Selector::Together(together) => {
+                together.fill(job, &pool.candidates, &mut bin);
+                true
             }
             Selector::InOrder(_) => true,
         };

@@ -48,10 +48,10 @@ proptest! {
 
     #[test]
     fn every_byte_is_planned_once_and_within_its_charge(
-        folders in folders(), shapes in shapes(), balance: bool,
+        folders in folders(), shapes in shapes(), balance: bool, by_folder: bool,
         algorithm in prop::sample::select(vec!["pd", "mmd", "mmd-at", "nf", "ffd", "wf"]),
     ) {
-        let job = job(&folders, Policy { algorithm: algorithm.parse().unwrap(), balance, ..Policy::default() }, Some(400));
+        let job = job(&folders, Policy { algorithm: algorithm.parse().unwrap(), balance, by_folder, ..Policy::default() }, Some(400));
         let (table, forecast) = (&job.table, plan(&job, &shapes));
         prop_assert!(forecast.left.is_none() && forecast.refused.is_empty());
         prop_assert!(forecast.lower_bound <= forecast.volumes.len());
@@ -68,6 +68,14 @@ proptest! {
             prop_assert!(400 + written.len() as u64 + volume.amount.bytes <= volume.used && volume.used <= volume.shape.capacity);
         }
         prop_assert!(table.order().iter().all(|&node| reached[node as usize] == Some(table[node].size())));
+    }
+
+    #[test]
+    fn keeping_folders_together_never_costs_a_volume(folders in folders(), shapes in shapes(), max_files in prop::option::weighted(0.2, 20..200u64)) {
+        let [free, together] = [false, true].map(|by_folder| {
+            plan(&job(&folders, Policy { by_folder, max_files, ..Policy::default() }, Some(400)), &shapes)
+        });
+        prop_assert!(together.left.is_none() && together.volumes.len() <= free.volumes.len());
     }
 
     #[test]

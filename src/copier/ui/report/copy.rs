@@ -50,6 +50,9 @@ pub fn text(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result
     if !report.volumes.is_empty() {
         heading(out, report, manner)?;
         volumes(out, report, manner)?;
+        if let Some(job) = report.job.as_ref().filter(|_| manner.dry_run) {
+            super::folders::text(out, report, &job.table, manner)?;
+        }
         verdict(out, report, manner)?;
     }
     super::parity::made(out, &report.parity)?;

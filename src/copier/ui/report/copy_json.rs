@@ -28,6 +28,7 @@ pub fn json(out: &mut impl Write, report: &Report, dry_run: bool) -> io::Result<
         Ending::Cut(Error::Stopped) => ("interrupted", None, None),
         Ending::Cut(error) => ("failed", Some(error.to_string()), None),
     };
+    let cuts = report.cuts();
     let head = json!({
         "set": report.set,
         "algorithm": report.algorithm,
@@ -44,6 +45,8 @@ pub fn json(out: &mut impl Write, report: &Report, dry_run: bool) -> io::Result<
         })),
         "parity": super::parity::made_json(&report.parity),
         "unprotected": omissions(&report.unprotected),
+        "cuts": cuts.as_ref().map(|it| it.count()),
+        "folders_cut": cuts.as_ref().map(|it| it.folders_cut()),
         "in_order": report.comparison.in_order,
         "packed_freely": report.comparison.packed,
         "with_best": report.comparison.best,

@@ -3,6 +3,7 @@
 pub mod catalog;
 pub mod copy;
 pub mod copy_json;
+mod folders;
 pub mod health;
 pub mod parity;
 pub mod read;

@@ -1,0 +1,89 @@
+//! How a plan's folders lie on its volumes.
+
+use rustc_hash::FxHashMap;
+
+use super::Planned;
+use crate::copier::scan::{Kind, Node, ROOT, Table};
+
+#[derive(Clone, Copy, Default)]
+struct Lie {
+    /// How many volumes have files that are directly in the folder, and the last of them.
+    volumes: u32,
+    last: u32,
+    /// The first and last volume that have any file below it.
+    reach: Option<(u32, u32)>,
+}
+
+pub struct Cuts<'a> {
+    table: &'a Table,
+    /// By folder number.
+    folders: Vec<Lie>,
+}
+
+/// The folder and length of each of a volume's files, links and parts that have data there.
+fn files<'a>(table: &'a Table, volume: &'a Planned) -> impl Iterator<Item = (Node, u64)> {
+    let stored = volume
+        .choice
+        .pieces()
+        .filter(|it| matches!(table[it.node].kind(), Kind::File | Kind::Symlink));
+    stored.map(|it| (table[it.node].parent, it.length(table)))
+}
+
+impl<'a> Cuts<'a> {
+    /// The volumes must be in order.
+    pub fn of(table: &'a Table, volumes: impl Iterator<Item = &'a Planned>) -> Self {
+        let mut folders = vec![Lie::default(); table.folder_count()];
+        for volume in volumes {
+            let number = volume.number;
+            for (folder, _) in files(table, volume) {
+                let lie = &mut folders[table.folder_number(folder)];
+                lie.volumes += u32::from(std::mem::replace(&mut lie.last, number) != number);
+                for above in [folder].into_iter().chain(table.ancestors(folder)) {
+                    match &mut folders[table.folder_number(above)].reach {
+                        Some((_, last)) if *last == number => break,
+                        reach => *reach = Some((reach.map_or(number, |it| it.0), number)),
+                    }
+                }
+            }
+        }
+        Self { table, folders }
+    }
+
+    /// How many folders have their files on more than one volume.
+    pub fn folders_cut(&self) -> u64 {
+        self.folders.iter().filter(|it| it.volumes > 1).count() as u64
+    }
+
+    /// Each further volume that a folder's files lie on is one cut.
+    pub fn count(&self) -> u64 {
+        self.folders.iter().map(|it| u64::from(it.volumes.saturating_sub(1))).sum()
+    }
+
+    /// Whether all that is below the folder lies on one volume.
+    pub fn is_whole(&self, folder: Node) -> bool {
+        self.folders[self.table.folder_number(folder)]
+            .reach
+            .is_some_and(|(first, last)| first == last)
+    }
+
+    /// The highest folders that are whole on a volume, and the others that have files there; the
+    /// one with the most bytes first.
+    pub fn on(&self, volume: &Planned) -> Vec<Node> {
+        let (mut folders, mut positions) = (Vec::<(Node, u64)>::new(), FxHashMap::default());
+        for (folder, length) in files(self.table, volume) {
+            let position = positions.get(&folder).copied().unwrap_or_else(|| {
+                let whole =
+                    self.table.ancestors(folder).take_while(|&it| it != ROOT && self.is_whole(it));
+                let top = whole.last().unwrap_or(folder);
+                let position = *positions.entry(top).or_insert_with(|| {
+                    folders.push((top, 0));
+                    folders.len() - 1
+                });
+                *positions.entry(folder).or_insert(position)
+            });
+            folders[position].1 = folders[position].1.saturating_add(length);
+        }
+        folders.sort_by_key(|it| std::cmp::Reverse(it.1));
+        folders.into_iter().map(|it| it.0).collect()
+    }
+}

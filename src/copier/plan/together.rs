@@ -1,0 +1,193 @@
+//! PD over whole folders. One is opened only to fill a volume, and its remainder goes first on the next.
+
+use super::{
+    Backlog, Job, Ledger,
+    bin::{Bin, key},
+    candidates::Candidates,
+    lots::{Lot, Lots},
+};
+use crate::binpack::{Algorithm, OpenBin, Proposer};
+
+/// How much togetherness a plan gives up for a tight packing. Both are fractions of a volume.
+#[derive(Clone, Copy)]
+pub struct Compromise {
+    /// No folder is cut to fill a gap smaller than one in this many.
+    gap: u64,
+    /// Files larger than one in this many go first and by size, whatever their folders.
+    large: Option<u64>,
+}
+
+/// From the least to the most.
+pub const COMPROMISES: [Compromise; 7] = [
+    Compromise { gap: 100, large: None },
+    Compromise { gap: DRIVE_GAP, large: None },
+    Compromise { gap: u64::MAX, large: None },
+    Compromise { gap: DRIVE_GAP, large: Some(4) },
+    Compromise { gap: DRIVE_GAP, large: Some(32) },
+    Compromise { gap: u64::MAX, large: Some(32) },
+    Compromise { gap: u64::MAX, large: Some(256) },
+];
+
+/// A real drive is filled at least this closely, since the next may be smaller.
+const DRIVE_GAP: u64 = 1000;
+/// The most folders that are found not to fit before no more are opened on a volume.
+const MOST_STUCK: usize = 4;
+
+/// A folder that has been opened.
+struct Level {
+    /// In name order; `None` once opened in turn.
+    lots: Vec<Option<Lot>>,
+    is_in_order: bool,
+    /// No lot before this one is still due.
+    next: usize,
+    /// No lot before this one is still to be opened.
+    next_to_open: usize,
+    by_size: Option<Box<dyn Proposer>>,
+}
+
+pub struct Together {
+    lots: Lots,
+    compromise: Compromise,
+    /// The last goes first.
+    open: Vec<Level>,
+    /// Both are over the candidates' units.
+    large: Option<Box<dyn Proposer>>,
+    any: Option<Box<dyn Proposer>>,
+}
+
+/// A bin that counts as full with a gap of `floor`, and whose items `offer` knows.
+struct View<'a, 'b, F> {
+    bin: &'a mut Bin<'b>,
+    floor: Option<u64>,
+    offer: F,
+}
+
+impl<'b, F: FnMut(&mut Bin<'b>, usize) -> bool> OpenBin for View<'_, 'b, F> {
+    fn room(&self) -> Option<u64> {
+        self.bin.room().filter(|_| self.floor.is_none_or(|floor| self.bin.has_gap_over(floor)))
+    }
+
+    fn offer(&mut self, item: usize) -> bool {
+        (self.offer)(self.bin, item)
+    }
+}
+
+fn pd(sizes: impl Iterator<Item = u64>) -> Option<Box<dyn Proposer>> {
+    Algorithm::default().proposer(&Vec::from_iter(sizes))
+}
+
+impl Together {
+    pub fn new(
+        job: &Job,
+        candidates: &Candidates,
+        backlog: &Backlog,
+        ledger: &Ledger,
+        compromise: Compromise,
+    ) -> Self {
+        let (capacity, units) = (ledger.shape().capacity, 0..candidates.units.len());
+        let keys = compromise.large.map(|share| {
+            let size = |unit| Some(key(job, candidates, ledger, unit));
+            Vec::from_iter(units.clone().map(|it| size(it).filter(|&it| it > capacity / share)))
+        });
+        let is_small = |&unit: &usize| {
+            candidates.to_split(unit).is_none() && keys.as_ref().is_none_or(|it| it[unit].is_none())
+        };
+        let small = units.filter(is_small).map(|unit| candidates.units.get(unit));
+        let lots = Lots::new(job, backlog, ledger, small);
+        let large = keys.and_then(|keys| pd(keys.into_iter().map(|it| it.unwrap_or(u64::MAX))));
+        let mut together = Self { lots, compromise, open: Vec::new(), large, any: None };
+        // The folder that an earlier volume has begun is the one with the most of it stored.
+        let mut begun = Some(Lot::ROOT);
+        while let Some(lot) = begun {
+            let level = together.open.push_mut(Level::of(&together.lots, lot, capacity));
+            let share = |lot: &Option<Lot>| lot.map_or(0.0, |it| together.lots.share_stored(it));
+            let partly_stored = level.lots.iter_mut().filter(|it| share(it) > 0.0);
+            begun =
+                partly_stored.max_by(|a, b| share(a).total_cmp(&share(b))).and_then(Option::take);
+        }
+        together
+    }
+
+    pub fn fill(&mut self, job: &Job, candidates: &Candidates, bin: &mut Bin) {
+        let shape = bin.ledger.shape();
+        let floor =
+            shape.capacity / self.compromise.gap.max(if shape.measured { DRIVE_GAP } else { 1 });
+        if let Some(large) = &mut self.large {
+            large.fill(bin);
+            bin.forget_refusals();
+        }
+        let (mut count, mut stuck) = (self.open.len(), 0);
+        while let Some(position) = count.checked_sub(1) {
+            let level = &mut self.open[position];
+            if level.fill(&self.lots, bin, floor) {
+                self.open.remove(position);
+                count -= 1;
+                continue;
+            }
+            let may_open = stuck < MOST_STUCK && bin.has_gap_over(floor);
+            match may_open.then(|| level.open(&self.lots, bin)).flatten() {
+                // It goes after those that are open already.
+                Some(lot) => {
+                    self.open.insert(count, Level::of(&self.lots, lot, shape.capacity));
+                    count += 1;
+                }
+                None => (count, stuck) = (count - 1, stuck + 1),
+            }
+        }
+        // What the open folders cannot fill, the largest files of any others do.
+        if bin.has_gap_over(floor) && !self.open.is_empty() {
+            bin.forget_refusals();
+            let sizes = (0..candidates.units.len()).map(|it| key(job, candidates, bin.ledger, it));
+            self.any = self.any.take().or_else(|| pd(sizes));
+            if let Some(any) = &mut self.any {
+                any.fill(&mut View { bin, floor: Some(floor), offer: Bin::offer });
+            }
+        }
+    }
+}
+
+impl Level {
+    fn of(lots: &Lots, lot: Lot, capacity: u64) -> Self {
+        Self {
+            lots: lots.inside(lot).into_iter().map(Some).collect(),
+            is_in_order: lots.keeps_order(lot, capacity),
+            next: 0,
+            next_to_open: 0,
+            by_size: None,
+        }
+    }
+
+    /// Places the lots that fit whole. True once none is left.
+    fn fill(&mut self, lots: &Lots, bin: &mut Bin, floor: u64) -> bool {
+        let offer = |bin: &mut Bin, lot: Option<Lot>| {
+            lot.is_none_or(|lot| {
+                let (nodes, weight) = (lots.nodes(lot), lots.weight(lot));
+                let may_fit = !lots.can_open(lot) || Some(weight) <= bin.room();
+                !bin.is_any_due(nodes) || (may_fit && bin.offer_lot(nodes, weight))
+            })
+        };
+        let is_spent =
+            |bin: &Bin, lot: Option<Lot>| lot.is_none_or(|it| !bin.is_any_due(lots.nodes(it)));
+        if self.is_in_order {
+            self.next += self.lots[self.next..].iter().take_while(|&&it| offer(bin, it)).count();
+        }
+        if self.next < self.lots.len() && (!self.is_in_order || bin.has_gap_over(floor)) {
+            let sizes = self.lots.iter().map(|it| it.map_or(u64::MAX, |it| lots.weight(it)));
+            self.by_size = self.by_size.take().or_else(|| pd(sizes));
+            if let Some(by_size) = &mut self.by_size {
+                let offer = |bin: &mut Bin, item: usize| offer(bin, self.lots[item]);
+                by_size.fill(&mut View { bin, floor: self.is_in_order.then_some(floor), offer });
+            }
+        }
+        self.next += self.lots[self.next..].iter().take_while(|&&it| is_spent(bin, it)).count();
+        self.next == self.lots.len()
+    }
+
+    /// Takes out the first lot that can be opened.
+    fn open(&mut self, lots: &Lots, bin: &Bin) -> Option<Lot> {
+        let can_open = |lot: Lot| lots.can_open(lot) && bin.is_any_due(lots.nodes(lot));
+        let rest = self.lots[self.next_to_open..].iter();
+        self.next_to_open += rest.take_while(|it| !it.is_some_and(can_open)).count();
+        self.lots.get_mut(self.next_to_open)?.take()
+    }
+}

@@ -1,0 +1,52 @@
+//! What a plan puts on each volume, by folder.
+
+use std::io::{self, Write};
+
+use super::copy::Manner;
+use crate::{
+    copier::{
+        copy::{Report, VolumeReport},
+        scan::{Node, ROOT, Table},
+        volume::FolderName,
+    },
+    text::{counted, grouped, printable},
+};
+
+/// A volume's list is cut here without `--verbose`.
+const BRIEF: usize = 4;
+
+pub fn text(
+    out: &mut impl Write,
+    report: &Report,
+    table: &Table,
+    manner: Manner,
+) -> io::Result<()> {
+    let Some(cuts) = report.cuts().filter(|_| report.volumes.len() > 1) else { return Ok(()) };
+    let name = |&folder: &Node| match folder {
+        ROOT => "files at the top".into(),
+        _ if cuts.is_whole(folder) => printable(&table.path(folder)),
+        _ => format!("part of {}", printable(&table.path(folder))),
+    };
+    for volume in report.volumes.iter().filter_map(VolumeReport::planned) {
+        let folders = cuts.on(volume);
+        let shown = if manner.verbose { folders.len() } else { BRIEF.min(folders.len()) };
+        let mut names = Vec::from_iter(folders[..shown].iter().map(name));
+        if shown < folders.len() {
+            names.push(format!("and {} more", grouped((folders.len() - shown) as u64)));
+        }
+        let mut label = format!("{}:", FolderName::sealed(volume.number));
+        for name in names {
+            writeln!(out, "{label} {name}")?;
+            label = " ".repeat(label.len());
+        }
+    }
+    match cuts.folders_cut() {
+        0 => writeln!(out, "No folder is cut.\n"),
+        count => writeln!(
+            out,
+            "Cut between volumes: {}, with {} in all.\n",
+            counted(count, "folder"),
+            counted(cuts.count(), "cut")
+        ),
+    }
+}
