@@ -23,5 +23,6 @@ mod shares;
 mod sources;
 mod systems;
 mod terminal;
+mod together;
 mod tree;
 mod updates;

@@ -78,10 +78,10 @@ impl Bin<'_> {
     }
 
     /// Offers entries that are not one of the candidates' units.
-    pub fn offer_lot(&mut self, nodes: &[Node], size: u64) -> bool {
+    pub fn offer_lot(&mut self, nodes: &[Node], size: impl FnOnce(&Ledger) -> u64) -> bool {
         let is_placed = self.take(nodes);
         if !is_placed {
-            self.note_refusal(nodes.len(), |_| size);
+            self.note_refusal(nodes.len(), |bin| size(bin.ledger));
         }
         is_placed
     }

@@ -25,6 +25,8 @@ struct Folder {
     end: u32,
     /// How many units the folders before it have.
     units_before: u32,
+    /// What those weigh.
+    weight_before: u128,
     /// How many of their files are stored already.
     stored_before: u32,
     /// Whether it is a source, or holds the sources.
@@ -33,18 +35,22 @@ struct Folder {
 
 pub struct Lots {
     units: Units,
-    /// For each unit, the weight of all before it; and then of all.
-    weight_before: Vec<u128>,
     /// With one more to end the last.
     folders: Vec<Folder>,
 }
 
+fn weigh(job: &Job, ledger: &Ledger, unit: &[Node]) -> u64 {
+    Weight::of(job, &ledger.layout, ledger.shape().rules, unit).total()
+}
+
 impl Lots {
-    pub fn new<'a>(
+    /// Of those of `units` that are `chosen`.
+    pub fn new(
         job: &Job,
         backlog: &Backlog,
         ledger: &Ledger,
-        units: impl Iterator<Item = &'a [Node]>,
+        units: &Units,
+        mut chosen: Vec<u32>,
     ) -> Self {
         let table = &job.table;
         let is_folder = |&node: &Node| table[node].kind() == Kind::Folder;
@@ -69,21 +75,20 @@ impl Lots {
             .iter()
             .filter(is_stored)
             .for_each(|&it| folders[home(it) + 1].stored_before += 1);
-        let mut sorted = Vec::from_iter(units);
-        sorted.sort_by_key(|unit| home(unit[0]));
-        let (mut units, mut weight_before, mut total) = (Units::default(), vec![0], 0);
-        for unit in sorted {
-            folders[home(unit[0]) + 1].units_before += 1;
-            total +=
-                u128::from(Weight::of(job, &ledger.layout, ledger.shape().rules, unit).total());
-            weight_before.push(total);
-            units.push(unit);
+        chosen.sort_by_key(|&unit| home(units.get(unit as usize)[0]));
+        let mut arranged = Units::default();
+        for unit in chosen.into_iter().map(|unit| units.get(unit as usize)) {
+            let (weight, next) = (weigh(job, ledger, unit), &mut folders[home(unit[0]) + 1]);
+            next.units_before += 1;
+            next.weight_before += u128::from(weight);
+            arranged.push(unit);
         }
         for number in 1..folders.len() {
             folders[number].units_before += folders[number - 1].units_before;
+            folders[number].weight_before += folders[number - 1].weight_before;
             folders[number].stored_before += folders[number - 1].stored_before;
         }
-        Self { units, weight_before, folders }
+        Self { units: arranged, folders }
     }
 
     /// The lot's first folder, and the one after its last.
@@ -108,10 +113,14 @@ impl Lots {
         self.units.span(self.range(lot))
     }
 
-    /// Without its folders.
-    pub fn weight(&self, lot: Lot) -> u64 {
-        let Range { start, end } = self.range(lot);
-        (self.weight_before[end] - self.weight_before[start]).try_into().unwrap_or(u64::MAX)
+    /// Without its folders, and as it was before any of it was placed.
+    pub fn weight(&self, job: &Job, ledger: &Ledger, lot: Lot) -> u64 {
+        match self.bounds(lot) {
+            Some([first, end]) => {
+                (end.weight_before - first.weight_before).try_into().unwrap_or(u64::MAX)
+            }
+            None => weigh(job, ledger, self.nodes(lot)),
+        }
     }
 
     pub fn can_open(&self, lot: Lot) -> bool {
@@ -132,9 +141,10 @@ impl Lots {
 
     /// Whether what is inside goes in name order: files do, and so do the subfolders of a folder
     /// that is larger than a volume. Those of a source go by size.
-    pub fn keeps_order(&self, lot: Lot, capacity: u64) -> bool {
+    pub fn keeps_order(&self, job: &Job, ledger: &Ledger, lot: Lot) -> bool {
         let Lot::Tree(folder) = lot else { return true };
-        !self.folders[folder as usize].is_top && self.weight(lot) > capacity
+        !self.folders[folder as usize].is_top
+            && self.weight(job, ledger, lot) > ledger.shape().capacity
     }
 
     /// How much of it earlier volumes hold, from 0 to 1.

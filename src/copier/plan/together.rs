@@ -92,14 +92,14 @@ impl Together {
         let is_small = |&unit: &usize| {
             candidates.to_split(unit).is_none() && keys.as_ref().is_none_or(|it| it[unit].is_none())
         };
-        let small = units.filter(is_small).map(|unit| candidates.units.get(unit));
-        let lots = Lots::new(job, backlog, ledger, small);
+        let small = units.filter(is_small).map(|unit| unit as u32).collect();
+        let lots = Lots::new(job, backlog, ledger, &candidates.units, small);
         let large = keys.and_then(|keys| pd(keys.into_iter().map(|it| it.unwrap_or(u64::MAX))));
         let mut together = Self { lots, compromise, open: Vec::new(), large, any: None };
         // The folder that an earlier volume has begun is the one with the most of it stored.
         let mut begun = Some(Lot::ROOT);
         while let Some(lot) = begun {
-            let level = together.open.push_mut(Level::of(&together.lots, lot, capacity));
+            let level = together.open.push_mut(Level::of(job, ledger, &together.lots, lot));
             let share = |lot: &Option<Lot>| lot.map_or(0.0, |it| together.lots.share_stored(it));
             let partly_stored = level.lots.iter_mut().filter(|it| share(it) > 0.0);
             begun =
@@ -119,7 +119,7 @@ impl Together {
         let (mut count, mut stuck) = (self.open.len(), 0);
         while let Some(position) = count.checked_sub(1) {
             let level = &mut self.open[position];
-            if level.fill(&self.lots, bin, floor) {
+            if level.fill(job, &self.lots, bin, floor) {
                 self.open.remove(position);
                 count -= 1;
                 continue;
@@ -128,7 +128,7 @@ impl Together {
             match may_open.then(|| level.open(&self.lots, bin)).flatten() {
                 // It goes after those that are open already.
                 Some(lot) => {
-                    self.open.insert(count, Level::of(&self.lots, lot, shape.capacity));
+                    self.open.insert(count, Level::of(job, bin.ledger, &self.lots, lot));
                     count += 1;
                 }
                 None => (count, stuck) = (count - 1, stuck + 1),
@@ -147,10 +147,10 @@ impl Together {
 }
 
 impl Level {
-    fn of(lots: &Lots, lot: Lot, capacity: u64) -> Self {
+    fn of(job: &Job, ledger: &Ledger, lots: &Lots, lot: Lot) -> Self {
         Self {
             lots: lots.inside(lot).into_iter().map(Some).collect(),
-            is_in_order: lots.keeps_order(lot, capacity),
+            is_in_order: lots.keeps_order(job, ledger, lot),
             next: 0,
             next_to_open: 0,
             by_size: None,
@@ -158,11 +158,12 @@ impl Level {
     }
 
     /// Places the lots that fit whole. True once none is left.
-    fn fill(&mut self, lots: &Lots, bin: &mut Bin, floor: u64) -> bool {
+    fn fill(&mut self, job: &Job, lots: &Lots, bin: &mut Bin, floor: u64) -> bool {
         let offer = |bin: &mut Bin, lot: Option<Lot>| {
             lot.is_none_or(|lot| {
-                let (nodes, weight) = (lots.nodes(lot), lots.weight(lot));
-                let may_fit = !lots.can_open(lot) || Some(weight) <= bin.room();
+                let (nodes, weight) =
+                    (lots.nodes(lot), |ledger: &Ledger| lots.weight(job, ledger, lot));
+                let may_fit = !lots.can_open(lot) || Some(weight(bin.ledger)) <= bin.room();
                 !bin.is_any_due(nodes) || (may_fit && bin.offer_lot(nodes, weight))
             })
         };
@@ -172,7 +173,10 @@ impl Level {
             self.next += self.lots[self.next..].iter().take_while(|&&it| offer(bin, it)).count();
         }
         if self.next < self.lots.len() && (!self.is_in_order || bin.has_gap_over(floor)) {
-            let sizes = self.lots.iter().map(|it| it.map_or(u64::MAX, |it| lots.weight(it)));
+            let sizes = self
+                .lots
+                .iter()
+                .map(|it| it.map_or(u64::MAX, |it| lots.weight(job, bin.ledger, it)));
             self.by_size = self.by_size.take().or_else(|| pd(sizes));
             if let Some(by_size) = &mut self.by_size {
                 let offer = |bin: &mut Bin, item: usize| offer(bin, self.lots[item]);
