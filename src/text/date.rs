@@ -29,6 +29,12 @@ pub fn show(seconds: i64) -> String {
     local.map_or_else(|_| "an unknown date".into(), |it| it.strftime("%Y-%m-%d %H:%M").to_string())
 }
 
+/// The same wherever it is worked out.
+pub fn day_in_utc(seconds: i64) -> String {
+    let day = Timestamp::from_second(seconds).map(|it| TimeZone::UTC.to_datetime(it).date());
+    day.map_or_else(|_| "an unknown date".into(), |it| it.to_string())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

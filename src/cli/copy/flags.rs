@@ -92,6 +92,9 @@ pub struct Sizing {
     /// Store names that Windows, discs and rclone all keep, and links only in the manifest
     #[arg(long, num_args = 0..=1, require_equals = true, default_value = "false", default_missing_value = "true", action = clap::ArgAction::Set, value_name = "BOOL", hide_possible_values = true, hide_default_value = true)]
     pub portable: bool,
+    /// Put a README.txt in each volume, and scripts that join its parts, for people without copyplus
+    #[arg(long, num_args = 0..=1, require_equals = true, default_value = "false", default_missing_value = "true", action = clap::ArgAction::Set, value_name = "BOOL", hide_possible_values = true, hide_default_value = true)]
+    pub readme: bool,
     /// Leave this much of each drive, or of each --size, free
     #[arg(long, value_name = "SIZE|PERCENT")]
     pub reserve: Option<Reserve>,
@@ -177,7 +180,7 @@ pub struct Set {
     pub new: bool,
     /// Write this lost or damaged volume of --set again
     #[arg(long, value_name = "N", requires = "set", requires = "to", value_parser = volume_number(),
-        conflicts_with_all = ["new", "dry_run", "lists", "swap", "plan", "parity"])]
+        conflicts_with_all = ["new", "dry_run", "lists", "swap", "plan", "parity", "readme"])]
     pub redo: Option<u32>,
     #[command(flatten)]
     pub catalog: CatalogFlag,
@@ -207,7 +210,7 @@ pub struct Running {
 #[command(next_help_heading = "Lists and plans")]
 pub struct Delegating {
     /// Write a list of files for each volume into DIR, in place of copying
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["to", "swap", "set", "on_sealed", "verify", "save_plan", "follow_links", "parity"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["to", "swap", "set", "on_sealed", "verify", "save_plan", "follow_links", "parity", "readme"])]
     pub lists: Option<PathBuf>,
     /// lines and nul suit rsync and tar [default: lines]
     #[arg(long, value_name = "FORM", requires = "lists", ignore_case = true, value_parser = named([
@@ -218,7 +221,7 @@ pub struct Delegating {
     pub save_plan: Option<PathBuf>,
     /// Write one --volume of a saved plan
     #[arg(long, value_name = "FILE", requires = "volume", requires = "to",
-        conflicts_with_all = ["dry_run", "lists", "swap", "set", "new", "size", "algorithm", "parity", "Choosing"])]
+        conflicts_with_all = ["dry_run", "lists", "swap", "set", "new", "size", "algorithm", "parity", "readme", "Choosing"])]
     pub plan: Option<PathBuf>,
     /// Which volume of --plan to write
     #[arg(long, value_name = "N", requires = "plan", value_parser = volume_number())]

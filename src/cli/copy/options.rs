@@ -10,11 +10,12 @@ use crate::{
 };
 
 /// Only these are ever taken from a manifest, so none can name a command or a file.
-const REMEMBERED: [&str; 14] = [
+const REMEMBERED: [&str; 15] = [
     "size",
     "fs",
     "cluster",
     "portable",
+    "readme",
     "reserve",
     "max-files",
     "algorithm",

@@ -84,6 +84,7 @@ pub fn resolve(mode: Mode, args: Args) -> Result<Settings, Failure> {
         sizes,
         to: volumes.to,
         portable: volumes.sizing.portable,
+        readme: volumes.sizing.readme,
         swap: volumes.swap,
         policy,
         parity,

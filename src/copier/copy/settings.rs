@@ -56,6 +56,7 @@ pub struct Settings {
     pub reserve: Reserve,
     /// Store no more than every system can hold, whatever the drive could.
     pub portable: bool,
+    pub readme: bool,
     pub swap: bool,
     pub policy: Policy,
     pub parity: parity::Policy,

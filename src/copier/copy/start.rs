@@ -19,7 +19,7 @@ use crate::{
         destination::Destination,
         drive::Drive,
         plan::Job,
-        scan::{self, Avoided, Kind, Scan, Table},
+        scan::{self, Avoided, Kind, ROOT, Scan, Table},
         set::{
             Filer, SetFolder,
             evidence::Evidence,
@@ -30,6 +30,7 @@ use crate::{
         volume::{
             FORMAT, Header,
             reader::Sealed,
+            readme::Readme,
             writer::{Prefixes, Reading},
         },
         workers,
@@ -61,8 +62,9 @@ pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
     report.built_on = position.head.filter(|_| position.is_at_a_state).map(|head| head.number);
     report.changes = (!set.is_new).then_some(counts);
     let allowance = settings.lists.is_none().then(|| position.allowance(&header));
-    let job =
-        Job::new(table, scope.sources.clone(), settings.policy.clone(), allowance).reusing(reused);
+    let job = Job::new(table, scope.sources.clone(), settings.policy.clone(), allowance)
+        .with_readme(header.readme)
+        .reusing(reused);
     let at_hand: Vec<Sealed> = opened.iter().flat_map(Destination::all_sealed).cloned().collect();
 
     let is_unchanged = backlog.is_empty() && !position.needs_closing(report.failures());
@@ -201,6 +203,9 @@ fn survey(
     if !scope.is_whole() {
         position.unknown.clear();
     }
+    let sources = scope.remembered.other_sources.iter().map(|source| &source.name[..]);
+    let top_names = table.children(ROOT).map(|node| table.name(node)).chain(sources);
+    let readme = settings.readme.then(|| Readme::apart_from(top_names));
     let header = Header {
         format: FORMAT,
         set: set.name.clone(),
@@ -211,6 +216,7 @@ fn survey(
         after: lineage.head,
         sources: scope.sources.clone(),
         follow_links: scope.follow_links,
+        readme,
         remembered: Some(scope.remembered.clone()),
         ..Header::default()
     };

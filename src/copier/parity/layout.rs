@@ -88,7 +88,7 @@ fn trailer(header: &Header, records: &[Record], checksums: u32) -> Trailer {
 
 pub fn render_manifest(header: &Header, sums: &[Extent], blocks: &[u8]) -> Vec<u8> {
     let records = records(header, sums, (blocks.len() as u64, blake3::hash(blocks).into()));
-    let checksums = crc32fast::hash(&checksums::render(&records));
+    let checksums = crc32fast::hash(&checksums::render(&records, &[]));
     Manifest::render(header, &records, &trailer(header, &records, checksums))
 }
 
@@ -97,7 +97,8 @@ pub fn cost_with(header: &Header, length: u64, blocks: u64, rules: Rules) -> u64
     let records =
         records(header, &extents(length), (header.line_len() + 4 * blocks, Hash::default()));
     let ends = header.line_len() + trailer(header, &records, u32::MAX).line_len();
-    let room = Budget::new(Shape::new(u64::MAX, rules), ends).room_with(&Vec::from_iter(&records));
+    let room =
+        Budget::new(Shape::new(u64::MAX, rules), ends, None).room_with(&Vec::from_iter(&records));
     u64::MAX - room.unwrap_or(0)
 }
 

@@ -100,9 +100,10 @@ pub fn is_another(recovery: &Recovery, column: usize, volume: &Sealed) -> bool {
     else {
         return false;
     };
-    let Loaded { manifest: Manifest { trailer, .. }, records } = Loaded::parse(&text);
+    let Loaded { manifest: Manifest { header, trailer, .. }, records } = Loaded::parse(&text);
     let has_extras = || {
-        let extras = Folder::open(&volume.path).and_then(|it| extras(&it, &records));
+        let extras =
+            Folder::open(&volume.path).and_then(|it| extras(&it, header.as_ref(), &records));
         extras.is_ok_and(|extras| extras.iter().any(|it| it.is_failure))
     };
     let is_absent = |extent: &Extent| {
@@ -132,8 +133,8 @@ pub fn mend(recovery: &mut Recovery, column: usize, path: &Path) -> Result<Mende
     let (blocks, manifest) = made.unzip();
     let (manifest, is_true) =
         manifest.map(|it| (it, true)).or_else(|| recovery.manifest(column)).unwrap_or_default();
-    let (records, volume) =
-        (Loaded::parse(&manifest).records, Folder::open(path).or_fail("open", path)?);
+    let (loaded, volume) = (Loaded::parse(&manifest), Folder::open(path).or_fail("open", path)?);
+    let records = &loaded.records;
     let metas = records
         .iter()
         .filter_map(|it| Some((it.stored_path()?.to_vec(), it.meta.clone())))
@@ -154,7 +155,7 @@ pub fn mend(recovery: &mut Recovery, column: usize, path: &Path) -> Result<Mende
         outcome?;
         blocks.iter().try_for_each(|blocks| mender.put_back(BLOCKS, blocks, metas.get(BLOCKS)))?;
         if is_true {
-            mender.put_back_records(&manifest, &records, |path| !lacking.contains(path))?;
+            mender.put_back_records(&manifest, &loaded, |path| !lacking.contains(path))?;
         }
         mender.finish()
     };

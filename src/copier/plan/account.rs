@@ -6,7 +6,7 @@ use super::{Job, Layout, layout::RecordBytes};
 use crate::copier::{
     drive::Shape,
     scan::{Node, ROOT},
-    volume::{CHECKSUMS, MANIFEST, MOVES, RECORDS, moves},
+    volume::{CHECKSUMS, MANIFEST, MOVES, RECORDS, moves, readme::Readme, writer::RecordLengths},
 };
 
 /// What an entry puts on the drive besides its name.
@@ -23,6 +23,9 @@ pub struct Totals {
     /// Files and folders, rounded as the file system rounds them.
     data: u64,
     pub records: RecordBytes,
+    pub readme: u64,
+    /// The length of each of the two that join parts.
+    pub script: u64,
     inodes: u64,
     /// A file or a folder's listing is past the file system's limit.
     past_limit: bool,
@@ -55,6 +58,11 @@ impl Account {
             totals.records.manifest = allowance;
             totals.inodes += 3;
         }
+        if let Some(text) = job.readme.map(Readme::text_cost) {
+            top += rules.entry(&text.name);
+            (totals.readme, totals.records.checksums) = (text.length, text.checksum);
+            totals.inodes += 1;
+        }
         totals.data += rules.folder(top);
         let listings = FxHashMap::from_iter([(ROOT, top)]);
         Self {
@@ -69,15 +77,21 @@ impl Account {
         }
     }
 
+    pub fn record_lengths(&self) -> RecordLengths {
+        let Totals { records, readme, script, .. } = self.totals;
+        [records.manifest, records.checksums, records.moves, readme, script, script]
+    }
+
     pub fn used(&self) -> u64 {
-        let (Totals { data, records, .. }, rules) = (self.totals, self.shape.rules);
-        let moves = if records.moves > 0 { rules.file(records.moves) } else { 0 };
-        data + rules.file(records.manifest) + rules.file(records.checksums) + moves
+        let (Totals { data, records, readme, script, .. }, rules) = (self.totals, self.shape.rules);
+        let if_any = |length: u64| if length > 0 { rules.file(length) } else { 0 };
+        let always = data + rules.file(records.manifest) + rules.file(records.checksums);
+        always + if_any(records.moves) + if_any(readme) + 2 * if_any(script)
     }
 
     /// What [`Self::used`] would be if the record files were not rounded up.
     pub fn least_used(&self) -> u64 {
-        self.totals.data + self.totals.records.total()
+        self.totals.data + self.record_lengths().iter().sum::<u64>()
     }
 
     pub fn room(&self) -> u64 {
@@ -111,6 +125,19 @@ impl Account {
             self.totals.records.moves = moves::HEADING.len() as u64;
         }
         self.totals.records.moves += bytes.moves;
+    }
+
+    /// Pays for a part's line in the scripts, and for the scripts if it is the first.
+    pub fn add_script_line(&mut self, job: &Job, layout: &Layout, readme: Readme, line: u64) {
+        if self.totals.script == 0 {
+            for cost in readme.script_costs() {
+                self.add_to_folder(job, layout, ROOT, Some(&cost.name));
+                self.totals.records.checksums += cost.checksum;
+                self.totals.inodes += 1;
+                self.totals.script = cost.length;
+            }
+        }
+        self.totals.script += line;
     }
 
     pub fn add_data(&mut self, data: Payload) {

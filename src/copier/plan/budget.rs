@@ -6,7 +6,13 @@ use rustc_hash::FxHashMap;
 use crate::{
     copier::{
         drive::Shape,
-        volume::{Body, CHECKSUMS, MANIFEST, MOVES, RECORDS, Record, checksums, line::Line, moves},
+        volume::{
+            Body, CHECKSUMS, MANIFEST, MOVES, RECORDS, Record, checksums,
+            line::Line,
+            moves,
+            readme::{self, Readme},
+            writer::RecordLengths,
+        },
     },
     sys::split_path,
     text::percent::encoded_len,
@@ -15,13 +21,13 @@ use crate::{
 #[derive(Clone, Copy, Default)]
 struct Totals {
     data: u64,
-    /// The manifest, the checksums and the list of moves.
-    records: [u64; 3],
+    records: RecordLengths,
     has_oversize: bool,
 }
 
 pub struct Budget {
     shape: Shape,
+    readme: Option<Readme>,
     totals: Totals,
     /// By stored path, the bytes of each folder's listing.
     listings: FxHashMap<Vec<u8>, u64>,
@@ -29,19 +35,21 @@ pub struct Budget {
 
 impl Budget {
     /// `ends` is what the header and the trailer take.
-    pub fn new(shape: Shape, ends: u64) -> Self {
-        let (rules, top) = (shape.rules, shape.rules.entry(RECORDS));
+    pub fn new(shape: Shape, ends: u64, readme: Option<Readme>) -> Self {
+        let (rules, mut records) = (shape.rules, [ends, 0, 0, 0, 0, 0]);
+        let mut top = rules.entry(RECORDS);
+        if let Some(text) = readme.map(Readme::text_cost) {
+            top += rules.entry(&text.name);
+            records = [ends, text.checksum, 0, text.length, 0, 0];
+        }
         let own =
             rules.folder([MANIFEST, CHECKSUMS, MOVES].map(|name| rules.entry(name)).iter().sum());
-        let totals = Totals {
-            data: rules.image() + own + rules.folder(top),
-            records: [ends, 0, 0],
-            has_oversize: false,
-        };
-        Self { shape, totals, listings: FxHashMap::from_iter([(Vec::new(), top)]) }
+        let data = rules.image() + own + rules.folder(top);
+        let totals = Totals { data, records, has_oversize: false };
+        Self { shape, readme, totals, listings: FxHashMap::from_iter([(Vec::new(), top)]) }
     }
 
-    pub fn record_lengths(&self) -> [u64; 3] {
+    pub fn record_lengths(&self) -> RecordLengths {
         self.totals.records
     }
 
@@ -66,8 +74,26 @@ impl Budget {
     fn with<'r>(&self, records: &[&'r Record]) -> (Totals, FxHashMap<&'r [u8], u64>) {
         let (rules, mut totals, mut listings) =
             (self.shape.rules, self.totals, FxHashMap::default());
+        // Gives what it costs to list a name in a folder.
+        let mut list = |folder: &'r [u8], name: &[u8]| {
+            let listing: &mut u64 = listings
+                .entry(folder)
+                .or_insert_with(|| self.listings.get(folder).copied().unwrap_or(0));
+            let before = rules.folder(*listing);
+            *listing += rules.entry(name);
+            rules.folder(*listing) - before
+        };
         for record in records {
-            let [manifest, sums, moved] = &mut totals.records;
+            let [manifest, sums, moved, _, scripts @ ..] = &mut totals.records;
+            if let Some(readme) = self.readme.filter(|_| record.part().is_some()) {
+                for (script, cost) in scripts.iter_mut().zip(readme.script_costs()) {
+                    if *script == 0 {
+                        totals.data = totals.data.saturating_add(list(b"", &cost.name));
+                        (*script, *sums) = (cost.length, *sums + cost.checksum);
+                    }
+                    *script += readme::MOST_PER_PART + record.stored_path().map_or(0, encoded_len);
+                }
+            }
             *manifest += record.line_len();
             *sums += record
                 .content()
@@ -83,13 +109,7 @@ impl Budget {
                 _ => rules.file(record.length()),
             };
             for (folder, name) in record.stored_paths().map(split_path) {
-                let listing: &mut u64 = listings
-                    .entry(folder)
-                    .or_insert_with(|| self.listings.get(folder).copied().unwrap_or(0));
-                let before = rules.folder(*listing);
-                *listing += rules.entry(name);
-                totals.data =
-                    totals.data.saturating_add(own).saturating_add(rules.folder(*listing) - before);
+                totals.data = totals.data.saturating_add(own).saturating_add(list(folder, name));
             }
         }
         (totals, listings)

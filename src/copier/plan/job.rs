@@ -11,6 +11,7 @@ use crate::{
     copier::{
         drive::Abilities,
         scan::{Node, Source, Table},
+        volume::readme::Readme,
     },
     sys::Stat,
     text::Pattern,
@@ -79,6 +80,7 @@ pub struct Job {
     /// What a manifest takes besides its records. `None` when another program will do the
     /// copying: there are no records then, and each hard link is a full copy.
     pub allowance: Option<u64>,
+    pub readme: Option<Readme>,
     reused: Arc<Reused>,
     layouts: Mutex<Vec<Arc<Layout>>>,
 }
@@ -90,9 +92,14 @@ impl Job {
             sources,
             policy,
             allowance,
+            readme: None,
             reused: Arc::default(),
             layouts: Mutex::default(),
         }
+    }
+
+    pub fn with_readme(self, readme: Option<Readme>) -> Self {
+        Self { readme, ..self }
     }
 
     /// Has these files written as records that point to data in the set.

@@ -11,7 +11,7 @@ use crate::{
         scan::{Kind, Node, ROOT, Table},
         volume::{
             Body, Content, Data, Link, Meta, Record, Stored, UNHASHED, checksums, line::Line,
-            moves, names,
+            moves, names, readme,
         },
     },
     text::percent::encoded_len,
@@ -241,6 +241,11 @@ impl Layout {
             manifest: record.line_len() + own.path + stored + links.sum::<u64>(),
             checksums: if kind == Kind::File { checksums::LINE_OVERHEAD + own.stored } else { 0 },
         }
+    }
+
+    /// The most that a part's line takes in a script that joins it.
+    pub(super) fn script_line(&self, table: &Table, node: Node, name: &[u8]) -> u64 {
+        readme::MOST_PER_PART + self.extend(table, node, name).stored
     }
 
     /// The most that a record grows when this hard link is given a place on the volume.

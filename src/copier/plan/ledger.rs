@@ -11,7 +11,7 @@ use crate::copier::{
     Amount,
     drive::Shape,
     scan::{Kind, Node, Table},
-    volume::{Part, Record, Stored, line::MAX_LINE},
+    volume::{Part, Record, Stored, line::MAX_LINE, writer::RecordLengths},
 };
 
 /// An entry, or one part of a file.
@@ -204,10 +204,8 @@ impl Ledger {
         account.ceiling = (account.shape.capacity as f64 * share) as u64;
     }
 
-    /// The most that the manifest, the checksums and the list of moves will take.
-    pub fn record_lengths(&self) -> [u64; 3] {
-        let RecordBytes { manifest, checksums, moves } = self.accounts[0].totals.records;
-        [manifest, checksums, moves]
+    pub fn record_lengths(&self) -> RecordLengths {
+        self.accounts[0].record_lengths()
     }
 
     pub fn choice(&self) -> &Choice {
@@ -347,6 +345,10 @@ impl Ledger {
                 return account.fits();
             }
             account.add_records(records);
+            if let Some(readme) = job.readme.filter(|_| piece.part.is_some()) {
+                let line = layout.script_line(table, piece.node, &name);
+                account.add_script_line(job, layout, readme, line);
+            }
             account.add_to_folder(job, layout, entry.parent, data.map(|_| &name[..]));
             data.into_iter().for_each(|data| account.add_data(data));
             let is_copied = job.allowance.is_none();

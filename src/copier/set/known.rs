@@ -16,8 +16,9 @@ use crate::{
         error::Context,
         scan::Omission,
         volume::{
-            MANIFEST, MANIFEST_PATH, Manifest, VolumeId, open_record_file,
+            MANIFEST, MANIFEST_PATH, Manifest, Record, VolumeId, open_record_file,
             reader::{self, Loaded, Sealed},
+            readme,
         },
         workers,
     },
@@ -146,7 +147,9 @@ pub fn from_drive(
         }
         None => {
             let salvaged = reader::salvage(&volume, &loaded.records).unwrap_or_default();
-            loaded.records.extend(salvaged);
+            let header = loaded.manifest.header.as_ref();
+            let is_users = |record: &Record| !readme::is_ours(header, &record.path);
+            loaded.records.extend(salvaged.into_iter().filter(is_users));
             "files that it no longer tells of go by the checksums file, under their stored names"
         }
     };

@@ -18,8 +18,9 @@ use crate::{
         swap::{DriveSlot, next_volumes, which_volumes},
         volume::{
             Body, CHECKSUMS_PATH, Header, MANIFEST_PATH, Record, SetId, VolumeId,
-            check::{MISSING, check_moves, check_records, check_total, describe, extras},
+            check::{MISSING, check_derived, check_records, check_total, describe, extras},
             reader::{self, Sealed},
+            readme,
         },
         workers,
     },
@@ -226,8 +227,12 @@ fn check_volume(
     }
     let mut damaged: BTreeSet<_> = found.iter().map(|problem| problem.path.clone()).collect();
     damaged.extend(damage.is_some().then(|| MANIFEST_PATH.to_vec()));
-    found.extend(check_moves(&folder, &known.records));
-    found.extend(extras(&folder, &known.records).or_fail("list", &volume.path)?);
+    let header = known.header.as_ref();
+    // A damaged manifest would make other files than the volume's.
+    let trailer = known.trailer.filter(|_| damage.is_none());
+    let top_files = readme::files_of(header, trailer, &known.records);
+    found.extend(check_derived(&folder, &known.records, &top_files));
+    found.extend(extras(&folder, header, &known.records).or_fail("list", &volume.path)?);
     if let Some(trailer) = known.trailer {
         found.extend(match reader::checksums_crc(&folder) {
             Ok(crc) => {
@@ -237,7 +242,7 @@ fn check_volume(
         });
     }
     if found.is_empty() && damage.is_none() {
-        found.extend(check_total(&folder, &known.records));
+        found.extend(check_total(&folder, &known.records, &top_files));
     }
     found.sort();
     let litter = Vec::from_iter(found.extract_if(.., |it| !it.is_failure).map(|it| it.path));

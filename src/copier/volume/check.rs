@@ -5,8 +5,8 @@ use std::io::{self, Read};
 use rustc_hash::FxHashSet;
 
 use super::{
-    Body, CHECKSUMS_PATH, Content, MANIFEST_PATH, MOVES, MOVES_PATH, RECORDS, Record, moves,
-    open_record_file,
+    Body, CHECKSUMS_PATH, Content, Header, MANIFEST_PATH, MOVES_PATH, RECORDS, Record, moves,
+    readme::{self, TopFile},
     stream::{Span, StreamError, Streamer},
 };
 use crate::{
@@ -103,7 +103,11 @@ pub fn describe(error: &io::Error) -> String {
 }
 
 /// What lies in the volume's folder that the manifest does not tell of. Litter is harmless.
-pub fn extras(volume: &Folder, records: &[Record]) -> io::Result<Vec<Omission>> {
+pub fn extras(
+    volume: &Folder,
+    header: Option<&Header>,
+    records: &[Record],
+) -> io::Result<Vec<Omission>> {
     let mut expected: FxHashSet<&[u8]> = FxHashSet::default();
     let moves = records.iter().find_map(Record::holder).map(|_| MOVES_PATH);
     for path in records
@@ -121,7 +125,7 @@ pub fn extras(volume: &Folder, records: &[Record]) -> io::Result<Vec<Omission>> 
     volume.walk(|path, kind| {
         match kind {
             Err(error) => problems.push(Omission::failure(path, format!("cannot list: {error}"))),
-            Ok(_) if expected.contains(path) => {}
+            Ok(_) if expected.contains(path) || readme::is_ours(header, path) => {}
             Ok(_) if is_litter(split_path(path).1) => {
                 problems.push(Omission::harmless(path, "left by another system"));
                 return false;
@@ -135,21 +139,28 @@ pub fn extras(volume: &Folder, records: &[Record]) -> io::Result<Vec<Omission>> 
     Ok(problems)
 }
 
-/// Compares the list of moves with what the records make it.
-pub fn check_moves(volume: &Folder, records: &[Record]) -> Option<Omission> {
-    let expected = Some(moves::render(records)).filter(|text| !text.is_empty())?;
-    let mut found = Vec::new();
-    let read = open_record_file(volume, MOVES)
-        .and_then(|file| file.take(expected.len() as u64 + 1).read_to_end(&mut found));
-    match read {
-        Ok(_) => (found != expected).then(|| Omission::failure(MOVES_PATH, "changed")),
-        Err(error) => Some(Omission::failure(MOVES_PATH, describe(&error))),
-    }
+/// Compares the list of moves and the files at the top with what the records make them.
+pub fn check_derived(volume: &Folder, records: &[Record], top_files: &[TopFile]) -> Vec<Omission> {
+    let check = |(path, expected): (&[u8], &[u8])| {
+        let mut found = Vec::new();
+        let opened = volume.reopen().and_then(|it| Trail::new(it, Missing::Fail).read(path));
+        match opened.and_then(|it| it.0.take(expected.len() as u64 + 1).read_to_end(&mut found)) {
+            Ok(_) => (found != expected).then(|| Omission::failure(path, "changed")),
+            Err(error) => Some(Omission::failure(path, describe(&error))),
+        }
+    };
+    let moves = moves::render(records);
+    let files = top_files.iter().map(|it| (&it.name[..], &it.text[..]));
+    files
+        .chain([(MOVES_PATH, &moves[..])])
+        .filter(|it| !it.1.is_empty())
+        .filter_map(check)
+        .collect()
 }
 
 /// A second opinion from code that shares nothing with ours. It goes by full paths, and so has
 /// none on a very deep tree.
-pub fn check_total(volume: &Folder, records: &[Record]) -> Option<Omission> {
+pub fn check_total(volume: &Folder, records: &[Record], top_files: &[TopFile]) -> Option<Omission> {
     let own = fs_extra::dir::get_size(volume.path_to(RECORDS)).ok()?;
     // It would not follow a link, and `volume` may have been reached by one.
     let counted = fs_extra::dir::get_size(volume.path().join(".")).ok()?;
@@ -157,7 +168,8 @@ pub fn check_total(volume: &Folder, records: &[Record]) -> Option<Omission> {
         Body::Symlink(target) => target.len() as u64,
         _ => record.length(),
     } * record.stored_paths().count() as u64);
-    let expected = own + lengths.sum::<u64>();
+    let expected =
+        own + lengths.chain(top_files.iter().map(|it| it.text.len() as u64)).sum::<u64>();
     let reason =
         || format!("its files add up to {} bytes, not {}", grouped(counted), grouped(expected));
     (counted != expected).then(|| Omission::failure(b"", reason()))

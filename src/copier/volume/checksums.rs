@@ -1,6 +1,6 @@
 //! `checksums.b3`, in the form that `b3sum --check` reads.
 
-use super::{Hash, Record, record_line::stays_inside};
+use super::{Hash, Record, readme::TopFile, record_line::stays_inside};
 
 /// The most that a line takes beyond its percent-encoded path: the digits, two spaces, a newline.
 pub const LINE_OVERHEAD: u64 = 64 + 2 + 1;
@@ -12,10 +12,16 @@ pub fn write_record(out: &mut Vec<u8>, record: &Record) {
     }
 }
 
+/// The lines that follow those of the records.
+pub fn write_top_files(out: &mut Vec<u8>, files: &[TopFile]) {
+    files.iter().for_each(|it| write_line(out, blake3::hash(&it.text).as_bytes(), &it.name));
+}
+
 /// The whole file.
-pub fn render(records: &[Record]) -> Vec<u8> {
+pub fn render(records: &[Record], top_files: &[TopFile]) -> Vec<u8> {
     let mut text = Vec::new();
     records.iter().for_each(|record| write_record(&mut text, record));
+    write_top_files(&mut text, top_files);
     text
 }
 

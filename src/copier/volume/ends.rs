@@ -9,6 +9,7 @@ use super::{
     group::{Group, MOST_MEMBERS, MOST_PARITY, RawGroup},
     is_volume_number,
     line::{self, Line, Sink},
+    readme::Readme,
 };
 use crate::{
     copier::{
@@ -55,6 +56,8 @@ pub struct Header {
     pub rest_of: Option<u32>,
     pub sources: Vec<Source>,
     pub follow_links: bool,
+    /// Present if the volume has files at its top for people without copyplus.
+    pub readme: Option<Readme>,
     /// `None` if the run that chose the volume's files was of format 1.
     pub remembered: Option<Remembered>,
     /// Present if this is a parity volume. Its `run` is then the group's.
@@ -203,6 +206,7 @@ struct RawHeader {
     sources: Vec<(String, String)>,
     #[serde(default)]
     follow_links: bool,
+    readme: Option<u32>,
     options: Option<Vec<(String, String)>>,
     #[serde(default)]
     filters: Vec<(String, String)>,
@@ -260,6 +264,7 @@ impl RawHeader {
             rest_of: self.rest_of,
             sources: self.sources.iter().map(source).collect::<Option<_>>()?,
             follow_links: self.follow_links,
+            readme: self.readme.map(Readme),
             remembered,
             group: match self.group {
                 Some(group) => Some(group.parse(volume)?),
@@ -324,6 +329,7 @@ impl Line for Header {
         }
         write_sources(sink, ",\"sources\":", &self.sources);
         sink.flag(",\"follow_links\":", self.follow_links);
+        self.readme.iter().for_each(|readme| sink.number(",\"readme\":", readme.0));
         self.group.iter().for_each(|group| group.fields(sink));
         let Some(Remembered { options, filters, other_sources }) = &self.remembered else { return };
         if !other_sources.is_empty() {

@@ -15,6 +15,7 @@ pub mod moves;
 pub mod names;
 pub mod plan_file;
 pub mod reader;
+pub mod readme;
 mod record;
 mod record_line;
 pub mod stream;

@@ -89,6 +89,13 @@ pub fn escape(name: &[u8], naming: Naming) -> Vec<u8> {
     escaped
 }
 
+/// Whether Windows can have a file of just this name.
+pub fn is_held_by_windows(name: &[u8]) -> bool {
+    // A name that looks like a short alias is only a risk.
+    let plain = Vec::from_iter(name.iter().map(|&byte| if byte == b'~' { b'-' } else { byte }));
+    escape(&plain, Naming::Windows) == plain
+}
+
 /// Whether Windows takes a name with this stem for a device.
 fn is_device(stem: &[u8]) -> bool {
     let Ok(stem) = str::from_utf8(&stem.trim_ascii_end().to_ascii_uppercase()).map(str::to_owned)

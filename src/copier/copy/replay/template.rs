@@ -46,7 +46,7 @@ impl Template {
         let header = Header { format: FORMAT, ..self.header.clone() };
         let (rest, most) = (Some(MAX_VOLUMES), u32::MAX);
         let trailer = Trailer { rest, left_out: most, checksums: most, ..self.trailer };
-        Budget::new(shape, header.line_len() + trailer.line_len())
+        Budget::new(shape, header.line_len() + trailer.line_len(), header.readme)
     }
 
     /// That of a redo's `--size`. A plan was made to fit its size, and is not held to it again.

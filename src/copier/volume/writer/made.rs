@@ -171,7 +171,8 @@ impl MadeVolume {
         verify: bool,
         watch: Watch,
     ) -> Result<Option<Written>, Error> {
-        let (path, mut records) = (self.path().to_owned(), Loaded::parse(&manifest).records);
+        let (path, Loaded { manifest: ends, mut records }) =
+            (self.path().to_owned(), Loaded::parse(&manifest));
         if sys::unless_full(self.add_the_rest(&records)).or_fail("write", &path)?.is_none() {
             return Ok(None);
         }
@@ -179,6 +180,7 @@ impl MadeVolume {
         drop((trail, current));
         let seal = Seal {
             header: volume.header.clone(),
+            last: ends.trailer.is_some_and(|trailer| trailer.last),
             verify,
             manifest: Some(manifest),
             ..Seal::default()

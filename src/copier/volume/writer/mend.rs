@@ -11,7 +11,10 @@ use super::{
 use crate::{
     copier::{
         drive::Drive,
-        volume::{Body, CHECKSUMS_PATH, MANIFEST_PATH, MOVES_PATH, Meta, Record, checksums, moves},
+        volume::{
+            Body, CHECKSUMS_PATH, MANIFEST_PATH, MOVES_PATH, Meta, Record, checksums, moves,
+            reader::Loaded, readme,
+        },
     },
     sys::{self, FileKind, Folder, Missing, Trail},
 };
@@ -116,11 +119,13 @@ impl Mender {
     pub fn put_back_records(
         &mut self,
         manifest: &[u8],
-        records: &[Record],
+        Loaded { manifest: ends, records }: &Loaded,
         is_sound: impl Fn(&[u8]) -> bool,
     ) -> io::Result<()> {
+        let top_files = readme::files_of(ends.header.as_ref(), ends.trailer, records);
         self.put_back(MANIFEST_PATH, manifest, None)?;
-        self.put_back(CHECKSUMS_PATH, &checksums::render(records), None)?;
+        self.put_back(CHECKSUMS_PATH, &checksums::render(records, &top_files), None)?;
+        top_files.iter().try_for_each(|file| self.put_back(&file.name, &file.text, None))?;
         if let moves @ [_, ..] = &moves::render(records)[..] {
             self.put_back(MOVES_PATH, moves, None)?;
         }

@@ -51,10 +51,13 @@ pub trait Contents {
     fn close(&mut self, items: &mut Vec<Item>) -> Option<(Vec<Record>, Seal)>;
 }
 
+/// The most that each file will take which the seal writes: the manifest, the checksums, the list of
+/// moves, the README and its two scripts.
+pub type RecordLengths = [u64; 6];
+
 pub struct Round {
     pub info: VolumeInfo,
-    /// The most that the manifest, the checksums and the list of moves will take.
-    pub record_lengths: [u64; 3],
+    pub record_lengths: RecordLengths,
     /// Whether the drive's room is the limit, so that they must hold whole clusters.
     pub is_tight: bool,
 }

@@ -5,7 +5,7 @@ use std::{io, path::Path, sync::Mutex};
 use rustc_hash::FxHashSet;
 
 use super::{
-    Item, ItemState, Reading,
+    Item, ItemState, Reading, RecordLengths,
     journal::{Checkpoint, Journal, WriteLines},
     line_file::LineFile,
 };
@@ -165,7 +165,7 @@ impl OpenVolume {
     }
 
     /// Takes the room that records of these lengths will need, before files can take it.
-    pub(super) fn hold_room(&self, lengths: [u64; 3], rounded: bool) -> io::Result<()> {
+    pub(super) fn hold_room(&self, lengths: RecordLengths, rounded: bool) -> io::Result<()> {
         let round =
             |len: u64| if rounded { len.next_multiple_of(self.drive.rules.cluster) } else { len };
         let can_reserve = !(self.drive.rules.file_system.is_from_windows() || self.drive.is_share);

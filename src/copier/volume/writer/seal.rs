@@ -8,14 +8,19 @@ use std::{
     time::Duration,
 };
 
-use super::{OpenVolume, Reading, line_file::LineFile, open_volume::tolerate};
+use super::{OpenVolume, Reading, journal::WriteLines, line_file::LineFile, open_volume::tolerate};
 use crate::{
     copier::{
         Error, Stage,
         error::Context,
         volume::{
             Body, CHECKSUMS, FolderKind, FolderName, Header, MANIFEST, MOVES, RECORDS, Record,
-            Stored, Trailer, check::check_records, checksums, line::Line, moves, open_record_file,
+            Stored, Trailer,
+            check::check_records,
+            checksums,
+            line::Line,
+            moves, open_record_file,
+            readme::{self, TopFile},
         },
     },
     sys::{self, Folder, Missing, Stat, Trail},
@@ -72,15 +77,16 @@ impl OpenVolume {
         step(self.make_links(&mut records), "make the links of")?;
         let records: Vec<&Record> = records.into_iter().map(|record| &*record).collect();
         step(self.finish_folders(&records), "finish the folders of")?;
+        let top_files = readme::files(&seal.header, seal.last, records.iter().copied());
         let trailer = std::thread::scope(|scope| {
-            let summing = scope.spawn(|| self.sum_up(&records, seal));
+            let summing = scope.spawn(|| self.sum_up(&records, &top_files, seal));
             self.flush().or_fail("flush", &partial)?;
             summing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })?;
         if seal.verify {
             self.read_back(&records, reading)?;
         }
-        step(self.write_records(seal, &records, &trailer), "write the records of")?;
+        step(self.write_records(seal, &records, &top_files, &trailer), "write the records of")?;
         self.check_still_mounted()?;
 
         // SMB and Windows rename no folder while anything in it is open.
@@ -175,7 +181,12 @@ impl OpenVolume {
     }
 
     /// The trailer, after a last check of the sum that does not rely on the plan.
-    fn sum_up(&self, records: &[&Record], seal: &Seal) -> Result<Trailer, Error> {
+    fn sum_up(
+        &self,
+        records: &[&Record],
+        top_files: &[TopFile],
+        seal: &Seal,
+    ) -> Result<Trailer, Error> {
         let (mut total, mut crc, mut line) =
             (seal.header.line_len(), crc32fast::Hasher::new(), Vec::new());
         for record in records {
@@ -191,6 +202,11 @@ impl OpenVolume {
             total =
                 total.saturating_add(data).saturating_add(record.line_len() + line.len() as u64);
         }
+        line.clear();
+        checksums::write_top_files(&mut line, top_files);
+        crc.update(&line);
+        let texts: usize = top_files.iter().map(|file| file.text.len()).sum();
+        total = total.saturating_add((line.len() + texts) as u64);
         let trailer = Trailer {
             records: records.len() as u64,
             id: self.header.id,
@@ -212,7 +228,13 @@ impl OpenVolume {
         }
     }
 
-    fn write_records(&self, seal: &Seal, records: &[&Record], trailer: &Trailer) -> io::Result<()> {
+    fn write_records(
+        &self,
+        seal: &Seal,
+        records: &[&Record],
+        top_files: &[TopFile],
+        trailer: &Trailer,
+    ) -> io::Result<()> {
         let each = |out: &mut LineFile, write: fn(&mut Vec<u8>, &Record)| {
             records.iter().try_for_each(|record| out.add(|buffer| write(buffer, record)))
         };
@@ -228,17 +250,28 @@ impl OpenVolume {
         };
         // Cutting the journal to the manifest's length frees the room held for the other files.
         self.rewrite_journal(&manifest, &[], || Ok(()))?;
-        let write = |file: File, heading: &str, line| {
+        let write = |file: File, lines: WriteLines| {
             let mut out = LineFile::at(&file, 0);
-            out.add(|buffer| buffer.extend(heading.as_bytes()))?;
-            each(&mut out, line)?;
+            lines(&mut out)?;
             out.finish_file()?;
             sys::close(file)
         };
         let folder = self.folder.child(RECORDS)?;
-        write(folder.edit(CHECKSUMS)?, "", checksums::write_record)?;
+        write(folder.edit(CHECKSUMS)?, &|out| {
+            each(out, checksums::write_record)?;
+            out.add(|buffer| checksums::write_top_files(buffer, top_files))
+        })?;
         if has_moves(records) {
-            write(folder.create(MOVES, 0o666)?, moves::HEADING, moves::write_line)?;
+            write(folder.create(MOVES, 0o666)?, &|out| {
+                out.add(|buffer| buffer.extend(moves::HEADING.as_bytes()))?;
+                each(out, moves::write_line)
+            })?;
+        }
+        for TopFile { name, text, mode } in top_files {
+            write(self.folder.create(name, *mode)?, &|out| out.add(|buffer| buffer.extend(text)))?;
+        }
+        if !top_files.is_empty() {
+            self.folder.flush()?;
         }
         folder.flush()
     }

@@ -36,7 +36,7 @@ impl Contents for Listed {
     ) -> Result<Option<Round>, Error> {
         let round = (!self.records.is_empty()).then(|| Round {
             info: VolumeInfo::default(),
-            record_lengths: [0; 3],
+            record_lengths: [0; 6],
             is_tight: false,
         });
         items.extend(self.records.drain(..).map(|record| Item::new(record, 0, None)));
