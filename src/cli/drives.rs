@@ -16,7 +16,7 @@ pub fn run(_: Args, global: &Global) -> Outcome {
         .map_err(|error| Failure::failed(format!("cannot list the drives: {error}")))?;
     print(
         global,
-        |out| report::json_line(out, &report::catalog::drives_json(&drives)),
+        || report::catalog::drives_json(&drives),
         |out| report::catalog::drives_text(out, &drives),
     )?;
     Ok(Exit::Done)

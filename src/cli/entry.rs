@@ -1,54 +1,77 @@
-//! `copyplus` alone: the entry screen, the copy that it asks for, and the closing screen.
+//! `copyplus` alone: the entry screen, the jobs that it asks for, and their closing screens.
 
-use std::io::{self, Write};
+use std::{
+    ffi::OsString,
+    io::{self, Write},
+    sync::atomic::Ordering::Relaxed,
+};
 
-use super::{Exit, Failure, Global, Outcome, copy};
+use super::{Exit, Failure, Global, Outcome, shared::CatalogFlag};
 use crate::{
     copier::{
         drive::mounted_drives,
         ui::{
-            self,
-            entry::{EntryScreen, Leave},
-            report,
+            Transcript,
+            entry::{EntryScreen, Leave, Surroundings, closing_screen, command_line},
         },
     },
-    sys::{self, bytes_of},
-    text::shell_word,
+    sys,
 };
 
-/// The flags of `copy` by themselves, to read back what the screen has chosen.
-#[derive(clap::Parser)]
-struct CopyCommand {
-    #[command(flatten)]
-    args: copy::Args,
-}
+/// More problems than these are only on the terminal.
+const MOST_LINES: usize = 1000;
 
-pub fn run(global: &Global) -> Outcome {
+/// `perform` runs `copyplus` with these arguments. The exit code is that of the last job.
+pub fn run(perform: fn(Vec<OsString>, &Global) -> Outcome) -> Outcome {
     let stop = sys::interrupt_flag();
-    let folder =
-        std::env::current_dir().ok().or_else(std::env::home_dir).unwrap_or_else(|| "/".into());
-    let mut entry = EntryScreen::new(folder, || mounted_drives().unwrap_or_default());
+    let mut entry = EntryScreen::new(Surroundings {
+        folder: std::env::current_dir()
+            .ok()
+            .or_else(std::env::home_dir)
+            .unwrap_or_else(|| "/".into()),
+        catalog: CatalogFlag::default().resolve().ok(),
+        drives: || mounted_drives().unwrap_or_default(),
+    });
+    let mut exit = Exit::Done;
     loop {
-        let words = match entry
-            .show(&stop)
+        let left = entry.show(&stop);
+        let words = match left
             .map_err(|error| Failure::failed(format!("cannot use the terminal: {error}")))?
         {
             Leave::Start(words) => words,
-            Leave::Quit => return Ok(Exit::Done),
+            Leave::Quit => return Ok(exit),
             Leave::Interrupted => return Ok(Exit::Interrupted),
         };
-        let typed: Vec<String> = words.iter().map(|word| shell_word(bytes_of(word))).collect();
-        let _ = writeln!(io::stderr(), "$ copyplus {}", typed.join(" "));
-        let chosen: Result<CopyCommand, _> = clap::Parser::try_parse_from(words);
-        match chosen.map_err(Failure::refused).and_then(|chosen| copy::perform(chosen.args, global))
-        {
-            Ok((report, manner)) => {
-                let (title, summary) = report::copy::summary(&report, manner)?;
-                ui::closing_screen(title, &summary, &stop);
-                return copy::conclude(&report, manner, global);
+        let _ = writeln!(io::stderr(), "$ {}", command_line(&words));
+        let global = Global { transcript: Transcript::for_screen(), ..Global::default() };
+        let ending = match perform(words, &global) {
+            Err(Failure { exit: Exit::Refused, message }) => {
+                entry.complain(message);
+                continue;
             }
-            Err(Failure { exit: Exit::Refused, message }) => entry.complain(message),
-            Err(failure) => return Err(failure),
+            Ok(exit) => Failure { exit, message: String::new() },
+            Err(failure) => failure,
+        };
+        let said = std::mem::take(&mut *global.transcript.said());
+        let lines = said.lines.iter().flatten().take(MOST_LINES).map(|line| format!("{line}\n"));
+        let mut summary = String::from_iter(lines);
+        summary += if summary.is_empty() { "" } else { "\n" };
+        summary += &String::from_utf8_lossy(&said.result);
+        summary += &ending.message;
+        closing_screen(title(ending.exit), &summary, said.last_volume.as_deref(), &stop);
+        let _ = io::stdout().write_all(&said.result);
+        exit = ending.tell();
+        if stop.load(Relaxed) || !entry.go_home() {
+            return Ok(exit);
         }
+    }
+}
+
+fn title(exit: Exit) -> &'static str {
+    match exit {
+        Exit::Done => "Finished",
+        Exit::Failed | Exit::Refused => "Not all is well",
+        Exit::MoreVolumes => "More drives are needed",
+        Exit::Interrupted => "Stopped",
     }
 }

@@ -1,6 +1,9 @@
 //! How a command ends.
 
-use std::{fmt::Display, io};
+use std::{
+    fmt::Display,
+    io::{self, Write},
+};
 
 use crate::copier;
 
@@ -32,6 +35,14 @@ pub type Outcome = Result<Exit, Failure>;
 impl Failure {
     pub fn refused(message: impl Display) -> Self {
         Self { exit: Exit::Refused, message: message.to_string() }
+    }
+
+    /// Prints the message, if there is one.
+    pub fn tell(&self) -> Exit {
+        if !self.message.is_empty() {
+            let _ = writeln!(io::stderr(), "copyplus: {}", self.message);
+        }
+        self.exit
     }
 
     pub fn failed(message: impl Display) -> Self {

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     copier::{
         set::search::{Query, find},
-        ui::{self, Style, report},
+        ui::report,
     },
     sys::bytes_of,
 };
@@ -33,12 +33,10 @@ pub struct Args {
 pub fn run(args: Args, global: &Global) -> Outcome {
     let query = Query::new(bytes_of(&args.pattern)).map_err(Failure::refused)?;
     let catalog = args.catalog.resolve()?;
-    let found = ui::watch(Style::lines(global.quiet), Default::default(), |watch| {
-        find(&catalog, args.set.as_deref(), &query, watch)
-    })?;
+    let found = global.watch_briefly(|watch| find(&catalog, args.set.as_deref(), &query, watch))?;
     print(
         global,
-        |out| report::json_line(out, &report::catalog::hits_json(&found.hits)),
+        || report::catalog::hits_json(&found.hits),
         |out| report::catalog::hits_text(out, &found.hits),
     )?;
     found.verdict?;

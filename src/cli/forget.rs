@@ -7,10 +7,7 @@ use super::{
     copy::volume_number,
     shared::{CatalogFlag, print},
 };
-use crate::copier::{
-    set::forget::forget,
-    ui::{self, Style, report},
-};
+use crate::copier::{set::forget::forget, ui::report};
 
 /// Give up volumes that are lost or wanted for reuse, or a whole set; no drive is touched
 #[derive(clap::Args)]
@@ -37,7 +34,7 @@ pub struct Args {
 
 pub fn run(args: Args, global: &Global) -> Outcome {
     let catalog = args.catalog.resolve()?;
-    let forgotten = ui::watch(Style::lines(global.quiet), Default::default(), |watch| {
+    let forgotten = global.watch_briefly(|watch| {
         forget(
             &catalog,
             &args.set,
@@ -48,7 +45,7 @@ pub fn run(args: Args, global: &Global) -> Outcome {
     })?;
     print(
         global,
-        |out| report::json_line(out, &report::catalog::forgotten_json(&forgotten)),
+        || report::catalog::forgotten_json(&forgotten),
         |out| report::catalog::forgotten_text(out, &forgotten),
     )?;
     Ok(Exit::Done)

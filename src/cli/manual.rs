@@ -4,7 +4,7 @@ use std::io;
 
 use clap_mangen::Man;
 
-use super::{Exit, Global, Outcome, shared::print};
+use super::{Exit, Global, Outcome, shared::print_streamed};
 use crate::copier::ui::report::json_line;
 
 /// Print a shell's completion script
@@ -78,9 +78,9 @@ fn verbatim(command: &clap::Command) -> String {
 
 fn emit(text: &[u8], global: &Global) -> Outcome {
     let json = serde_json::json!({"text": String::from_utf8_lossy(text)});
-    print(
-        &Global { quiet: false, ..*global },
-        |out| json_line(out, &json),
+    print_streamed(
+        &Global { quiet: false, ..global.clone() },
+        |out, _| json_line(out, &json),
         |out| io::Write::write_all(out, text),
     )?;
     Ok(Exit::Done)

@@ -7,6 +7,7 @@ mod exit;
 mod experiment;
 mod find;
 mod forget;
+mod index;
 mod manual;
 mod pack;
 mod protect;
@@ -23,13 +24,15 @@ use std::{
 
 use clap::{CommandFactory, Parser};
 
-use crate::copier::ui::Style;
+use serde_json::json;
+
+use crate::copier::ui::{Style, Transcript, report::json_line};
 
 pub use exit::{Exit, Failure, Outcome};
 
 const EXAMPLES: &str = "\
 Examples:
-  copyplus                                           in a terminal: choose on a screen
+  copyplus                                           in a terminal: your sets, or a new copy
   copyplus copy photos --to out --size 4.7GB         folders out/vol-001, out/vol-002, ...
   copyplus copy photos --to /media/stick --swap      one drive after another
   copyplus update photos --to /media/new             store what has changed since
@@ -53,7 +56,7 @@ struct Cli {
 }
 
 /// Flags that every command takes.
-#[derive(clap::Args, Clone, Copy, Default)]
+#[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Output")]
 pub struct Global {
     /// Put JSON alone on standard output
@@ -62,6 +65,8 @@ pub struct Global {
     /// Print errors only
     #[arg(long, short, global = true)]
     pub quiet: bool,
+    #[arg(skip)]
+    transcript: Transcript,
 }
 
 #[derive(clap::Subcommand)]
@@ -73,6 +78,7 @@ enum Command {
     Protect(protect::Args),
     Repair(repair::Args),
     Find(find::Args),
+    Index(index::Args),
     Sets(sets::Args),
     Forget(forget::Args),
     Drives(drives::Args),
@@ -82,37 +88,66 @@ enum Command {
     Man(manual::Page),
 }
 
-fn dispatch(Cli { command, global }: Cli) -> Outcome {
+fn dispatch(command: Option<Command>, global: &Global) -> Outcome {
     match command {
-        Some(Command::Copy(args)) => copy::run(*args, &global),
-        Some(Command::Update(args)) => copy::update::run(*args, &global),
-        Some(Command::Verify(args)) => verify::run(args, &global),
-        Some(Command::Restore(args)) => restore::run(args, &global),
-        Some(Command::Protect(args)) => protect::run(args, &global),
-        Some(Command::Repair(args)) => repair::run(args, &global),
-        Some(Command::Find(args)) => find::run(args, &global),
-        Some(Command::Sets(args)) => sets::run(args, &global),
-        Some(Command::Forget(args)) => forget::run(args, &global),
-        Some(Command::Drives(args)) => drives::run(args, &global),
-        Some(Command::Pack(args)) => pack::run(*args, &global),
-        Some(Command::Experiment(args)) => experiment::run(*args, &global),
-        Some(Command::Completions(args)) => manual::completions(args, Cli::command(), &global),
-        Some(Command::Man(_)) => manual::man(Cli::command(), &global),
+        Some(Command::Copy(args)) => copy::run(*args, global),
+        Some(Command::Update(args)) => copy::update::run(*args, global),
+        Some(Command::Verify(args)) => verify::run(args, global),
+        Some(Command::Restore(args)) => restore::run(args, global),
+        Some(Command::Protect(args)) => protect::run(args, global),
+        Some(Command::Repair(args)) => repair::run(args, global),
+        Some(Command::Find(args)) => find::run(args, global),
+        Some(Command::Index(args)) => index::run(args, global),
+        Some(Command::Sets(args)) => sets::run(args, global),
+        Some(Command::Forget(args)) => forget::run(args, global),
+        Some(Command::Drives(args)) => drives::run(args, global),
+        Some(Command::Pack(args)) => pack::run(*args, global),
+        Some(Command::Experiment(args)) => experiment::run(*args, global),
+        Some(Command::Completions(args)) => manual::completions(args, Cli::command(), global),
+        Some(Command::Man(_)) => manual::man(Cli::command(), global),
         None if global.json => {
             Err(Failure::refused("--json needs a command; see `copyplus --help`"))
         }
-        None if Style::choose(true, global.quiet, false) == Style::Screen => entry::run(&global),
+        None if global.style(true) == Style::Screen => entry::run(|words, global| {
+            let words = std::iter::once("copyplus".into()).chain(words);
+            dispatch(Cli::try_parse_from(words).map_err(Failure::refused)?.command, global)
+        }),
         None => Ok(Cli::command().print_help().map(|()| Exit::Done)?),
     }
 }
 
 /// Runs the `copyplus` program on this process's arguments.
 pub fn main() -> ExitCode {
-    let exit = dispatch(Cli::parse()).unwrap_or_else(|failure| {
-        if !failure.message.is_empty() {
-            let _ = writeln!(io::stderr(), "copyplus: {}", failure.message);
+    let Cli { command, global } = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => return refuse_usage(error),
+    };
+    let exit = dispatch(command, &global).unwrap_or_else(|failure| {
+        let exit = failure.tell();
+        if global.json && exit == Exit::Refused {
+            refusal_as_json(&failure.message, &global.transcript.said().warnings);
         }
-        failure.exit
+        exit
     });
     ExitCode::from(exit as u8)
+}
+
+/// Also ends `--help` and `--version`.
+fn refuse_usage(error: clap::Error) -> ExitCode {
+    let _ = error.print();
+    let mut flags = std::env::args_os().take_while(|word| word != "--");
+    if error.use_stderr() && flags.any(|word| word == "--json") {
+        let text = error.to_string();
+        let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+        refusal_as_json(&Vec::from_iter(cause.lines().map(str::trim)).join(" "), &[]);
+    }
+    ExitCode::from(if error.use_stderr() { Exit::Refused } else { Exit::Done } as u8)
+}
+
+/// Standard output stays empty, so that no script takes a refusal for a result.
+fn refusal_as_json(message: &str, warnings: &[String]) {
+    let (mut line, exit) = (Vec::new(), Exit::Refused as u8);
+    let refusal =
+        json!({"status": "refused", "exit": exit, "error": message, "warnings": warnings});
+    let _ = json_line(&mut line, &refusal).and_then(|()| io::stderr().write_all(&line));
 }

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     copier::{
         parity::protect::{Settings, protect},
-        ui::{self, Style, report},
+        ui::report,
         volume::check_set_name,
     },
     sys,
@@ -67,11 +67,11 @@ pub fn run(args: Args, global: &Global) -> Outcome {
         hook: on_sealed,
         catalog: catalog.resolve()?,
     };
-    let style = Style::choose(swap && !plain, global.quiet, global.json);
-    let report = ui::watch(style, sys::interrupt_flag(), |watch| protect(&settings, watch))?;
+    let style = global.style(swap && !plain);
+    let report = global.watch(style, sys::interrupt_flag(), |watch| protect(&settings, watch))?;
     print(
         global,
-        |out| report::json_line(out, &report::parity::protect_json(&report)),
+        || report::parity::protect_json(&report),
         |out| report::parity::protect_text(out, &report),
     )?;
     report.verdict()?;

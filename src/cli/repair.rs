@@ -10,7 +10,7 @@ use super::{
 use crate::{
     copier::{
         parity::repair::{Settings, repair},
-        ui::{self, Style, report},
+        ui::report,
     },
     sys,
 };
@@ -63,11 +63,11 @@ pub fn run(args: Args, global: &Global) -> Outcome {
         verify,
         catalog: catalog.resolve().ok(),
     };
-    let style = Style::choose(swap && !plain, global.quiet, global.json);
-    let report = ui::watch(style, sys::interrupt_flag(), |watch| repair(&settings, watch))?;
+    let style = global.style(swap && !plain);
+    let report = global.watch(style, sys::interrupt_flag(), |watch| repair(&settings, watch))?;
     print(
         global,
-        |out| report::json_line(out, &report::parity::repair_json(&report)),
+        || report::parity::repair_json(&report),
         |out| report::parity::repair_text(out, &report),
     )?;
     report.verdict()?;

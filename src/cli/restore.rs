@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use super::{
     Exit, Global, Outcome,
-    shared::{CatalogFlag, JobFlags, WorkFlag, print},
+    shared::{CatalogFlag, JobFlags, WorkFlag, path_in_set, print},
 };
 use crate::{
     copier::{
         restore::{Settings, restore},
         set::history::AsOf,
-        ui::{self, Style, report},
+        ui::report,
         volume::{MAX_VOLUMES, is_volume_number},
     },
     sys,
@@ -36,6 +36,9 @@ pub struct Args {
     /// Only what matches: a name such as '*.jpg', or a path such as photos/2019
     #[arg(long, value_name = "GLOB")]
     only: Vec<Pattern>,
+    /// Only exactly this path, and all that lies in it; no character is a wildcard
+    #[arg(long, value_name = "PATH")]
+    only_path: Vec<PathBuf>,
     /// Replace files that are there and differ
     #[arg(long)]
     overwrite: bool,
@@ -67,9 +70,22 @@ fn parse_as_of(text: &str) -> Result<AsOf, String> {
 }
 
 pub fn run(args: Args, global: &Global) -> Outcome {
-    let Args { folders, to, only, overwrite, as_of, set, swap, salvage, work, reading, catalog } =
-        args;
-    let style = Style::choose(swap && !reading.plain, global.quiet, global.json);
+    let Args {
+        folders,
+        to,
+        mut only,
+        only_path,
+        overwrite,
+        as_of,
+        set,
+        swap,
+        salvage,
+        work,
+        reading,
+        catalog,
+    } = args;
+    only.extend(only_path.iter().map(|typed| Pattern::exactly(path_in_set(typed))));
+    let style = global.style(swap && !reading.plain);
     let settings = Settings {
         folders,
         to,
@@ -83,10 +99,10 @@ pub fn run(args: Args, global: &Global) -> Outcome {
         jobs: reading.jobs(),
         catalog: catalog.resolve().ok(),
     };
-    let report = ui::watch(style, sys::interrupt_flag(), |watch| restore(&settings, watch))?;
+    let report = global.watch(style, sys::interrupt_flag(), |watch| restore(&settings, watch))?;
     print(
         global,
-        |out| report::json_line(out, &report::read::restore_json(&report)),
+        || report::read::restore_json(&report),
         |out| report::read::restore_text(out, &report),
     )?;
     report.verdict()?;

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::copier::{
     set::{health::health, overview::overview},
-    ui::{self, Style, report},
+    ui::report,
 };
 
 /// List the sets in the catalog; or show how safe one is, and what to do next
@@ -31,21 +31,15 @@ pub struct Args {
 
 pub fn run(args: Args, global: &Global) -> Outcome {
     let catalog = args.catalog.resolve()?;
-    let overview = ui::watch(Style::lines(global.quiet), Default::default(), |watch| {
-        overview(&catalog, &args.rebuild, watch)
-    })?;
+    let overview = global.watch_briefly(|watch| overview(&catalog, &args.rebuild, watch))?;
     if let Some(name) = &args.set {
         let health = health(&catalog, name)?;
-        print(
-            global,
-            |out| report::json_line(out, &report::health::json(&health)),
-            |out| report::health::text(out, &health),
-        )?;
+        print(global, || report::health::json(&health), |out| report::health::text(out, &health))?;
         return Ok(overview.verdict.map(|()| Exit::Done)?);
     }
     print(
         global,
-        |out| report::json_line(out, &report::catalog::sets_json(&overview.sets)),
+        || report::catalog::sets_json(&overview.sets),
         |out| report::catalog::sets_text(out, &overview.sets),
     )?;
     overview.verdict?;

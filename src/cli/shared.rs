@@ -1,21 +1,26 @@
 //! Flags and output that several commands have.
 
 use std::{
-    io::{self, BufWriter, StdoutLock, Write},
-    path::PathBuf,
+    io::{self, BufWriter, Write},
+    path::{Path, PathBuf},
+    sync::{Arc, atomic::AtomicBool},
 };
+
+use serde_json::Value;
 
 use super::{Failure, Global};
 use crate::{
     copier::{
+        Watch,
         set::Catalog,
+        ui::{self, Style, report::json_line},
         volume::group::{MOST_MEMBERS, MOST_PARITY},
     },
-    sys,
+    sys::{self, bytes_of},
     text::shown,
 };
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub struct CatalogFlag {
     /// Where copies of the manifests are kept [default: copyplus in the user's data folder]
     #[arg(long, value_name = "DIR")]
@@ -86,17 +91,61 @@ impl JobFlags {
     }
 }
 
-pub type Out = BufWriter<StdoutLock<'static>>;
+/// A typed path as a set has it.
+pub fn path_in_set(typed: &Path) -> Vec<u8> {
+    typed.iter().map(bytes_of).filter(|&it| it != b".").collect::<Vec<_>>().join(&b'/')
+}
 
-/// Prints a result. A closed pipe is no error, so the exit code still tells how the work went.
+impl Global {
+    /// The style for a long job, on the full screen if that is `wanted` and can be had.
+    pub(super) fn style(&self, wanted: bool) -> Style {
+        Style::choose(wanted || self.transcript.is_for_screen(), self.quiet, self.json)
+    }
+
+    /// Runs a job while its progress shows.
+    pub(super) fn watch<R>(
+        &self,
+        style: Style,
+        stop: Arc<AtomicBool>,
+        job: impl FnOnce(Watch) -> R,
+    ) -> R {
+        ui::watch(style, stop, &self.transcript, job)
+    }
+
+    /// The same for a job that is too quick for a bar, and that Ctrl-C may simply end.
+    pub(super) fn watch_briefly<R>(&self, job: impl FnOnce(Watch) -> R) -> R {
+        self.watch(Style::lines(self.quiet), Arc::default(), job)
+    }
+}
+
+pub type Out<'a> = BufWriter<&'a mut dyn Write>;
+
+/// Prints a result, as text or as a JSON object that gets the job's `warnings` added.
 pub fn print(
     global: &Global,
-    json: impl FnOnce(&mut Out) -> io::Result<()>,
+    json: impl FnOnce() -> Value,
     text: impl FnOnce(&mut Out) -> io::Result<()>,
 ) -> Result<(), Failure> {
-    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let with_warnings = |out: &mut Out, warnings: &[String]| {
+        let mut json = json();
+        json["warnings"] = warnings.into();
+        json_line(out, &json)
+    };
+    print_streamed(global, with_warnings, text)
+}
+
+/// The same, for JSON that writes itself. A closed pipe is no error, so the exit code still tells how
+/// the work went.
+pub fn print_streamed(
+    global: &Global,
+    json: impl FnOnce(&mut Out, &[String]) -> io::Result<()>,
+    text: impl FnOnce(&mut Out) -> io::Result<()>,
+) -> Result<(), Failure> {
+    let (said, mut stdout) = (&mut *global.transcript.said(), io::stdout().lock());
+    let sink: &mut dyn Write = if said.lines.is_some() { &mut said.result } else { &mut stdout };
+    let mut out = BufWriter::with_capacity(1 << 16, sink);
     let written = match global {
-        Global { json: true, .. } => json(&mut out),
+        Global { json: true, .. } => json(&mut out, &said.warnings),
         Global { quiet: true, .. } => Ok(()),
         _ => text(&mut out),
     };

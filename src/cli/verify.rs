@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     copier::{
-        ui::{self, Style, report},
+        ui::report,
         verify::{Settings, verify},
     },
     sys,
@@ -35,17 +35,17 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Outcome {
-    let style = Style::choose(args.swap && !args.reading.plain, global.quiet, global.json);
+    let style = global.style(args.swap && !args.reading.plain);
     let settings = Settings {
         folders: args.folders,
         swap: args.swap,
         jobs: args.reading.jobs(),
         catalog: args.catalog.resolve().ok(),
     };
-    let report = ui::watch(style, sys::interrupt_flag(), |watch| verify(&settings, watch))?;
+    let report = global.watch(style, sys::interrupt_flag(), |watch| verify(&settings, watch))?;
     print(
         global,
-        |out| report::json_line(out, &report::read::verify_json(&report)),
+        || report::read::verify_json(&report),
         |out| report::read::verify_text(out, &report),
     )?;
     report.verdict()?;

@@ -8,7 +8,7 @@ use std::{
     },
 };
 
-use crate::copier::{Amount, Error, Role, drive::Drive, scan::Omission};
+use crate::copier::{Amount, Error, Role, scan::Omission};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Stage {
@@ -36,6 +36,42 @@ pub struct VolumeInfo {
     pub amount: Amount,
 }
 
+/// How the work on a volume ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VolumeEnd {
+    Sealed,
+    Verified,
+    Damaged,
+    /// By a restore.
+    Read,
+    /// Into the sums of its parity group.
+    AddedUp,
+    /// As a copy in the working room.
+    Kept,
+    Rebuilt,
+    /// It could not be finished.
+    Dropped,
+}
+
+impl VolumeEnd {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Sealed => "sealed",
+            Self::Verified => "verified",
+            Self::Damaged => "DAMAGED",
+            Self::Read => "read",
+            Self::AddedUp => "added up",
+            Self::Kept => "kept",
+            Self::Rebuilt => "rebuilt",
+            Self::Dropped => "DROPPED",
+        }
+    }
+
+    pub fn is_bad(self) -> bool {
+        matches!(self, Self::Damaged | Self::Dropped)
+    }
+}
+
 pub enum Event<'a> {
     Stage(Stage),
     /// The volumes to come, in place of any told of before; `beyond` bytes have no volume yet.
@@ -44,16 +80,16 @@ pub enum Event<'a> {
         volumes: Vec<VolumeInfo>,
         beyond: u64,
     },
-    /// Work on a volume begins or goes on, and [`Meter::bytes`] counts toward its amount.
+    /// Work on a volume begins or goes on, and [`Meter::bytes`] counts toward its amount. Number 0
+    /// stands for all the volumes at hand.
     Opened {
         volume: VolumeInfo,
         folder: &'a Path,
     },
-    /// The volume is sealed, verified or restored.
     Finished {
         volume: VolumeInfo,
         folder: &'a Path,
-        outcome: &'a str,
+        outcome: VolumeEnd,
     },
     Problem(&'a Omission),
     Notice(&'a str),
@@ -63,19 +99,24 @@ pub enum Event<'a> {
 #[derive(Clone, Debug)]
 pub struct DriveRequest {
     pub message: String,
-    /// Why the last one offered would not do.
-    pub complaint: Option<String>,
-    /// What an empty answer means.
-    pub path: PathBuf,
-    pub drives: Vec<Drive>,
+    /// What came of the last answer.
+    pub remark: Option<String>,
+    /// What an empty answer means; `None` if only the choices will do.
+    pub path: Option<PathBuf>,
+    /// For a screen. The first does no harm.
+    pub choices: Vec<(String, Answer)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Answer {
     SamePath,
+    /// One that the user has typed, or agreed to.
     Path(PathBuf),
-    /// A mount point from the request's list.
+    /// A mount point.
     Drive(PathBuf),
+    Eject,
+    /// The drive in question is not to be used.
+    NotThatOne,
     NoMore,
 }
 

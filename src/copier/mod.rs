@@ -21,5 +21,7 @@ mod workers;
 
 pub use amount::Amount;
 pub use error::Error;
-pub use event::{Answer, DriveRequest, Event, Meter, Observer, Stage, VolumeInfo, Watch};
+pub use event::{
+    Answer, DriveRequest, Event, Meter, Observer, Stage, VolumeEnd, VolumeInfo, Watch,
+};
 pub use role::Role;

@@ -3,6 +3,7 @@
 //! Names and relative paths are bytes, with `/` between names. Work inside a tree goes through
 //! [`Folder`] handles, so it cannot be led astray by a link or by a drive that is unmounted.
 
+mod eject;
 mod folder;
 mod lock;
 mod mount;
@@ -25,6 +26,7 @@ use std::{
     process::Command,
 };
 
+pub use eject::eject;
 pub use folder::Folder;
 pub use lock::{LOCK_FILE, Lock};
 pub use mount::{Inodes, Mount};

@@ -29,9 +29,18 @@ pub fn show(seconds: i64) -> String {
     local.map_or_else(|_| "an unknown date".into(), |it| it.strftime("%Y-%m-%d %H:%M").to_string())
 }
 
+/// In local time.
+pub fn day(seconds: i64) -> String {
+    day_in(seconds, &TimeZone::system())
+}
+
 /// The same wherever it is worked out.
 pub fn day_in_utc(seconds: i64) -> String {
-    let day = Timestamp::from_second(seconds).map(|it| TimeZone::UTC.to_datetime(it).date());
+    day_in(seconds, &TimeZone::UTC)
+}
+
+fn day_in(seconds: i64, zone: &TimeZone) -> String {
+    let day = Timestamp::from_second(seconds).map(|it| zone.to_datetime(it).date());
     day.map_or_else(|_| "an unknown date".into(), |it| it.to_string())
 }
 

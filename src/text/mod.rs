@@ -2,11 +2,13 @@
 
 pub mod date;
 mod decode;
+mod order;
 mod pattern;
 pub mod percent;
 mod show;
 pub mod size;
 
 pub use decode::decode;
+pub use order::natural_key;
 pub use pattern::{Pattern, composed};
 pub use show::{counted, grouped, printable, ranges, shell_word, shown};

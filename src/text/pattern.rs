@@ -14,8 +14,13 @@ use crate::sys::{parents, path_of, split_path};
 #[derive(Clone, Debug)]
 pub struct Pattern {
     text: String,
-    glob: GlobMatcher,
-    whole_path: bool,
+    matcher: Matcher,
+}
+
+#[derive(Clone, Debug)]
+enum Matcher {
+    Glob { glob: GlobMatcher, whole_path: bool },
+    Path(Vec<u8>),
 }
 
 impl Pattern {
@@ -32,7 +37,13 @@ impl Pattern {
             .map_err(|error| printable(error.to_string().as_bytes()))?;
         // Unlike a single matcher, a set reports a glob that is too large to compile.
         globset::GlobSet::new([&glob]).map_err(|error| printable(error.to_string().as_bytes()))?;
-        Ok(Self { text: text.to_owned(), glob: glob.compile_matcher(), whole_path })
+        let matcher = Matcher::Glob { glob: glob.compile_matcher(), whole_path };
+        Ok(Self { text: text.to_owned(), matcher })
+    }
+
+    /// One that matches just these bytes.
+    pub fn exactly(path: Vec<u8>) -> Self {
+        Self { text: format!("/{}", printable(&path)), matcher: Matcher::Path(path) }
     }
 
     pub fn text(&self) -> &str {
@@ -40,8 +51,13 @@ impl Pattern {
     }
 
     pub fn matches(&self, path: &[u8]) -> bool {
-        let subject = composed(if self.whole_path { path } else { split_path(path).1 });
-        *subject == *self.text.as_bytes() || self.glob.is_match(path_of(&subject))
+        match &self.matcher {
+            Matcher::Path(own) => own == path,
+            Matcher::Glob { glob, whole_path } => {
+                let subject = composed(if *whole_path { path } else { split_path(path).1 });
+                *subject == *self.text.as_bytes() || glob.is_match(path_of(&subject))
+            }
+        }
     }
 
     /// Whether it matches the path or a folder above it.

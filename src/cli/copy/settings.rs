@@ -10,7 +10,7 @@ use std::{
 use super::flags::{Args, Choosing, Packing, Volumes};
 use crate::{
     binpack::Budget,
-    cli::Failure,
+    cli::{Failure, shared::path_in_set},
     copier::{
         copy::{ListFormat, Lists, Mode, Settings},
         drive::{Abilities, Reserve, Rules, Shape},
@@ -19,7 +19,6 @@ use crate::{
         scan::{self, Filter, Rule, Source, split_list},
         set::Catalog,
     },
-    sys::bytes_of,
     text::{printable, shown, size},
 };
 
@@ -238,9 +237,7 @@ fn sources_and_filter(
         }
     }
     exclude.extend(choosing.exclude);
-    let omit = choosing.exclude_path.iter().map(|path| {
-        path.iter().map(bytes_of).filter(|&it| it != b".").collect::<Vec<_>>().join(&b'/')
-    });
+    let omit = choosing.exclude_path.iter().map(|typed| path_in_set(typed));
     let rules = (choosing.include.into_iter().map(Rule::Include))
         .chain(exclude.into_iter().map(Rule::Exclude))
         .chain(omit.map(Rule::ExcludePath))

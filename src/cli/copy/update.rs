@@ -5,10 +5,9 @@ use std::path::PathBuf;
 use clap::ArgGroup;
 
 use super::{
-    conclude,
     flags::{self, Choosing, Packing, Running, Sizing},
     options::{Options, Parsed},
-    perform_as,
+    run_as,
 };
 use crate::{
     cli::{
@@ -106,6 +105,5 @@ pub fn run(args: Args, global: &Global) -> Outcome {
         running: Running { verify, ..running },
         delegating: Default::default(),
     };
-    let (report, manner) = perform_as(Mode::Update { recopy, afresh }, copy, global)?;
-    conclude(&report, manner, global)
+    run_as(Mode::Update { recopy, afresh }, copy, global)
 }

@@ -10,7 +10,7 @@ use crate::{
         drive::Shape,
         parity::Placer,
         plan::{Beyond, Upcoming},
-        swap::{DriveSlot, next_drive},
+        swap::{DriveSlot, Purpose, next_drive},
         volume::{FolderName, Header, reader::read_ends},
     },
     sys::Folder,
@@ -148,14 +148,16 @@ impl<'a> Destinations<'a> {
             (None, Some(slot)) if self.settings.swap => {
                 let sealed = self.latest.as_ref().map(|&(_, number)| {
                     let name = FolderName::sealed(number);
-                    format!("Volume {number} is sealed, and its drive is safe to remove. Write on its label: {} {name}\n", header.set)
+                    format!("Volume {number} is sealed, and its drive is safe to remove.\nWrite on its label: {}\n", name.label(&header.set))
                 });
                 let message = format!(
                     "{}Insert a drive for volume {}.",
                     sealed.unwrap_or_default(),
                     header.volume
                 );
-                next_drive(watch, message, complaint, slot, |path| self.accept(path, header))?
+                next_drive(watch, (message, Purpose::Write), complaint, slot, |path| {
+                    self.accept(path, header)
+                })?
             }
             (next, _) => {
                 complaint.into_iter().for_each(|complaint| watch.notice(complaint));

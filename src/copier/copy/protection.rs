@@ -3,8 +3,8 @@
 use super::{Ending, Report, Settings, destinations::Destinations};
 use crate::{
     copier::{
-        Error,
-        parity::{Duty, Placer, Protector},
+        Amount, Error, Role, VolumeInfo,
+        parity::{Duty, Made, Placer, Protector},
         plan::Planned,
         set::{Filer, SetFolder},
         volume::{SetId, reader::Sealed},
@@ -91,4 +91,22 @@ pub fn foresee(
     if let Some(need) = shortage.filter(|_| report.ending == Ending::Done) {
         report.ending = Ending::MoreForParity(need);
     }
+}
+
+/// The parity volumes that a run will write after these.
+pub fn ahead(settings: &Settings, folder: &SetFolder, volumes: &[Planned]) -> Vec<VolumeInfo> {
+    let volumes = volumes.iter().map(|it| (it.into(), it.shape.rules));
+    let info = |made: Made| VolumeInfo {
+        role: Role::Parity,
+        number: made.number,
+        capacity: made.used,
+        used: made.used,
+        amount: Amount { files: 0, bytes: made.used },
+    };
+    settings
+        .parity
+        .forecast(Some(folder), longest(settings), volumes)
+        .into_iter()
+        .map(info)
+        .collect()
 }

@@ -1,6 +1,9 @@
 //! What a copy did, or would do.
 
-use std::{borrow::Cow, path::PathBuf};
+use std::{
+    borrow::Cow,
+    path::{Path, PathBuf},
+};
 
 use super::Counts;
 use crate::{
@@ -10,7 +13,7 @@ use crate::{
         parity::Made,
         plan::{Comparison, Cuts, Job, Planned},
         scan::Omission,
-        volume::Record,
+        volume::{FolderName, Record},
     },
     text::{counted, size},
 };
@@ -126,6 +129,21 @@ impl Report {
 
     pub fn amount(&self) -> Amount {
         self.volumes.iter().map(|volume| volume.info.amount).sum()
+    }
+
+    /// The parts of a file count as one.
+    pub fn files(&self) -> u64 {
+        let planned = self.volumes.iter().filter_map(VolumeReport::planned);
+        let parts = planned.flat_map(|it| it.choice.parts()).filter_map(|it| it.part);
+        self.amount().files - parts.filter(|part| part.number > 1).count() as u64
+    }
+
+    /// The volumes that were sealed, each with its folder; parity last.
+    pub fn written(&self) -> Vec<(FolderName, &Path)> {
+        let data = self.volumes.iter().filter(|_| self.recipe.is_none());
+        let data =
+            data.filter_map(|it| Some((FolderName::sealed(it.info.number), it.path.as_deref()?)));
+        data.chain(self.parity.iter().filter_map(Made::written)).collect()
     }
 
     /// How the folders of a planned run lie on its volumes.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Settings, position::Position, preview};
 use crate::copier::{
-    Event, Watch,
+    Event, VolumeInfo, Watch,
     plan::{Backlog, Forecast, Job, Planned},
     scan::{Node, Omission},
     volume::{Header, writer::Reading},
@@ -34,6 +34,8 @@ pub struct Run<'a> {
     pub problems: Vec<Omission>,
     /// Whether the source or a drive turned out otherwise than the first plan supposed.
     pub departed: bool,
+    /// The parity that the first plan would get, for the progress.
+    pub parity_ahead: Vec<VolumeInfo>,
 }
 
 impl<'a> Run<'a> {
@@ -60,6 +62,7 @@ impl<'a> Run<'a> {
             retried,
             problems,
             departed,
+            parity_ahead: Vec::new(),
         }
     }
 
@@ -87,7 +90,8 @@ impl<'a> Run<'a> {
             ));
         }
         (self.planned, self.falls_short) = (total, forecast.left.is_some());
-        let volumes = forecast.volumes.iter().map(Into::into).collect();
+        let data = forecast.volumes.iter().map(Into::into);
+        let volumes = data.chain(self.parity_ahead.iter().copied()).collect();
         let beyond = forecast.left.map_or(0, |left| left.bytes);
         self.watch.observer.event(Event::Planned { set: &self.header.set, volumes, beyond });
         self.ahead = forecast.volumes.into();

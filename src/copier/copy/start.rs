@@ -122,7 +122,8 @@ pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
         watch.notice("the set has parity, and without --parity this run's volumes get none; `copyplus protect` adds it");
     }
     let reading = reading(settings, &scope, &prefixes, watch);
-    let run = Run::new(settings, reading, job, backlog, header, position);
+    let mut run = Run::new(settings, reading, job, backlog, header, position);
+    run.parity_ahead = protection::ahead(settings, &filer.folder, &forecast.volumes);
     let mut report = run.run(&filer, protector.as_mut(), destinations, forecast, report);
     protection::finish(protector, &mut report);
     Ok(report.with_capacities())

@@ -3,7 +3,7 @@
 use super::{Ending, Report, VolumeReport, destinations::Destinations, fresh::Fresh, run::Run};
 use crate::{
     copier::{
-        Error, Event, Role,
+        Error, Event, Role, VolumeEnd,
         destination::{Destination, Readiness},
         parity::Protector,
         plan::Forecast,
@@ -98,7 +98,7 @@ impl Run<'_> {
             self.watch.observer.event(Event::Finished {
                 volume: volume.info,
                 folder: &path,
-                outcome: "sealed",
+                outcome: VolumeEnd::Sealed,
             });
             filer.file(&header, &written, &destination.drive.label)?;
             filer.keep_evidence(&written.items, &self.job.table, header.run)?;

@@ -9,10 +9,10 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::{Abilities, FileSystem, Rules, Shape};
+use super::{Abilities, FileSystem, Rules, Shape, is_litter};
 use crate::{
     sys::{self, Folder, Format, Mount, Space, bytes_of},
-    text::{printable, size},
+    text::{printable, shown, size},
 };
 
 /// The largest cluster that is believed of a file system with unknown rules. What such a one reports
@@ -122,6 +122,35 @@ impl Drive {
     /// Whether this is the file system that the system itself runs from.
     pub fn is_root(&self) -> bool {
         self.holds(Path::new("/"))
+    }
+
+    /// Whether it may be taken out: neither the system nor the user's home is on it.
+    pub fn is_removable(&self) -> bool {
+        let home = std::env::home_dir().and_then(|home| home.canonicalize().ok());
+        !(self.is_root() || self.mount.is_in_memory() || home.is_some_and(|it| self.holds(&it)))
+    }
+
+    /// The names at its top, without what systems leave there.
+    pub fn top_names(&self) -> Vec<Vec<u8>> {
+        let names = Folder::open(&self.mount.path).and_then(|top| top.names()).unwrap_or_default();
+        names.into_iter().filter(|name| !is_litter(name)).collect()
+    }
+
+    /// For a list to choose from.
+    pub fn describe(&self) -> String {
+        let (kind, free) = (self.kind(), size::human(self.space.free));
+        let state = if self.top_names().is_empty() { "empty" } else { "has files" };
+        format!("{} ({}): {kind}, {free} free, {state}", self.label, shown(&self.mount.path))
+    }
+
+    /// Unmounts it, and gives a sentence on how that went.
+    pub fn eject(&self) -> String {
+        match sys::eject(&self.mount.path) {
+            Ok(()) => format!("{} is ejected. Take it out.", self.label),
+            Err(why) => {
+                format!("{} could not be ejected: {}", self.label, printable(why.as_bytes()))
+            }
+        }
     }
 
     /// Whether `path` is on this file system, through whichever mount or subvolume.

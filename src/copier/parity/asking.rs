@@ -9,7 +9,7 @@ use crate::{
     copier::{
         Error, Watch,
         error::Context,
-        swap::next_drive,
+        swap::{Purpose, next_drive},
         volume::{
             SetId,
             reader::{self, Sealed},
@@ -24,13 +24,14 @@ use crate::{
 pub fn ask_for_volumes(
     placer: &mut Placer,
     id: SetId,
-    which: &str,
+    (which, labels): (&str, &str),
     may_be_blank: bool,
     is_wanted: impl Fn(&Sealed) -> bool,
     watch: Watch,
 ) -> Result<Option<Vec<Sealed>>, Error> {
     let Some(slot) = placer.slot().filter(|_| placer.swap) else { return Ok(None) };
-    let message = format!("{}Insert {which}.", placer.farewell());
+    let message = format!("{}Insert {which}.{labels}", placer.farewell());
+    let purpose = if may_be_blank { Purpose::Write } else { Purpose::Read };
     let accept = |typed: &Path| {
         let path = sys::resolve(typed).or_refuse("open", typed)?;
         let mut found = match reader::find(&path, |_| ()) {
@@ -54,7 +55,7 @@ pub fn ask_for_volumes(
         }
     };
 
-    let Some((path, found)) = next_drive(watch, message, None, &slot, accept)? else {
+    let Some((path, found)) = next_drive(watch, (message, purpose), None, &slot, accept)? else {
         return Ok(None);
     };
     placer.note_drive(&path, found.is_none());

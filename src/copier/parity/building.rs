@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     copier::{
-        Amount, Error, Event, VolumeInfo,
+        Amount, Error, Event, VolumeEnd, VolumeInfo,
         drive::Drive,
         error::Context,
         volume::{
@@ -211,14 +211,14 @@ pub fn write_volumes(
     let conclude = |((building, order), tally): ((Building, &Order), Tally)| {
         let (name, outcome) =
             (building.header.name(), building.conclude(recovery, order, tally, verify)?);
-        let (folder, word) = match &outcome {
-            Outcome::Sealed { written, .. } => (written.path.clone(), "sealed"),
-            _ => (order.parent.path_to(&name.bytes()), "dropped"),
+        let (folder, end) = match &outcome {
+            Outcome::Sealed { written, .. } => (written.path.clone(), VolumeEnd::Sealed),
+            _ => (order.parent.path_to(&name.bytes()), VolumeEnd::Dropped),
         };
         watch.observer.event(Event::Finished {
             volume: info(order, name),
             folder: &folder,
-            outcome: word,
+            outcome: end,
         });
         Ok(outcome)
     };

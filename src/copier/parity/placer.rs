@@ -11,7 +11,7 @@ use crate::{
         drive::Reserve,
         scan::Source,
         set::{SetFolder, history::Place, protection::KnownGroup, whereabouts},
-        swap::{DriveSlot, is_plugged_in, next_drive},
+        swap::{DriveSlot, Purpose, is_plugged_in, next_drive},
         volume::{FolderKind, FolderName, MANIFEST_PATH, Record, adapt, reader::Sealed},
     },
     sys::{self, Folder, Mount},
@@ -89,7 +89,8 @@ impl<'a> Placer<'a> {
     pub(super) fn farewell(&mut self) -> String {
         match self.unlabelled.take() {
             Some((set, name)) => format!(
-                "{name} is sealed, and its drive is safe to remove. Write on its label: {set} {name}\n"
+                "{name} is sealed, and its drive is safe to remove.\nWrite on its label: {}\n",
+                name.label(&set)
             ),
             None => "This drive is safe to remove. ".into(),
         }
@@ -166,7 +167,7 @@ impl<'a> Placer<'a> {
         let accept = |path: &Path| {
             prepare(self.check(path, wish, &[], catalog, false)?, wish).map(|it| it.path)
         };
-        let path = next_drive(self.watch, message, None, &slot, accept)?;
+        let path = next_drive(self.watch, (message, Purpose::Write), None, &slot, accept)?;
         Ok(path.map(|path| self.note_drive(&path, true)).is_some())
     }
 

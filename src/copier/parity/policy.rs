@@ -1,11 +1,11 @@
 //! How much parity a job makes, and the room that this asks of its data volumes.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{layout, stream::member_of};
 use crate::{
     copier::{
-        VolumeInfo,
+        Role, VolumeInfo,
         drive::Rules,
         set::{
             SetFolder,
@@ -14,7 +14,7 @@ use crate::{
             protection::{KnownGroup, Protection},
         },
         volume::{
-            Header, MAX_SET_NAME, MAX_VOLUMES, VolumeId,
+            FolderName, Header, MAX_SET_NAME, MAX_VOLUMES, VolumeId,
             group::{Group, LONGEST_STREAM, Member},
         },
     },
@@ -40,6 +40,13 @@ pub struct Made {
     pub volumes: Vec<u32>,
     pub used: u64,
     pub path: Option<PathBuf>,
+}
+
+impl Made {
+    /// Its name and its folder, unless it is only foreseen.
+    pub fn written(&self) -> Option<(FolderName, &Path)> {
+        Some((FolderName::of(Role::Parity, self.number), self.path.as_deref()?))
+    }
 }
 
 impl Policy {

@@ -9,7 +9,7 @@ use super::{
     wants::{Outlet, Want},
 };
 use crate::{
-    copier::{Error, Event, error::Context},
+    copier::{Error, Event, VolumeEnd, error::Context},
     sys::{self, Folder},
 };
 
@@ -73,7 +73,11 @@ pub fn rebuild_into(
             .map(|((column, extents), it)| Want::new(column, extents, it)),
     );
     recovery.rebuild(&mut wants, false)?;
-    recovery.watch.observer.event(Event::Finished { volume, folder: &path, outcome: "rebuilt" });
+    recovery.watch.observer.event(Event::Finished {
+        volume,
+        folder: &path,
+        outcome: VolumeEnd::Rebuilt,
+    });
     let mut files = Vec::new();
     for Want { column, tally, .. } in wants {
         let file = |extent: Extent, bad| ScratchFile {

@@ -1,6 +1,6 @@
 //! What a restore did, and what it still needs.
 
-use std::{collections::BTreeSet, ops::Range};
+use std::{collections::BTreeSet, ops::Range, path::PathBuf};
 
 use crate::copier::{
     Amount, Error,
@@ -26,6 +26,7 @@ pub struct Salvaged {
 #[derive(Default)]
 pub struct Report {
     pub set: String,
+    pub to: PathBuf,
     /// The volumes that were read.
     pub volumes: BTreeSet<u32>,
     /// The last volume of the state that is restored, and when its run began.

@@ -15,6 +15,7 @@ use crate::{
     sys::{Folder, LOCK_FILE},
 };
 
+#[derive(Clone)]
 pub struct Catalog {
     root: PathBuf,
 }

@@ -41,6 +41,7 @@ impl Filer<'_> {
             hook_due: self.hook.is_some(),
             is_imported: folder.place(id).is_imported,
             is_loose: folder.place(id).is_loose,
+            fill: written.fill.or(folder.place(id).fill),
             stamp: Stat::of_file(&written.manifest).ok().map(|stat| stat.stamp()),
             ..Place::default()
         };

@@ -48,8 +48,6 @@ pub struct Health {
     /// Data, then parity.
     pub volumes: Vec<VolumeHealth>,
     pub drives_to_spare: usize,
-    /// Whether that takes each volume to have a drive of its own.
-    pub is_loose: bool,
     pub next: Next,
 }
 
@@ -97,7 +95,7 @@ pub fn health(catalog: &Catalog, name: &str) -> Result<Health, Error> {
             });
         }
     }
-    volumes.sort_by_key(|it| (it.name.role, it.name.number));
+    volumes.sort_by_key(|it| it.name);
     let drives_to_spare = assessment.drives_to_spare(&history);
     let since = Some(Time::now().seconds - VERIFY_EVERY);
     let next = match () {
@@ -109,8 +107,7 @@ pub fn health(catalog: &Catalog, name: &str) -> Result<Health, Error> {
         _ if drives_to_spare == 0 => Next::Protect,
         _ => Next::Nothing,
     };
-    let is_loose = history.volumes().iter().any(KnownVolume::is_loose);
-    Ok(Health { summary, volumes, drives_to_spare, is_loose, next })
+    Ok(Health { summary, volumes, drives_to_spare, next })
 }
 
 /// By the volume's position.

@@ -7,6 +7,7 @@ pub mod forget;
 pub mod health;
 pub mod history;
 pub mod known;
+pub mod listing;
 mod one_set;
 pub mod overview;
 pub mod protection;

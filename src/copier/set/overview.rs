@@ -10,17 +10,22 @@ use super::{
 };
 use crate::{
     copier::{
-        Error, Watch,
+        Error, Role, Watch,
         error::Context,
         scan::{Omission, Source},
-        volume::{MANIFEST_PATH, reader},
+        volume::{FolderName, MANIFEST_PATH, reader},
     },
     sys::{bytes_of, path_of},
     text::counted,
 };
 
+#[derive(Clone)]
 pub struct SetSummary {
     pub name: String,
+    /// When its last run began, in seconds.
+    pub updated: Option<i64>,
+    /// Whether each volume is taken to be bound for a drive of its own, wherever it lies now.
+    pub is_loose: bool,
     pub sources: Vec<Source>,
     /// By number.
     pub volumes: Vec<(u32, Place)>,
@@ -37,6 +42,14 @@ pub struct SetSummary {
 }
 
 impl SetSummary {
+    /// Data, then parity.
+    pub fn places(&self) -> impl Iterator<Item = (FolderName, &Place)> {
+        let roles = [(Role::Data, &self.volumes), (Role::Parity, &self.parity)].into_iter();
+        roles.flat_map(|(role, all)| {
+            all.iter().map(move |(it, place)| (FolderName::of(role, *it), place))
+        })
+    }
+
     /// Whether its volumes hold all that the sources had at the last run.
     pub fn is_complete(&self) -> bool {
         !self.is_unfinished
@@ -74,7 +87,7 @@ pub fn overview(catalog: &Catalog, folders: &[PathBuf], watch: Watch) -> Result<
     })
 }
 
-pub(super) fn summarise(set: &CatalogSet) -> Result<SetSummary, Error> {
+pub fn summarise(set: &CatalogSet) -> Result<SetSummary, Error> {
     let folder = set.open()?;
     let mut gathered = known::gather(Some(&folder), &[], Detail::Ends)?;
     // The records are read only if something may be missing from among them.
@@ -100,6 +113,8 @@ pub(super) fn summarise(set: &CatalogSet) -> Result<SetSummary, Error> {
     );
     Ok(SetSummary {
         name: set.name.clone(),
+        updated: history.headers(&lineage).next().map(|header| header.scanned),
+        is_loose: history.volumes().iter().any(KnownVolume::is_loose),
         sources: history.sources(&lineage),
         volumes,
         parity: protection.groups.iter().flat_map(|it| it.places.clone()).collect(),

@@ -43,7 +43,7 @@ impl Query {
         })
     }
 
-    fn matches(&self, path: &[u8]) -> bool {
+    pub fn matches(&self, path: &[u8]) -> bool {
         let holds =
             |text: &String| String::from_utf8_lossy(&composed(path)).to_lowercase().contains(text);
         self.glob.as_ref().is_some_and(|glob| glob.covers(path))
@@ -97,8 +97,7 @@ pub fn find(
     sets.retain(|set| name.is_none_or(|name| name == set.name));
     let (mut hits, mut problems) = (Vec::new(), Vec::new());
     for set in &sets {
-        let (found, damage) = find_in(set, query)?;
-        hits.extend(found);
+        let damage = each_path(set, |path| query.matches(path), |_, found, _| hits.extend(found))?;
         damage.into_iter().for_each(|problem| watch.problem(&mut problems, problem));
     }
     let verdict = match (sets.is_empty(), hits.is_empty()) {
@@ -110,8 +109,13 @@ pub fn find(
     Ok(Matches { hits, verdict })
 }
 
-/// The files and links of a set that match, by path and age, and the manifests that are damaged.
-fn find_in(set: &CatalogSet, query: &Query) -> Result<(Vec<Hit>, Vec<Omission>), Error> {
+/// Hands each wanted path to `take`, in order, with its hits and whether it is a folder now. Gives
+/// the manifests that are damaged.
+pub(super) fn each_path(
+    set: &CatalogSet,
+    is_wanted: impl Fn(&[u8]) -> bool,
+    mut take: impl FnMut(&[u8], Vec<Hit>, bool),
+) -> Result<Vec<Omission>, Error> {
     let folder = set.open()?;
     let (mut volumes, damaged) =
         known::filed(Some(&folder), Detail::Records, &FxHashSet::default())?;
@@ -132,7 +136,7 @@ fn find_in(set: &CatalogSet, query: &Query) -> Result<(Vec<Hit>, Vec<Omission>),
     let history = History::new(volumes);
     let lineage = history.lineage(AsOf::Newest);
     let search = Search { set: &set.name, state: history.state(&lineage) };
-    let mut paths: Vec<&[u8]> = search.state.paths().filter(|path| query.matches(path)).collect();
+    let mut paths: Vec<&[u8]> = search.state.paths().filter(|path| is_wanted(path)).collect();
     paths.sort_unstable();
     let complain = |number| {
         let reason = format!(
@@ -140,10 +144,10 @@ fn find_in(set: &CatalogSet, query: &Query) -> Result<(Vec<Hit>, Vec<Omission>),
         );
         Omission::failure(bytes_of(folder.path()), reason)
     };
-    Ok((
-        paths.into_iter().flat_map(|path| search.hits(path)).collect(),
-        damaged.into_iter().map(complain).collect(),
-    ))
+    for path in paths {
+        take(path, search.hits(path), search.state.current(path).is_some_and(Version::is_folder));
+    }
+    Ok(damaged.into_iter().map(complain).collect())
 }
 
 struct Search<'h> {

@@ -60,6 +60,7 @@ struct RawPlace {
     verified: Option<i64>,
     drive_id: Option<String>,
     loose: bool,
+    fill: Option<(u64, u64)>,
     copies: Vec<RawPlace>,
 }
 
@@ -77,6 +78,7 @@ impl From<RawPlace> for Place {
             verified: raw.verified,
             drive_id: raw.drive_id,
             is_loose: raw.loose,
+            fill: raw.fill,
             copies: raw.copies.into_iter().map(Self::from).collect(),
         }
     }
@@ -96,6 +98,7 @@ impl From<&Place> for RawPlace {
             verified: place.verified,
             drive_id: place.drive_id.clone(),
             loose: place.is_loose,
+            fill: place.fill,
             copies: place.copies.iter().map(Self::from).collect(),
         }
     }

@@ -4,12 +4,12 @@
 //! the volumes that lie on it.
 
 use std::{
-    collections::BTreeSet,
+    collections::{BTreeMap, BTreeSet},
     io,
     path::{Path, PathBuf},
 };
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     SetFolder,
@@ -21,7 +21,7 @@ use crate::{
         Role,
         drive::Drive,
         volume::{
-            Header, MANIFEST, SetId, VolumeId, open_record_file,
+            FolderName, Header, MANIFEST, SetId, VolumeId, open_record_file,
             reader::{self, Sealed},
         },
     },
@@ -30,11 +30,36 @@ use crate::{
 
 /// Those of all the volumes that the catalog has, parity too.
 pub fn places(folder: Option<&SetFolder>) -> impl Iterator<Item = Place> {
-    let roles = folder
-        .into_iter()
-        .flat_map(|folder| [Role::Data, Role::Parity].map(|role| folder.of(role)));
-    let filed = roles.flat_map(|it| known::filed(Some(&it), Detail::Ends, &FxHashSet::default()));
-    filed.flat_map(|(volumes, _)| volumes).map(|volume| volume.place)
+    named_places(folder).map(|(_, place)| place)
+}
+
+fn named_places(folder: Option<&SetFolder>) -> impl Iterator<Item = (FolderName, Place)> {
+    [Role::Data, Role::Parity].into_iter().flat_map(move |role| {
+        let folder = folder.map(|folder| folder.of(role));
+        let filed = known::filed(folder.as_ref(), Detail::Ends, &FxHashSet::default());
+        let volumes = filed.into_iter().flat_map(|(volumes, _)| volumes);
+        volumes.map(move |volume| (FolderName::of(role, volume.id.number), volume.place))
+    })
+}
+
+/// A volume as a person finds it in a drawer: by its label, and by its drive's name if that is known.
+pub fn how_to_find(set: &str, name: FolderName, place: Option<&Place>) -> String {
+    match place.and_then(Place::drive_name) {
+        Some(drive) => format!("{} (drive {drive})", name.label(set)),
+        None => name.label(set),
+    }
+}
+
+/// A further line for a request for these volumes; empty if there are none.
+pub fn labels(set: &str, folder: Option<&SetFolder>, names: &[FolderName]) -> String {
+    const MOST: usize = 4;
+    let places = FxHashMap::from_iter(named_places(folder));
+    let shown = names.iter().take(MOST).map(|&name| how_to_find(set, name, places.get(&name)));
+    let more = if names.len() > MOST { ", ..." } else { "" };
+    match Vec::from_iter(shown).join(", ") {
+        none if none.is_empty() => none,
+        some => format!("\nLook for the label: {some}{more}"),
+    }
 }
 
 /// The set's volumes on the drive that holds `path`. They are looked for in and beside `path`, and
@@ -60,6 +85,26 @@ pub fn on_drive_of(path: &Path, id: SetId, folder: Option<&SetFolder>) -> Vec<Se
     found.sort_by_key(|it| (it.role, it.number, it.path.clone()));
     found.dedup_by(|a, b| a.path == b.path);
     found
+}
+
+/// The folders that hold the set's volumes now, where the catalog has them or on any of `drives`.
+pub fn at_hand(
+    id: SetId,
+    folder: &SetFolder,
+    drives: &[Drive],
+) -> BTreeMap<PathBuf, BTreeSet<FolderName>> {
+    let known: BTreeSet<PathBuf> =
+        places(Some(folder)).filter_map(|it| Some(it.folder.parent()?.to_owned())).collect();
+    let where_known = known.iter().flat_map(|it| reader::find(it, |_| ())).flatten();
+    let on_drives = drives.iter().flat_map(|it| on_drive_of(&it.mount.path, id, Some(folder)));
+    let mut folders: BTreeMap<PathBuf, BTreeSet<FolderName>> = BTreeMap::new();
+    for volume in where_known.chain(on_drives).filter(|it| it.id == Some(id)) {
+        // A disc is a volume itself.
+        let is_top = drives.iter().any(|drive| drive.mount.path == volume.path);
+        let holder = volume.path.parent().filter(|_| !is_top).unwrap_or(&volume.path);
+        folders.entry(holder.to_owned()).or_default().insert(volume.name());
+    }
+    folders
 }
 
 /// The id of a drive that has these volumes, which [`on_drive_of`] gave.

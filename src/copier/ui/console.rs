@@ -15,9 +15,10 @@ use crossterm::event::KeyCode;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{
+    Transcript,
     lines::PendingLine,
     look,
-    picker::{Picked, Picker, describe_drive},
+    picker::{Picked, Picker},
     running::{self, volume_name},
     status::{self, Status},
     terminal::{Screen, is_interrupt},
@@ -25,7 +26,7 @@ use super::{
 use crate::{
     copier::{Answer, DriveRequest, Event, Meter, Observer, Stage, Watch},
     sys::path_of,
-    text::{counted, printable, shown, size::human},
+    text::{counted, printable, size::human},
 };
 
 const FRAME: Duration = Duration::from_millis(100);
@@ -60,6 +61,7 @@ struct Console {
     meter: Meter,
     stop: Arc<AtomicBool>,
     start: Instant,
+    transcript: Transcript,
     shown: Mutex<Shown>,
     line: Mutex<Option<PendingLine>>,
 }
@@ -78,7 +80,12 @@ struct Shown {
 }
 
 /// Runs `work` while its progress shows on standard error.
-pub fn watch<R>(style: Style, stop: Arc<AtomicBool>, work: impl FnOnce(Watch) -> R) -> R {
+pub fn watch<R>(
+    style: Style,
+    stop: Arc<AtomicBool>,
+    transcript: &Transcript,
+    work: impl FnOnce(Watch) -> R,
+) -> R {
     let (status, held_back) = Default::default();
     let shown = Shown {
         style,
@@ -94,6 +101,7 @@ pub fn watch<R>(style: Style, stop: Arc<AtomicBool>, work: impl FnOnce(Watch) ->
         meter: Meter::default(),
         stop,
         start: Instant::now(),
+        transcript: transcript.clone(),
         shown: Mutex::new(shown),
         line: Mutex::new(None),
     };
@@ -216,15 +224,24 @@ impl Console {
                 && let Some(picked) = picker.press(key)
             {
                 shown.answer = Some(match picked {
+                    Picked::Cancelled if request.path.is_none() => Answer::NotThatOne,
                     Picked::Cancelled => Answer::NoMore,
-                    Picked::Choice(0) => Answer::SamePath,
-                    Picked::Choice(drive) => {
-                        Answer::Drive(request.drives[drive - 1].mount.path.clone())
-                    }
+                    Picked::Choices(chosen) => request.choices[chosen[0]].1.clone(),
                     Picked::Typed(path) => Answer::Path(path.into()),
                 });
             }
         }
+    }
+
+    fn note(&self, event: &Event) {
+        let mut said = self.transcript.said();
+        let line = match event {
+            Event::Notice(text) => said.warnings.push_mut(text.to_string()).clone(),
+            Event::Problem(problem) if said.lines.is_some() => status::describe(problem),
+            Event::Finished { folder, .. } => return said.last_volume = Some(folder.to_path_buf()),
+            _ => return,
+        };
+        said.lines.iter_mut().for_each(|lines| lines.push(line.clone()));
     }
 
     fn next_line(&self) -> Option<Option<Vec<u8>>> {
@@ -247,6 +264,7 @@ impl Observer for Console {
         let (style, was_open) = (shown.style, shown.status.open().is_some());
         let is_first = shown.status.volumes.is_empty();
         shown.status.apply(&event);
+        self.note(&event);
         let summary = |info: &crate::copier::VolumeInfo| {
             format!("{}, {}", counted(info.amount.files, "file"), human(info.amount.bytes))
         };
@@ -264,8 +282,9 @@ impl Observer for Console {
                 if matches!(style, Style::Lines | Style::Bar) =>
             {
                 shown.say(format!(
-                    "{}: {outcome}, {}",
+                    "{}: {}, {}",
                     crate::text::shown(folder),
+                    outcome.word(),
                     summary(&volume)
                 ));
             }
@@ -276,19 +295,17 @@ impl Observer for Console {
     fn request(&self, request: Option<DriveRequest>) {
         let shown = &mut *self.lock();
         if shown.style == Style::Screen {
-            let typed = shown.question.take().map(|(picker, _)| picker.typed).unwrap_or_default();
-            shown.question =
-                request.map(|request| (Picker { typed, ..drive_picker(&request) }, request));
+            let old = shown.question.take();
+            // A late yes or no says nothing of the drive that is there now.
+            shown.answer.take_if(|_| old.as_ref().is_some_and(|(_, old)| old.path.is_none()));
+            let old = old.map(|(picker, _)| picker).unwrap_or_default();
+            shown.question = request.map(|request| (drive_picker(&request).after(old), request));
             return;
         }
-        let question = request.map(|DriveRequest { message, complaint, path, .. }| {
-            let complaint = complaint
-                .map(|complaint| format!("Not that one: {complaint}\n"))
-                .unwrap_or_default();
-            format!(
-                "{complaint}{message}\nPress Enter for {}, or type another path:",
-                crate::text::shown(&path)
-            )
+        let question = request.map(|DriveRequest { message, remark, path, .. }| {
+            let remark = remark.map(|remark| remark + "\n").unwrap_or_default();
+            let path = crate::text::shown(&path.unwrap_or_default());
+            format!("{remark}{message}\nPress Enter for {path}, or type another path:")
         });
         self.ask_in_lines(shown, question);
     }
@@ -332,13 +349,18 @@ impl Observer for Console {
 }
 
 pub(super) fn drive_picker(request: &DriveRequest) -> Picker {
-    let same = format!("The same path: {}", shown(&request.path));
+    let (note, prompt) = match request.path {
+        Some(_) => {
+            ("\nA drive is noticed as soon as it is plugged in and mounted.", "Or type a path")
+        }
+        None => ("", ""),
+    };
     Picker {
         title: "Next drive".into(),
-        message: format!("{}\nA drive that is mounted now is noticed and used.", request.message),
-        complaint: request.complaint.clone(),
-        choices: std::iter::once(same).chain(request.drives.iter().map(describe_drive)).collect(),
-        prompt: "Or type a path",
+        message: format!("{}{note}", request.message),
+        remark: request.remark.clone(),
+        choices: request.choices.iter().map(|(text, _)| text.clone()).collect(),
+        prompt,
         ..Picker::default()
     }
 }

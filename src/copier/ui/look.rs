@@ -2,6 +2,7 @@
 
 use std::{sync::LazyLock, time::Duration};
 
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::{
     style::{Color, Style, Stylize},
     text::{Line, Span},
@@ -50,6 +51,49 @@ pub fn tail(text: &str, width: usize) -> String {
     };
     let start = text.char_indices().rev().take_while(fits).last().map_or(text.len(), |(at, _)| at);
     format!("…{}", &text[start..])
+}
+
+/// The start of `text`, in at most `width` columns.
+pub fn head(text: &str, width: usize) -> String {
+    if text.width() <= width {
+        return text.to_owned();
+    }
+    let mut used = 1;
+    let fits = |c: &char| {
+        used += c.width().unwrap_or(0);
+        used <= width
+    };
+    text.chars().take_while(fits).chain(['…']).collect()
+}
+
+/// A line as rows of at most `width` columns, broken between words where it can be.
+pub fn wrap(line: &str, width: usize) -> Vec<String> {
+    let (mut rows, mut row, mut used) = (Vec::new(), String::new(), 0);
+    for word in line.split_inclusive(' ') {
+        let length = word.trim_end().width();
+        let mut breaks = used + length > width && length <= width;
+        for c in word.chars() {
+            let columns = c.width().unwrap_or(0);
+            if used > 0 && (std::mem::take(&mut breaks) || (c != ' ' && used + columns > width)) {
+                rows.push(std::mem::take(&mut row));
+                used = 0;
+            }
+            row.push(c);
+            used += columns;
+        }
+    }
+    rows.push(row);
+    rows
+}
+
+/// Applies a key to a line that is being typed.
+pub fn edit(typed: &mut String, key: KeyEvent) {
+    match (key.code, key.modifiers.contains(KeyModifiers::CONTROL)) {
+        (KeyCode::Backspace, _) => _ = typed.pop(),
+        (KeyCode::Char('u'), true) => typed.clear(),
+        (KeyCode::Char(c), false) => typed.push(c),
+        _ => {}
+    }
 }
 
 /// `text` in exactly `width` columns, cut at its start if need be.

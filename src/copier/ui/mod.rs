@@ -2,6 +2,7 @@
 
 mod console;
 pub mod entry;
+pub mod index;
 mod lines;
 mod look;
 mod picker;
@@ -9,9 +10,10 @@ pub mod report;
 mod running;
 mod status;
 mod terminal;
+mod transcript;
 
 pub use console::{Style, watch};
-pub use entry::closing_screen;
+pub use transcript::Transcript;
 
 #[cfg(test)]
 mod tests;

@@ -1,28 +1,28 @@
 //! A question that is answered from a list or by typing.
 
-use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::{
     Frame,
     layout::{Constraint, Layout, Rect},
     style::{Color, Stylize},
     text::Line,
-    widgets::{Clear, Paragraph, Wrap},
+    widgets::{Clear, Paragraph},
 };
 use unicode_width::UnicodeWidthStr;
 
 use super::look;
-use crate::{
-    copier::drive::Drive,
-    text::{printable, shown, size},
-};
+use crate::text::printable;
 
 #[derive(Clone, Default)]
 pub struct Picker {
     pub title: String,
     pub message: String,
-    pub complaint: Option<String>,
+    /// What came of the last answer.
+    pub remark: Option<String>,
     pub choices: Vec<String>,
-    /// What may be typed.
+    /// Present if several may be chosen: those ticked so far, in that order.
+    pub ticked: Option<Vec<usize>>,
+    /// What may be typed. If it is empty, a letter picks the choice that starts with it.
     pub prompt: &'static str,
     pub selected: usize,
     pub typed: String,
@@ -30,57 +30,72 @@ pub struct Picker {
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Picked {
-    Choice(usize),
+    /// Never none.
+    Choices(Vec<usize>),
     Typed(String),
     Cancelled,
 }
 
-pub fn describe_drive(drive: &Drive) -> String {
-    let (kind, free) = (drive.kind(), size::human(drive.space.free));
-    format!("{}  {}, {kind}, {free} free", shown(&drive.mount.path), drive.label)
-}
-
 impl Picker {
+    /// Keeps what the user has done in `old`, as far as it still means the same.
+    pub fn after(self, old: Self) -> Self {
+        let typed = if self.prompt.is_empty() { String::new() } else { old.typed };
+        match (&self.choices, &self.message, &self.remark)
+            == (&old.choices, &old.message, &old.remark)
+        {
+            true => Self { typed, selected: old.selected, ticked: old.ticked, ..self },
+            false => Self { typed, ..self },
+        }
+    }
+
+    /// What Enter would give.
+    pub fn pending(&self) -> Option<Picked> {
+        match self.ticked.clone().unwrap_or_default() {
+            _ if !self.typed.is_empty() => Some(Picked::Typed(self.typed.clone())),
+            ticked if !ticked.is_empty() => Some(Picked::Choices(ticked)),
+            _ => (self.selected < self.choices.len()).then(|| Picked::Choices(vec![self.selected])),
+        }
+    }
+
     pub fn press(&mut self, key: KeyEvent) -> Option<Picked> {
         match key.code {
             KeyCode::Esc => return Some(Picked::Cancelled),
-            KeyCode::Enter if !self.typed.is_empty() => {
-                return Some(Picked::Typed(std::mem::take(&mut self.typed)));
-            }
-            KeyCode::Enter if self.selected < self.choices.len() => {
-                return Some(Picked::Choice(self.selected));
+            KeyCode::Enter => return self.pending().inspect(|_| self.typed.clear()),
+            KeyCode::Char(' ') if self.typed.is_empty() => self.toggle(),
+            KeyCode::Char(c) if self.prompt.is_empty() => {
+                let starts = |choice: &String| choice.starts_with(c.to_ascii_uppercase());
+                return self.choices.iter().position(starts).map(|at| Picked::Choices(vec![at]));
             }
             KeyCode::Up => self.selected = self.selected.saturating_sub(1),
             KeyCode::Down => {
                 self.selected = (self.selected + 1).min(self.choices.len().saturating_sub(1))
             }
-            KeyCode::Backspace => _ = self.typed.pop(),
-            KeyCode::Char('u') if key.modifiers.contains(KeyModifiers::CONTROL) => {
-                self.typed.clear()
-            }
-            KeyCode::Char(c) if !key.modifiers.contains(KeyModifiers::CONTROL) => {
-                self.typed.push(c)
-            }
-            _ => {}
+            _ => look::edit(&mut self.typed, key),
         }
         None
+    }
+
+    fn toggle(&mut self) {
+        let Some(ticked) = self.ticked.as_mut().filter(|_| self.selected < self.choices.len())
+        else {
+            return;
+        };
+        match ticked.iter().position(|&it| it == self.selected) {
+            Some(at) => _ = ticked.remove(at),
+            None => ticked.push(self.selected),
+        }
     }
 
     /// Draws over the middle of `area`.
     pub fn draw(&self, frame: &mut Frame, area: Rect) {
         let width = area.width.min(100);
         let inner_width = usize::from(width.saturating_sub(2)).max(1);
-        let mut text: Vec<Line> = self.message.lines().map(Line::from).collect();
-        text.extend(
-            self.complaint
-                .iter()
-                .map(|it| Line::styled(format!("Not that one: {it}"), look::tint(Color::Yellow))),
-        );
-        // Breaking at words can take a row more than the columns alone.
-        let rows = |line: &Line| {
-            if line.width() <= inner_width { 1 } else { line.width() / inner_width + 2 }
-        };
-        let text_height = text.iter().map(rows).sum::<usize>().min(12) as u16;
+        let rows =
+            |text: &str| Vec::from_iter(text.lines().flat_map(|it| look::wrap(it, inner_width)));
+        let mut text: Vec<Line> = rows(&self.message).into_iter().map(Line::from).collect();
+        let remark = rows(self.remark.as_deref().unwrap_or_default());
+        text.extend(remark.into_iter().map(|row| Line::styled(row, look::tint(Color::Yellow))));
+        let text_height = text.len().min(12) as u16;
         let height = (text_height + self.choices.len().min(14) as u16 + 5).min(area.height);
         let area = area.centered(Constraint::Length(width), Constraint::Length(height));
         let block = look::panel(&self.title);
@@ -94,10 +109,17 @@ impl Picker {
         let [top, _, list, _, input] = Layout::vertical(rows).areas(block.inner(area));
         frame.render_widget(Clear, area);
         frame.render_widget(block, area);
-        frame.render_widget(Paragraph::new(text).wrap(Wrap { trim: false }), top);
+        frame.render_widget(Paragraph::new(text), top);
         let choices =
             look::window(self.selected, self.choices.len(), list.height.into()).map(|at| {
-                let text = look::tail(&self.choices[at], inner_width.saturating_sub(2));
+                let tick = self
+                    .ticked
+                    .as_ref()
+                    .map_or("", |ticked| if ticked.contains(&at) { "[x] " } else { "[ ] " });
+                let text = look::head(
+                    &format!("{tick}{}", self.choices[at]),
+                    inner_width.saturating_sub(2),
+                );
                 match at == self.selected && self.typed.is_empty() {
                     true => Line::from(format!("> {text}")).reversed(),
                     false => Line::from(format!("  {text}")),
@@ -108,6 +130,8 @@ impl Picker {
             &printable(self.typed.as_bytes()),
             inner_width.saturating_sub(self.prompt.width() + 3),
         );
-        frame.render_widget(Line::from(format!("{}: {typed}▏", self.prompt)), input);
+        if !self.prompt.is_empty() {
+            frame.render_widget(Line::from(format!("{}: {typed}▏", self.prompt)), input);
+        }
     }
 }

@@ -14,7 +14,7 @@ use super::{
     status::{Row, RowState, Status},
 };
 use crate::{
-    copier::{Role, VolumeInfo, volume::FolderName},
+    copier::{Role, Stage, VolumeInfo, volume::FolderName},
     text::{counted, grouped, size::human},
 };
 
@@ -54,10 +54,11 @@ pub fn draw(frame: &mut Frame, status: &Status, question: Option<&Picker>) {
     );
     draw_recent(frame, recent, status);
     let keys: &[_] = match question {
+        Some(question) if question.prompt.is_empty() => &[("y", "yes"), ("n", "no"), ("q", "stop")],
         Some(_) => {
-            &[("↑↓", "choose"), ("Enter", "use it"), ("Esc", "no more drives"), ("q", "stop")]
+            &[("↑↓", "choose"), ("Enter", "do it"), ("Esc", "no more drives"), ("q", "stop")]
         }
-        None => &[("q", "stop; the same command goes on later")],
+        None => &[("q", "stop; what is done is kept, and it can go on later")],
     };
     frame.render_widget(look::keys(keys), footer);
     question
@@ -68,6 +69,7 @@ pub fn draw(frame: &mut Frame, status: &Status, question: Option<&Picker>) {
 fn draw_tiny(frame: &mut Frame, status: &Status, question: Option<&Picker>) {
     let (done, total) = status.set_progress();
     let first = match question {
+        Some(question) if question.prompt.is_empty() => "Has other files; use? y/n".into(),
         Some(_) => "Insert a drive; Enter".into(),
         None => format!("{} {}", look::percent(unfinished(done, total)), status.stage_name()),
     };
@@ -111,27 +113,26 @@ pub fn volume_line(
 }
 
 fn draw_volumes(frame: &mut Frame, area: Rect, status: &Status) {
-    let finished =
-        status.volumes.iter().filter(|row| matches!(row.state, RowState::Finished(_))).count();
-    let block = look::panel(format!(
-        "Volumes: {} of {} done",
-        grouped(finished as u64),
-        grouped(status.volumes.len() as u64)
-    ));
+    let [finished, count] = <[usize; 2]>::from(status.counts()).map(|it| grouped(it as u64));
+    let block = look::panel(format!("Volumes: {finished} of {count} done"));
     let inner = block.inner(area);
     let (done, total) = status.volume_progress();
     let has_parity = status.volumes.iter().any(|row| row.info.role == Role::Parity);
+    let is_reading = matches!(status.stage, Stage::Verifying | Stage::Summing | Stage::Restoring);
+    let doing = if is_reading { "at work" } else { "filling" };
     let line = |Row { info, state }: &Row| {
         let full = look::share(info.used, info.capacity);
         let (state, filled, style) = match state {
-            RowState::Finished(outcome) => (&**outcome, full, tint(Color::Green)),
-            RowState::Open => ("filling", full * unfinished(done, total), tint(Color::Cyan).bold()),
+            RowState::Finished(end) if end.is_bad() => (end.word(), full, tint(Color::Red).bold()),
+            RowState::Finished(end) => (end.word(), full, tint(Color::Green)),
+            RowState::Open => (doing, full * unfinished(done, total), tint(Color::Cyan).bold()),
             RowState::ToCome => ("to come", 0.0, Style::new().dim()),
         };
         let padding = " ".repeat(if has_parity && info.role == Role::Data { 2 } else { 0 });
         volume_line(info, &format!("{padding}{state:<9}"), filled, style, inner.width.into())
     };
-    let rows = &status.volumes[look::window(finished, status.volumes.len(), inner.height.into())];
+    let next = status.volumes.partition_point(Row::is_finished);
+    let rows = &status.volumes[look::window(next, status.volumes.len(), inner.height.into())];
     frame.render_widget(
         Paragraph::new(rows.iter().map(line).collect::<Vec<_>>()).block(block),
         area,

@@ -2,8 +2,10 @@
 
 use std::{collections::VecDeque, time::Duration};
 
+use rustc_hash::FxHashSet;
+
 use crate::{
-    copier::{Event, Stage, VolumeInfo, scan::Omission},
+    copier::{Event, Role, Stage, VolumeEnd, VolumeInfo, scan::Omission},
     text::{printable, shown},
 };
 
@@ -15,7 +17,7 @@ const RECENT: usize = 100;
 pub enum RowState {
     ToCome,
     Open,
-    Finished(String),
+    Finished(VolumeEnd),
 }
 
 #[derive(Clone, Debug)]
@@ -24,12 +26,24 @@ pub struct Row {
     pub state: RowState,
 }
 
+impl Row {
+    pub fn is_finished(&self) -> bool {
+        matches!(self.state, RowState::Finished(_))
+    }
+}
+
+fn name_of(info: &VolumeInfo) -> (Role, u32) {
+    (info.role, info.number)
+}
+
 #[derive(Clone, Default)]
 pub struct Status {
     pub set: String,
     pub stage: Stage,
     pub is_stopping: bool,
     pub volumes: Vec<Row>,
+    /// Work on all the volumes at hand together.
+    together: Option<Row>,
     /// Bytes that have no volume yet.
     pub beyond: u64,
     pub folder: String,
@@ -55,20 +69,28 @@ impl Status {
             Event::Stage(stage) => self.stage = *stage,
             Event::Planned { set, volumes, beyond } => {
                 (self.set, self.beyond) = (set.to_string(), *beyond);
-                let open = self.open().map(|row| row.info.number);
-                let state = |info: &VolumeInfo| {
-                    if Some(info.number) == open { RowState::Open } else { RowState::ToCome }
+                let open = self.open().map(|row| name_of(&row.info));
+                self.volumes.retain(Row::is_finished);
+                let finished =
+                    FxHashSet::from_iter(self.volumes.iter().map(|it| name_of(&it.info)));
+                let row = |&info: &VolumeInfo| {
+                    let is_open = Some(name_of(&info)) == open;
+                    Row { info, state: if is_open { RowState::Open } else { RowState::ToCome } }
                 };
-                self.volumes.retain(|row| matches!(row.state, RowState::Finished(_)));
-                self.volumes
-                    .extend(volumes.iter().map(|info| Row { info: *info, state: state(info) }));
+                let to_come = volumes.iter().filter(|info| !finished.contains(&name_of(info)));
+                self.volumes.extend(to_come.map(row));
+                self.together = None;
             }
             Event::Opened { volume, folder } => {
                 self.folder = shown(folder);
-                self.set_row(Row { info: *volume, state: RowState::Open });
+                match (Row { info: *volume, state: RowState::Open }) {
+                    row if volume.number == 0 => self.together = Some(row),
+                    row => self.set_row(row),
+                }
             }
             Event::Finished { volume, outcome, .. } => {
-                self.set_row(Row { info: *volume, state: RowState::Finished(outcome.to_string()) })
+                self.set_row(Row { info: *volume, state: RowState::Finished(*outcome) });
+                self.together = None;
             }
             Event::Problem(problem) => {
                 self.problems += usize::from(problem.is_failure);
@@ -79,14 +101,23 @@ impl Status {
         self.recent.drain(..self.recent.len().saturating_sub(RECENT));
     }
 
+    /// Rows stay in the order of the work, whichever drive comes next.
     fn set_row(&mut self, new: Row) {
-        match self.volumes.iter_mut().find(|row| {
-            (row.info.role, row.info.number) == (new.info.role, new.info.number)
-                && !matches!(row.state, RowState::Finished(_))
-        }) {
-            Some(row) => *row = new,
-            None => self.volumes.push(new),
+        let is_old = |row: &Row| name_of(&row.info) == name_of(&new.info) && !row.is_finished();
+        if let Some(old) = self.volumes.iter().position(is_old) {
+            self.volumes.remove(old);
         }
+        let next = self.volumes.iter().position(|row| !row.is_finished());
+        self.volumes.insert(next.unwrap_or(self.volumes.len()), new);
+    }
+
+    /// How many volumes are done, and how many there are. One that is worked on twice counts once.
+    pub fn counts(&self) -> (usize, usize) {
+        let names = |only_finished: bool| {
+            let rows = self.volumes.iter().filter(|row| row.is_finished() || !only_finished);
+            FxHashSet::from_iter(rows.map(|row| name_of(&row.info))).len()
+        };
+        (names(true), names(false))
     }
 
     /// Notes the time, and the bytes moved so far.
@@ -103,7 +134,7 @@ impl Status {
     }
 
     pub fn open(&self) -> Option<&Row> {
-        self.volumes.iter().find(|row| row.state == RowState::Open)
+        self.together.iter().chain(&self.volumes).find(|row| row.state == RowState::Open)
     }
 
     /// The open volume's bytes: done, and in all.
@@ -116,13 +147,10 @@ impl Status {
         let bytes = |rows: &mut dyn Iterator<Item = &Row>| {
             rows.fold(0u64, |sum, row| sum.saturating_add(row.info.amount.bytes))
         };
-        let finished = bytes(
-            &mut self.volumes.iter().filter(|row| matches!(row.state, RowState::Finished(_))),
-        );
-        (
-            finished.saturating_add(self.volume_progress().0),
-            bytes(&mut self.volumes.iter()).saturating_add(self.beyond),
-        )
+        let finished = bytes(&mut self.volumes.iter().filter(|row| row.is_finished()));
+        let planned = bytes(&mut self.volumes.iter()).saturating_add(self.beyond);
+        let (done, open) = self.volume_progress();
+        (finished.saturating_add(done), planned.max(finished.saturating_add(open)))
     }
 
     /// In bytes a second.

@@ -7,11 +7,13 @@ use ratatui::{Frame, Terminal, backend::TestBackend};
 
 use super::{
     console::drive_picker,
-    entry::{EntryScreen, Leave},
+    entry::{EntryScreen, Leave, Surroundings},
     running,
     status::Status,
 };
-use crate::copier::{Amount, DriveRequest, Event, Stage, VolumeInfo, scan::Omission};
+use crate::copier::{
+    Amount, Answer, DriveRequest, Event, Stage, VolumeEnd, VolumeInfo, scan::Omission,
+};
 
 fn screen(width: u16, height: u16, draw: impl FnOnce(&mut Frame)) -> String {
     let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
@@ -39,7 +41,7 @@ fn half_way() -> Status {
         vec![volume(1, 4_700_000_000), volume(2, 4_699_000_000), volume(3, 1_000_000_000)];
     let (folder, mut status) = (Path::new("/media/stick/vol-002.partial"), Status::default());
     status.apply(&Event::Planned { set: "photos", volumes: volumes.clone(), beyond: 0 });
-    status.apply(&Event::Finished { volume: volumes[0], folder, outcome: "sealed" });
+    status.apply(&Event::Finished { volume: volumes[0], folder, outcome: VolumeEnd::Sealed });
     status.apply(&Event::Opened { volume: volumes[1], folder });
     status.apply(&Event::Stage(Stage::Copying));
     status.apply(&Event::Problem(&Omission::failure(b"photos/\x1b[2J.jpg", "cannot read")));
@@ -71,9 +73,9 @@ fn flushing_is_a_stage_and_no_bar_sits_at_its_end() {
 fn the_running_screen_fits_any_window() {
     let request = DriveRequest {
         message: "Insert".repeat(40),
-        complaint: Some("no".into()),
-        path: "/a\x1b".into(),
-        drives: Vec::new(),
+        remark: Some("no".into()),
+        path: Some("/a\x1b".into()),
+        choices: vec![("Eject".repeat(40), Answer::Eject)],
     };
     for question in [None, Some(&drive_picker(&request))] {
         in_every_window(|frame| running::draw(frame, &half_way(), question));
@@ -99,7 +101,8 @@ fn press(entry: &mut EntryScreen, keys: &str) -> Option<Leave> {
 #[test]
 fn the_entry_screen_plans_as_choices_change_and_gives_the_command_line() {
     let demo = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/demo").canonicalize().unwrap();
-    let mut entry = EntryScreen::new(demo.clone(), Vec::new);
+    let mut entry =
+        EntryScreen::new(Surroundings { folder: demo.clone(), catalog: None, drives: Vec::new });
     let shows = |entry: &EntryScreen, text: &str| {
         assert!(screen(80, 24, |frame| entry.draw(frame)).contains(text), "{text}")
     };
@@ -107,7 +110,7 @@ fn the_entry_screen_plans_as_choices_change_and_gives_the_command_line() {
     shows(&entry, "recipes/");
     press(&mut entry, "\ns4,7GB\n");
     shows(&entry, "could be a list");
-    press(&mut entry, "30kB\n");
+    press(&mut entry, "34kB\n");
     shows(&entry, "Plan: 3 volumes");
     // Untick trip, then tick its second day again.
     press(&mut entry, "jj ljj ");
@@ -119,7 +122,8 @@ fn the_entry_screen_plans_as_choices_change_and_gives_the_command_line() {
         "--to",
         "/new",
         "--size",
-        "30kB",
+        "34kB",
+        "--readme",
         "--exclude-path=demo/trip/day-1.txt",
         "--exclude-path=demo/trip/day-3.txt",
     ];

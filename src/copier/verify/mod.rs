@@ -1,10 +1,14 @@
 //! Checking volumes against their manifests.
 
+mod roster;
+
 use std::{collections::BTreeSet, path::PathBuf};
+
+use roster::Roster;
 
 use crate::{
     copier::{
-        Error, Event, Role, Stage, VolumeInfo, Watch,
+        Error, Event, Role, Stage, VolumeEnd, VolumeInfo, Watch,
         drive::Drive,
         error::Context,
         scan::Omission,
@@ -17,7 +21,7 @@ use crate::{
         },
         swap::{DriveSlot, next_volumes, which_volumes},
         volume::{
-            Body, CHECKSUMS_PATH, Header, MANIFEST_PATH, Record, SetId, VolumeId,
+            Body, CHECKSUMS_PATH, FolderName, Header, MANIFEST_PATH, Record, SetId, VolumeId,
             check::{MISSING, check_derived, check_records, check_total, describe, extras},
             reader::{self, Sealed},
             readme,
@@ -65,6 +69,11 @@ pub struct Report {
 }
 
 impl Report {
+    fn unseen_names(&self) -> impl Iterator<Item = FolderName> {
+        let parity = self.unseen_parity.iter().map(|&number| FolderName::of(Role::Parity, number));
+        self.unseen.iter().copied().map(FolderName::sealed).chain(parity)
+    }
+
     pub fn verdict(&self) -> Result<(), Error> {
         match &self.error {
             Some(error) => Err(error.clone()),
@@ -101,7 +110,15 @@ fn verify_drives(
         .map(|path| DriveSlot::of(&path));
     let folder_of = |id: Option<SetId>| catalog?.folder_of(id?);
     let mut seen: Vec<Sealed> = Vec::new();
+    let name = folder_of(id).map(|folder| folder.name);
+    let name =
+        name.or(volumes.iter().find_map(Sealed::set_name).map(String::from)).unwrap_or_default();
+    let roster = Roster::new(folder_of(id).filter(|_| settings.swap).as_ref())?;
     loop {
+        let at_hand = volumes.iter().map(Sealed::name);
+        let is_first = report.volumes.is_empty();
+        let later = report.unseen_names().chain(roster.names().filter(|_| is_first));
+        roster.announce(&name, at_hand.chain(later), watch);
         for set in volumes.chunk_by(|a, b| a.id == b.id) {
             let (folder, first) = (folder_of(set[0].id), report.volumes.len());
             for volume in set {
@@ -162,7 +179,12 @@ fn verify_drives(
             Some(top).filter(|_| !has_ended),
             &report.unseen_parity,
         );
-        let Some(next) = next_volumes(watch, &which, at, |it| it.id == id && !is_seen(it))? else {
+        let unseen = Vec::from_iter(report.unseen_names());
+        roster.announce(&name, unseen.iter().copied(), watch);
+        let labels = whereabouts::labels(&name, folder_of(id).as_ref(), &unseen);
+        let Some(next) =
+            next_volumes(watch, (&which, &labels), at, |it| it.id == id && !is_seen(it))?
+        else {
             return Ok(());
         };
         volumes = next;
@@ -261,7 +283,7 @@ fn check_volume(
         .into_iter()
         .chain(found.into_iter().map(in_full))
         .for_each(|problem| watch.problem(&mut problems, problem));
-    let outcome = if problems.is_empty() { "verified" } else { "DAMAGED" };
+    let outcome = if problems.is_empty() { VolumeEnd::Verified } else { VolumeEnd::Damaged };
     watch.observer.event(Event::Finished { volume: info, folder: &volume.path, outcome });
     Ok(Checked {
         set: known.header.map(|header| header.set),

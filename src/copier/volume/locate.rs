@@ -17,7 +17,7 @@ pub const MANIFEST_PATH: &[u8] = b".copyplus/manifest.jsonl";
 pub const CHECKSUMS_PATH: &[u8] = b".copyplus/checksums.b3";
 pub const MOVES_PATH: &[u8] = b".copyplus/moves.txt";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum FolderKind {
     /// Being written, or left by an interrupted run.
     Partial,
@@ -27,7 +27,7 @@ pub enum FolderKind {
 }
 
 /// `vol-001`, `vol-001.partial` or `vol-001.replaced`; or `parity-001` and so on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FolderName {
     pub role: Role,
     pub number: u32,
@@ -55,6 +55,11 @@ impl FolderName {
         let number = name.split_once('-')?.1.split('.').next()?.parse().ok()?;
         let kinds = [FolderKind::Sealed, FolderKind::Partial, FolderKind::Replaced];
         kinds.map(|kind| Self { role, number, kind }).into_iter().find(|it| it.to_string() == name)
+    }
+
+    /// What to write on its drive.
+    pub fn label(self, set: &str) -> String {
+        format!("{set} {self}")
     }
 
     pub fn bytes(self) -> Vec<u8> {

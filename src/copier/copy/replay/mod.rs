@@ -17,7 +17,7 @@ use template::Template;
 use super::{Report, Settings, VolumeReport};
 use crate::{
     copier::{
-        Error, Event, VolumeInfo,
+        Error, Event, VolumeEnd, VolumeInfo,
         destination::{Destination, Readiness},
         error::Context,
         scan::Source,
@@ -118,7 +118,7 @@ fn write(
     watch.observer.event(Event::Finished {
         volume: info,
         folder: &written.path,
-        outcome: "sealed",
+        outcome: VolumeEnd::Sealed,
     });
     report.volumes.push(VolumeReport::listed(info, written.path.clone(), records));
     // Its files were chosen before, so nothing is claimed about the number of volumes.

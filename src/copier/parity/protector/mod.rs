@@ -22,8 +22,9 @@ use crate::{
         Error, Role, Watch,
         scan::Omission,
         set::Filer,
+        set::whereabouts,
         swap::which_volumes,
-        volume::{SetId, VolumeId, named_volumes, reader::Sealed},
+        volume::{FolderName, SetId, VolumeId, named_volumes, reader::Sealed},
     },
     text::{ranges, shell_word},
 };
@@ -187,6 +188,8 @@ impl<'a> Protector<'a> {
             self.gather(true)?;
         }
         let which = which_volumes(self.watch, needed, later, &[]);
+        let names = Vec::from_iter(needed.iter().copied().map(FolderName::sealed));
+        let labels = whereabouts::labels(&self.filer.folder.name, Some(&self.filer.folder), &names);
         let is_wanted = |it: &Sealed| {
             it.role == Role::Data
                 && (needed.contains(&it.number)
@@ -195,7 +198,7 @@ impl<'a> Protector<'a> {
         match ask_for_volumes(
             &mut self.placer,
             self.id,
-            &which,
+            (&which, &labels),
             needed.is_empty(),
             is_wanted,
             self.watch,

@@ -8,7 +8,7 @@ use rangemap::RangeSet;
 use super::Recovery;
 use crate::{
     copier::{
-        Error, Event,
+        Error, Event, VolumeEnd,
         error::Context,
         parity::{lockstep, reader::Chunk},
         volume::FolderName,
@@ -52,7 +52,11 @@ impl Recovery<'_> {
                 chunks.iter().flatten().try_for_each(write).or_fail("write to", folder.path())
             })?;
         self.audits[column] = audits.remove(0);
-        self.watch.observer.event(Event::Finished { volume, folder: &path, outcome: "kept" });
+        self.watch.observer.event(Event::Finished {
+            volume,
+            folder: &path,
+            outcome: VolumeEnd::Kept,
+        });
         let text = self.manifest(column).unwrap_or_default().0;
         std::fs::write(folder.path().join(manifest), text).or_fail("write to", folder.path())
     }

@@ -6,7 +6,7 @@ use rangemap::RangeSet;
 
 use super::Recovery;
 use crate::copier::{
-    Amount, Error, Event, Stage, VolumeInfo,
+    Amount, Error, Event, Stage, VolumeEnd, VolumeInfo,
     parity::{
         Extent,
         audit::BlockSums,
@@ -72,7 +72,7 @@ impl Recovery<'_> {
         self.watch.observer.event(Event::Finished {
             volume: VolumeInfo { used: own.bytes, amount: own, ..progress.0 },
             folder: &progress.1,
-            outcome: "added up",
+            outcome: VolumeEnd::AddedUp,
         });
         self.sums.save(crcs.into_iter().map(crc32fast::Hasher::finalize).collect())
     }

@@ -184,7 +184,7 @@ impl Repair<'_> {
                     case.with(Presence::Unseen).into_iter().map(|it| case.name(it))
                 });
             let mut unseen = Vec::from_iter(unseen.filter(|name| !is_named(name)));
-            unseen.sort_by_key(|it| (it.role, it.number));
+            unseen.sort();
             unseen.dedup();
             let has_strays = self
                 .seen
@@ -215,10 +215,11 @@ impl Repair<'_> {
                 })
             };
             let is_wanted = |volume: &Sealed| unseen.contains(&volume.name()) || is_new(volume);
+            let labels = self.labels(&unseen);
             match ask_for_volumes(
                 &mut self.placer,
                 self.id,
-                &which,
+                (&which, &labels),
                 can_go_on,
                 is_wanted,
                 self.watch,

@@ -35,11 +35,11 @@ impl Repair<'_> {
             && self.cases[position].presence[column] == Presence::Seen
         {
             self.put_away()?;
-            let which = format!("{name} again, to mend it");
+            let (which, labels) = (format!("{name} again, to mend it"), self.labels(&[name]));
             let found = ask_for_volumes(
                 &mut self.placer,
                 self.id,
-                &which,
+                (&which, &labels),
                 false,
                 |it| it.name() == name,
                 self.watch,

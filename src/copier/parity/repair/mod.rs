@@ -138,6 +138,10 @@ pub fn repair(settings: &Settings, watch: Watch) -> Result<Report, Error> {
 }
 
 impl<'a> Repair<'a> {
+    fn labels(&self, names: &[crate::copier::volume::FolderName]) -> String {
+        crate::copier::set::whereabouts::labels(&self.report.set, self.folder(), names)
+    }
+
     fn folder(&self) -> Option<&'a SetFolder> {
         self.filer.map(|filer| &filer.folder)
     }

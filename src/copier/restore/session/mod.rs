@@ -1,6 +1,7 @@
 //! One run of a restore: its volumes, a pass for each drive, and what it leaves for the next run.
 
 mod one_pass;
+mod progress;
 mod with_parity;
 
 use std::collections::BTreeSet;
@@ -15,6 +16,7 @@ use crate::{
         Error, Event, Role, Watch,
         error::Context,
         scan::Omission,
+        set::whereabouts,
         set::{history::AsOf, one_set},
         swap::{DriveSlot, next_volumes, which_volumes},
         volume::{
@@ -31,6 +33,8 @@ struct Session<'a> {
     watch: Watch<'a>,
     /// The problems that the watcher has been told of.
     told: FxHashSet<Omission>,
+    /// Present if drives come one at a time.
+    progress: Option<progress::Progress>,
     shortfalls: u64,
     /// Whether anything is in the target.
     is_in_use: bool,
@@ -82,11 +86,12 @@ pub fn restore(settings: &Settings, watch: Watch) -> Result<Report, Error> {
             shown(&path)
         )));
     };
-    let report = Report { set, ..Report::default() };
+    let report = Report { set, to: path.clone(), ..Report::default() };
     let mut session = Session {
         known,
         watch,
         told: FxHashSet::default(),
+        progress: settings.swap.then(Default::default),
         shortfalls: 0,
         is_in_use,
         awaits_parity: false,
@@ -171,7 +176,12 @@ impl Session<'_> {
                     }
                 }
             };
-            let next = next_volumes(self.watch, &request.text, at, is_wanted)?;
+            let labels = whereabouts::labels(
+                &self.report.set,
+                self.known.catalog_folder().as_ref(),
+                &request.names,
+            );
+            let next = next_volumes(self.watch, (&request.text, &labels), at, is_wanted)?;
             self.known.put_away();
             at_hand.clear();
             volumes = match next {

@@ -5,6 +5,7 @@ use std::{collections::BTreeSet, path::PathBuf};
 use crate::{
     copier::volume::{Header, Record, Trailer, VolumeId, reader::Loaded},
     sys::Stamp,
+    text::printable,
 };
 
 /// Where a volume was written or first seen, and what has become of it.
@@ -30,8 +31,17 @@ pub struct Place {
     pub drive_id: Option<String>,
     /// Whether it was seen to be cut to a size, though its header does not say so.
     pub is_loose: bool,
+    /// The bytes that it used, and those that it could have; `None` if it was not written here.
+    pub fill: Option<(u64, u64)>,
     /// Its other copies, as `verify` last found them.
     pub copies: Vec<Place>,
+}
+
+impl Place {
+    /// Safe to show; `None` for the system's own disk, where volumes only wait for their drives.
+    pub fn drive_name(&self) -> Option<String> {
+        (!matches!(&*self.drive, "" | "/")).then(|| printable(self.drive.as_bytes()))
+    }
 }
 
 pub struct KnownVolume {

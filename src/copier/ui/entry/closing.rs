@@ -1,24 +1,35 @@
 //! The closing screen.
 
 use std::{
+    path::Path,
     sync::atomic::{AtomicBool, Ordering::Relaxed},
     time::Duration,
 };
 
+use crossterm::event::KeyCode;
 use ratatui::{
     layout::{Constraint, Layout},
     text::Line,
     widgets::{Padding, Paragraph},
 };
 
-use crate::copier::ui::{look, terminal::Screen};
+use super::page::moved;
+use crate::{
+    copier::{
+        drive::Drive,
+        ui::{look, terminal::Screen},
+    },
+    sys::Folder,
+};
 
-/// Shows a summary until a key other than an arrow is pressed.
-pub fn closing_screen(title: &str, summary: &str, stop: &AtomicBool) {
+/// Shows a summary until it is closed, and offers to eject the drive of the `last` volume.
+pub fn closing_screen(title: &str, summary: &str, last: Option<&Path>, stop: &AtomicBool) {
     let Ok(mut screen) = Screen::take() else { return };
-    let lines: Vec<&str> = summary.lines().collect();
+    let drive = last.and_then(|path| Drive::measure(&Folder::open(path).ok()?).ok());
+    let mut drive = drive.filter(Drive::is_removable);
+    let mut lines: Vec<String> = summary.lines().map(String::from).collect();
     // The verdict is at the end.
-    let mut top = lines.len();
+    let mut top = usize::MAX;
     while !stop.load(Relaxed) {
         screen.draw(|frame| {
             let [body, footer] =
@@ -26,35 +37,25 @@ pub fn closing_screen(title: &str, summary: &str, stop: &AtomicBool) {
             let block = look::panel(title).padding(Padding::left(1));
             let (height, width) =
                 (usize::from(block.inner(body).height), usize::from(block.inner(body).width));
-            let rows: Vec<String> = lines.iter().flat_map(|line| wrap(line, width)).collect();
+            let rows: Vec<String> = lines.iter().flat_map(|line| look::wrap(line, width)).collect();
             top = top.min(rows.len().saturating_sub(height));
-            frame.render_widget(
-                Paragraph::new(
-                    rows[top..].iter().take(height).map(|it| Line::from(&**it)).collect::<Vec<_>>(),
-                )
-                .block(block),
-                body,
-            );
-            frame.render_widget(look::keys(&[("↑↓", "scroll"), ("Enter", "close")]), footer);
+            let shown = Vec::from_iter(rows[top..].iter().take(height).map(|it| Line::from(&**it)));
+            let block =
+                if top > 0 { block.title(Line::from(" ↑ more ").right_aligned()) } else { block };
+            frame.render_widget(Paragraph::new(shown).block(block), body);
+            let eject = drive.as_ref().map(|_| ("e", "eject the drive"));
+            let keys =
+                Vec::from_iter([("↑↓", "scroll"), ("Enter", "close")].into_iter().chain(eject));
+            frame.render_widget(look::keys(&keys), footer);
         });
-        if let Some(key) = screen.key(Duration::from_millis(100)) {
-            let Some(moved) = super::moved(top, usize::MAX, key.code) else { return };
+        let Some(key) = screen.key(Duration::from_millis(100)) else { continue };
+        if let Some(drive) = drive.take_if(|_| key.code == KeyCode::Char('e')) {
+            lines.extend([String::new(), drive.eject()]);
+            top = usize::MAX;
+        } else if let Some(moved) = moved(top.min(usize::MAX / 2), usize::MAX, key.code) {
             top = moved;
+        } else {
+            return;
         }
     }
-}
-
-fn wrap(line: &str, width: usize) -> Vec<String> {
-    let mut rows = vec![String::new()];
-    for word in line.split_inclusive(' ') {
-        let columns = |text: &str| unicode_width::UnicodeWidthStr::width(text);
-        match rows
-            .last_mut()
-            .filter(|row| row.is_empty() || columns(row) + columns(word.trim_end()) <= width)
-        {
-            Some(row) => row.push_str(word),
-            None => rows.push(word.into()),
-        }
-    }
-    rows
 }

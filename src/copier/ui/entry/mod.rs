@@ -1,30 +1,44 @@
-//! The entry screen: choose a source, tick files, choose a drive or a size, and watch the plan.
+//! The screens of `copyplus` alone: the sets and what can be done with each, and a new copy.
 //!
-//! Its only result is a command line, which is then run like any other.
+//! Their only result is a command line, which is then run like any other.
 
+mod background;
 mod browser;
 mod chooser;
 mod closing;
-mod preview;
+mod contents;
+mod errand;
+mod home;
+mod page;
+mod search;
 mod tree;
-mod view;
+mod widgets;
 
 use std::{
     ffi::OsString,
     io,
-    path::PathBuf,
     sync::atomic::{AtomicBool, Ordering::Relaxed},
     time::Duration,
 };
 
-use browser::{Browser, Scanning};
-use chooser::Chooser;
+use browser::Browser;
 pub use closing::closing_screen;
 use crossterm::event::{KeyCode, KeyEvent};
-use ratatui::Frame;
+use home::Home;
+use page::{Flow, Page};
+pub use page::{Surroundings, command_line};
+use ratatui::{
+    Frame,
+    layout::{Constraint, Layout},
+    style::Stylize,
+    text::Line,
+    widgets::{Paragraph, Wrap},
+};
 
-use super::terminal::{Screen, is_interrupt};
-use crate::copier::drive::Drive;
+use super::{
+    look,
+    terminal::{Screen, is_interrupt},
+};
 
 /// How the screen was left.
 #[derive(Debug, PartialEq, Eq)]
@@ -35,21 +49,20 @@ pub enum Leave {
     Interrupted,
 }
 
-enum Page {
-    Browsing,
-    Scanning(Scanning),
-    Choosing(Box<Chooser>),
-}
-
 pub struct EntryScreen {
-    browser: Browser,
-    page: Page,
-    drives: fn() -> Vec<Drive>,
+    /// The page that was opened first, and that Esc goes back to in the end.
+    first: Box<dyn Page>,
+    opened: Vec<Box<dyn Page>>,
+    is_helping: bool,
 }
 
 impl EntryScreen {
-    pub fn new(folder: PathBuf, drives: fn() -> Vec<Drive>) -> Self {
-        Self { browser: Browser::new(folder), page: Page::Browsing, drives }
+    pub fn new(around: Surroundings) -> Self {
+        let first: Box<dyn Page> = match Home::new(around.clone()) {
+            Some(home) => Box::new(home),
+            None => Box::new(Browser::new(around)),
+        };
+        Self { first, opened: Vec::new(), is_helping: false }
     }
 
     /// Shows the screen until it is left. It may be shown again, as it was.
@@ -70,64 +83,75 @@ impl EntryScreen {
 
     /// Tells why the command that the screen gave was refused.
     pub fn complain(&mut self, complaint: String) {
-        if let Page::Choosing(chooser) = &mut self.page {
-            chooser.complaint = Some(complaint);
-        }
+        self.page_mut().complain(complaint);
+    }
+
+    /// Goes back to the sets, as they are after a job. False if it did not open on them.
+    pub fn go_home(&mut self) -> bool {
+        self.opened.clear();
+        self.first.start_again()
+    }
+
+    fn page(&self) -> &dyn Page {
+        &**self.opened.last().unwrap_or(&self.first)
+    }
+
+    fn page_mut(&mut self) -> &mut dyn Page {
+        &mut **self.opened.last_mut().unwrap_or(&mut self.first)
     }
 
     /// Takes in what the background threads have finished. True if they are still at work.
     pub(super) fn catch_up(&mut self) -> bool {
-        match &mut self.page {
-            Page::Browsing => return false,
-            Page::Choosing(chooser) => return chooser.catch_up(),
-            Page::Scanning(scanning) => match scanning.finished() {
-                Some(Ok((source, scan))) => {
-                    self.page = Page::Choosing(Box::new(Chooser::new(source, scan, self.drives)))
-                }
-                Some(Err(error)) => {
-                    (self.browser.complaint, self.page) = (Some(error), Page::Browsing)
-                }
-                None => {}
-            },
-        }
-        true
+        let flow = self.page_mut().catch_up();
+        self.follow(flow);
+        self.page().is_busy()
     }
 
-    pub(super) fn draw(&self, frame: &mut Frame) {
-        match &self.page {
-            _ if frame.area().height < 12 || frame.area().width < 44 => view::too_small(frame),
-            Page::Browsing => view::browser(frame, &self.browser, None),
-            Page::Scanning(scanning) => view::browser(frame, &self.browser, Some(scanning.names())),
-            Page::Choosing(chooser) => view::chooser(frame, chooser),
-        }
-    }
-
-    pub(super) fn press(&mut self, key: KeyEvent) -> Option<Leave> {
-        let is_asking = matches!(&self.page, Page::Choosing(chooser) if chooser.question.is_some());
-        match (&mut self.page, key.code) {
-            _ if is_interrupt(key) => return Some(Leave::Interrupted),
-            (_, KeyCode::Char('q')) if !is_asking => return Some(Leave::Quit),
-            (Page::Browsing, _) => {
-                self.page = self.browser.press(key).map_or(Page::Browsing, Page::Scanning)
-            }
-            (_, KeyCode::Esc) if !is_asking => self.page = Page::Browsing,
-            (Page::Scanning(_), _) => {}
-            (Page::Choosing(chooser), _) => return chooser.press(key).map(Leave::Start),
+    fn follow(&mut self, flow: Flow) -> Option<Leave> {
+        match flow {
+            Flow::Stay => {}
+            Flow::Back => _ = self.opened.pop(),
+            Flow::Open(page) => self.opened.push(page),
+            Flow::Run(words) => return Some(Leave::Start(words)),
         }
         None
     }
-}
 
-/// Where the cursor goes in a list of `len` rows, if the key moves it.
-fn moved(cursor: usize, len: usize, key: KeyCode) -> Option<usize> {
-    let to = match key {
-        KeyCode::Up | KeyCode::Char('k') => cursor.saturating_sub(1),
-        KeyCode::Down | KeyCode::Char('j') => cursor + 1,
-        KeyCode::PageUp => cursor.saturating_sub(15),
-        KeyCode::PageDown => cursor + 15,
-        KeyCode::Home => 0,
-        KeyCode::End => len,
-        _ => return None,
-    };
-    Some(to.min(len.saturating_sub(1)))
+    pub(super) fn draw(&self, frame: &mut Frame) {
+        let (area, page) = (frame.area(), self.page());
+        if area.height < 12 || area.width < 44 {
+            let text = Paragraph::new("This window is too small. q quits.");
+            return frame.render_widget(text.wrap(Wrap { trim: true }), area);
+        }
+        let rows = [Constraint::Length(1), Constraint::Fill(1), Constraint::Length(1)];
+        let [top, body, footer] = Layout::vertical(rows).areas(area);
+        let title = Line::from(vec![" copyplus ".bold(), format!(" {}", page.title()).into()]);
+        frame.render_widget(title, top);
+        page.draw(frame, body);
+        let own = page.keys().iter().filter(|key| !key.brief.is_empty());
+        let mut keys = Vec::from_iter(own.map(|key| (key.name, key.brief)));
+        if self.is_helping {
+            widgets::help(frame, body, page.keys());
+            keys = vec![("Any key", "closes the help")];
+        } else if !page.is_typing() {
+            keys.extend([("?", "help"), ("q", "quit")]);
+        }
+        frame.render_widget(look::keys(&keys), footer);
+    }
+
+    pub(super) fn press(&mut self, key: KeyEvent) -> Option<Leave> {
+        let is_command = !self.page().is_typing();
+        match key.code {
+            _ if is_interrupt(key) => return Some(Leave::Interrupted),
+            _ if self.is_helping => self.is_helping = false,
+            KeyCode::Char('q') if is_command => return Some(Leave::Quit),
+            KeyCode::Char('?') if is_command => self.is_helping = true,
+            KeyCode::F(1) => self.is_helping = true,
+            _ => {
+                let flow = self.page_mut().press(key);
+                return self.follow(flow);
+            }
+        }
+        None
+    }
 }

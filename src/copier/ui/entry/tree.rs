@@ -1,57 +1,110 @@
-//! The source as a tree whose entries can be ticked.
+//! Files and folders as a tree whose entries can be ticked and searched.
 
+use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::{
+    Frame,
+    layout::Rect,
+    widgets::{Block, Paragraph},
+};
 use rustc_hash::FxHashSet;
+use unicode_width::UnicodeWidthStr;
 
-use crate::copier::scan::{Kind, Node, ROOT, Table};
+use super::{page::moved, search::SearchLine, widgets};
+use crate::{
+    copier::{
+        scan::{Node, ROOT},
+        ui::look,
+    },
+    text::{natural_key, printable},
+};
+
+/// What a tree shows. Its top is [`ROOT`].
+pub trait Entries {
+    fn children(&self, node: Node) -> impl Iterator<Item = Node>;
+
+    fn parent(&self, node: Node) -> Node;
+
+    fn name(&self, node: Node) -> &[u8];
+
+    fn is_folder(&self, node: Node) -> bool;
+
+    /// What follows its name; of one width for all.
+    fn columns(&self, node: Node) -> String;
+
+    /// It, and then the folders above it.
+    fn upward(&self, node: Node) -> impl Iterator<Item = Node> {
+        std::iter::successors(Some(node), |&it| Some(self.parent(it))).take_while(|&it| it != ROOT)
+    }
+
+    fn path(&self, node: Node) -> Vec<u8> {
+        let mut names = Vec::from_iter(self.upward(node).map(|it| self.name(it)));
+        names.reverse();
+        names.join(&b'/')
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tick {
+enum Tick {
     All,
     Some,
     None,
 }
 
-pub struct Tree {
-    /// The visible entries, each with its depth.
-    pub rows: Vec<(Node, usize)>,
-    pub cursor: usize,
+/// What a key has done to a tree.
+#[derive(PartialEq, Eq)]
+pub enum Effect {
+    None,
+    Moved,
+    Ticked,
+}
+
+pub struct Tree<E> {
+    pub entries: E,
+    /// The visible entries, each with its depth. A search shows its results at depth 0.
+    rows: Vec<(Node, usize)>,
+    cursor: usize,
     /// Left out with all they hold. None lies inside another.
     unticked: FxHashSet<Node>,
     /// The folders above those.
     partly: FxHashSet<Node>,
-    /// By folder number.
-    sizes: Vec<u64>,
+    pub search: SearchLine,
 }
 
-impl Tree {
-    pub fn new(table: &Table) -> Self {
-        let mut tree = Self {
-            rows: table.children(ROOT).map(|node| (node, 0)).collect(),
-            cursor: 0,
-            unticked: FxHashSet::default(),
-            partly: FxHashSet::default(),
-            sizes: vec![0; table.folder_count()],
-        };
-        for &node in table.order().iter().rev() {
-            let above = table.folder_number(table[node].parent);
-            tree.sizes[above] = tree.sizes[above].saturating_add(tree.size(table, node));
-        }
-        if tree.rows.len() == 1 {
-            tree.open(table);
-        }
+impl<E: Entries> Tree<E> {
+    /// With everything ticked.
+    pub fn new(entries: E) -> Self {
+        let (rows, unticked, partly, search) = Default::default();
+        let mut tree = Self { entries, rows, cursor: 0, unticked, partly, search };
+        tree.show_top();
         tree
     }
 
-    pub fn size(&self, table: &Table, node: Node) -> u64 {
-        if table[node].kind() == Kind::Folder {
-            self.sizes[table.folder_number(node)]
-        } else {
-            table[node].size()
+    pub fn with_nothing_ticked(mut self) -> Self {
+        self.unticked = self.entries.children(ROOT).collect();
+        self
+    }
+
+    fn show_top(&mut self) {
+        (self.rows, self.cursor) = (self.sorted(ROOT).map(|node| (node, 0)).collect(), 0);
+        if self.rows.len() == 1 {
+            self.open();
         }
     }
 
-    pub fn tick(&self, table: &Table, node: Node) -> Tick {
-        match self.hidden_by(table, node) {
+    fn sorted(&self, folder: Node) -> impl Iterator<Item = Node> + use<E> {
+        let mut children = Vec::from_iter(self.entries.children(folder));
+        children.sort_by_cached_key(|&it| {
+            (!self.entries.is_folder(it), natural_key(self.entries.name(it)))
+        });
+        children.into_iter()
+    }
+
+    pub fn selected(&self) -> Option<Node> {
+        self.rows.get(self.cursor).map(|row| row.0)
+    }
+
+    fn tick(&self, node: Node) -> Tick {
+        match self.hidden_by(node) {
             Some(_) => Tick::None,
             None if self.partly.contains(&node) => Tick::Some,
             None => Tick::All,
@@ -62,61 +115,141 @@ impl Tree {
         self.unticked.iter().copied()
     }
 
-    fn hidden_by(&self, table: &Table, node: Node) -> Option<Node> {
-        std::iter::once(node).chain(table.ancestors(node)).find(|it| self.unticked.contains(it))
+    /// The highest entries that are ticked with all they hold.
+    pub fn ticked(&self) -> Vec<Node> {
+        let folders = self.partly.iter().copied().chain([ROOT]);
+        let children = folders.flat_map(|folder| self.entries.children(folder));
+        children.filter(|it| !self.unticked.contains(it) && !self.partly.contains(it)).collect()
     }
 
-    pub fn is_open(&self, row: usize) -> bool {
+    fn hidden_by(&self, node: Node) -> Option<Node> {
+        self.entries.upward(node).find(|it| self.unticked.contains(it))
+    }
+
+    fn is_open(&self, row: usize) -> bool {
         self.rows.get(row + 1).is_some_and(|next| next.1 > self.rows[row].1)
     }
 
-    pub fn open(&mut self, table: &Table) {
-        let Some(&(folder, depth)) =
-            self.rows.get(self.cursor).filter(|_| !self.is_open(self.cursor))
-        else {
-            return;
-        };
-        let mut children: Vec<(Node, usize)> =
-            table.children(folder).map(|child| (child, depth + 1)).collect();
-        children.sort_by_key(|&(child, _)| table[child].kind() != Kind::Folder);
+    fn open(&mut self) {
+        let closed = self.rows.get(self.cursor).filter(|_| !self.is_open(self.cursor));
+        let Some(&(folder, depth)) = closed else { return };
+        let children = self.sorted(folder).map(|child| (child, depth + 1));
         self.rows.splice(self.cursor + 1..self.cursor + 1, children);
     }
 
     /// Closes the folder, or else goes up to the one that holds the cursor.
-    pub fn close(&mut self) {
+    fn close(&mut self) {
         let Some(&(_, depth)) = self.rows.get(self.cursor) else { return };
         match self.rows[self.cursor + 1..].iter().take_while(|row| row.1 > depth).count() {
             0 => {
-                self.cursor = self.rows[..self.cursor]
-                    .iter()
-                    .rposition(|row| row.1 < depth)
-                    .unwrap_or(self.cursor)
+                let above = self.rows[..self.cursor].iter().rposition(|row| row.1 < depth);
+                self.cursor = above.unwrap_or(self.cursor)
             }
             inside => _ = self.rows.drain(self.cursor + 1..=self.cursor + inside),
         }
     }
 
-    pub fn toggle(&mut self, table: &Table) {
-        let Some(&(node, _)) = self.rows.get(self.cursor) else { return };
-        match (self.tick(table, node), self.hidden_by(table, node)) {
-            (Tick::All, _) => _ = self.unticked.insert(node),
-            (_, None) => {
-                self.unticked.retain(|&inside| table.ancestors(inside).all(|above| above != node))
-            }
-            // Ticking one thing in an unticked folder leaves its neighbours out, level by level.
-            (_, Some(top)) => {
-                self.unticked.remove(&top);
-                for kept in
-                    std::iter::once(node).chain(table.ancestors(node)).take_while(|&it| it != top)
-                {
-                    self.unticked
-                        .extend(table.children(table[kept].parent).filter(|&other| other != kept));
+    /// Unticks these if all are ticked, and otherwise ticks them.
+    fn toggle(&mut self, nodes: &[Node]) {
+        let (entries, is_ticked) =
+            (&self.entries, nodes.iter().all(|&it| self.tick(it) == Tick::All));
+        let chosen = FxHashSet::from_iter(nodes.iter().copied());
+        let is_inside = |node: Node| entries.upward(node).skip(1).any(|it| chosen.contains(&it));
+        self.unticked.retain(|&it| !is_inside(it));
+        for &node in nodes.iter().filter(|&&it| !is_inside(it)) {
+            match entries.upward(node).find(|it| self.unticked.contains(it)) {
+                None if is_ticked => _ = self.unticked.insert(node),
+                None => {}
+                // Ticking one thing in an unticked folder leaves its neighbours out, level by level.
+                Some(top) => {
+                    self.unticked.remove(&top);
+                    for kept in entries.upward(node).take_while(|&it| it != top) {
+                        self.unticked.extend(
+                            entries.children(entries.parent(kept)).filter(|&it| it != kept),
+                        );
+                    }
                 }
             }
         }
         self.partly.clear();
         for &node in &self.unticked {
-            table.ancestors(node).take_while(|&above| self.partly.insert(above)).for_each(drop);
+            entries
+                .upward(node)
+                .skip(1)
+                .take_while(|&above| self.partly.insert(above))
+                .for_each(drop);
         }
+    }
+
+    /// Shows the results of a search that has changed. Keys that come quickly share one search.
+    pub fn catch_up(&mut self) {
+        let Some(query) = self.search.take_change() else { return };
+        let Some(query) = query else { return self.show_top() };
+        let (mut to_visit, mut found) = (Vec::from_iter(self.entries.children(ROOT)), Vec::new());
+        while let Some(node) = to_visit.pop() {
+            let matches = match self.search.is_for_paths() {
+                true => query.matches(&self.entries.path(node)),
+                false => query.matches(self.entries.name(node)),
+            };
+            if matches {
+                found.push((node, 0))
+            } else {
+                to_visit.extend(self.entries.children(node))
+            }
+        }
+        found.sort_by_cached_key(|&(node, _)| natural_key(&self.entries.path(node)));
+        (self.rows, self.cursor) = (found, 0);
+    }
+
+    pub fn press(&mut self, key: KeyEvent) -> Effect {
+        if self.search.press(key) {
+            return Effect::Moved;
+        }
+        self.catch_up();
+        match key.code {
+            KeyCode::Right | KeyCode::Char('l') => self.open(),
+            KeyCode::Left | KeyCode::Char('h') => self.close(),
+            KeyCode::Char(letter @ (' ' | 'a')) => {
+                let tops = self.rows.iter().filter(|row| row.1 == 0).map(|row| row.0);
+                let nodes =
+                    if letter == 'a' { tops.collect() } else { Vec::from_iter(self.selected()) };
+                self.toggle(&nodes);
+                return Effect::Ticked;
+            }
+            code => match moved(self.cursor, self.rows.len(), code) {
+                Some(cursor) => self.cursor = cursor,
+                None => return Effect::None,
+            },
+        }
+        Effect::Moved
+    }
+
+    pub fn draw(&self, frame: &mut Frame, area: Rect, block: Block) {
+        let found = self.rows.iter().filter(|row| row.1 == 0).count();
+        let block = block.title_bottom(self.search.line(found));
+        let (width, height) = (usize::from(block.inner(area).width), block.inner(area).height);
+        let line = |at: usize| {
+            let (node, depth) = self.rows[at];
+            let tick = match self.tick(node) {
+                Tick::All => "[x]",
+                Tick::Some => "[-]",
+                Tick::None => "[ ]",
+            };
+            let fold = match self.entries.is_folder(node) {
+                true if self.is_open(at) => '▾',
+                true => '▸',
+                false => ' ',
+            };
+            let (indent, columns) =
+                (" ".repeat((2 * depth).min(width / 3)), self.entries.columns(node));
+            let name = if depth == 0 { &self.entries.path(node) } else { self.entries.name(node) };
+            let name = look::fit(
+                &printable(name),
+                width.saturating_sub(indent.len() + columns.width() + 8),
+            );
+            widgets::row(format!("{indent}{tick} {fold} {name} {columns}"), at == self.cursor)
+        };
+        let lines = look::window(self.cursor, self.rows.len(), height.into()).map(line);
+        frame.render_widget(Paragraph::new(Vec::from_iter(lines)).block(block), area);
     }
 }

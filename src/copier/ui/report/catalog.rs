@@ -7,7 +7,6 @@ use serde_json::{Value, json};
 use super::{put_path, row, table, with_path};
 use crate::{
     copier::{
-        Role,
         drive::Drive,
         set::{
             forget::Forgotten,
@@ -30,25 +29,20 @@ pub fn sets_text(out: &mut impl Write, sets: &[SetSummary]) -> io::Result<()> {
     }
     for set in sets {
         heading(out, set)?;
-        let place = |(role, (number, place)): (Role, &(u32, Place))| {
+        let place = |(name, place): (FolderName, &Place)| {
             let note = match place.damaged.len() {
                 _ if place.is_lost => "forgotten".into(),
                 0 => String::new(),
                 count => format!("{} damaged", counted(count as u64, "path")),
             };
             vec![
-                format!("  {}", FolderName::of(role, *number)),
+                format!("  {name}"),
                 format!("drive {}", printable(place.drive.as_bytes())),
                 shown(&place.folder),
                 note,
             ]
         };
-        let volumes = set
-            .volumes
-            .iter()
-            .map(|it| (Role::Data, it))
-            .chain(set.parity.iter().map(|it| (Role::Parity, it)));
-        table(out, &[false; 4], &volumes.map(place).collect::<Vec<_>>())?;
+        table(out, &[false; 4], &set.places().map(place).collect::<Vec<_>>())?;
     }
     Ok(())
 }
@@ -59,7 +53,7 @@ pub(super) fn heading(out: &mut impl Write, set: &SetSummary) -> io::Result<()> 
     set.sources.iter().try_for_each(|source| writeln!(out, "  from {}", shown(&source.path)))
 }
 
-fn state_of(set: &SetSummary) -> String {
+pub fn state_of(set: &SetSummary) -> String {
     let remedy = format!("`copyplus update {}`", shell_word(set.name.as_bytes()));
     let lacks = match set {
         _ if set.is_complete() => return "complete".into(),
@@ -80,7 +74,8 @@ fn state_of(set: &SetSummary) -> String {
 }
 
 pub fn sets_json(sets: &[SetSummary]) -> Value {
-    json!({"sets": sets.iter().map(set_json).collect::<Value>()})
+    let volumes: usize = sets.iter().map(|set| set.volumes.len()).sum();
+    json!({"totals": {"sets": sets.len(), "volumes": volumes}, "sets": sets.iter().map(set_json).collect::<Value>()})
 }
 
 pub(super) fn set_json(set: &SetSummary) -> Value {
@@ -232,5 +227,5 @@ pub fn hits_json(hits: &[Hit]) -> Value {
         }
         value
     };
-    json!({"matches": hits.iter().map(describe).collect::<Value>()})
+    json!({"totals": {"matches": hits.len()}, "matches": hits.iter().map(describe).collect::<Value>()})
 }

@@ -3,6 +3,7 @@
 use std::{
     collections::BTreeMap,
     io::{self, Write},
+    path::Path,
 };
 
 use super::{row, table};
@@ -16,8 +17,8 @@ use crate::{
         ui::look,
         volume::{Body, FolderName, Stored},
     },
-    sys::split_path,
-    text::{counted, grouped, printable, ranges, shown, size},
+    sys::{bytes_of, split_path},
+    text::{counted, grouped, printable, ranges, shell_word, shown, size},
 };
 
 /// Lists are cut here without `--verbose`.
@@ -30,6 +31,8 @@ pub struct Manner {
 }
 
 pub fn text(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<()> {
+    // Lists are a plan too.
+    let manner = Manner { dry_run: manner.dry_run || report.recipe.is_some(), ..manner };
     let set = &report.set;
     if report.ending == Ending::Unchanged {
         let what =
@@ -44,16 +47,18 @@ pub fn text(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result
             "{what}: set \"{set}\" is up to date at volume {}. {written}.",
             report.earlier
         )?;
-        return super::parity::made(out, &report.parity);
+        super::parity::made(out, &report.parity)?;
+        return super::labels::text(out, set, &report.written());
     }
     report.changes.iter().try_for_each(|counts| changes(out, counts))?;
     if !report.volumes.is_empty() {
         heading(out, report, manner)?;
         volumes(out, report, manner)?;
         if let Some(job) = report.job.as_ref().filter(|_| manner.dry_run) {
+            writeln!(out)?;
             super::folders::text(out, report, &job.table, manner)?;
+            verdict(out, report)?;
         }
-        verdict(out, report, manner)?;
     }
     super::parity::made(out, &report.parity)?;
     if let Some(job) = &report.job {
@@ -102,24 +107,22 @@ fn changes(out: &mut impl Write, counts: &Counts) -> io::Result<()> {
 
 fn heading(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<()> {
     let amount = report.amount();
-    let verb = if manner.dry_run || report.recipe.is_some() { "Plan for" } else { "Copied to" };
     let after = if report.earlier > 0 {
         format!(", after its volume {}", report.earlier)
     } else {
         String::new()
     };
-    // The parts of a file count as one file.
-    let later_parts =
-        report.volumes.iter().filter_map(VolumeReport::planned).flat_map(|it| it.choice.parts());
-    let files = amount.files
-        - later_parts.filter(|it| it.part.is_some_and(|part| part.number > 1)).count() as u64;
-    writeln!(
-        out,
-        "{verb} set \"{}\"{after}: {}, {}",
-        report.set,
-        counted(files, "file"),
-        size::exact(amount.bytes)
-    )?;
+    let (files, bytes) = (counted(report.files(), "file"), size::exact(amount.bytes));
+    let count = counted(report.volumes.len() as u64, "volume");
+    if !manner.dry_run {
+        let bytes = size::human(amount.bytes);
+        return writeln!(
+            out,
+            "Copied to set \"{}\"{after}: {files}, {bytes}, on {count}\n",
+            report.set
+        );
+    }
+    writeln!(out, "Plan for set \"{}\"{after}: {files}, {bytes}", report.set)?;
     let alike = |a: &VolumeReport, b: &VolumeReport| {
         (a.info.capacity, a.rules) == (b.info.capacity, b.rules)
     };
@@ -189,10 +192,10 @@ fn volumes(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<
             }
         }
     }
-    writeln!(out)
+    Ok(())
 }
 
-fn verdict(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<()> {
+fn verdict(out: &mut impl Write, report: &Report) -> io::Result<()> {
     let count = |volumes: usize| counted(volumes as u64, "volume");
     let free = |volume: &VolumeReport| volume.info.capacity.saturating_sub(volume.info.used);
     let waste = report.volumes.iter().fold(0u64, |sum, volume| sum.saturating_add(free(volume)));
@@ -213,7 +216,7 @@ fn verdict(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<
         writeln!(out, "Lower bound: {}, so this is {proof}.", count(report.lower_bound))?;
     }
     let comparison = report.comparison;
-    if let Some(in_order) = comparison.in_order.filter(|_| manner.dry_run) {
+    if let Some(in_order) = comparison.in_order {
         writeln!(out, "A plain in-order copy would take {}.", count(in_order))?;
     }
     if let Some(packed) = comparison.packed {
@@ -256,7 +259,12 @@ fn splits(out: &mut impl Write, report: &Report, job: &Job, manner: Manner) -> i
         volumes.dedup();
         format!("{}: {size} in {parts}, on volume {}", printable(&path), ranges(&volumes))
     });
-    list(out, "Too large, so split into parts that `cat` or restore joins", lines.collect(), manner)
+    list(
+        out,
+        "Too large for a volume, so stored in parts; restore joins them",
+        lines.collect(),
+        manner,
+    )
 }
 
 fn renames(out: &mut impl Write, report: &Report, job: &Job, manner: Manner) -> io::Result<()> {
@@ -289,7 +297,7 @@ fn renames(out: &mut impl Write, report: &Report, job: &Job, manner: Manner) -> 
         count if count == 0 || report.recipe.is_some() => Ok(()),
         count => writeln!(
             out,
-            "\nKept in the manifest only, for restore to make: {}.",
+            "\nNot shown on the drive, but noted there for restore to make: {}.",
             counted(count as u64, "link")
         ),
     }
@@ -304,12 +312,12 @@ fn ending(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<(
             counted(report.failures() as u64, "path")
         )?;
     }
-    let last = report
-        .parity
-        .last()
-        .map(|it| &it.path)
-        .or(report.volumes.last().map(|it| &it.path))
-        .and_then(Option::as_deref);
+    let written = report.written();
+    if let Some((_, last)) = written.last() {
+        writeln!(out, "Sealed and flushed; safe to remove. The last volume is {}.", shown(last))?;
+        super::labels::text(out, &report.set, &written)?;
+        writeln!(out)?;
+    }
     match (&report.ending, &report.recipe) {
         (Ending::MoreVolumes(left), _) => {
             let next = if manner.dry_run {
@@ -335,32 +343,23 @@ fn ending(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<(
             "Not finished. Sealed volumes are good, and the same command goes on from here."
         ),
         (_, Some(recipe)) => writeln!(out, "The lists are written. To use the first:\n{recipe}"),
-        _ => match last {
-            Some(last) => writeln!(
-                out,
-                "Sealed and flushed; safe to remove. The last volume is {}.",
-                shown(last)
-            ),
+        _ => match written.last() {
+            Some((_, last)) => next_steps(out, report, last.parent().unwrap_or(last)),
             None => writeln!(out, "This was a dry run: nothing was copied."),
         },
     }
 }
 
-/// The title and the text of the closing screen.
-pub fn summary(report: &Report, manner: Manner) -> io::Result<(&'static str, String)> {
-    let mut text = Vec::new();
-    self::text(&mut text, report, manner)?;
-    for omission in &report.skipped {
-        writeln!(text, "  {}: {}", printable(&omission.path), omission.reason)?;
-    }
-    let title = match &report.ending {
-        Ending::Cut(error) => writeln!(text, "{error}").map(|()| "Not finished")?,
-        Ending::MoreVolumes(_) => "More volumes are needed",
-        Ending::MoreForParity(need) => {
-            writeln!(text, "{need}").map(|()| "More drives are needed for the parity")?
-        }
-        _ if report.failures() > 0 => "Finished, but some files were left out",
-        _ => "Finished",
-    };
-    Ok((title, String::from_utf8_lossy(&text).into_owned()))
+fn next_steps(out: &mut impl Write, report: &Report, folder: &Path) -> io::Result<()> {
+    let (set, place) = (shell_word(report.set.as_bytes()), shell_word(bytes_of(folder)));
+    let is_all_here = report.earlier == 0
+        && report.written().iter().all(|(_, path)| path.parent() == Some(folder) && path.exists());
+    let swap = if is_all_here { "" } else { " --swap" };
+    let steps = [
+        ("To check the copy:", format!("copyplus verify {place}{swap}")),
+        ("To get files back:", format!("copyplus restore {place}{swap} --to FOLDER")),
+        ("To add what changes:", format!("copyplus update {set} --to DRIVE")),
+    ];
+    steps.iter().try_for_each(|(wish, command)| writeln!(out, "{wish:<21}{command}"))?;
+    writeln!(out, "Or run copyplus by itself, and choose on a screen.")
 }

@@ -16,7 +16,12 @@ use crate::{
 };
 
 /// Volumes are written one at a time, so that a million files never sit in memory as JSON.
-pub fn json(out: &mut impl Write, report: &Report, dry_run: bool) -> io::Result<()> {
+pub fn json(
+    out: &mut impl Write,
+    report: &Report,
+    dry_run: bool,
+    warnings: &[String],
+) -> io::Result<()> {
     let (status, error, left) = match &report.ending {
         Ending::Done => ("done", None, None),
         Ending::Unchanged if !report.parity.is_empty() => ("done", None, None),
@@ -35,6 +40,8 @@ pub fn json(out: &mut impl Write, report: &Report, dry_run: bool) -> io::Result<
         "lower_bound": report.lower_bound,
         "optimal": report.is_optimal(),
         "skipped": omissions(&report.skipped),
+        "warnings": warnings,
+        "totals": totals(report),
         "dry_run": dry_run,
         "status": status,
         "error": error,
@@ -58,6 +65,20 @@ pub fn json(out: &mut impl Write, report: &Report, dry_run: bool) -> io::Result<
         write_volume(out, volume, &report.records(volume))?;
     }
     writeln!(out, "]}}")
+}
+
+fn totals(report: &Report) -> Value {
+    let sum =
+        |of: fn(&VolumeReport) -> u64| report.volumes.iter().map(of).fold(0, u64::saturating_add);
+    json!({
+        "volumes": report.volumes.len(),
+        "parity": report.parity.len(),
+        "files": report.files(),
+        "bytes": report.amount().bytes,
+        "used": sum(|it| it.info.used),
+        "capacity": sum(|it| it.info.capacity),
+        "left_out": report.failures(),
+    })
 }
 
 /// Writes an object's fields, and then opens a list under `key`.

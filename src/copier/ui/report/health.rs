@@ -43,9 +43,7 @@ fn next(health: &Health) -> Option<(String, &'static str)> {
 }
 
 fn verified(place: &Place) -> String {
-    place.verified.map_or("never".into(), |time| {
-        date::show(time).split(' ').next().unwrap_or_default().into()
-    })
+    place.verified.map_or("never".into(), date::day)
 }
 
 fn damage(place: &Place) -> Option<String> {
@@ -115,7 +113,7 @@ pub fn text(out: &mut impl Write, health: &Health) -> io::Result<()> {
     }
     writeln!(out)?;
     table(out, &[false, false, false, true, true, false, false], &rows)?;
-    drives_to_spare(out, health.drives_to_spare, health.is_loose)?;
+    drives_to_spare(out, health.drives_to_spare, set.is_loose)?;
     match next(health) {
         Some((command, why)) => writeln!(out, "Next: `{command}`; {why}."),
         None => writeln!(out, "Nothing needs doing."),
@@ -149,5 +147,11 @@ pub fn json(health: &Health) -> Value {
     (set["volumes"], set["parity"]) = (of(Role::Data), of(Role::Parity));
     (set["drives_to_spare"], set["next"]) =
         (json!(health.drives_to_spare), json!(next(health).map(|it| it.0)));
-    json!({"sets": [set]})
+    let sum =
+        |of: fn(&VolumeHealth) -> u64| health.volumes.iter().map(of).fold(0, u64::saturating_add);
+    let totals = json!({
+        "sets": 1, "volumes": health.summary.volumes.len(),
+        "bytes": sum(|it| it.bytes), "current": sum(|it| it.current),
+    });
+    json!({"totals": totals, "sets": [set]})
 }

@@ -5,6 +5,7 @@ pub mod copy;
 pub mod copy_json;
 mod folders;
 pub mod health;
+mod labels;
 pub mod parity;
 pub mod read;
 
@@ -25,7 +26,7 @@ fn put_path(object: &mut Map<String, Value>, key: &str, path: &[u8]) {
 }
 
 /// An object that starts with a path, and goes on with those of `rest`'s fields that are not null.
-fn with_path(key: &str, path: &[u8], rest: Value) -> Value {
+pub(super) fn with_path(key: &str, path: &[u8], rest: Value) -> Value {
     let mut object = Map::new();
     put_path(&mut object, key, path);
     if let Value::Object(rest) = rest {
@@ -34,7 +35,7 @@ fn with_path(key: &str, path: &[u8], rest: Value) -> Value {
     object.into()
 }
 
-fn omissions<'a>(omissions: impl IntoIterator<Item = &'a Omission>) -> Value {
+pub(super) fn omissions<'a>(omissions: impl IntoIterator<Item = &'a Omission>) -> Value {
     omissions
         .into_iter()
         .map(|it| {

@@ -24,7 +24,7 @@ pub(super) fn made(out: &mut impl Write, made: &[Made]) -> io::Result<()> {
     }
     writeln!(
         out,
-        "\nParity: {}. No two volumes of a group may share a drive.",
+        "\nParity, from which a lost volume can be rebuilt: {}.\nKeep each on another drive than the volumes that it is for.",
         counted(made.len() as u64, "more volume")
     )?;
     let row = |it: &Made| {
@@ -61,6 +61,7 @@ pub fn protect_text(out: &mut impl Write, report: &protect::Report) -> io::Resul
         _ => writeln!(out, "Set \"{set}\" does not have all its parity yet.")?,
     }
     made(out, &report.made)?;
+    super::labels::text(out, set, &Vec::from_iter(report.made.iter().filter_map(Made::written)))?;
     super::health::drives_to_spare(out, report.drives_to_spare, report.is_loose)
 }
 
@@ -68,6 +69,11 @@ pub fn protect_json(report: &protect::Report) -> Value {
     json!({
         "set": report.set,
         "ok": report.verdict().is_ok(),
+        "totals": {
+            "parity": report.made.len(),
+            "used": report.made.iter().map(|it| it.used).fold(0, u64::saturating_add),
+            "problems": report.problems.len(),
+        },
         "parity": made_json(&report.made),
         "drives_to_spare": report.drives_to_spare,
         "problems": omissions(&report.problems),
@@ -94,6 +100,9 @@ pub fn repair_text(out: &mut impl Write, report: &repair::Report) -> io::Result<
         ]
     };
     table(out, &[false; 3], &Vec::from_iter(report.volumes.iter().map(row)))?;
+    let rebuilt = report.volumes.iter().filter(|it| it.fate == Fate::Rebuilt);
+    let rebuilt = Vec::from_iter(rebuilt.filter_map(|it| Some((it.name, it.path.as_deref()?))));
+    super::labels::text(out, &report.set, &rebuilt)?;
     let is_untouched = report.volumes.iter().all(|it| it.fate == Fate::Whole);
     match (report.verdict(), report.problems.len()) {
         (Ok(()), _) if is_untouched => {
@@ -119,9 +128,16 @@ pub fn repair_json(report: &repair::Report) -> Value {
             json!({"name": it.name.to_string(), "state": fate(it.fate, it.problems.is_empty())});
         it.path.as_ref().map_or(fields.clone(), |path| with_path("path", bytes_of(path), fields))
     };
+    let count = |state: &str| {
+        report.volumes.iter().filter(|it| fate(it.fate, it.problems.is_empty()) == state).count()
+    };
     json!({
         "set": report.set,
         "ok": report.verdict().is_ok(),
+        "totals": {
+            "volumes": report.volumes.len(), "mended": count("mended"), "rebuilt": count("rebuilt"),
+            "problems": report.problems.len(),
+        },
         "volumes": report.volumes.iter().map(describe).collect::<Value>(),
         "problems": omissions(&report.problems),
         "error": report.error.as_ref().map(ToString::to_string),

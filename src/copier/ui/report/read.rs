@@ -11,7 +11,7 @@ use crate::{
         volume::{FolderName, listed_names, named_volumes},
     },
     sys::bytes_of,
-    text::{counted, date, printable, ranges, shell_word, size},
+    text::{counted, date, printable, ranges, shell_word, shown, size},
 };
 
 pub fn verify_text(out: &mut impl Write, report: &verify::Report) -> io::Result<()> {
@@ -81,8 +81,14 @@ pub fn verify_json(report: &verify::Report) -> Value {
         with_path("path", bytes_of(&it.path), fields)
     })
     };
+    let amount: Amount = report.volumes.iter().map(|volume| volume.info.amount).sum();
     json!({
         "ok": report.verdict().is_ok(),
+        "totals": {
+            "volumes": report.volumes.len(), "files": amount.files, "bytes": amount.bytes,
+            "damaged": report.volumes.iter().filter(|it| !it.problems.is_empty()).count(),
+            "problems": report.volumes.iter().map(|it| it.problems.len()).sum::<usize>(),
+        },
         "error": report.error.as_ref().map(ToString::to_string),
         "unseen": report.unseen,
         "unseen_parity": report.unseen_parity,
@@ -97,6 +103,9 @@ pub fn restore_text(out: &mut impl Write, report: &restore::Report) -> io::Resul
         (counted(report.restored.files, "file"), size::human(report.restored.bytes));
     let from = if read.is_empty() { String::new() } else { format!(", volume {}", ranges(&read)) };
     writeln!(out, "Restored {files}, {bytes}, from set \"{}\"{from}.", report.set)?;
+    if report.restored.files > 0 {
+        writeln!(out, "They are in {}.", shown(&report.to))?;
+    }
     if let Some((number, time)) = report.state.filter(|_| !report.wants_more()) {
         writeln!(
             out,
@@ -154,6 +163,11 @@ fn salvaged(it: &restore::Salvaged) -> Value {
 pub fn restore_json(report: &restore::Report) -> Value {
     json!({
         "set": report.set,
+        "totals": {
+            "volumes": report.volumes.len(), "files": report.restored.files,
+            "bytes": report.restored.bytes,
+            "problems": report.problems.iter().filter(|it| it.is_failure).count(),
+        },
         "volumes": report.volumes,
         "files": report.restored.files,
         "bytes": report.restored.bytes,

@@ -189,7 +189,9 @@ impl MadeVolume {
         let reading =
             Reading { sources: &[], follow_links: false, jobs: 1, watch, prefixes: &prefixes };
         match volume.seal(records.iter_mut().collect(), &seal, reading) {
-            Ok((path, manifest)) => Ok(Some(Written { path, manifest, items: Vec::new() })),
+            Ok((path, manifest)) => {
+                Ok(Some(Written { path, manifest, items: Vec::new(), fill: None }))
+            }
             Err(SealError::Full) => Ok(None),
             Err(SealError::Other(error)) => Err(error),
         }

@@ -22,6 +22,7 @@ use super::{FolderKind, FolderName, Header, Record};
 use crate::{
     copier::{Error, Stage, VolumeInfo, drive::Drive, error::Context},
     sys::{Folder, Lock, unless_full},
+    text::size,
 };
 
 pub use item::{Item, ItemState, Prefixes, Reading};
@@ -66,6 +67,8 @@ pub struct Written {
     pub path: PathBuf,
     pub manifest: File,
     pub items: Vec<Item>,
+    /// The bytes used, and the capacity, if it had one.
+    pub fill: Option<(u64, u64)>,
 }
 
 /// How often an empty volume is tried on a drive that says it is full.
@@ -112,7 +115,10 @@ fn fill_and_seal(
     if unless_full(volume.keep_only(&items)).or_fail("write", volume.path())?.is_none() {
         return Ok(None);
     }
+    let mut fill = None;
     while let Some(round) = contents.next_round(&volume, &mut items)? {
+        let VolumeInfo { used, capacity, amount, .. } = round.info;
+        fill = (amount.bytes < capacity && capacity < size::MAX).then_some((used, capacity));
         reading.watch.opened(round.info, volume.path(), items.iter().map(Item::done).sum());
         reading.watch.stage(Stage::Copying);
         let held = unless_full(volume.hold_room(round.record_lengths, round.is_tight));
@@ -133,7 +139,7 @@ fn fill_and_seal(
             items.iter_mut().map(|item| &mut item.record).chain(&mut others).collect();
         records.sort_unstable_by(|a, b| a.by_path(b));
         match volume.seal(records, &seal, reading) {
-            Ok((path, manifest)) => return Ok(Some(Written { path, manifest, items })),
+            Ok((path, manifest)) => return Ok(Some(Written { path, manifest, items, fill })),
             Err(SealError::Other(error)) => return Err(error),
             Err(SealError::Full) if items.is_empty() && tries >= MOST_TRIES => break,
             Err(SealError::Full) => {}

@@ -8,6 +8,7 @@ use std::sync::{
 use crate::copier::{
     Amount, VolumeInfo,
     drive::Shape,
+    parity,
     plan::{self, Backlog, Beyond, Job, Ledger, Upcoming},
     scan::Node,
 };
@@ -16,13 +17,15 @@ pub struct PlanRequest {
     pub unticked: Vec<Node>,
     /// Empty until a drive or a size is chosen.
     pub shapes: Vec<Shape>,
+    pub parity: parity::Policy,
 }
 
 #[derive(Clone, Default)]
 pub struct PlanSummary {
     pub ticked: Amount,
     pub volumes: Vec<VolumeInfo>,
-    pub lower_bound: usize,
+    /// How many parity volumes follow.
+    pub parity: usize,
     pub trouble: Option<String>,
 }
 
@@ -63,7 +66,7 @@ impl Preview {
     }
 }
 
-fn answer(job: &Job, PlanRequest { unticked, shapes }: PlanRequest) -> PlanSummary {
+fn answer(job: &Job, PlanRequest { unticked, shapes, parity }: PlanRequest) -> PlanSummary {
     let table = &job.table;
     let mut backlog = Backlog::everything(table, crate::sys::Time::now().as_micros());
     unticked
@@ -79,8 +82,9 @@ fn answer(job: &Job, PlanRequest { unticked, shapes }: PlanRequest) -> PlanSumma
     };
     match plan::forecast(job, &backlog, &Ledger::new(job, 1, first), &upcoming) {
         Ok(forecast) if forecast.refused.is_empty() && forecast.left.is_none() => {
-            (answer.volumes, answer.lower_bound) =
-                (forecast.volumes.iter().map(Into::into).collect(), forecast.lower_bound);
+            answer.volumes = forecast.volumes.iter().map(Into::into).collect();
+            let volumes = answer.volumes.iter().map(|&info| (info, first.rules));
+            answer.parity = parity.forecast(None, u64::MAX, volumes).len();
         }
         Ok(_) => answer.trouble = Some("Volumes of this size are too small.".into()),
         Err(error) => answer.trouble = Some(error.to_string()),

@@ -1,0 +1,36 @@
+//! `copyplus index`.
+
+use std::path::PathBuf;
+
+use super::{
+    Exit, Global, Outcome,
+    shared::{CatalogFlag, print},
+};
+use crate::copier::ui::index;
+
+/// Write one web page that finds each file's drive, and prints the drives' labels
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  copyplus index photos --to photos.html
+
+The page needs no server and no copyplus. Keep it with the drives, and write it again after an update.")]
+pub struct Args {
+    /// The set's name; `copyplus sets` lists them
+    #[arg(value_name = "SET")]
+    set: String,
+    /// The page to write. It replaces an earlier index, and no other file
+    #[arg(long, value_name = "FILE.html")]
+    to: PathBuf,
+    #[command(flatten)]
+    catalog: CatalogFlag,
+}
+
+pub fn run(args: Args, global: &Global) -> Outcome {
+    let catalog = args.catalog.resolve()?;
+    let written =
+        global.watch_briefly(|watch| index::write(&catalog, &args.set, &args.to, watch))?;
+    print(global, || written.json(), |out| written.text(out))?;
+    written.verdict()?;
+    Ok(Exit::Done)
+}

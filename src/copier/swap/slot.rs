@@ -1,0 +1,41 @@
+//! Where a drive was, and so where the next one is looked for.
+
+use std::path::{Path, PathBuf};
+
+use crate::sys::Mount;
+
+/// Where desktops mount what is plugged in.
+const PLUG_IN_FOLDERS: [&str; 4] = ["/media", "/run/media", "/mnt", "/Volumes"];
+
+pub fn is_plugged_in(path: &Path) -> bool {
+    PLUG_IN_FOLDERS.iter().any(|folder| path.starts_with(folder))
+}
+
+/// Where the last drive was.
+#[derive(Clone)]
+pub struct DriveSlot {
+    pub path: PathBuf,
+    pub mount: PathBuf,
+}
+
+impl DriveSlot {
+    pub fn of(path: &Path) -> Self {
+        Self { path: path.to_owned(), mount: Mount::of(path).path }
+    }
+
+    /// The same folder on a drive that is mounted elsewhere.
+    pub fn on(&self, mount: &Path) -> PathBuf {
+        let inner =
+            self.path.strip_prefix(&self.mount).ok().filter(|_| self.mount.parent().is_some());
+        mount.iter().chain(inner.into_iter().flatten()).collect()
+    }
+
+    /// Whether `path` lies where this drive was mounted, with no drive there now.
+    pub fn is_bare(&self, path: &Path) -> bool {
+        path.starts_with(&self.mount) && !Mount::of(path).path.starts_with(&self.mount)
+    }
+
+    pub(super) fn is_near(&self, mount: &Path) -> bool {
+        mount.parent() == self.mount.parent() || is_plugged_in(mount)
+    }
+}

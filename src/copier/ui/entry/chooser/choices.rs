@@ -1,0 +1,149 @@
+//! Where a new copy goes and how it is cut, and the questions that ask for that.
+
+use std::{ffi::OsString, io, path::PathBuf};
+
+use crate::{
+    copier::{
+        drive::{Drive, PRESETS, Reserve, Shape, parse_sizes},
+        parity,
+        ui::{
+            entry::page::{Surroundings, typed_path},
+            picker::{Picked, Picker},
+        },
+    },
+    sys::{self, Folder},
+    text::{counted, size},
+};
+
+const COMMON_SIZES: [&str; 3] = ["100MB", "1GB", "4GB"];
+const MOST_PARITY: u64 = 4;
+
+pub enum Asking {
+    /// With the mount points in the list.
+    Destination(Vec<PathBuf>),
+    Size,
+    Parity,
+}
+
+pub type Question = (Picker, Asking);
+
+#[derive(Default)]
+pub struct Choices {
+    /// In the order in which they are filled.
+    pub to: Vec<(PathBuf, Drive)>,
+    /// As typed; `None` fills each drive, and asks for more.
+    pub size: Option<String>,
+    pub parity: usize,
+}
+
+pub fn ask_destination(around: &Surroundings) -> Question {
+    let drives = around.writable_drives();
+    let message = match drives.is_empty() {
+        true => "No other drive is plugged in and mounted.",
+        false => "Choose a drive, or tick several with Space. Files that are on them stay.",
+    };
+    let picker = Picker {
+        title: "Copy to".into(),
+        message: message.into(),
+        choices: drives.iter().map(Drive::describe).collect(),
+        ticked: Some(Vec::new()),
+        prompt: "Or type a folder",
+        ..Picker::default()
+    };
+    (picker, Asking::Destination(drives.into_iter().map(|drive| drive.mount.path).collect()))
+}
+
+pub fn ask_size() -> Question {
+    let presets = PRESETS.iter().map(|it| format!("{:<10}{}", it.name, size::human(it.bytes)));
+    let fill = "Fill the drive, then ask for the next".into();
+    let picker = Picker {
+        title: "Volume size".into(),
+        message: "How large is each piece of the copy?".into(),
+        choices: [fill].into_iter().chain(COMMON_SIZES.map(String::from)).chain(presets).collect(),
+        prompt: "Or type a size, such as 4.7GB",
+        ..Picker::default()
+    };
+    (picker, Asking::Size)
+}
+
+pub fn ask_parity(selected: usize) -> Question {
+    let choice = |count: u64| match count {
+        0 => "0: no parity; a lost drive takes its files with it".into(),
+        _ => format!("{count}: any {} may be lost", counted(count, "drive")),
+    };
+    let message = format!(
+        "How many drives may be lost, with no file lost? It takes that many more drives of the same size, \
+         for every {} that hold files.",
+        parity::USUAL_GROUP_SIZE
+    );
+    let choices = (0..=MOST_PARITY).map(choice).collect();
+    (
+        Picker { title: "Parity".into(), message, choices, selected, ..Picker::default() },
+        Asking::Parity,
+    )
+}
+
+impl Choices {
+    pub fn take(&mut self, picked: Picked, asking: &Asking) -> Result<(), String> {
+        match (picked, asking) {
+            (Picked::Cancelled, _) | (Picked::Typed(_), Asking::Parity) => {}
+            (Picked::Choices(chosen), Asking::Destination(mounts)) => {
+                self.to = chosen.iter().map(|&at| measure(&mounts[at])).collect::<Result<_, _>>()?
+            }
+            (Picked::Typed(typed), Asking::Destination(_)) => {
+                self.to = vec![measure(&typed_path(&typed))?]
+            }
+            (Picked::Choices(chosen), Asking::Size) => {
+                let mut names = COMMON_SIZES.into_iter().chain(PRESETS.iter().map(|it| it.name));
+                self.size = chosen[0].checked_sub(1).and_then(|at| names.nth(at)).map(String::from);
+            }
+            (Picked::Typed(typed), Asking::Size) => {
+                self.size = Some(parse_sizes(&typed).map(|_| typed)?)
+            }
+            (Picked::Choices(chosen), Asking::Parity) => self.parity = chosen[0],
+        }
+        Ok(())
+    }
+
+    pub fn parity_policy(&self) -> parity::Policy {
+        parity::Policy { count: self.parity, group_size: parity::USUAL_GROUP_SIZE, work: None }
+    }
+
+    /// The volumes that these choices make; none until there is a drive or a size.
+    pub fn shapes(&self) -> Vec<Shape> {
+        let less_margin = |shape: Shape, whole: u64| {
+            let margin = self.parity_policy().margin(shape.rules, whole);
+            Shape { capacity: shape.capacity.saturating_sub(margin), ..shape }
+        };
+        let Some(typed) = &self.size else {
+            let drives = self.to.iter().map(|(_, drive)| drive).filter(|drive| !drive.is_root());
+            return drives.map(|it| less_margin(it.shape(Reserve::NONE), it.space.total)).collect();
+        };
+        let drive = self.to.first().map(|(_, drive)| drive.shape(Reserve::NONE));
+        let shapes = parse_sizes(typed).into_iter().flatten().map(|size| size.shape(None, None));
+        let shapes = shapes.map(|shape| less_margin(shape, shape.capacity));
+        shapes.map(|shape| drive.map_or(shape, |drive| shape.on(&drive))).collect()
+    }
+
+    pub fn flags(&self) -> Vec<OsString> {
+        let mut words =
+            Vec::from_iter(self.to.iter().flat_map(|(to, _)| ["--to".into(), to.into()]));
+        match &self.size {
+            Some(size) => words.extend(["--size".into(), size.into()]),
+            None => words.extend(self.to.first().map(|_| "--swap".into())),
+        }
+        if self.parity > 0 {
+            words.extend(["--parity".into(), self.parity.to_string().into()]);
+        }
+        words
+    }
+}
+
+fn measure(typed: &std::path::Path) -> Result<(PathBuf, Drive), String> {
+    let measure = || {
+        let path = sys::resolve(typed)?;
+        let drive = Drive::measure(&Folder::open_nearest(&path)?.0)?;
+        Ok((path, drive))
+    };
+    measure().map_err(|error: io::Error| error.to_string())
+}

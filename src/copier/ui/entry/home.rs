@@ -1,0 +1,290 @@
+//! The page with the sets: the state of each, and what can be done with it.
+
+use std::ffi::OsString;
+
+use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::{
+    Frame,
+    layout::{Constraint, Layout, Rect},
+    style::{Color, Style, Stylize},
+    text::{Line, Span},
+    widgets::Paragraph,
+};
+
+use super::{
+    background::Background,
+    browser::Browser,
+    contents::Contents,
+    errand::{Action, Answers, Errand, KnownSet},
+    page::{Flow, Key, MOVE, Page, Surroundings, command_line, key, moved},
+    widgets,
+};
+use crate::{
+    copier::{
+        Error,
+        set::{
+            CatalogSet,
+            health::{Health, Next, health},
+            overview::{SetSummary, summarise},
+        },
+        ui::{
+            look::{self, tint},
+            report::catalog::state_of,
+        },
+    },
+    text::{counted, date, natural_key, shown, size},
+};
+
+const KEYS: &[Key] = &[
+    Key { brief: "choose a set", ..MOVE },
+    key("g", "", "Go on with a copy that was stopped, or that ran out of drives"),
+    key("u", "", "Update: store what has changed in the folder. The old drives stay in the drawer"),
+    key("Enter", "browse", "Browse the files with no drive plugged in; also b"),
+    key("/", "search", "Search them"),
+    key("t", "", "Tick what you want back, and see which drives to fetch"),
+    key("c", "", "Check: read the drives, and compare each file with its checksum"),
+    key("r", "", "Repair damaged files, or rebuild a lost drive, from parity"),
+    key("p", "", "Add parity, so that a drive may be lost"),
+    key("i", "", "Write a web page that finds each file's drive, and prints labels"),
+    key("n", "", "Copy another folder, as a new set"),
+];
+
+/// What a letter opens.
+#[derive(Clone, Copy)]
+enum Offer {
+    Errand(Action),
+    Browse,
+    Tick,
+    NewCopy,
+}
+
+const OFFERS: [(char, &str, Offer); 9] = [
+    ('g', "Go on", Offer::Errand(Action::GoOn)),
+    ('u', "Update", Offer::Errand(Action::Update)),
+    ('b', "Browse, search", Offer::Browse),
+    ('t', "Tick and restore", Offer::Tick),
+    ('c', "Check", Offer::Errand(Action::Check)),
+    ('r', "Repair", Offer::Errand(Action::Repair)),
+    ('p', "Add parity", Offer::Errand(Action::Protect)),
+    ('i', "Index, labels", Offer::Errand(Action::Index)),
+    ('n', "New copy", Offer::NewCopy),
+];
+
+struct Row {
+    filed: CatalogSet,
+    summary: Option<Result<SetSummary, Error>>,
+    health: Option<Health>,
+}
+
+enum Found {
+    Summary(Result<SetSummary, Error>),
+    Health(Health),
+}
+
+pub struct Home {
+    around: Surroundings,
+    rows: Vec<Row>,
+    cursor: usize,
+    /// By row. The summaries come first, since they are quick.
+    found: Background<(usize, Found)>,
+}
+
+impl Home {
+    /// `None` if there are no sets.
+    pub fn new(around: Surroundings) -> Option<Self> {
+        let catalog = around.catalog.clone()?;
+        let mut sets = catalog.sets().ok().filter(|sets| !sets.is_empty())?;
+        sets.sort_by_cached_key(|set| natural_key(set.name.as_bytes()));
+        let rows = sets
+            .iter()
+            .map(|set| Row { filed: set.clone(), summary: None, health: None })
+            .collect();
+        let found = Background::start(move |results| {
+            let summaries = sets.iter().map(|set| Found::Summary(summarise(set))).enumerate();
+            let healths = sets.iter().enumerate().filter_map(|(row, set)| {
+                Some((row, Found::Health(health(&catalog, &set.name).ok()?)))
+            });
+            let _ =
+                summaries.chain(healths).try_for_each(|found| results.send(found).map_err(drop));
+        });
+        Some(Self { around, rows, cursor: 0, found })
+    }
+
+    fn summary(&self) -> Option<&SetSummary> {
+        self.rows[self.cursor].summary.as_ref()?.as_ref().ok()
+    }
+
+    fn offers(&self) -> impl Iterator<Item = (char, &'static str, Offer)> {
+        let is_unfinished = self.summary().is_some_and(|set| set.is_unfinished);
+        OFFERS.into_iter().filter(move |&(letter, ..)| letter != 'g' || is_unfinished)
+    }
+
+    fn command(&self, offer: Offer) -> String {
+        let words = |words: &[&str]| Vec::from_iter(words.iter().map(OsString::from));
+        let of = |action: Action| {
+            let answers = Answers::placeholders(action);
+            self.summary().map(|set| action.arguments(set, &answers)).unwrap_or_default()
+        };
+        command_line(&match offer {
+            Offer::Errand(action) => of(action),
+            Offer::Tick => of(Action::Restore),
+            Offer::Browse => words(&["find", "NAME", "--set", &self.rows[self.cursor].filed.name]),
+            Offer::NewCopy => words(&["copy", "FOLDER", "--to", "DRIVE", "--swap", "--readme"]),
+        })
+    }
+
+    fn open(&self, offer: Offer, is_searching: bool) -> Flow {
+        let (around, filed) = (self.around.clone(), self.rows[self.cursor].filed.clone());
+        // A key may be quicker than the thread.
+        let summary = || self.summary().cloned().or_else(|| summarise(&filed).ok());
+        let set = || summary().map(|summary| KnownSet { filed: filed.clone(), summary });
+        let page: Option<Box<dyn Page>> = match offer {
+            Offer::NewCopy => Some(Box::new(Browser::new(around))),
+            Offer::Errand(action) => {
+                set().map(|set| Box::new(Errand::new(around, set, action)) as _)
+            }
+            _ => set().map(|set| Box::new(Contents::new(around, set, is_searching)) as _),
+        };
+        page.map_or(Flow::Stay, Flow::Open)
+    }
+
+    fn details(&self) -> String {
+        let row = &self.rows[self.cursor];
+        let set = match &row.summary {
+            Some(Ok(set)) => set,
+            Some(Err(error)) => return error.to_string(),
+            None => return String::new(),
+        };
+        let sources =
+            Vec::from_iter(set.sources.iter().map(|source| shown(&source.path))).join(", ");
+        let state =
+            if set.is_complete() { String::new() } else { format!("It is {}.\n", state_of(set)) };
+        let advice = row.health.as_ref().map(advice).unwrap_or_default();
+        format!("A copy of {}\n{advice}\n{state}", look::tail(&sources, 64))
+    }
+}
+
+fn advice(health: &Health) -> String {
+    let safety = match health.drives_to_spare {
+        0 => "Losing a drive would lose its files.".into(),
+        count => format!("Any {} may be lost.", counted(count as u64, "drive")),
+    };
+    let next = match health.next {
+        Next::Repair => "Parity can mend what is damaged or lost: press r.",
+        Next::ReadVolumes => "This computer has not seen all its drives: press c.",
+        Next::Update if health.summary.is_unfinished => "Press g to go on with the copy.",
+        Next::Update => "Press u to store what it lacks.",
+        Next::Protect => "Press p to add parity.",
+        Next::Verify => "Not checked within a year: press c.",
+        Next::Nothing => "Nothing needs doing.",
+    };
+    format!("{safety} {next}")
+}
+
+/// In a word or two, and whether that is good.
+fn state(set: &SetSummary) -> (&'static str, bool) {
+    match set {
+        _ if set.places().any(|(_, place)| !place.damaged.is_empty()) && set.is_complete() => {
+            ("complete, some damage", false)
+        }
+        _ if set.is_complete() => ("complete", true),
+        SetSummary { lost_files: 1.., .. } => ("FILES LOST OR DAMAGED", false),
+        SetSummary { is_unfinished: true, .. } => ("UNFINISHED", false),
+        _ => ("INCOMPLETE", false),
+    }
+}
+
+fn line(row: &Row, is_selected: bool, width: usize) -> Line<'static> {
+    let name = look::fit(&row.filed.name, width.saturating_sub(60).clamp(12, 40));
+    let Some(Ok(set)) = &row.summary else {
+        let state = if row.summary.is_some() { "CANNOT BE READ" } else { "..." };
+        return widgets::row(format!(" {name} {state}"), is_selected);
+    };
+    let current =
+        |health: &Health| health.volumes.iter().map(|it| it.current).fold(0, u64::saturating_add);
+    let bytes = row.health.as_ref().map(|it| size::human(current(it))).unwrap_or_default();
+    let (volumes, day) = (counted(set.volumes.len() as u64, "volume"), set.updated.map(date::day));
+    let figures = format!(" {name} {volumes:>11} {bytes:>9}  {:<10}  ", day.unwrap_or_default());
+    let (mut line, (state, is_good)) = (widgets::row(figures, is_selected), state(set));
+    line.push_span(Span::styled(state, tint(if is_good { Color::Green } else { Color::Red })));
+    line
+}
+
+impl Page for Home {
+    fn title(&self) -> String {
+        "Your sets".into()
+    }
+
+    fn keys(&self) -> &'static [Key] {
+        KEYS
+    }
+
+    fn draw(&self, frame: &mut Frame, area: Rect) {
+        let width = usize::from(area.width);
+        let offer = |(letter, name, offer): (char, &str, Offer)| {
+            let command = look::head(&self.command(offer), width.saturating_sub(24));
+            let letter = Span::styled(format!(" {letter}  "), tint(Color::Cyan).bold());
+            Line::from(vec![letter, format!("{name:<18}").into(), command.dim()])
+        };
+        let offers = Vec::from_iter(self.offers().map(offer));
+        let [sets, details, menu] = Layout::vertical([
+            Constraint::Min(3),
+            Constraint::Max(if area.height < 20 { 0 } else { 6 }),
+            Constraint::Max(OFFERS.len() as u16 + 2),
+        ])
+        .areas(area);
+        let block = look::panel(counted(self.rows.len() as u64, "set"));
+        let rows = look::window(self.cursor, self.rows.len(), block.inner(sets).height.into());
+        let lines = Vec::from_iter(rows.map(|at| line(&self.rows[at], at == self.cursor, width)));
+        frame.render_widget(Paragraph::new(lines).block(block), sets);
+        widgets::note(
+            frame,
+            details,
+            &self.rows[self.cursor].filed.name,
+            &self.details(),
+            Style::new(),
+        );
+        frame.render_widget(Paragraph::new(offers).block(look::panel("Press a letter")), menu);
+    }
+
+    fn press(&mut self, key: KeyEvent) -> Flow {
+        let offer = OFFERS.into_iter().find(|&(letter, ..)| key.code == KeyCode::Char(letter));
+        match (offer, key.code) {
+            (Some((.., offer)), _) => return self.open(offer, false),
+            (_, KeyCode::Enter | KeyCode::Right) => return self.open(Offer::Browse, false),
+            (_, KeyCode::Char('/')) => return self.open(Offer::Browse, true),
+            (_, code) => {
+                self.cursor = moved(self.cursor, self.rows.len(), code).unwrap_or(self.cursor)
+            }
+        }
+        Flow::Stay
+    }
+
+    fn catch_up(&mut self) -> Flow {
+        while let Some((row, found)) = self.found.poll() {
+            match found {
+                Found::Summary(summary) => self.rows[row].summary = Some(summary),
+                Found::Health(health) => self.rows[row].health = Some(health),
+            }
+        }
+        Flow::Stay
+    }
+
+    fn is_busy(&self) -> bool {
+        !self.found.is_over()
+    }
+
+    fn is_typing(&self) -> bool {
+        false
+    }
+
+    fn start_again(&mut self) -> bool {
+        let Some(mut home) = Self::new(self.around.clone()) else { return false };
+        let is_new = |row: &Row| self.rows.iter().all(|old| old.filed.id != row.filed.id);
+        let is_same = |row: &Row| row.filed.id == self.rows[self.cursor].filed.id;
+        let position = |is_it: &dyn Fn(&Row) -> bool| home.rows.iter().position(is_it);
+        home.cursor = position(&is_new).or_else(|| position(&is_same)).unwrap_or(0);
+        *self = home;
+        true
+    }
+}

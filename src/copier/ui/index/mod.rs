@@ -1,0 +1,110 @@
+//! `index`: a set as one web page.
+
+mod data;
+
+use std::{
+    fs::File,
+    io::{self, BufWriter, Read, Write},
+    path::{Path, PathBuf},
+};
+
+use serde_json::{Value, json};
+
+use super::report::{omissions, with_path};
+use crate::{
+    copier::{
+        Amount, Error, Watch,
+        destination::outside_sources,
+        error::Context,
+        scan::Omission,
+        set::{Catalog, health::health, listing::Listing},
+        volume::MANIFEST_PATH,
+    },
+    sys::{self, Folder, bytes_of},
+    text::{counted, shown},
+};
+
+const PAGE: &str = include_str!("page.html");
+const STYLE: &str = include_str!("page.css");
+const SCRIPT: &str = include_str!("page.js");
+/// Near the start of every index.
+const MARK: &[u8] = br#"<meta name="generator" content="copyplus">"#;
+
+pub struct Written {
+    set: String,
+    path: PathBuf,
+    amount: Amount,
+    volumes: usize,
+    problems: Vec<Omission>,
+}
+
+pub fn write(catalog: &Catalog, name: &str, typed: &Path, watch: Watch) -> Result<Written, Error> {
+    let health = health(catalog, name)?;
+    let path = outside_sources(typed, &health.summary.sources)?;
+    let (folder, file_name) = open_place(&path, typed)?;
+    let (listing, mut problems) = (Listing::of(&catalog.named(name)?)?, Vec::new());
+    listing.damage.iter().for_each(|problem| watch.problem(&mut problems, problem.clone()));
+    let page = PAGE.replace("@STYLE@", STYLE).replace("@SCRIPT@", SCRIPT);
+    let (before, after) = page.split_once("@DATA@").unwrap_or_default();
+    let fill = |file: &mut File| {
+        let mut out = BufWriter::new(file);
+        out.write_all(before.as_bytes())?;
+        data::write(&mut out, &health, &listing)?;
+        out.write_all(after.as_bytes())?;
+        out.flush()
+    };
+    folder.replace_file(file_name, fill).or_fail("write", typed)?;
+    let (amount, volumes) = (listing.entries[0].amount, health.summary.volumes.len());
+    Ok(Written { set: name.into(), path: path.clone(), amount, volumes, problems })
+}
+
+/// The folder and the name, unless writing there would harm something.
+fn open_place<'a>(path: &'a Path, typed: &Path) -> Result<(Folder, &'a [u8]), Error> {
+    let refuse = |why: &str| Err(Error::Refused(format!("{} {why}", shown(typed))));
+    let is_replaceable = || {
+        let mut start = Vec::new();
+        let read = File::open(path).and_then(|file| file.take(512).read_to_end(&mut start));
+        read.is_ok() && (start.is_empty() || start.windows(MARK.len()).any(|it| it == MARK))
+    };
+    match path.parent().zip(path.file_name()) {
+        _ if path.ancestors().any(|it| it.join(sys::path_of(MANIFEST_PATH)).exists()) => {
+            refuse("is in a volume, which is never written to; put the page beside it")
+        }
+        _ if path.exists() && !path.is_file() => {
+            refuse("is not a file; give a name such as index.html")
+        }
+        _ if path.exists() && !is_replaceable() => {
+            refuse("is there already, and is no index by copyplus; choose another name")
+        }
+        Some((parent, name)) => {
+            let folder = Folder::open(parent).or_refuse("write", typed)?;
+            folder.check_writable().or_refuse("write", typed)?;
+            Ok((folder, bytes_of(name)))
+        }
+        None => refuse("is not a name for a file"),
+    }
+}
+
+impl Written {
+    pub fn verdict(&self) -> Result<(), Error> {
+        if self.problems.is_empty() { Ok(()) } else { Err(Error::Problems) }
+    }
+
+    pub fn text(&self, out: &mut impl Write) -> io::Result<()> {
+        writeln!(
+            out,
+            "Wrote {}: {} on {}.\nOpen it in a web browser to find a file, or to print the labels.",
+            shown(&self.path),
+            counted(self.amount.files, "file"),
+            counted(self.volumes as u64, "volume")
+        )
+    }
+
+    pub fn json(&self) -> Value {
+        let Amount { files, bytes } = self.amount;
+        let totals = json!({"volumes": self.volumes, "files": files, "bytes": bytes});
+        let fields =
+            json!({"set": self.set, "totals": totals, "problems": omissions(&self.problems)});
+        with_path("written_to", bytes_of(&self.path), fields)
+    }
+}
