@@ -203,6 +203,13 @@ impl Watch<'_> {
         problems.push(problem);
     }
 
+    /// Says that these are to come, when nothing more is known of them.
+    pub fn awaits(&self, set: &str, names: impl Iterator<Item = (Role, u32)>) {
+        let volumes =
+            names.map(|(role, number)| VolumeInfo { role, number, ..VolumeInfo::default() });
+        self.observer.event(Event::Planned { set, volumes: volumes.collect(), beyond: 0 });
+    }
+
     pub fn opened(&self, volume: VolumeInfo, folder: &Path, done: u64) {
         self.meter.bytes.store(done, Relaxed);
         self.observer.event(Event::Opened { volume, folder });

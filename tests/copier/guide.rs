@@ -26,7 +26,7 @@ const PLAIN: &str =
 /// For each recipe in turn: what it starts with, what goes before it, what must hold after it, and
 /// the volumes that must then give `src` back.
 #[rustfmt::skip]
-const RECIPES: [(&str, &str, &str, &str); 14] = [
+const RECIPES: [(&str, &str, &str, &str); 15] = [
     ("copyplus copy ~/photos --to /media/me/STICK", "", "", "STICK"),
     ("copyplus drives", "", "", "A B"),
     ("copyplus copy ~/photos --size 30.5GB", "", "test -z \"$(ls)\"", ""),
@@ -38,6 +38,7 @@ const RECIPES: [(&str, &str, &str, &str); 14] = [
     ("copyplus copy ~/photos --to staging --size 2MB", "copyplus() { command copyplus \"${@/photos/src}\"; }", "diff -r --no-dereference ../src back/src", "work/staging"),
     ("copyplus protect", "copyplus copy ../src --to ../STICK; exec <<< ../STICK", "test -e ../NEW/parity-001", "STICK NEW"),
     ("copyplus find", "PLAIN; copyplus copy photos --to ../STICK; cp -r ../STICK chunks", "diff -r photos back/photos", ""),
+    ("copyplus index", "PLAIN; copyplus copy photos --to out --size 1MB", "grep -q wedding photos.html", ""),
     ("(cd vol-001", "PLAIN; mv photos ..; copyplus copy ../photos --to . --size 30kB", "diff -r -x '*.part*' ../photos photos", ""),
     ("copyplus copy photos --size 4GB", "PLAIN", "diff -r photos one/photos", ""),
     ("copyplus copy /data/run42", "", "", "out"),

@@ -158,9 +158,9 @@ fn parts_join_with_cat_and_share_volumes() {
 fn parts_fill_the_gaps_when_that_saves_a_volume() {
     let sb = Sandbox::new();
     sb.files("src", &[110_000, 60_000, 60_000, 60_000]);
-    sb.ok("copyplus copy src --to out --size 100kB")
-        .says("3 volumes")
-        .says("so this is proved optimal");
+    sb.ok("copyplus copy src --size 100kB --dry-run").says("so this is proved optimal");
+    let ending = sb.ok("copyplus copy src --to out --size 100kB").says("3 volumes");
+    assert!(!ending.says("src vol-003").out.contains("optimal"));
     sb.restores("out");
 }
 

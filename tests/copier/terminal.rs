@@ -64,6 +64,24 @@ impl Terminal {
         }
     }
 
+    /// Waits for each text in turn, and then presses its keys.
+    #[track_caller]
+    pub fn follow(&mut self, steps: &[(&str, &str)]) {
+        for (screen, keys) in steps {
+            self.wait_for(screen);
+            self.press(keys);
+        }
+    }
+
+    /// The colour of the first place where `text` shows.
+    pub fn colour_of(&self, text: &str) -> vt100::Color {
+        let screen = self.parser.screen();
+        let mut rows = (0..).zip(screen.rows(0, 80));
+        let (row, before) =
+            rows.find_map(|(at, row)| Some((at, row[..row.find(text)?].to_owned()))).unwrap();
+        screen.cell(row, before.chars().count() as u16).unwrap().fgcolor()
+    }
+
     pub fn press(&mut self, keys: &str) {
         (&*self.pty).write_all(keys.as_bytes()).unwrap();
     }
@@ -104,7 +122,7 @@ fn two_volumes() -> Sandbox {
     sb
 }
 
-fn has_colour(raw: &str) -> bool {
+pub fn has_colour(raw: &str) -> bool {
     raw.contains("38;5;")
 }
 
@@ -118,7 +136,7 @@ fn the_screen_survives_resizing_and_leaves_a_summary() {
     terminal.resize(24, 80);
     terminal.wait_for("Insert a drive for volume 2");
     terminal.press("b\r");
-    assert!(has_colour(&terminal.finish(0, "2 volumes by pd")));
+    assert!(has_colour(&terminal.finish(0, "on 2 volumes")));
     sb.restores("a b");
 }
 
@@ -151,17 +169,14 @@ fn plain_never_takes_the_whole_screen_and_an_unclear_set_is_asked_about() {
 fn the_entry_screen_leads_to_a_copy_of_what_was_ticked() {
     let sb = two_volumes();
     let mut terminal = Terminal::start(&sb, "copyplus");
-    for (screen, keys) in [
+    terminal.follow(&[
         ("src/", "j\r"),
         ("Ticked: 2 files", "s100kB\r"),
         ("Plan: 2 volumes", "j "),
         ("Plan: 1 volume", "dsrc/in\r\r"),
         ("is inside the source", "dout\r\r"),
         ("Finished", "\r"),
-    ] {
-        terminal.wait_for(screen);
-        terminal.press(keys);
-    }
+    ]);
     terminal.finish(0, "Sealed and flushed");
     assert_eq!(sb.names("out/vol-001/src"), ["f01"]);
 }

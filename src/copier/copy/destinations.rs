@@ -27,6 +27,8 @@ pub struct Destinations<'a> {
     slots: Vec<DriveSlot>,
     /// Where the latest volume was sealed, and its number.
     latest: Option<(DriveSlot, u32)>,
+    /// The volumes sealed since the last request, each after its drive's name.
+    unlabelled: Vec<(String, u32)>,
     /// The volumes of this run and of the interrupted runs that it continues, and so the position
     /// in the list of sizes.
     sealed: usize,
@@ -64,7 +66,15 @@ impl<'a> Destinations<'a> {
         if settings.policy.balance && settings.sizes.is_empty() {
             waiting.truncate(rooms.len().saturating_sub(settings.parity.count).max(1));
         }
-        Self { settings, waiting, rooms, slots: Vec::new(), latest: None, sealed }
+        Self {
+            settings,
+            waiting,
+            rooms,
+            slots: Vec::new(),
+            latest: None,
+            unlabelled: Vec::new(),
+            sealed,
+        }
     }
 
     /// The first volume and those after it, before any drive is begun.
@@ -133,7 +143,7 @@ impl<'a> Destinations<'a> {
 
     pub fn note_sealed(&mut self, destination: &Destination, number: u32) {
         self.latest = Some((DriveSlot::of(&destination.path), number));
-
+        self.unlabelled.push((destination.drive.label.clone(), number));
         self.sealed += 1;
     }
 
@@ -150,9 +160,16 @@ impl<'a> Destinations<'a> {
                     let name = FolderName::sealed(number);
                     format!("Volume {number} is sealed, and its drive is safe to remove.\nWrite on its label: {}\n", name.label(&header.set))
                 });
+                self.unlabelled.pop();
+                let earlier = self.unlabelled.drain(..).map(|(drive, number)| {
+                    format!(
+                        "And on drive {drive}: {}\n",
+                        FolderName::sealed(number).label(&header.set)
+                    )
+                });
                 let message = format!(
                     "{}Insert a drive for volume {}.",
-                    sealed.unwrap_or_default(),
+                    String::from_iter(sealed.into_iter().chain(earlier)),
                     header.volume
                 );
                 next_drive(watch, (message, Purpose::Write), complaint, slot, |path| {

@@ -13,6 +13,7 @@ use crate::{
         parity::Made,
         plan::{Comparison, Cuts, Job, Planned},
         scan::Omission,
+        set::whereabouts::DriveNames,
         volume::{FolderName, Record},
     },
     text::{counted, size},
@@ -90,6 +91,8 @@ pub struct Report {
     pub changes: Option<Counts>,
     pub volumes: Vec<VolumeReport>,
     pub parity: Vec<Made>,
+    /// Empty if the volumes were cut to a size, and so may be bound for other drives.
+    pub drive_names: DriveNames,
     pub lower_bound: usize,
     /// Whether the source or a drive departed from what the bound was worked out for.
     pub departed: bool,

@@ -26,6 +26,7 @@ use crate::{
             history::{AsOf, History, Lineage},
             known::{self, Detail, Gathered},
             protection::Protection,
+            whereabouts,
         },
         volume::{
             FORMAT, Header,
@@ -126,6 +127,9 @@ pub fn copy(settings: &Settings, watch: Watch) -> Result<Report, Error> {
     run.parity_ahead = protection::ahead(settings, &filer.folder, &forecast.volumes);
     let mut report = run.run(&filer, protector.as_mut(), destinations, forecast, report);
     protection::finish(protector, &mut report);
+    if settings.sizes.is_empty() {
+        report.drive_names = whereabouts::drive_names(&filer.folder);
+    }
     Ok(report.with_capacities())
 }
 

@@ -28,6 +28,8 @@ use crate::{
     sys::{Folder, Mount, Stat, Time},
 };
 
+pub type DriveNames = FxHashMap<FolderName, String>;
+
 /// Those of all the volumes that the catalog has, parity too.
 pub fn places(folder: Option<&SetFolder>) -> impl Iterator<Item = Place> {
     named_places(folder).map(|(_, place)| place)
@@ -40,6 +42,13 @@ fn named_places(folder: Option<&SetFolder>) -> impl Iterator<Item = (FolderName,
         let volumes = filed.into_iter().flat_map(|(volumes, _)| volumes);
         volumes.map(move |volume| (FolderName::of(role, volume.id.number), volume.place))
     })
+}
+
+/// The names of the drives that the volumes are on, where they have any.
+pub fn drive_names(folder: &SetFolder) -> DriveNames {
+    named_places(Some(folder))
+        .filter_map(|(name, place)| Some((name, place.drive_name()?)))
+        .collect()
 }
 
 /// A volume as a person finds it in a drawer: by its label, and by its drive's name if that is known.

@@ -31,6 +31,13 @@ pub fn bar(share: f64, width: usize) -> String {
     "█".repeat(full) + &"░".repeat(width - full)
 }
 
+pub fn may_be_lost(drives: usize) -> String {
+    match drives {
+        1 => "one drive may be lost".into(),
+        _ => format!("{drives} drives may be lost"),
+    }
+}
+
 /// `4:05` or `1:04:05`.
 pub fn clock(time: Duration) -> String {
     match time.as_secs() {

@@ -120,7 +120,7 @@ fn draw_volumes(frame: &mut Frame, area: Rect, status: &Status) {
     let has_parity = status.volumes.iter().any(|row| row.info.role == Role::Parity);
     let is_reading = matches!(status.stage, Stage::Verifying | Stage::Summing | Stage::Restoring);
     let doing = if is_reading { "at work" } else { "filling" };
-    let line = |Row { info, state }: &Row| {
+    let line = |row @ Row { info, state }: &Row| {
         let full = look::share(info.used, info.capacity);
         let (state, filled, style) = match state {
             RowState::Finished(end) if end.is_bad() => (end.word(), full, tint(Color::Red).bold()),
@@ -129,6 +129,9 @@ fn draw_volumes(frame: &mut Frame, area: Rect, status: &Status) {
             RowState::ToCome => ("to come", 0.0, Style::new().dim()),
         };
         let padding = " ".repeat(if has_parity && info.role == Role::Data { 2 } else { 0 });
+        if row.is_unknown() {
+            return Line::styled(format!(" {:<8} {padding}{state}", volume_name(info)), style);
+        }
         volume_line(info, &format!("{padding}{state:<9}"), filled, style, inner.width.into())
     };
     let next = status.volumes.partition_point(Row::is_finished);
@@ -164,8 +167,9 @@ fn progress_lines(status: &Status, is_waiting: bool, width: usize) -> Vec<Line<'
     };
     let speed = status.speed().map_or("-".into(), |speed| format!("{}/s", human(speed)));
     let left = status.time_left().map_or("-".into(), look::clock);
-    let figures = format!(" Speed     {speed:<12} Time left {left:<9} To ");
-    let to = look::tail(&status.folder, width.saturating_sub(figures.len() + 1));
+    let figures = format!(" Speed     {speed:<12} Time left {left:<9} In ");
+    let folder = if is_waiting { "" } else { &status.folder };
+    let to = look::tail(folder, width.saturating_sub(figures.len() + 1));
     let file =
         if status.is_moving() { look::tail(&status.file, width - 12) } else { String::new() };
     vec![

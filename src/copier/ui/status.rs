@@ -27,6 +27,11 @@ pub struct Row {
 }
 
 impl Row {
+    /// Whether only its name is known.
+    pub fn is_unknown(&self) -> bool {
+        self.state == RowState::ToCome && self.info.capacity == 0
+    }
+
     pub fn is_finished(&self) -> bool {
         matches!(self.state, RowState::Finished(_))
     }
@@ -148,7 +153,14 @@ impl Status {
             rows.fold(0u64, |sum, row| sum.saturating_add(row.info.amount.bytes))
         };
         let finished = bytes(&mut self.volumes.iter().filter(|row| row.is_finished()));
-        let planned = bytes(&mut self.volumes.iter()).saturating_add(self.beyond);
+        let (known, unknown) = (
+            bytes(&mut self.volumes.iter()),
+            self.volumes.iter().filter(|it| it.is_unknown()).count(),
+        );
+        // Those that are not seen yet are taken to be like the others.
+        let usual = known / (self.volumes.len() - unknown).max(1) as u64;
+        let planned =
+            known.saturating_add(usual.saturating_mul(unknown as u64)).saturating_add(self.beyond);
         let (done, open) = self.volume_progress();
         (finished.saturating_add(done), planned.max(finished.saturating_add(open)))
     }

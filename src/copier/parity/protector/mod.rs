@@ -189,6 +189,7 @@ impl<'a> Protector<'a> {
         }
         let which = which_volumes(self.watch, needed, later, &[]);
         let names = Vec::from_iter(needed.iter().copied().map(FolderName::sealed));
+        self.watch.awaits(&self.filer.folder.name, names.iter().map(|it| (it.role, it.number)));
         let labels = whereabouts::labels(&self.filer.folder.name, Some(&self.filer.folder), &names);
         let is_wanted = |it: &Sealed| {
             it.role == Role::Data

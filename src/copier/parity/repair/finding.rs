@@ -215,6 +215,7 @@ impl Repair<'_> {
                 })
             };
             let is_wanted = |volume: &Sealed| unseen.contains(&volume.name()) || is_new(volume);
+            self.watch.awaits(&self.report.set, unseen.iter().map(|it| (it.role, it.number)));
             let labels = self.labels(&unseen);
             match ask_for_volumes(
                 &mut self.placer,

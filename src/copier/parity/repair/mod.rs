@@ -25,6 +25,7 @@ use crate::{
             known::{self, Detail},
             one_set,
             protection::Protection,
+            whereabouts,
         },
         swap::DriveSlot,
         volume::{
@@ -138,8 +139,8 @@ pub fn repair(settings: &Settings, watch: Watch) -> Result<Report, Error> {
 }
 
 impl<'a> Repair<'a> {
-    fn labels(&self, names: &[crate::copier::volume::FolderName]) -> String {
-        crate::copier::set::whereabouts::labels(&self.report.set, self.folder(), names)
+    fn labels(&self, names: &[FolderName]) -> String {
+        whereabouts::labels(&self.report.set, self.folder(), names)
     }
 
     fn folder(&self) -> Option<&'a SetFolder> {

@@ -80,7 +80,7 @@ impl Session<'_> {
         };
         let (wishes, stamper, flusher) =
             (goal.wishes(), Stamper::new(), Flusher::new(target.drive.prefers_one_writer));
-        self.progress.iter_mut().for_each(|it| it.plan(&report.set, &wishes, watch));
+        self.progress.iter_mut().for_each(|it| it.plan(&report.set, &wishes, volumes, watch));
         let may_displace = settings.overwrite || self.known.is_continued;
         let outcome = StandIns::settle(target, goal, &wishes, may_displace).and_then(|stand_ins| {
             for file in self.known.memory.partial_files.values_mut() {

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::copier::{
-    Amount, Event, VolumeEnd, VolumeInfo, Watch,
+    Amount, Event, Role, VolumeEnd, VolumeInfo, Watch,
     restore::{Report, wishes::Wishes},
     set::history::Version,
-    volume::{FolderName, reader::Sealed},
+    volume::reader::Sealed,
 };
 
 #[derive(Default)]
@@ -18,7 +18,7 @@ pub struct Progress {
 
 impl Progress {
     /// Tells of the volumes that have wanted data, before a pass.
-    pub fn plan(&mut self, set: &str, wishes: &Wishes, watch: Watch) {
+    pub fn plan(&mut self, set: &str, wishes: &Wishes, at_hand: &[Sealed], watch: Watch) {
         self.wanted.clear();
         let data = wishes.files.iter().filter_map(|wish| wish.version.data());
         for piece in data.flat_map(Version::best_pieces) {
@@ -26,18 +26,24 @@ impl Progress {
             *amount = *amount + Amount { files: 1, bytes: piece.record().length() };
         }
         self.announce(set, self.wanted.keys().copied(), watch);
+        for volume in self.unread(at_hand) {
+            watch.opened(self.info(volume.number), &volume.path, 0);
+        }
     }
 
     /// Tells which of them the pass has read, and which are still missing.
     pub fn conclude(&mut self, report: &Report, at_hand: &[Sealed], watch: Watch) {
-        for volume in at_hand.iter().filter(|it| it.name() == FolderName::sealed(it.number)) {
-            if self.wanted.contains_key(&volume.number) && self.read.insert(volume.number) {
-                let (folder, outcome) = (&volume.path, VolumeEnd::Read);
-                let volume = self.info(volume.number);
-                watch.observer.event(Event::Finished { volume, folder, outcome });
-            }
+        for Sealed { number, path: folder, .. } in self.unread(at_hand) {
+            self.read.insert(*number);
+            let (volume, outcome) = (self.info(*number), VolumeEnd::Read);
+            watch.observer.event(Event::Finished { volume, folder, outcome });
         }
         self.announce(&report.set, report.missing.iter().copied(), watch);
+    }
+
+    fn unread<'v>(&self, at_hand: &'v [Sealed]) -> Vec<&'v Sealed> {
+        let is_due = |number| self.wanted.contains_key(number) && !self.read.contains(number);
+        at_hand.iter().filter(|it| it.role == Role::Data && is_due(&it.number)).collect()
     }
 
     fn announce(&self, set: &str, numbers: impl Iterator<Item = u32>, watch: Watch) {

@@ -20,7 +20,7 @@ use super::{
 use crate::{
     copier::{
         Amount, Error,
-        scan::Node,
+        scan::{Node, ROOT},
         set::{
             listing::{Entry, Listing},
             whereabouts::how_to_find,
@@ -108,7 +108,7 @@ impl Contents {
 
     fn select(tree: &Tree<Listing>, nodes: Vec<Node>) -> Option<Selection> {
         let listing = &tree.entries;
-        let is_all = nodes.iter().copied().eq(listing.children(crate::copier::scan::ROOT));
+        let is_all = nodes.iter().copied().eq(listing.children(ROOT));
         let mut paths =
             Vec::from_iter(nodes.iter().filter(|_| !is_all).map(|&it| listing.path(it)));
         paths.sort_unstable();

@@ -157,17 +157,20 @@ impl Home {
         };
         let sources =
             Vec::from_iter(set.sources.iter().map(|source| shown(&source.path))).join(", ");
-        let state =
-            if set.is_complete() { String::new() } else { format!("It is {}.\n", state_of(set)) };
+        let state = if set.is_complete() {
+            String::new()
+        } else {
+            format!("It is {}.\n", state_of(set).split(';').next().unwrap_or_default())
+        };
         let advice = row.health.as_ref().map(advice).unwrap_or_default();
-        format!("A copy of {}\n{advice}\n{state}", look::tail(&sources, 64))
+        format!("A copy of {}\n{state}{advice}", look::tail(&sources, 64))
     }
 }
 
 fn advice(health: &Health) -> String {
     let safety = match health.drives_to_spare {
-        0 => "Losing a drive would lose its files.".into(),
-        count => format!("Any {} may be lost.", counted(count as u64, "drive")),
+        0 => "No drive may be lost: its files would go with it.".into(),
+        count => format!("Any {}.", look::may_be_lost(count)),
     };
     let next = match health.next {
         Next::Repair => "Parity can mend what is damaged or lost: press r.",
@@ -175,20 +178,20 @@ fn advice(health: &Health) -> String {
         Next::Update if health.summary.is_unfinished => "Press g to go on with the copy.",
         Next::Update => "Press u to store what it lacks.",
         Next::Protect => "Press p to add parity.",
-        Next::Verify => "Not checked within a year: press c.",
+        Next::Verify => "It is due for a check: press c.",
         Next::Nothing => "Nothing needs doing.",
     };
-    format!("{safety} {next}")
+    format!("{safety}\n{next}")
 }
 
 /// In a word or two, and whether that is good.
 fn state(set: &SetSummary) -> (&'static str, bool) {
     match set {
         _ if set.places().any(|(_, place)| !place.damaged.is_empty()) && set.is_complete() => {
-            ("complete, some damage", false)
+            ("complete; DAMAGE", false)
         }
         _ if set.is_complete() => ("complete", true),
-        SetSummary { lost_files: 1.., .. } => ("FILES LOST OR DAMAGED", false),
+        SetSummary { lost_files: 1.., .. } => ("FILES DAMAGED, LOST", false),
         SetSummary { is_unfinished: true, .. } => ("UNFINISHED", false),
         _ => ("INCOMPLETE", false),
     }

@@ -14,6 +14,7 @@ const search = /** @type {HTMLInputElement} */ (byId("search"));
 /** @type {{set: About, entries: Entry[]}} */
 const { set, entries } = JSON.parse(byId("data").textContent ?? "");
 const numbered = new Map(set.volumes.map(volume => [volume.number, volume]));
+const largest = set.volumes.reduce((most, volume) => Math.max(most, volume.bytes), 1);
 const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 
 const isFolder = (/** @type {number} */ at) => !entries[at][5];
@@ -156,7 +157,7 @@ function mainFolders() {
   const visit = (/** @type {number} */ at, /** @type {number} */ depth) => {
     const inside = children.get(at) ?? [];
     const volumes = entries[at][3];
-    if (at === top || (volumes.length > 1 && depth < 3 && inside.every(isFolder))) {
+    if (at === top || (isFolder(at) && volumes.length > 1 && depth < 3 && inside.every(isFolder))) {
       inside.sort((a, b) => byName(entries[a][1], entries[b][1])).forEach(child => visit(child, depth + 1));
     } else {
       const name = paths[at].slice(top ? paths[top].length + 1 : 0) + (volumes.length > 1 ? " (part)" : "");
@@ -178,7 +179,9 @@ function holdings(volume) {
 
 /** @param {Volume} volume */
 function volumeRow(volume) {
-  const share = volume.fill && volume.fill[0] / volume.fill[1];
+  // A catalog that was read from the volumes does not know how large their drives are.
+  const [used, capacity] = volume.fill ?? [volume.bytes, largest];
+  const fill = `${Math.floor(used / capacity * 1000) / 10}% of ${volume.fill ? size(capacity) : "the largest"}`;
   const holds = element("td", { className: "text" }, holdings(volume));
   if (volume.isLost) holds.append(element("small", { className: "bad" }, "given up as lost"));
   if (volume.damaged) holds.append(element("small", { className: "bad" }, counted(volume.damaged, "damaged file")));
@@ -186,8 +189,8 @@ function volumeRow(volume) {
   return element("tr", {},
     element("td", {}, volume.name),
     element("td", { className: "text" }, volume.drive ?? ""),
-    element("td", {}, share === null ? "" : element("progress", { value: share })),
-    element("td", {}, volume.fill ? `${Math.floor((share ?? 0) * 1000) / 10}% of ${size(volume.fill[1])}` : ""),
+    element("td", {}, volume.number === null ? "" : element("progress", { value: used / capacity })),
+    element("td", {}, volume.number === null ? "" : fill),
     element("td", { className: "figure" }, volume.number === null ? "" : size(volume.bytes)),
     element("td", {}, volume.verified ?? "never"),
     holds);
@@ -197,15 +200,16 @@ function volumeRow(volume) {
 function label(volumes) {
   const [{ drive, label: first }, ...others] = volumes;
   const bytes = volumes.reduce((sum, volume) => sum + volume.bytes, 0);
-  const facts = [drive && "Drive " + drive, bytes && size(bytes), "set of " + counted(numbered.size - +numbered.has(null), "volume"), set.updated];
+  const facts = [drive && "Drive " + drive, bytes && size(bytes)];
   return element("div", { className: "label" },
     element("h2", {}, [first, ...others.map(volume => volume.name)].join(", ")),
     element("p", {}, facts.filter(Boolean).join(" · ")),
+    element("p", {}, `On ${set.indexed} the set had ${counted(numbered.size - +numbered.has(null), "volume")}.`),
     element("p", {}, volumes.map(holdings).filter(Boolean).join("; ")));
 }
 
 function showSet() {
-  const safety = set.drivesToSpare ? ` Any ${counted(set.drivesToSpare, "drive")} may be lost.` : "";
+  const safety = set.drivesToSpare ? ` Drives that may be lost: ${set.drivesToSpare}.` : "";
   const gaps = set.isWhole ? "" : " Some of its files could not be listed.";
   document.title = set.name + ": which drive has what";
   byId("name").append(set.name);

@@ -48,7 +48,7 @@ pub fn text(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result
             report.earlier
         )?;
         super::parity::made(out, &report.parity)?;
-        return super::labels::text(out, set, &report.written());
+        return super::labels::text(out, set, &report.written(), &report.drive_names);
     }
     report.changes.iter().try_for_each(|counts| changes(out, counts))?;
     if !report.volumes.is_empty() {
@@ -261,7 +261,7 @@ fn splits(out: &mut impl Write, report: &Report, job: &Job, manner: Manner) -> i
     });
     list(
         out,
-        "Too large for a volume, so stored in parts; restore joins them",
+        "Too large for a volume, so split into parts that restore joins",
         lines.collect(),
         manner,
     )
@@ -315,7 +315,7 @@ fn ending(out: &mut impl Write, report: &Report, manner: Manner) -> io::Result<(
     let written = report.written();
     if let Some((_, last)) = written.last() {
         writeln!(out, "Sealed and flushed; safe to remove. The last volume is {}.", shown(last))?;
-        super::labels::text(out, &report.set, &written)?;
+        super::labels::text(out, &report.set, &written, &report.drive_names)?;
         writeln!(out)?;
     }
     match (&report.ending, &report.recipe) {

@@ -6,18 +6,27 @@ use std::{
 };
 
 use super::table;
-use crate::{copier::volume::FolderName, text::shown};
+use crate::{
+    copier::{set::whereabouts::DriveNames, volume::FolderName},
+    text::shown,
+};
 
 /// A longer list shows only its ends.
 const MOST: usize = 8;
 
 /// `written` are in the order of writing, each with its folder.
-pub fn text(out: &mut impl Write, set: &str, written: &[(FolderName, &Path)]) -> io::Result<()> {
+pub fn text(
+    out: &mut impl Write,
+    set: &str,
+    written: &[(FolderName, &Path)],
+    drives: &DriveNames,
+) -> io::Result<()> {
     let row = |(name, path): &(FolderName, &Path)| {
-        vec![
-            format!("  {}", name.label(set)),
-            format!("written to {}", shown(path.parent().unwrap_or(path))),
-        ]
+        let place = match drives.get(name) {
+            Some(drive) => format!("on drive {drive}"),
+            None => format!("written to {}", shown(path.parent().unwrap_or(path))),
+        };
+        vec![format!("  {}", name.label(set)), place]
     };
     let rows = match written {
         [] => return Ok(()),
@@ -27,6 +36,6 @@ pub fn text(out: &mut impl Write, set: &str, written: &[(FolderName, &Path)]) ->
         }
         _ => written.iter().map(row).collect(),
     };
-    writeln!(out, "Write on the label of each drive or disc which volume it has:")?;
+    writeln!(out, "Write on each drive or disc its label:")?;
     table(out, &[false; 2], &rows)
 }

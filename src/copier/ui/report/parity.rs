@@ -61,7 +61,12 @@ pub fn protect_text(out: &mut impl Write, report: &protect::Report) -> io::Resul
         _ => writeln!(out, "Set \"{set}\" does not have all its parity yet.")?,
     }
     made(out, &report.made)?;
-    super::labels::text(out, set, &Vec::from_iter(report.made.iter().filter_map(Made::written)))?;
+    super::labels::text(
+        out,
+        set,
+        &Vec::from_iter(report.made.iter().filter_map(Made::written)),
+        &Default::default(),
+    )?;
     super::health::drives_to_spare(out, report.drives_to_spare, report.is_loose)
 }
 
@@ -102,7 +107,7 @@ pub fn repair_text(out: &mut impl Write, report: &repair::Report) -> io::Result<
     table(out, &[false; 3], &Vec::from_iter(report.volumes.iter().map(row)))?;
     let rebuilt = report.volumes.iter().filter(|it| it.fate == Fate::Rebuilt);
     let rebuilt = Vec::from_iter(rebuilt.filter_map(|it| Some((it.name, it.path.as_deref()?))));
-    super::labels::text(out, &report.set, &rebuilt)?;
+    super::labels::text(out, &report.set, &rebuilt, &Default::default())?;
     let is_untouched = report.volumes.iter().all(|it| it.fate == Fate::Whole);
     match (report.verdict(), report.problems.len()) {
         (Ok(()), _) if is_untouched => {

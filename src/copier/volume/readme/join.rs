@@ -11,7 +11,7 @@ const SH: &str = include_str!("join.sh");
 const WINDOWS: &str = include_str!("join.cmd");
 
 /// The most that either script takes before its lines.
-pub const MOST_WITHOUT_PARTS: u64 = 3072;
+pub const MOST_WITHOUT_PARTS: u64 = 3840;
 /// The most that a part's line takes beyond its percent-encoded path.
 pub const MOST_PER_PART: u64 = 208;
 
@@ -56,12 +56,13 @@ pub fn for_windows(set: SetId, parts: &[Listed]) -> String {
     let line = |Listed { file, version, part, size, stored, .. }: &Listed| {
         let (kind, path) = match stored.split(|&byte| byte == b'/').all(names::is_held_by_windows) {
             true => ("part", String::from_utf8_lossy(stored).replace('/', "\\")),
-            false => ("unfit", percent::encode(stored).replace('|', "_")),
+            false => ("unfit", percent::encode(stored)),
         };
-        let (start, end, length) = (part.offset, part.end(), part.length);
-        format!("{set}|{kind}|{file}|{version}|{start}|{end}|{length}|{size}|{path}\r\n")
+        let (start, end) = (part.offset, part.end());
+        format!("{set} {kind} {file} {version} {start} {end} {size} .\\{path}\r\n")
     };
-    let script = with_crlf(&WINDOWS.replace("@SET@", &set.to_string()));
+    let script = WINDOWS.replace("@LINES@", &WINDOWS.lines().count().to_string());
+    let script = with_crlf(&script.replace("@SET@", &set.to_string()));
     parts.iter().map(line).fold(script, |text, line| text + &line)
 }
 
@@ -77,7 +78,7 @@ mod tests {
     fn the_scripts_keep_to_their_charge() {
         let (first, offset, run) = (MAX_VOLUMES, size::MAX / 2, Some(i64::MAX));
         let part = Part { number: 2, first, run, offset, length: offset };
-        for path in [&b"a/b.part002"[..], b"||||\n\xff.part002"] {
+        for path in [&b"a/b.part002"[..], b"|\n\xff.part002"] {
             let content =
                 Content { size: size::MAX, data: Data::part(part, None), ..Content::default() };
             let meta = Meta { mode: 0o7777, ..Meta::default() };

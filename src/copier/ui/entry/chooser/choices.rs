@@ -8,15 +8,16 @@ use crate::{
         parity,
         ui::{
             entry::page::{Surroundings, typed_path},
+            look,
             picker::{Picked, Picker},
         },
     },
     sys::{self, Folder},
-    text::{counted, size},
+    text::size,
 };
 
 const COMMON_SIZES: [&str; 3] = ["100MB", "1GB", "4GB"];
-const MOST_PARITY: u64 = 4;
+const MOST_PARITY: usize = 4;
 
 pub enum Asking {
     /// With the mount points in the list.
@@ -67,9 +68,9 @@ pub fn ask_size() -> Question {
 }
 
 pub fn ask_parity(selected: usize) -> Question {
-    let choice = |count: u64| match count {
+    let choice = |count: usize| match count {
         0 => "0: no parity; a lost drive takes its files with it".into(),
-        _ => format!("{count}: any {} may be lost", counted(count, "drive")),
+        _ => format!("{count}: any {}", look::may_be_lost(count)),
     };
     let message = format!(
         "How many drives may be lost, with no file lost? It takes that many more drives of the same size, \

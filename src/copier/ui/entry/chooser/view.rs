@@ -51,7 +51,7 @@ fn choice_lines(choices: &Choices, width: usize) -> Vec<Line<'static>> {
     };
     let parity = match choices.parity {
         0 => "none; press p, and a drive may be lost with no file lost".into(),
-        count => format!("any {} may be lost", counted(count as u64, "drive")),
+        count => format!("any {}", look::may_be_lost(count)),
     };
     [(" To      ", to), (" Size    ", size), (" Parity  ", parity)]
         .map(|(label, text)| Line::from(vec![label.bold(), look::tail(&text, width - 10).into()]))

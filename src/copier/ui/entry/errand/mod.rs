@@ -31,8 +31,8 @@ use crate::{
 };
 
 const KEYS: &[Key] = &[
-    key("↑↓", "choose", "Move"),
     key("Space", "tick", "Use several drives or folders"),
+    key("↑↓", "choose", "Move"),
     key("Enter", "use it", "Use what is ticked, chosen or typed"),
     BACK,
 ];
@@ -225,7 +225,7 @@ impl Page for Errand {
     }
 
     fn keys(&self) -> &'static [Key] {
-        KEYS
+        if self.picker.ticked.is_some() { KEYS } else { &KEYS[1..] }
     }
 
     fn draw(&self, frame: &mut Frame, area: Rect) {
