@@ -49,7 +49,7 @@ pub fn run(perform: fn(Vec<OsString>, &Global) -> Outcome) -> Outcome {
                 entry.complain(message);
                 continue;
             }
-            Ok(exit) => Failure { exit, message: String::new() },
+            Ok(exit) => Failure::silent(exit),
             Err(failure) => failure,
         };
         let said = std::mem::take(&mut *global.transcript.said());

@@ -37,6 +37,11 @@ impl Failure {
         Self { exit: Exit::Refused, message: message.to_string() }
     }
 
+    /// An ending with nothing more to say.
+    pub fn silent(exit: Exit) -> Self {
+        Self { exit, message: String::new() }
+    }
+
     /// Prints the message, if there is one.
     pub fn tell(&self) -> Exit {
         if !self.message.is_empty() {
@@ -66,7 +71,7 @@ impl From<copier::Error> for Failure {
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         match error.kind() {
-            io::ErrorKind::BrokenPipe => Self { exit: Exit::Done, message: String::new() },
+            io::ErrorKind::BrokenPipe => Self::silent(Exit::Done),
             _ => Self::failed(format!("cannot write the output: {error}")),
         }
     }

@@ -122,13 +122,13 @@ pub fn main() -> ExitCode {
         Ok(cli) => cli,
         Err(error) => return refuse_usage(error),
     };
-    let exit = dispatch(command, &global).unwrap_or_else(|failure| {
-        let exit = failure.tell();
-        if global.json && exit == Exit::Refused {
-            refusal_as_json(&failure.message, &global.transcript.said().warnings);
-        }
-        exit
-    });
+    let ending = dispatch(command, &global).map_or_else(|failure| failure, Failure::silent);
+    let exit = ending.tell();
+    if global.json && exit == Exit::Refused {
+        let unsaid = "an input was refused, for the reason on the line before";
+        let message = Some(&*ending.message).filter(|it| !it.is_empty()).unwrap_or(unsaid);
+        refusal_as_json(message, &global.transcript.said().warnings);
+    }
     ExitCode::from(exit as u8)
 }
 
