@@ -12,7 +12,8 @@ use crate::copier::ui::report::json_line;
 #[command(after_help = "\
 Examples:
   copyplus completions bash > ~/.local/share/bash-completion/completions/copyplus
-  copyplus completions fish > ~/.config/fish/completions/copyplus.fish")]
+  copyplus completions fish > ~/.config/fish/completions/copyplus.fish
+  copyplus completions powershell >> $PROFILE")]
 pub struct Completions {
     /// The shell
     shell: clap_complete::Shell,

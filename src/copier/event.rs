@@ -74,11 +74,10 @@ impl VolumeEnd {
 
 pub enum Event<'a> {
     Stage(Stage),
-    /// The volumes to come, in place of any told of before; `beyond` bytes have no volume yet.
+    /// The volumes to come, in place of any told of before.
     Planned {
         set: &'a str,
         volumes: Vec<VolumeInfo>,
-        beyond: u64,
     },
     /// Work on a volume begins or goes on, and [`Meter::bytes`] counts toward its amount. Number 0
     /// stands for all the volumes at hand.
@@ -207,7 +206,7 @@ impl Watch<'_> {
     pub fn awaits(&self, set: &str, names: impl Iterator<Item = (Role, u32)>) {
         let volumes =
             names.map(|(role, number)| VolumeInfo { role, number, ..VolumeInfo::default() });
-        self.observer.event(Event::Planned { set, volumes: volumes.collect(), beyond: 0 });
+        self.observer.event(Event::Planned { set, volumes: volumes.collect() });
     }
 
     pub fn opened(&self, volume: VolumeInfo, folder: &Path, done: u64) {

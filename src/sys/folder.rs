@@ -1,13 +1,11 @@
-//! An open folder.
+//! An open folder: what is the same on every system.
 
 use std::{
     io,
     path::{Path, PathBuf},
 };
 
-use walkdir::cursor::{Dir, ReadDirBuffer};
-
-use super::{FileKind, Missing, Stat, Trail, bytes_of, is_absent, path_of, split_path};
+use super::{FileKind, Missing, Trail, bytes_of, family::Dir, is_absent, path_of, split_path};
 
 /// An open folder. Its methods take single names, and follow no link unless asked to.
 #[derive(Debug)]
@@ -17,10 +15,6 @@ pub struct Folder {
 }
 
 impl Folder {
-    pub fn open(path: &Path) -> io::Result<Self> {
-        Ok(Self { dir: Dir::open(path)?, path: path.to_owned() })
-    }
-
     /// Opens the folder, or else its nearest ancestor that exists, with the names still to make.
     pub fn open_nearest(path: &Path) -> io::Result<(Self, Vec<Vec<u8>>)> {
         let mut missing = Vec::new();
@@ -62,15 +56,6 @@ impl Folder {
         self.path.join(path_of(name))
     }
 
-    /// Another handle, with its own position and locks.
-    pub fn reopen(&self) -> io::Result<Self> {
-        Ok(Self { dir: self.dir.open_dir(".")?, path: self.path.clone() })
-    }
-
-    pub fn child_through_link(&self, name: &[u8]) -> io::Result<Self> {
-        Ok(Self { dir: self.dir.open_dir(path_of(name))?, path: self.path_to(name) })
-    }
-
     /// Opens a child, making it first if need be.
     pub fn ensure_child(&self, name: &[u8]) -> io::Result<Self> {
         match self.child(name) {
@@ -82,25 +67,9 @@ impl Folder {
         }
     }
 
-    pub fn make_child(&self, name: &[u8]) -> io::Result<()> {
-        self.dir.create_dir(path_of(name))
-    }
-
-    pub fn stat_through_link(&self, name: &[u8]) -> io::Result<Stat> {
-        self.dir.metadata(path_of(name)).map(Stat::from)
-    }
-
-    pub fn own_stat(&self) -> io::Result<Stat> {
-        self.dir.self_metadata().map(Stat::from)
-    }
-
     /// Calls `visit` with each name in the folder, in no order.
     pub fn each_name(&self, mut visit: impl FnMut(&[u8])) -> io::Result<()> {
-        let mut listing = self.dir.open_dir(".")?.read_dir(ReadDirBuffer::new())?;
-        while let Some(entry) = listing.next() {
-            visit(bytes_of(entry?.file_name()));
-        }
-        Ok(())
+        self.each_entry(|name, _| visit(name))
     }
 
     /// The names in the folder, sorted.
@@ -121,22 +90,18 @@ impl Folder {
         let mut waiting = vec![Vec::new()];
         while let Some(parent) = waiting.pop() {
             let listed = trail.go(&parent).and_then(|folder| {
-                let mut listing = folder.dir.open_dir(".")?.read_dir(ReadDirBuffer::new())?;
                 let mut path = parent.clone();
                 if !parent.is_empty() {
                     path.push(b'/');
                 }
                 let prefix = path.len();
-                while let Some(entry) = listing.next() {
-                    let entry = entry?;
+                folder.each_entry(|name, kind| {
                     path.truncate(prefix);
-                    path.extend(bytes_of(entry.file_name()));
-                    let kind = FileKind::from(entry.file_type());
+                    path.extend(name);
                     if visit(&path, Ok(kind)) && kind == FileKind::Folder {
                         waiting.push(path.clone());
                     }
-                }
-                Ok(())
+                })
             });
             match listed {
                 Err(error) if parent.is_empty() => return Err(error),
@@ -189,34 +154,15 @@ impl Folder {
 
     /// Removes a file or link, if it is there.
     pub fn remove_file(&self, name: &[u8]) -> io::Result<()> {
-        match self.dir.remove_file(path_of(name)) {
+        match self.unlink(name) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
             removed => removed,
         }
     }
 
-    /// Removes an empty folder.
-    pub fn remove_child(&self, name: &[u8]) -> io::Result<()> {
-        self.dir.remove_dir(path_of(name))
-    }
-
     /// Renames, replacing whatever is at `to`.
     pub fn rename(&self, from: &[u8], to: &[u8]) -> io::Result<()> {
         self.move_to(from, self, to)
-    }
-
-    /// [`Self::rename`] into another folder of the same drive.
-    pub fn move_to(&self, from: &[u8], other: &Self, to: &[u8]) -> io::Result<()> {
-        self.dir.rename(path_of(from), &other.dir, path_of(to))
-    }
-
-    /// [`Self::rename_new`] in two steps, for systems that cannot do it in one.
-    pub(super) fn look_then_rename(&self, from: &[u8], to: &[u8]) -> io::Result<()> {
-        match self.stat(to) {
-            Ok(_) => Err(io::ErrorKind::AlreadyExists.into()),
-            Err(error) if is_absent(&error) => self.rename(from, to),
-            Err(error) => Err(error),
-        }
     }
 
     /// Gives `name` the contents that `fill` writes, durably, or leaves it as it was.

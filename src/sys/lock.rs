@@ -37,10 +37,11 @@ impl Folder {
         child.lock_through(self, [LOCK_FILE, b"-", name].concat(), false)
     }
 
-    /// A share's server hears only of locks on files that are open for writing. So there the lock
-    /// is on the file `name` in `place`.
+    /// A share's server hears only of locks on files that are open for writing. Windows locks no folder.
+    /// So there the lock is on the file `name` in `place`.
     fn lock_through(&self, place: &Self, name: Vec<u8>, shared: bool) -> Option<Lock> {
-        let tries = if self.format().is_ok_and(|format| format == Format::Share) { 5 } else { 0 };
+        let needs_file = cfg!(windows) || self.format().is_ok_and(|format| format == Format::Share);
+        let tries = if needs_file { 5 } else { 0 };
         for _ in 0..tries {
             let Ok(file) = place.create(&name, 0o666).or_else(|_| place.edit(&name)) else {
                 continue;
@@ -56,7 +57,7 @@ impl Folder {
                 return Some(Lock { handle: Some(file), place });
             }
         }
-        let handle = self.reopen().and_then(|folder| folder.as_file()).ok();
+        let handle = self.reopen().and_then(|folder| folder.as_file()).ok().filter(|_| cfg!(unix));
         let is_taken = handle.as_ref().is_some_and(|handle| is_taken(handle, shared));
         (!is_taken).then_some(Lock { handle, place: None })
     }

@@ -3,42 +3,61 @@
 //! Names and relative paths are bytes, with `/` between names. Work inside a tree goes through
 //! [`Folder`] handles, so it cannot be led astray by a link or by a drive that is unmounted.
 
-mod eject;
 mod folder;
 mod lock;
 mod mount;
-mod signals;
 mod stat;
 mod trail;
+mod windows_names;
 
-#[cfg(all(target_os = "linux", not(portable_sys)))]
-#[path = "linux/mod.rs"]
-mod os;
-#[cfg(not(all(target_os = "linux", not(portable_sys))))]
-#[path = "portable.rs"]
-mod os;
+#[cfg(target_os = "linux")]
+mod linux;
+#[cfg(target_os = "macos")]
+mod macos;
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
+
+// `family` is what Linux and macOS share; `os` is the rest.
+#[cfg(target_os = "linux")]
+use linux as os;
+#[cfg(target_os = "macos")]
+use macos as os;
+#[cfg(unix)]
+use unix as family;
+#[cfg(windows)]
+use windows::{self as family, self as os};
+
+#[cfg(not(any(target_os = "linux", target_os = "macos", windows)))]
+compile_error!(
+    "the copier runs on Linux, macOS and Windows; build the library alone with --no-default-features"
+);
 
 use std::{
-    borrow::Cow,
     ffi::OsStr,
     io,
     path::{Path, PathBuf},
-    process::Command,
 };
 
-pub use eject::eject;
+pub use family::{
+    canonical, close, eject, interrupt_flag, is_plugged_in, open_source, path_of, read_at,
+    remove_xattr, set_mode, set_mtime, set_owner, set_xattr, shell, system_root, user_id, write_at,
+    xattr_names,
+};
 pub use folder::Folder;
 pub use lock::{LOCK_FILE, Lock};
 pub use mount::{Inodes, Mount};
 pub use os::{
-    MountWatch, close, drive_folders, file_handle, flush_file, forget_cached,
-    is_drive_flush_trusted, keep_descriptors_private, mounts, open_source, punch_hole, read_at,
-    release_cache, remove_xattr, reserve, set_mode, set_mtime, set_owner, set_xattr, user_id,
-    write_at, xattr_names,
+    MountWatch, drive_folders, file_handle, flush_file, forget_cached, is_drive_flush_trusted,
+    keep_descriptors_private, mounts, punch_hole, release_cache, reserve, send_to_drive,
 };
-pub use signals::interrupt_flag;
 pub use stat::{FileId, FileKind, Stamp, Stat, Time};
 pub use trail::{Missing, Trail, join_path, parents, split_path};
+pub use windows_names::{drive_by_letter, is_device};
+
+/// The most that one file's extended attributes may add up to, so that its record can be written.
+const MOST_XATTR_BYTES: usize = 2 << 20;
 
 /// An extended attribute's name and value.
 pub type Xattr = (Vec<u8>, Vec<u8>);
@@ -57,7 +76,7 @@ pub struct Space {
 
 /// How a file system lays out its files, as far as can be told without writing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(any(portable_sys, not(target_os = "linux")), allow(dead_code))]
+#[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "some are Linux's own"))]
 pub enum Format {
     Fat,
     Exfat,
@@ -75,13 +94,6 @@ pub enum Format {
     Share,
 }
 
-pub fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
-    #[cfg(unix)]
-    return Cow::Borrowed(Path::new(<OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes)));
-    #[cfg(not(unix))]
-    return Cow::Owned(PathBuf::from(String::from_utf8_lossy(bytes).into_owned()));
-}
-
 pub fn bytes_of(path: &(impl AsRef<OsStr> + ?Sized)) -> &[u8] {
     path.as_ref().as_encoded_bytes()
 }
@@ -91,7 +103,11 @@ pub fn resolve(path: &Path) -> io::Result<PathBuf> {
     let mut resolved = PathBuf::new();
     for component in std::path::absolute(path)?.components() {
         resolved.push(component);
-        match resolved.canonicalize() {
+        // A drive's letter alone would stand for the current folder on it.
+        if matches!(component, std::path::Component::Prefix(_)) {
+            continue;
+        }
+        match canonical(&resolved) {
             Ok(real) => resolved = real,
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
             Err(_) if resolved.ends_with("..") => {
@@ -116,8 +132,7 @@ pub fn is_full(error: &io::Error) -> bool {
 /// Whether an error in writing is about that one name or file, and not about the whole drive.
 pub fn concerns_one_name(error: &io::Error) -> bool {
     use io::ErrorKind::*;
-    // A name in the wrong encoding, and a link in the way, have no kind of their own.
-    cfg!(unix) && matches!(error.raw_os_error(), Some(libc::EILSEQ | libc::ELOOP))
+    error.raw_os_error().is_some_and(|code| family::ABOUT_ONE_NAME.contains(&code))
         || matches!(
             error.kind(),
             NotFound
@@ -152,14 +167,16 @@ pub fn is_absent(error: &io::Error) -> bool {
 /// Whether the error means that the file system does not offer the operation at all.
 pub fn is_unsupported(error: &io::Error) -> bool {
     matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
+        || error.raw_os_error().is_some_and(|code| family::NOT_OFFERED.contains(&code))
 }
 
-/// The system's shell, set to run `command`.
-pub fn shell(command: &OsStr) -> Command {
-    let (program, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("/bin/sh", "-c") };
-    let mut shell = Command::new(program);
-    shell.arg(flag).arg(command);
-    shell
+#[cfg(not(target_os = "linux"))]
+fn unsupported<T>() -> io::Result<T> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+fn too_many_xattrs() -> io::Error {
+    io::Error::other(format!("they take more than {} MiB", MOST_XATTR_BYTES >> 20))
 }
 
 /// Where the user's programs keep their data.

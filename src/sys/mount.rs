@@ -1,10 +1,6 @@
 //! Mounted file systems, and what can be expected of each kind.
 
-use std::{
-    cell::Cell,
-    path::{Path, PathBuf},
-    sync::{Mutex, PoisonError},
-};
+use std::path::{Path, PathBuf};
 
 use super::{Stat, os};
 
@@ -15,6 +11,7 @@ pub struct Mount {
     pub path: PathBuf,
     /// As the system names it: `ext4`, `nfs4`, `fuse.sshfs`. Empty if that is unknown.
     pub kind: String,
+    #[cfg(unix)]
     pub inodes: Inodes,
 }
 
@@ -42,38 +39,24 @@ impl Mount {
             path.ancestors().filter_map(|path| Some((path, Stat::of_path(path).ok()?.id.device)));
         let (nearest, device) = known.next().unwrap_or((path, 0));
         let top = known.take_while(|above| above.1 == device).last().map_or(nearest, |top| top.0);
-        Self { device, path: top.to_owned(), kind: String::new(), inodes: Inodes::Unique }
+        Self {
+            device,
+            path: top.to_owned(),
+            kind: String::new(),
+            #[cfg(unix)]
+            inodes: Inodes::Unique,
+        }
     }
 
     pub fn is_fuse(&self) -> bool {
-        self.kind.starts_with("fuse")
+        self.kind.starts_with("fuse") || self.kind.ends_with("fuse")
     }
 
     pub fn is_smb(&self) -> bool {
-        matches!(&*self.kind, "cifs" | "smb3")
+        matches!(&*self.kind, "cifs" | "smb3" | "smbfs")
     }
 
     pub fn is_in_memory(&self) -> bool {
         matches!(&*self.kind, "tmpfs" | "ramfs" | "devtmpfs")
-    }
-}
-
-impl Inodes {
-    /// Those of a device that the table of mounts lacks are a local subvolume's or layer's.
-    #[inline]
-    pub(super) fn on(device: u64) -> Self {
-        static KNOWN: Mutex<Vec<(u64, Inodes)>> = Mutex::new(Vec::new());
-        thread_local!(static LAST: Cell<Option<(u64, Inodes)>> = const { Cell::new(None) });
-        if let Some((_, inodes)) = LAST.get().filter(|last| last.0 == device) {
-            return inodes;
-        }
-        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-        // The table is read for each new device, since entering a folder can mount it.
-        let found = known.iter().copied().find(|it| it.0 == device).unwrap_or_else(|| {
-            let mount = os::mounts().into_iter().find(|mount| mount.device == device);
-            *known.push_mut((device, mount.map_or(Self::Unique, |mount| mount.inodes)))
-        });
-        LAST.set(Some(found));
-        found.1
     }
 }

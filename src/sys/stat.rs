@@ -1,13 +1,8 @@
 //! A file's metadata in one portable shape.
 
-use std::{
-    fs::File,
-    io,
-    path::Path,
-    time::{SystemTime, UNIX_EPOCH},
-};
+use std::time::{SystemTime, UNIX_EPOCH};
 
-use super::Inodes;
+use super::{Inodes, family};
 
 /// A moment, from the start of 1970.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -91,68 +86,9 @@ impl Stamp {
     }
 }
 
-/// walkdir's `Metadata` and std's have the same methods but no trait in common.
-macro_rules! stat_from {
-    ($($owner:ident)::+, $($unix:ident)::+) => {
-        impl From<$($owner)::+::FileType> for FileKind {
-            fn from(kind: $($owner)::+::FileType) -> Self {
-                match kind {
-                    _ if kind.is_file() => Self::File,
-                    _ if kind.is_dir() => Self::Folder,
-                    _ if kind.is_symlink() => Self::Symlink,
-                    _ => Self::Special,
-                }
-            }
-        }
-
-        impl From<$($owner)::+::Metadata> for Stat {
-            fn from(meta: $($owner)::+::Metadata) -> Self {
-                let kind = FileKind::from(meta.file_type());
-                #[cfg(unix)]
-                {
-                    use $($unix)::+::MetadataExt;
-                    let time = |seconds, nanos: i64| Time { seconds, nanos: nanos as u32 };
-                    Stat {
-                        kind,
-                        len: meta.len(),
-                        mode: (meta.mode() & 0o7777) as u16,
-                        uid: meta.uid(),
-                        gid: meta.gid(),
-                        mtime: time(meta.mtime(), meta.mtime_nsec()),
-                        ctime: time(meta.ctime(), meta.ctime_nsec()).as_nanos(),
-                        id: FileId { device: meta.dev(), inode: meta.ino() },
-                        links: meta.nlink(),
-                        sparse: meta.blocks().saturating_mul(512) < meta.len(),
-                    }
-                }
-                #[cfg(not(unix))]
-                {
-                    let mtime = meta.modified().map(Time::from).unwrap_or_default();
-                    let all = if kind == FileKind::File { 0o644 } else { 0o755 };
-                    Stat {
-                        kind,
-                        len: meta.len(),
-                        mode: if meta.permissions().readonly() { all & 0o555 } else { all },
-                        uid: 0,
-                        gid: 0,
-                        mtime,
-                        ctime: mtime.as_nanos(),
-                        id: FileId::default(),
-                        links: 1,
-                        sparse: false,
-                    }
-                }
-            }
-        }
-    };
-}
-
-stat_from!(walkdir, walkdir::os::unix);
-stat_from!(std::fs, std::os::unix::fs);
-
 impl Stat {
     pub fn inodes(&self) -> Inodes {
-        if self.id.inode == 0 { Inodes::MadeUp } else { Inodes::on(self.id.device) }
+        if self.id.inode == 0 { Inodes::MadeUp } else { family::inodes_on(self.id.device) }
     }
 
     /// Whether no other file can have its id.
@@ -181,14 +117,5 @@ impl Stat {
     pub fn settles_at(&self) -> i64 {
         let tick = if self.ctime % 1_000_000_000 == 0 { 2_000_000_000 } else { 0 };
         self.ctime.saturating_add(tick + 20_000_000)
-    }
-
-    pub fn of_file(file: &File) -> io::Result<Self> {
-        file.metadata().map(Self::from)
-    }
-
-    /// Follows links.
-    pub fn of_path(path: &Path) -> io::Result<Self> {
-        path.metadata().map(Self::from)
     }
 }

@@ -25,7 +25,7 @@ enum Matcher {
 
 impl Pattern {
     pub fn new(text: &str, ignore_case: bool) -> Result<Self, String> {
-        let text: String = text.nfc().collect();
+        let text: String = with_slashes(text).nfc().collect();
         let text = text.trim_end_matches('/');
         let whole_path = text.contains('/');
         let text = text.trim_start_matches("./").trim_start_matches('/');
@@ -43,7 +43,7 @@ impl Pattern {
 
     /// One that matches just these bytes.
     pub fn exactly(path: Vec<u8>) -> Self {
-        Self { text: format!("/{}", printable(&path)), matcher: Matcher::Path(path) }
+        Self { text: printable(&path), matcher: Matcher::Path(path) }
     }
 
     pub fn text(&self) -> &str {
@@ -64,6 +64,11 @@ impl Pattern {
     pub fn covers(&self, path: &[u8]) -> bool {
         self.matches(path) || parents(path).any(|above| self.matches(above))
     }
+}
+
+/// A typed pattern with `/` between its names. On Windows, that is what a backslash means.
+pub fn with_slashes(typed: &str) -> String {
+    if cfg!(windows) { typed.replace('\\', "/") } else { typed.to_owned() }
 }
 
 /// A name in Unicode's composed form, as a keyboard types it. A Mac stores the decomposed one.

@@ -29,9 +29,14 @@ pub fn shown(path: &Path) -> String {
 
 /// A word as it would be typed to a shell, and still safe to show.
 pub fn shell_word(word: &[u8]) -> String {
-    let is_plain = |c: char| c.is_alphanumeric() || "/._-+,:=@%".contains(c);
+    let plain = if cfg!(windows) { "/._-+:=\\" } else { "/._-+,:=@%" };
+    let is_plain = |c: char| c.is_alphanumeric() || plain.contains(c);
     match str::from_utf8(word) {
         Ok(text) if !text.is_empty() && text.chars().all(is_plain) => text.to_owned(),
+        // A backslash before the closing quote would take its meaning away.
+        _ if cfg!(windows) => {
+            format!("\"{}{}\"", printable(word), if word.ends_with(b"\\") { "\\" } else { "" })
+        }
         Ok(text) if printable(word) == text => format!("'{}'", text.replace('\'', r"'\''")),
         _ => format!("$'{}'", word.escape_ascii()),
     }

@@ -10,7 +10,7 @@ fn updated_set() -> Sandbox {
     {
         sb.file(&format!("src/{name}"), 40_000);
     }
-    sb.ok("copyplus copy src --to out --size 100kB; rm src/b/old; mv src/a src/c; copyplus update src");
+    sb.ok("copyplus copy src --to out --size 100kB --parity 1; rm src/b/old; mv src/a src/c; copyplus update src");
     sb.ok("rm -r out; copyplus index src --to page.html").says("4 files on 4 volumes");
     sb
 }

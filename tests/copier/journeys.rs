@@ -61,6 +61,7 @@ fn files_are_found_with_no_drive_and_exactly_what_is_ticked_comes_back() {
     let sb = albums();
     sb.exits(3, "copyplus copy src --to a --size 100kB --swap");
     sb.ok("copyplus update src --to b; mv a drawer-1; mv b drawer-2");
+    sb.ok("mkdir src-restored");
     let mut terminal = Terminal::start(&sb, "copyplus");
     terminal.follow(&[
         ("complete", "/img"),
@@ -69,7 +70,7 @@ fn files_are_found_with_no_drive_and_exactly_what_is_ticked_comes_back() {
         ("Ticked: 2 files", ""),
         ("src vol-001", ""),
         ("src vol-002", "\r"),
-        ("Into which folder", "back\r"),
+        ("src-restored-2", "back\r"),
         ("Plug in one of the set's drives", "drawer-1\r"),
         ("Volumes: 1 of 2 done", ""),
         ("Look for the label: src vol-002", "drawer-2\r"),
@@ -85,11 +86,7 @@ fn a_set_is_protected_checked_repaired_and_indexed() {
     let sb = albums();
     sb.ok("copyplus copy src --to out --size 100kB");
     let mut terminal = Terminal::start(&sb, "copyplus");
-    terminal.follow(&[
-        ("No drive may be lost", "p"),
-        ("has vol-001, vol-002", "\r"),
-        ("is protected", "\r"),
-    ]);
+    terminal.follow(&[("At risk", "p"), ("has vol-001, vol-002", "\r"), ("is protected", "\r")]);
     terminal.wait_for("Any one drive may be lost");
     sb.ok("printf x | tee out/*/src/york/a");
     terminal.follow(&[

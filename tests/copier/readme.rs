@@ -67,6 +67,17 @@ fn a_script_joins_the_newest_version_and_never_a_wrong_one() {
 }
 
 #[test]
+fn a_script_says_so_when_an_update_has_newer_contents_that_are_not_in_parts() {
+    let sb = Sandbox::new();
+    sb.files("src", &[130_000, 131_000]);
+    sb.ok("copyplus copy src --to out --size 100kB --readme; mv src/f01 src/f00; echo short > src/f01");
+    sb.exits(1, "copyplus update src; sh out/vol-001/join-001.sh")
+        .says("src/f00: .copyplus/moves.txt may name newer contents")
+        .says("has a newer version, which is not split");
+    assert!(!sb.at("out/src/f01").exists());
+}
+
+#[test]
 fn the_users_own_files_keep_their_names_on_every_volume() {
     let sb = Sandbox::new();
     sb.files("src", &[150_000]);

@@ -14,10 +14,9 @@ use crate::{
             history::{AsOf, History},
             known::{self, Detail},
         },
-        swap::is_plugged_in,
         volume::{Header, SetId, set_name_from},
     },
-    sys::bytes_of,
+    sys::{bytes_of, is_plugged_in},
     text::{counted, shell_word, shown},
 };
 

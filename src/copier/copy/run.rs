@@ -91,9 +91,14 @@ impl<'a> Run<'a> {
         }
         (self.planned, self.falls_short) = (total, forecast.left.is_some());
         let data = forecast.volumes.iter().map(Into::into);
-        let volumes = data.chain(self.parity_ahead.iter().copied()).collect();
-        let beyond = forecast.left.map_or(0, |left| left.bytes);
-        self.watch.observer.event(Event::Planned { set: &self.header.set, volumes, beyond });
+        // What no known drive holds shows as one more volume.
+        let number = total.map_or(self.header.volume, |last| last + 1);
+        let beyond = forecast.left.map(|amount| {
+            let bytes = amount.bytes;
+            VolumeInfo { number, capacity: bytes, used: bytes, amount, ..VolumeInfo::default() }
+        });
+        let volumes = data.chain(beyond).chain(self.parity_ahead.iter().copied()).collect();
+        self.watch.observer.event(Event::Planned { set: &self.header.set, volumes });
         self.ahead = forecast.volumes.into();
     }
 }

@@ -121,12 +121,12 @@ impl Drive {
 
     /// Whether this is the file system that the system itself runs from.
     pub fn is_root(&self) -> bool {
-        self.holds(Path::new("/"))
+        self.holds(&sys::system_root())
     }
 
     /// Whether it may be taken out: neither the system nor the user's home is on it.
     pub fn is_removable(&self) -> bool {
-        let home = std::env::home_dir().and_then(|home| home.canonicalize().ok());
+        let home = std::env::home_dir().and_then(|home| sys::canonical(&home).ok());
         !(self.is_root() || self.mount.is_in_memory() || home.is_some_and(|it| self.holds(&it)))
     }
 
@@ -176,7 +176,7 @@ impl Drive {
     /// Closes a written file, so that it is durable once the drive has been flushed.
     pub fn close(&self, file: File) -> io::Result<()> {
         if self.flush_each_file {
-            sys::flush_file(&file)?;
+            sys::send_to_drive(&file)?;
         }
         sys::close(file)
     }

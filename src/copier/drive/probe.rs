@@ -2,8 +2,13 @@
 
 use std::io;
 
+use rustc_hash::FxHashSet;
+
 use super::{Abilities, Naming};
-use crate::sys::{self, Folder};
+use crate::{
+    sys::{self, Folder},
+    text::composed,
+};
 
 /// The start of the name of the scratch folder, which a killed run may leave behind.
 pub const PROBE_FOLDER: &str = ".copyplus-probe";
@@ -44,10 +49,12 @@ fn try_names(scratch: &Folder, names: &[&[u8]]) -> io::Result<Vec<Vec<u8>>> {
             made.push(name);
         }
     }
-    let listed = scratch.names()?;
+    // A Mac's drive may list a name in another Unicode form, which is still that name to it.
+    let listed =
+        FxHashSet::from_iter(scratch.names()?.iter().map(|name| composed(name).into_owned()));
     // Samba lists `aux.c` under a made-up name, by which it cannot be removed.
     made.iter().for_each(|name| _ = scratch.remove_file(name));
-    made.retain(|name| listed.binary_search_by_key(name, Vec::as_slice).is_ok());
+    made.retain(|name| listed.contains(&*composed(name)));
     Ok(made.into_iter().map(<[u8]>::to_vec).collect())
 }
 
@@ -56,7 +63,11 @@ fn try_all(scratch: &Folder, claimed: Abilities) -> io::Result<Abilities> {
     let keeps = |name: &[u8]| try_names(scratch, &[name]).map(|held| !held.is_empty());
     let naming = if !keeps("é写🙂".as_bytes())? {
         Naming::Ascii
-    } else if claimed.naming == Naming::Any && keeps(b"CASE")? && keeps(b":?*\"<>|\\\n\xe9 .")? {
+    } else if claimed.naming == Naming::Any
+        && keeps(b"CASE")?
+        && keeps(b":?*\"<>|\\\n\xe9 .")?
+        && try_names(scratch, &["é", "e\u{301}"].map(str::as_bytes))?.len() == 2
+    {
         Naming::Any
     } else {
         Naming::Windows

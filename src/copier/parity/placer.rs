@@ -11,7 +11,7 @@ use crate::{
         drive::Reserve,
         scan::Source,
         set::{SetFolder, history::Place, protection::KnownGroup, whereabouts},
-        swap::{DriveSlot, Purpose, is_plugged_in, next_drive},
+        swap::{DriveSlot, Purpose, next_drive},
         volume::{FolderKind, FolderName, MANIFEST_PATH, Record, adapt, reader::Sealed},
     },
     sys::{self, Folder, Mount},
@@ -278,7 +278,7 @@ fn looks_unmounted(destination: &Destination, catalog: Option<&SetFolder>) -> bo
     };
     let is_systems = drive.is_root() || (drive.mount.is_in_memory() && !destination.is_ram_disk());
     is_systems
-        && (is_plugged_in(&destination.path)
+        && (sys::is_plugged_in(&destination.path)
             || is_bare()
             || whereabouts::places(catalog).any(was_elsewhere))
 }

@@ -26,7 +26,7 @@ use crate::{
             reader::{self, Sealed},
         },
     },
-    sys::bytes_of,
+    sys::{self, bytes_of},
 };
 
 pub struct Settings {
@@ -97,13 +97,9 @@ pub fn protect(settings: &Settings, watch: Watch) -> Result<Report, Error> {
             .unwrap_or(super::USUAL_GROUP_SIZE),
         work: settings.work.clone(),
     };
-    watch.observer.event(Event::Planned {
-        set: &filer.folder.name,
-        volumes: Vec::new(),
-        beyond: 0,
-    });
+    watch.observer.event(Event::Planned { set: &filer.folder.name, volumes: Vec::new() });
     let mut placer = Placer::new(settings.swap, watch);
-    let given = settings.folders.iter().filter_map(|it| it.canonicalize().ok());
+    let given = settings.folders.iter().filter_map(|it| sys::canonical(it).ok());
     placer.offer(&settings.to, given.map(|path| DriveSlot::of(&path)).collect());
     let mut protector =
         Protector::new(&filer, id, &policy, Duty::Everything, placer, settings.verify);

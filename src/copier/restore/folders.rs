@@ -17,6 +17,7 @@ use crate::{
         set::history::Version,
     },
     sys::{self, FileKind, Trail, join_path, parents, split_path},
+    text::composed,
 };
 
 /// Paths are those of the set.
@@ -135,7 +136,7 @@ impl<'a, 'h> Folders<'a, 'h> {
         &mut self,
         paths: impl Iterator<Item = &'h [u8]>,
     ) -> Vec<(&'h [u8], Vec<u8>)> {
-        let (mut located, mut listing) = (Vec::new(), (None, Vec::new()));
+        let (mut located, mut listing) = (Vec::new(), (None, FxHashSet::default()));
         for path in paths {
             let here = self.site.stand_ins.path_of(path);
             let (parent, name) = split_path(&here);
@@ -148,9 +149,15 @@ impl<'a, 'h> Folders<'a, 'h> {
                 folder.stat(name).is_ok()
             } else {
                 if listing.0.as_deref() != Some(parent) {
-                    listing = (Some(parent.to_vec()), folder.names().unwrap_or_default());
+                    // A Mac's drive may list a name in another Unicode form.
+                    let names = folder.names().unwrap_or_default();
+                    listing = (
+                        Some(parent.to_vec()),
+                        names.iter().map(|it| composed(it).into_owned()).collect(),
+                    );
                 }
-                listing.1.binary_search_by_key(&name, Vec::as_slice).is_ok()
+                listing.1.contains(&*composed(name))
+                    && (name.is_ascii() || folder.stat(name).is_ok())
             };
             located.extend(is_there.then(|| (path, here.into_owned())));
         }
@@ -205,10 +212,7 @@ impl<'a, 'h> Folders<'a, 'h> {
                     _ if stat.kind != FileKind::Folder => Ok(None),
                     (Some(meta), _) if !stamper.is_stamped(parent, name, &stat, meta) => {
                         parent.child(name).and_then(|folder| {
-                            let complaint = match folder.as_file() {
-                                Err(error) if sys::is_unsupported(&error) => None,
-                                file => stamper.stamp(&file?, meta)?,
-                            };
+                            let complaint = stamper.stamp(&folder.as_file()?, meta)?;
                             if self.site.target.drive.flush_each_file {
                                 folder.flush().map(|()| complaint)
                             } else {

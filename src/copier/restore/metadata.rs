@@ -113,7 +113,8 @@ impl Stamper {
 /// Labels and lists that some systems keep on every file, and that cannot be taken off.
 fn is_given_by_system(key: &[u8]) -> bool {
     let is_ours = key == b"security.capability" || key.starts_with(b"system.posix_acl_");
-    !is_ours && (key.starts_with(b"security.") || key.starts_with(b"system."))
+    let is_apples = matches!(key, b"com.apple.provenance" | b"com.apple.macl");
+    is_apples || (!is_ours && (key.starts_with(b"security.") || key.starts_with(b"system.")))
 }
 
 /// Opens a file for reading, even one whose mode forbids that to its owner.

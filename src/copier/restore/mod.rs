@@ -33,3 +33,4 @@ mod wishes;
 pub use report::{Report, Salvaged};
 pub use session::restore;
 pub use settings::Settings;
+pub use target::work_folder_of;

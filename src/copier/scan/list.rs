@@ -118,7 +118,7 @@ fn locate(path: &Path) -> Option<PathBuf> {
     path.symlink_metadata().ok()?;
     let path = std::path::absolute(path).ok()?;
     match (path.parent(), path.file_name()) {
-        (Some(parent), Some(name)) => Some(parent.canonicalize().ok()?.join(name)),
+        (Some(parent), Some(name)) => Some(sys::canonical(parent).ok()?.join(name)),
         _ => sys::resolve(&path).ok(),
     }
 }

@@ -20,12 +20,13 @@ impl Source {
     /// Resolves a source as typed. `photos` and `photos/` are stored under their name, and
     /// `photos/.` is stored as its contents. A source that is itself a link is followed.
     pub fn resolve(typed: &Path) -> io::Result<Self> {
-        let path = typed.canonicalize()?;
+        let path = sys::canonical(typed)?;
         let separator = |byte: &u8| std::path::is_separator(char::from(*byte));
         let name = match bytes_of(typed).rsplit(separator).find(|name| !name.is_empty()) {
             None | Some(b".") => &[],
             Some(b"..") => path.file_name().map(bytes_of).unwrap_or_default(),
-            Some(name) => name,
+            // The top of a drive has no name.
+            Some(_) => typed.file_name().map(bytes_of).unwrap_or_default(),
         };
         Ok(Self { name: name.to_vec(), path })
     }
@@ -59,9 +60,10 @@ impl<'a> SourceReader<'a> {
         if top != self.top.0 {
             let contents = || self.sources.iter().enumerate().filter(|(_, it)| it.name.is_empty());
             let holds =
-                |source: &Source| source.path.join(sys::path_of(top)).symlink_metadata().is_ok();
+                |source: &Source| Folder::open(&source.path).and_then(|it| it.stat(top)).is_ok();
             let named = self.sources.iter().position(|source| source.name == top);
-            let unnamed = || contents().find(|(_, it)| holds(it)).or(contents().next());
+            let is_only = contents().nth(1).is_none();
+            let unnamed = || contents().find(|(_, it)| is_only || holds(it)).or(contents().next());
             self.top = (top.to_vec(), named.or_else(|| Some(unnamed()?.0))?);
         }
         Some(self.top.1)

@@ -52,7 +52,7 @@ impl Avoided {
 
     fn is(&self, stat: &Stat, path: impl Fn() -> PathBuf) -> bool {
         self.id == stat.id
-            && (stat.has_sure_id() || path().canonicalize().is_ok_and(|it| it == self.path))
+            && (stat.has_sure_id() || sys::canonical(&path()).is_ok_and(|it| it == self.path))
     }
 }
 
@@ -118,6 +118,8 @@ struct Listing {
     omissions: Vec<Omission>,
     last_xattrs: Arc<[Xattr]>,
     settles_at: i64,
+    /// Names that were listed, and then not found.
+    vanished: Vec<Vec<u8>>,
 }
 
 struct Progress {
@@ -224,16 +226,9 @@ impl Walk<'_> {
                 let folder = Folder::open(&source.path).map_err(unreadable)?;
                 self.list(&folder, &top, &mut listing).map_err(unreadable)?;
             } else {
-                // Its parent may not be readable, so it is named by its whole path.
-                let anchor = Folder::open(source.path.ancestors().last().unwrap_or(&source.path));
+                let (anchor, real_name) = Folder::anchor_of(&source.path).map_err(unreadable)?;
                 let name = listing.add_name(&source.name);
-                self.examine(
-                    &anchor.map_err(unreadable)?,
-                    Some(bytes_of(&source.path)),
-                    name,
-                    &top,
-                    &mut listing,
-                );
+                self.examine(&anchor, Some(real_name), name, &top, &mut listing);
             }
         }
         listing.sort();
@@ -284,6 +279,16 @@ impl Walk<'_> {
             }
         });
         self.seen.fetch_add(count, Relaxed);
+        // One that has gone since is no omission. But a driver may list a name by which it opens nothing.
+        let vanished = std::mem::take(&mut listing.vanished);
+        let names =
+            if vanished.is_empty() { Vec::new() } else { folder.names().unwrap_or_default() };
+        for name in
+            vanished.iter().filter(|it| names.binary_search(it).is_ok() && folder.stat(it).is_err())
+        {
+            let reason = "cannot read: it is listed, but cannot be opened by that name";
+            listing.omissions.push(Omission::failure(&sys::join_path(&task.path, name), reason));
+        }
         listed
     }
 
@@ -296,7 +301,7 @@ impl Walk<'_> {
         task: &Task,
         listing: &mut Listing,
     ) {
-        let Listing { names, found, omissions, last_xattrs, settles_at } = listing;
+        let Listing { names, found, omissions, last_xattrs, settles_at, vanished } = listing;
         let stored = &names[name.clone()];
         let real = real_name.unwrap_or(stored);
         let path = || sys::join_path(&task.path, stored);
@@ -310,14 +315,22 @@ impl Walk<'_> {
         });
         let (stat, target) = match described {
             Ok(described) => described,
-            // It went between the listing and this look: there is nothing to omit.
-            Err(error) if error.kind() == io::ErrorKind::NotFound => return,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                return vanished.push(stored.to_vec());
+            }
             Err(error) => {
                 return omissions.push(Omission::failure(&path(), format!("cannot read: {error}")));
             }
         };
         if let Some(omission) = refusal(&stat, task.path.len() + 1 + stored.len(), path) {
             return omissions.push(omission);
+        }
+        // A junction looks like a folder to its owner, who may expect its files in the copy.
+        let leads_to_folder =
+            || folder.stat_through_link(real).is_ok_and(|it| it.kind == FileKind::Folder);
+        if cfg!(windows) && stat.kind == FileKind::Symlink && leads_to_folder() {
+            let reason = "a link to a folder: the link is stored, and --follow-links copies what it leads to";
+            omissions.push(Omission::harmless(&path(), reason));
         }
         let mut avoided = self.options.avoid.iter().filter(|_| is_folder);
         if let Some(avoided) = avoided.find(|it| it.is(&stat, || folder.path_to(real))) {

@@ -25,7 +25,7 @@ use crate::{
             reader::{self, Sealed},
         },
     },
-    sys::{Folder, Mount, Stat, Time},
+    sys::{self, Folder, Mount, Stat, Time},
 };
 
 pub type DriveNames = FxHashMap<FolderName, String>;
@@ -54,6 +54,9 @@ pub fn drive_names(folder: &SetFolder) -> DriveNames {
 /// A volume as a person finds it in a drawer: by its label, and by its drive's name if that is known.
 pub fn how_to_find(set: &str, name: FolderName, place: Option<&Place>) -> String {
     match place.and_then(Place::drive_name) {
+        _ if place.is_some_and(|it| it.is_lost) => {
+            format!("{} (GIVEN UP AS LOST)", name.label(set))
+        }
         Some(drive) => format!("{} (drive {drive})", name.label(set)),
         None => name.label(set),
     }
@@ -153,14 +156,11 @@ pub fn note_volumes(folder: &SetFolder, id: SetId, volumes: &[Sealed]) -> io::Re
         };
         volume.ends.trailer.is_some_and(|it| !it.last) && old().any(|(it, _)| is_next(it))
     };
+    let system = sys::system_root();
     let was_sized = old().any(|(volume, header)| {
         let device = Mount::of(&volume.path).device;
-        let mut paths = header
-            .sources
-            .iter()
-            .map(|it| &*it.path)
-            .filter(|it| it.exists())
-            .chain([Path::new("/")]);
+        let mut paths =
+            header.sources.iter().map(|it| &*it.path).filter(|it| it.exists()).chain([&*system]);
         is_followed(volume) || paths.any(|path| Mount::of(path).device == device)
     });
     old().filter(|_| was_sized).try_for_each(|(_, header)| {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use offers::Offers;
 pub use offers::Purpose;
-pub use slot::{DriveSlot, is_plugged_in};
+pub use slot::DriveSlot;
 
 use crate::{
     copier::{
@@ -18,7 +18,7 @@ use crate::{
             reader::{self, Sealed},
         },
     },
-    sys::MountWatch,
+    sys::{self, MountWatch},
     text::{ranges, shown},
 };
 
@@ -61,7 +61,9 @@ pub fn next_drive<T>(
                 continue;
             }
             Some(Answer::SamePath) => vec![slot.path.clone()],
-            Some(Answer::Path(path)) => vec![path],
+            Some(Answer::Path(path)) => {
+                vec![sys::drive_by_letter(&path).map_or(path, |top| slot.on(&top))]
+            }
             Some(Answer::Drive(mount)) => vec![slot.on(&mount)],
             None => offers.newly_mounted(doubted),
         };
@@ -82,7 +84,13 @@ pub fn next_drive<T>(
 
 /// How the user says that there is no such drive.
 pub fn how_to_decline(watch: Watch) -> &'static str {
-    if watch.observer.notices_drives() { "press Esc" } else { "end the input (Ctrl-D)" }
+    if watch.observer.notices_drives() {
+        "press Esc"
+    } else if cfg!(windows) {
+        "end the input (Ctrl-Z, Enter)"
+    } else {
+        "end the input (Ctrl-D)"
+    }
 }
 
 /// What to ask for: the data volumes that are `missing`, or else the one after `top`; or any of `parity`.
@@ -117,7 +125,7 @@ pub fn next_volumes(
                 "{} holds no volume of this set that is still needed",
                 shown(path)
             ))),
-            false => Ok((DriveSlot::of(&path.canonicalize().or_refuse("open", path)?), found)),
+            false => Ok((DriveSlot::of(&sys::canonical(path).or_refuse("open", path)?), found)),
         }
     };
     let next = next_drive(

@@ -2,14 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::sys::Mount;
-
-/// Where desktops mount what is plugged in.
-const PLUG_IN_FOLDERS: [&str; 4] = ["/media", "/run/media", "/mnt", "/Volumes"];
-
-pub fn is_plugged_in(path: &Path) -> bool {
-    PLUG_IN_FOLDERS.iter().any(|folder| path.starts_with(folder))
-}
+use crate::sys::{self, Mount, is_plugged_in};
 
 /// Where the last drive was.
 #[derive(Clone)]
@@ -26,8 +19,8 @@ impl DriveSlot {
     /// The same folder on a drive that is mounted elsewhere.
     pub fn on(&self, mount: &Path) -> PathBuf {
         let inner =
-            self.path.strip_prefix(&self.mount).ok().filter(|_| self.mount.parent().is_some());
-        mount.iter().chain(inner.into_iter().flatten()).collect()
+            self.path.strip_prefix(&self.mount).ok().filter(|_| self.mount != sys::system_root());
+        mount.components().chain(inner.into_iter().flat_map(Path::components)).collect()
     }
 
     /// Whether `path` lies where this drive was mounted, with no drive there now.

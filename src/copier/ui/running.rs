@@ -55,6 +55,9 @@ pub fn draw(frame: &mut Frame, status: &Status, question: Option<&Picker>) {
     draw_recent(frame, recent, status);
     let keys: &[_] = match question {
         Some(question) if question.prompt.is_empty() => &[("y", "yes"), ("n", "no"), ("q", "stop")],
+        Some(question) if !question.typed.is_empty() => {
+            &[("Enter", "use this path"), ("Ctrl-U", "clear"), ("Ctrl-C", "stop")]
+        }
         Some(_) => {
             &[("↑↓", "choose"), ("Enter", "do it"), ("Esc", "no more drives"), ("q", "stop")]
         }

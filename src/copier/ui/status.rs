@@ -49,8 +49,6 @@ pub struct Status {
     pub volumes: Vec<Row>,
     /// Work on all the volumes at hand together.
     together: Option<Row>,
-    /// Bytes that have no volume yet.
-    pub beyond: u64,
     pub folder: String,
     pub problems: usize,
     /// The latest problems and notices; true for a failure.
@@ -72,8 +70,8 @@ impl Status {
     pub fn apply(&mut self, event: &Event) {
         match event {
             Event::Stage(stage) => self.stage = *stage,
-            Event::Planned { set, volumes, beyond } => {
-                (self.set, self.beyond) = (set.to_string(), *beyond);
+            Event::Planned { set, volumes } => {
+                self.set = set.to_string();
                 let open = self.open().map(|row| name_of(&row.info));
                 self.volumes.retain(Row::is_finished);
                 let finished =
@@ -159,8 +157,7 @@ impl Status {
         );
         // Those that are not seen yet are taken to be like the others.
         let usual = known / (self.volumes.len() - unknown).max(1) as u64;
-        let planned =
-            known.saturating_add(usual.saturating_mul(unknown as u64)).saturating_add(self.beyond);
+        let planned = known.saturating_add(usual.saturating_mul(unknown as u64));
         let (done, open) = self.volume_progress();
         (finished.saturating_add(done), planned.max(finished.saturating_add(open)))
     }

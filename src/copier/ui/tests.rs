@@ -40,7 +40,7 @@ fn half_way() -> Status {
     let volumes =
         vec![volume(1, 4_700_000_000), volume(2, 4_699_000_000), volume(3, 1_000_000_000)];
     let (folder, mut status) = (Path::new("/media/stick/vol-002.partial"), Status::default());
-    status.apply(&Event::Planned { set: "photos", volumes: volumes.clone(), beyond: 0 });
+    status.apply(&Event::Planned { set: "photos", volumes: volumes.clone() });
     status.apply(&Event::Finished { volume: volumes[0], folder, outcome: VolumeEnd::Sealed });
     status.apply(&Event::Opened { volume: volumes[1], folder });
     status.apply(&Event::Stage(Stage::Copying));

@@ -28,7 +28,7 @@ use crate::{
         },
         workers,
     },
-    sys::bytes_of,
+    sys::{self, bytes_of},
     text::{counted, printable, shown},
 };
 
@@ -106,7 +106,7 @@ fn verify_drives(
     let mut slot = settings
         .folders
         .last()
-        .and_then(|path| path.canonicalize().ok())
+        .and_then(|path| sys::canonical(path).ok())
         .map(|path| DriveSlot::of(&path));
     let folder_of = |id: Option<SetId>| catalog?.folder_of(id?);
     let mut seen: Vec<Sealed> = Vec::new();

@@ -43,6 +43,6 @@ impl Roster {
             self.0.get(&name).copied().unwrap_or(unknown)
         };
         let volumes = names.filter(|&name| seen.insert(name)).map(info).collect();
-        watch.observer.event(Event::Planned { set, volumes, beyond: 0 });
+        watch.observer.event(Event::Planned { set, volumes });
     }
 }

@@ -2,16 +2,16 @@
 
 use std::io::{self, Read};
 
-use rustc_hash::FxHashSet;
-
 use super::{
-    Body, CHECKSUMS_PATH, Content, Header, MANIFEST_PATH, MOVES_PATH, RECORDS, Record, moves,
+    Body, CHECKSUMS_PATH, Content, Header, MANIFEST_PATH, MOVES_PATH, RECORDS, Record,
+    listed::ListedPaths,
+    moves,
     readme::{self, TopFile},
     stream::{Span, StreamError, Streamer},
 };
 use crate::{
     copier::{Error, Watch, drive::is_litter, error::Context, scan::Omission, workers},
-    sys::{self, FileKind, Folder, Missing, Trail, parents, split_path},
+    sys::{self, FileKind, Folder, Missing, Trail, split_path},
     text::grouped,
 };
 
@@ -108,19 +108,10 @@ pub fn extras(
     header: Option<&Header>,
     records: &[Record],
 ) -> io::Result<Vec<Omission>> {
-    let mut expected: FxHashSet<&[u8]> = FxHashSet::default();
     let moves = records.iter().find_map(Record::holder).map(|_| MOVES_PATH);
-    for path in records
-        .iter()
-        .flat_map(Record::stored_paths)
-        .chain([MANIFEST_PATH, CHECKSUMS_PATH])
-        .chain(moves)
-    {
-        std::iter::once(path)
-            .chain(parents(path))
-            .take_while(|path| expected.insert(path))
-            .for_each(drop);
-    }
+    let own = [MANIFEST_PATH, CHECKSUMS_PATH].into_iter().chain(moves);
+    // A second file in the other form, where a drive has room for both, still shows in the total.
+    let expected = ListedPaths::new(records.iter().flat_map(Record::stored_paths).chain(own), true);
     let mut problems = Vec::new();
     volume.walk(|path, kind| {
         match kind {

@@ -9,6 +9,7 @@ mod ends;
 pub mod group;
 mod identity;
 pub mod line;
+mod listed;
 mod locate;
 mod manifest;
 pub mod moves;

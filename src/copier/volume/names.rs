@@ -9,6 +9,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::RECORDS;
 use crate::{
     copier::drive::{Abilities, Naming},
+    sys::is_device,
     text::percent,
 };
 
@@ -74,7 +75,7 @@ pub fn escape(name: &[u8], naming: Naming) -> Vec<u8> {
                 _ => {
                     c.is_control()
                         || (naming == Naming::Ascii && !c.is_ascii())
-                        || (is_first && is_device(stem))
+                        || (is_first && is_device(name))
                 }
             };
             match refused {
@@ -94,18 +95,6 @@ pub fn is_held_by_windows(name: &[u8]) -> bool {
     // A name that looks like a short alias is only a risk.
     let plain = Vec::from_iter(name.iter().map(|&byte| if byte == b'~' { b'-' } else { byte }));
     escape(&plain, Naming::Windows) == plain
-}
-
-/// Whether Windows takes a name with this stem for a device.
-fn is_device(stem: &[u8]) -> bool {
-    let Ok(stem) = str::from_utf8(&stem.trim_ascii_end().to_ascii_uppercase()).map(str::to_owned)
-    else {
-        return false;
-    };
-    match stem.strip_prefix("COM").or(stem.strip_prefix("LPT")) {
-        Some(digit) => digit.chars().count() == 1 && "0123456789¹²³".contains(digit),
-        None => matches!(&*stem, "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$"),
-    }
 }
 
 /// The same for names that some drive takes for the same. It errs toward merging, which costs

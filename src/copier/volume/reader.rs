@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     copier::{Amount, Error, Role, VolumeInfo, Watch, error::Context},
-    sys::{Folder, Missing, Trail, bytes_of},
+    sys::{self, Folder, Missing, Trail, bytes_of},
     text::shown,
 };
 
@@ -59,7 +59,7 @@ fn name_of(folder: &Folder) -> Option<FolderName> {
 /// The sealed volumes that `typed` is or holds, by number; parity last. `unsealed` hears of the others.
 pub fn find(typed: &Path, unsealed: impl Fn(&Path)) -> Result<Vec<Sealed>, Error> {
     let folder =
-        typed.canonicalize().and_then(|path| Folder::open(&path)).or_refuse("open", typed)?;
+        sys::canonical(typed).and_then(|path| Folder::open(&path)).or_refuse("open", typed)?;
     let describe = |folder: &Folder, is_typed: bool| -> Result<Option<Sealed>, Error> {
         let name = name_of(folder);
         match name.map(|name| name.kind) {

@@ -250,10 +250,10 @@ fn stored(path: &[u8], raw: Option<Option<String>>) -> Result<Stored, String> {
     })
 }
 
-/// Whether a path is relative and can only lead downward.
+/// Whether a path is relative and can only lead downward. On Windows, a [`crate::sys::Folder`] refuses the
+/// names that would mean more there.
 pub fn stays_inside(path: &[u8]) -> bool {
-    let forbidden = |byte: &u8| *byte == 0 || (cfg!(windows) && matches!(byte, b'\\' | b':'));
-    !path.iter().any(forbidden)
+    !path.contains(&0)
         && !path.split(|&byte| byte == b'/').any(|name| matches!(name, b"" | b"." | b".."))
 }
 

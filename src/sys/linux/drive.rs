@@ -91,7 +91,7 @@ impl Folder {
     fn boot_sector(&self) -> Option<[u8; 512]> {
         let device = PathBuf::from("/dev").join(self.block_device()?.file_name()?);
         let mut sector = [0; 512];
-        super::read_at(&std::fs::File::open(device).ok()?, &mut sector, 0).ok()?;
+        crate::sys::read_at(&std::fs::File::open(device).ok()?, &mut sector, 0).ok()?;
         Some(sector)
     }
 

@@ -3,23 +3,18 @@
 mod drive;
 mod file;
 mod flush;
-mod folder;
 mod mounts;
 mod xattr;
 
 pub use drive::MountWatch;
-pub use file::{
-    close, file_handle, forget_cached, open_source, punch_hole, read_at, release_cache, reserve,
-    set_mode, set_mtime, set_owner, write_at,
-};
-pub use flush::{flush_file, is_drive_flush_trusted};
+pub use file::{file_handle, forget_cached, punch_hole, release_cache, reserve};
+pub use flush::{flush_file, flush_file as send_to_drive, is_drive_flush_trusted};
 pub use mounts::{drive_folders, mount_of, mounts};
-pub use xattr::{remove_xattr, set_xattr, xattr_names};
+use rustix::{fs::OFlags, io::Errno};
+pub use xattr::has_no_list;
 
-/// The user this process acts as; 0 is root.
-pub fn user_id() -> u32 {
-    rustix::process::geteuid().as_raw()
-}
+pub const SPARES_ACCESS_TIME: OFlags = OFlags::NOATIME;
+pub const NO_SUCH_XATTR: Errno = Errno::NODATA;
 
 /// Gives this thread a table of descriptors of its own, which spares every call a shared counter.
 ///

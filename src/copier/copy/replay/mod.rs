@@ -92,11 +92,9 @@ fn write(
         ..info
     };
     let info = info_of(number, &template.records);
-    watch.observer.event(Event::Planned {
-        set: &filer.folder.name,
-        volumes: vec![sized(info, info.used)],
-        beyond: 0,
-    });
+    watch
+        .observer
+        .event(Event::Planned { set: &filer.folder.name, volumes: vec![sized(info, info.used)] });
 
     let (header, reading) = (template.header.clone(), destination.suit(reading, settings.jobs));
     let mut replay = Replay::new(template, settings, reading);

@@ -33,7 +33,7 @@ use crate::{
             reader::{self, Sealed},
         },
     },
-    sys::Folder,
+    sys::{self, Folder},
     text::shown,
 };
 
@@ -95,15 +95,15 @@ pub fn repair(settings: &Settings, watch: Watch) -> Result<Report, Error> {
     let filer = folder.map(|folder| Filer { folder, hook: None, watch });
     filer.iter().for_each(|filer| report.set.clone_from(&filer.folder.name));
 
-    watch.observer.event(Event::Planned { set: &report.set, volumes: Vec::new(), beyond: 0 });
+    watch.observer.event(Event::Planned { set: &report.set, volumes: Vec::new() });
     let mut placer = Placer::new(settings.swap, watch);
     let given: Vec<PathBuf> =
-        settings.folders.iter().filter_map(|it| it.canonicalize().ok()).collect();
+        settings.folders.iter().filter_map(|it| sys::canonical(it).ok()).collect();
     let folder_of = |path: &PathBuf| match volumes.iter().any(|it| it.path == *path) {
         true => path.parent().unwrap_or(path).to_owned(),
         false => path.clone(),
     };
-    let empty = empty.iter().filter_map(|it| it.canonicalize().ok());
+    let empty = empty.iter().filter_map(|it| sys::canonical(it).ok());
     let usual = Vec::from_iter(empty.chain(given.iter().map(folder_of)).filter(|_| !settings.swap));
     placer.offer(
         if settings.to.is_empty() { &usual } else { &settings.to },

@@ -114,7 +114,7 @@ pub fn restore(settings: &Settings, watch: Watch) -> Result<Report, Error> {
 impl Session<'_> {
     fn run(&mut self, mut volumes: Vec<Sealed>, target: &Target) -> Result<(), Error> {
         let settings = self.known.settings;
-        let last = settings.folders.last().and_then(|path| path.canonicalize().ok());
+        let last = settings.folders.last().and_then(|path| sys::canonical(path).ok());
         let mut slot = last.map(|path| DriveSlot::of(&path)).filter(|_| settings.swap);
         if self.known.id.is_none() && slot.take().is_some() {
             self.watch.notice("this volume no longer says which set it is of, so no other is asked for; start with another drive");

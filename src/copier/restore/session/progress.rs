@@ -48,7 +48,7 @@ impl Progress {
 
     fn announce(&self, set: &str, numbers: impl Iterator<Item = u32>, watch: Watch) {
         let volumes = numbers.map(|number| self.info(number)).collect();
-        watch.observer.event(Event::Planned { set, volumes, beyond: 0 });
+        watch.observer.event(Event::Planned { set, volumes });
     }
 
     fn info(&self, number: u32) -> VolumeInfo {

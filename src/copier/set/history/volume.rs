@@ -38,9 +38,10 @@ pub struct Place {
 }
 
 impl Place {
-    /// Safe to show; `None` for the system's own disk, where volumes only wait for their drives.
+    /// Safe to show; `None` for a mere letter, and for the system's own disk, where volumes only wait.
     pub fn drive_name(&self) -> Option<String> {
-        (!matches!(&*self.drive, "" | "/")).then(|| printable(self.drive.as_bytes()))
+        (!matches!(self.drive.as_bytes(), b"" | b"/" | [_, b':', b'\\']))
+            .then(|| printable(self.drive.as_bytes()))
     }
 }
 

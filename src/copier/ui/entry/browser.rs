@@ -30,7 +30,7 @@ use crate::{
         scan::{self, Scan, Source},
         ui::look,
     },
-    sys::bytes_of,
+    sys::{self, bytes_of},
     text::{counted, natural_key, printable, shown},
 };
 
@@ -199,7 +199,7 @@ impl Scanning {
         let progress = Arc::<(AtomicU64, AtomicBool)>::default();
         let shared = Arc::clone(&progress);
         let scan = move || {
-            let source = path.canonicalize().and_then(|it| Source::resolve(&it));
+            let source = sys::canonical(&path).and_then(|it| Source::resolve(&it));
             let source =
                 source.map_err(|error| format!("cannot read {}: {error}", shown(&path)))?;
             let scan = scan::scan(

@@ -176,7 +176,7 @@ impl Page for Contents {
                 .title_bottom(" Some are not listed: run copyplus sets --rebuild on the drives ");
         }
         tree.draw(frame, files, block);
-        self.with_selection(|selection| {
+        let drawn = self.with_selection(|selection| {
             let title = if self.ticked.is_some() { "Drives to fetch" } else { "This is on" };
             widgets::note(frame, drives, title, &self.drives_to_fetch(selection), Style::new());
             // No more than these can show.
@@ -185,6 +185,10 @@ impl Page for Contents {
             let words = Action::Restore.arguments(&self.set.summary, &answers);
             widgets::command(frame, command, &command_line(&words), None);
         });
+        if drawn.is_none() {
+            let text = "Only the newest files are here. `copyplus find` and the index also have older and deleted ones.";
+            widgets::note(frame, drives, "Nothing found", text, Style::new());
+        }
     }
 
     fn press(&mut self, key: KeyEvent) -> Flow {

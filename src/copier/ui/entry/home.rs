@@ -169,7 +169,7 @@ impl Home {
 
 fn advice(health: &Health) -> String {
     let safety = match health.drives_to_spare {
-        0 => "No drive may be lost: its files would go with it.".into(),
+        0 => "At risk: if a drive is lost, so are its files.".into(),
         count => format!("Any {}.", look::may_be_lost(count)),
     };
     let next = match health.next {

@@ -7,7 +7,7 @@ use ratatui::{Frame, layout::Rect};
 
 use crate::{
     copier::{drive::Drive, set::Catalog},
-    sys::{bytes_of, path_of},
+    sys::{self, bytes_of, path_of},
     text::shell_word,
 };
 
@@ -106,6 +106,6 @@ pub fn typed_path(typed: &str) -> PathBuf {
     match typed.strip_prefix("~/").or((typed == "~").then_some("")).zip(std::env::home_dir()) {
         Some((rest, home)) => home.join(rest),
         None if typed.starts_with('-') => PathBuf::from(".").join(typed),
-        None => typed.into(),
+        None => sys::drive_by_letter(typed.as_ref()).unwrap_or_else(|| typed.into()),
     }
 }

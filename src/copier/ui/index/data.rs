@@ -10,6 +10,7 @@ use crate::{
         set::{
             health::{Health, VolumeHealth},
             listing::{Entry, Listing},
+            overview::SetSummary,
             search::Standing,
         },
         ui::report::catalog::state_of,
@@ -29,7 +30,7 @@ pub fn write(out: &mut impl Write, health: &Health, listing: &Listing) -> io::Re
         "updated": set.updated.map(date::day),
         "indexed": date::day(Time::now().seconds),
         "drivesToSpare": health.drives_to_spare,
-        "volumes": health.volumes.iter().map(|it| volume(&set.name, it)).collect::<Value>(),
+        "volumes": health.volumes.iter().map(|it| volume(set, it)).collect::<Value>(),
     });
     write!(out, "{{\"set\":{},\"entries\":[", inert(&about))?;
     for (position, it) in listing.entries.iter().enumerate() {
@@ -44,15 +45,15 @@ fn inert(value: &Value) -> String {
 }
 
 fn volume(
-    set: &str,
+    set: &SetSummary,
     VolumeHealth { name, place, bytes, current, partners, .. }: &VolumeHealth,
 ) -> Value {
     json!({
         "name": name.to_string(),
         "number": (name.role == Role::Data).then_some(name.number),
-        "label": name.label(set),
+        "label": name.label(&set.name),
         "drive": place.drive_name(),
-        "driveId": place.drive_id,
+        "driveId": place.drive_id.as_ref().filter(|_| !set.is_loose),
         "bytes": bytes,
         "current": current,
         "fill": place.fill,

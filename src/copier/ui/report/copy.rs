@@ -247,15 +247,22 @@ fn list(out: &mut impl Write, title: &str, lines: Vec<String>, manner: Manner) -
 }
 
 fn splits(out: &mut impl Write, report: &Report, job: &Job, manner: Manner) -> io::Result<()> {
-    let mut files: BTreeMap<(Vec<u8>, Node), Vec<u32>> = BTreeMap::new();
+    let mut files: BTreeMap<(Vec<u8>, Node), (Vec<u32>, u64)> = BTreeMap::new();
     for planned in report.volumes.iter().filter_map(VolumeReport::planned) {
         planned.choice.parts().for_each(|it| {
-            files.entry((job.table.path(it.node), it.node)).or_default().push(planned.number)
+            let (volumes, bytes) = files.entry((job.table.path(it.node), it.node)).or_default();
+            volumes.push(planned.number);
+            *bytes += it.length(&job.table);
         });
     }
-    let lines = files.into_iter().map(|((path, node), mut volumes)| {
+    let lines = files.into_iter().map(|((path, node), (mut volumes, bytes))| {
         let (size, parts) =
             (size::human(job.table[node].size()), counted(volumes.len() as u64, "part"));
+        let size = if bytes < job.table[node].size() {
+            format!("{} of its {size}", size::human(bytes))
+        } else {
+            size
+        };
         volumes.dedup();
         format!("{}: {size} in {parts}, on volume {}", printable(&path), ranges(&volumes))
     });

@@ -21,6 +21,7 @@ set copyplus.newest.>"%joining%.txt"
 if not defined found set "failed=1"
 for /f "usebackq tokens=3,4 delims=.=" %%A in ("%joining%.txt") do call :file %%A %%B
 del "%joining%.txt"
+echo Only lengths were checked. The README says how to check the data, and what an update changes.
 if "%~1"=="" pause
 popd
 exit /b %failed%

@@ -11,7 +11,7 @@ const SH: &str = include_str!("join.sh");
 const WINDOWS: &str = include_str!("join.cmd");
 
 /// The most that either script takes before its lines.
-pub const MOST_WITHOUT_PARTS: u64 = 3840;
+pub const MOST_WITHOUT_PARTS: u64 = 3968;
 /// The most that a part's line takes beyond its percent-encoded path.
 pub const MOST_PER_PART: u64 = 208;
 

@@ -26,13 +26,23 @@ stamp() {
 finish() {
   [ -n "$current" ] || return 0
   decode "$name"
-  to=.$decoded shown=${name#/}
+  to=.$decoded shown=$(printf %s "${name#/}" | sed 's/%25/%/g')
+  # The volumes of an update may have newer contents for this name.
+  for later in ./vol-*[0-9]; do
+    if [ "${later#./vol-}" -gt "$from" ] 2>/dev/null && [ -f "$later/$to" ]; then
+      at= why="${later#./} has a newer version, which is not split"
+    fi
+  done
+  if grep -qsF -e "${name#/}  <-  " .copyplus/moves.txt ./vol-*[0-9]/.copyplus/moves.txt; then
+    printf '%s: .copyplus/moves.txt may name newer contents for it; see the README\n' "$shown"
+    failed=1
+  fi
   if [ "$at" != "$whole" ]; then
     printf '%s: NOT JOINED: %s\n' "$shown" "$why"
     failed=1
   else
     while { [ -e "$to" ] || [ -h "$to" ]; } && ! cmp -s "$joining" "$to"; do
-      printf '%s: another version is there, so the joined file gets .joined added\n' "$shown"
+      printf '%s: another version is there; that of volume %s gets .joined added\n' "$shown" "$from"
       to=$to.joined shown=$shown.joined failed=1
     done
     if [ -e "$to" ] || { mkdir -p "${to%/*}" && mv "$joining" "$to" && stamp; }; then
@@ -51,6 +61,7 @@ grep '^#@SET@ ' /dev/null $scripts | sort -k2,2 -k3,3r -k4,4n | {
     if [ "$file" != "$current" ]; then
       finish
       current=$file newest=$version name=${path%.part*} whole=$size bits=$mode at=0
+      from=$(expr "${version#v???????????????????}" + 0)
       why='a part is missing; copy the other volumes here too'
       rm -f "$joining" && (umask 077 && : >"$joining") || exit 1
     fi

@@ -11,14 +11,14 @@ use super::{
 };
 use crate::{
     copier::{
-        drive::Drive,
+        drive::{Drive, Naming},
         volume::{
             CHECKSUMS, CHECKSUMS_PATH, FolderKind, FolderName, Header, MANIFEST, MANIFEST_PATH,
-            RECORDS, Record, Stored, line::Line, stream::Streamer,
+            RECORDS, Record, Stored, line::Line, listed::ListedPaths, stream::Streamer,
         },
         workers::{Flusher, lock},
     },
-    sys::{self, FileKind, Folder, Missing, Trail, parents},
+    sys::{self, FileKind, Folder, Missing, Trail},
 };
 
 pub struct OpenVolume {
@@ -117,26 +117,16 @@ impl OpenVolume {
             add_checkpoints(out, items.iter().filter(|item| item.is_stored()))
         };
         let mut unfinished = Vec::new();
-
-        let mut kept: FxHashSet<&[u8]> =
-            FxHashSet::from_iter([RECORDS, MANIFEST_PATH, CHECKSUMS_PATH]);
         for item in items {
-            match &item.state {
-                ItemState::Begun(partial) => item.checkpoint(Some(partial)).write(&mut unfinished),
-                _ if !item.is_stored() => continue,
-                _ => {}
-            }
-            for path in item
-                .record
-                .stored_path()
-                .into_iter()
-                .flat_map(|path| std::iter::once(path).chain(parents(path)))
-            {
-                if !kept.insert(path) {
-                    break;
-                }
+            if let ItemState::Begun(partial) = &item.state {
+                item.checkpoint(Some(partial)).write(&mut unfinished);
             }
         }
+        let there =
+            items.iter().filter(|it| it.is_stored() || matches!(it.state, ItemState::Begun(_)));
+        let paths = there.filter_map(|item| item.record.stored_path());
+        let ignores_form = self.drive.abilities.naming != Naming::Any;
+        let kept = ListedPaths::new(paths.chain([MANIFEST_PATH, CHECKSUMS_PATH]), ignores_form);
         // The journal goes first: it must never vouch for a file that is being written again.
         let prune = || self.folder.prune(|path| kept.contains(path));
         self.rewrite_journal(&lines, &unfinished, prune).and_then(|()| prune())

@@ -22,12 +22,13 @@ use crate::{
     copier::{
         Role,
         drive::Drive,
-        set::{CatalogSet, overview::SetSummary, whereabouts},
+        restore::work_folder_of,
+        set::{Catalog, CatalogSet, overview::SetSummary, whereabouts},
         ui::picker::{Picked, Picker},
         volume::{FolderName, listed_names},
     },
-    sys::MountWatch,
-    text::shown,
+    sys::{Folder, MountWatch, path_of},
+    text::{shown, size},
 };
 
 const KEYS: &[Key] = &[
@@ -121,7 +122,11 @@ impl Errand {
         self.at_hand = folder.as_ref().map(find).unwrap_or_default();
         let holding = self.at_hand.iter().map(|(path, names)| {
             let names = listed_names(&Vec::from_iter(names.iter().copied()));
-            (format!("{}: has {names}", shown(path)), Some(path.clone()))
+            let space =
+                Folder::open(path).and_then(|it| it.space()).ok().filter(|_| self.step == Step::To);
+            let free =
+                space.map(|it| format!("{} free, ", size::human(it.free))).unwrap_or_default();
+            (format!("{}: {free}has {names}", shown(path)), Some(path.clone()))
         });
         let here = |name: String| {
             vec![(shown(&self.around.folder.join(&name)), Some(self.around.folder.join(name)))]
@@ -140,8 +145,9 @@ impl Errand {
                 ("Read from", message, holding.collect())
             }
             (_, Action::Restore) => {
-                let message = "Into which folder? A file that is there already is not replaced.";
-                ("Restore to", message.into(), here(format!("{name}-restored")))
+                let message = "Into which folder? Files of your own that are in it stay. Those that an earlier \
+                    restore put there may be replaced or removed, to match the set.";
+                ("Restore to", message.into(), here(self.restore_folder()))
             }
             (_, Action::Index) => {
                 let message = "The page opens in any web browser. It finds each file's drive, and prints labels.";
@@ -150,13 +156,17 @@ impl Errand {
             (_, action) => {
                 let is_new = |it: &&Drive| self.at_hand.keys().all(|path| !it.holds(path));
                 let drives = self.around.writable_drives();
-                let others = drives
-                    .iter()
-                    .filter(is_new)
-                    .map(|it| (it.describe(), Some(it.mount.path.clone())));
                 // Parity must not share a drive with what it protects.
                 let may_share = action != Action::Protect || self.set.summary.is_loose;
-                let mut choices = Vec::from_iter(holding.filter(|_| may_share).chain(others));
+                let mut choices = Vec::from_iter(holding.filter(|_| may_share));
+                // A drive that was filled has little room left, so an empty one comes before it.
+                let (empty, used): (Vec<&Drive>, _) = drives
+                    .iter()
+                    .filter(is_new)
+                    .partition(|it| !self.set.summary.is_loose && it.top_names().is_empty());
+                let choice = |it: &Drive| (it.describe(), Some(it.mount.path.clone()));
+                choices.splice(..0, empty.into_iter().map(choice));
+                choices.extend(used.into_iter().map(choice));
                 let message = match action {
                     Action::Protect => {
                         "Where does the parity go? It needs a drive of its own, as large as the others."
@@ -179,6 +189,17 @@ impl Errand {
         let picker = Picker { title, message, choices, ticked, prompt, ..Picker::default() };
         self.picker = picker.after(std::mem::take(&mut self.picker));
         self.places = places;
+    }
+
+    /// A new folder, or the one that an unfinished restore of this set is in.
+    fn restore_folder(&self) -> String {
+        let first = format!("{}-restored", self.set.summary.name);
+        let work = work_folder_of(self.set.filed.id);
+        let will_do = |name: &String| {
+            let path = self.around.folder.join(name);
+            !path.exists() || path.join(path_of(&work)).exists()
+        };
+        Catalog::names_like(&first).find(will_do).unwrap_or(first.clone())
     }
 
     /// The answers so far, with this one for the step.

@@ -10,14 +10,7 @@ pub fn interrupt_flag() -> Arc<AtomicBool> {
     static FLAG: OnceLock<Arc<AtomicBool>> = OnceLock::new();
     let install = || {
         let flag = Arc::new(AtomicBool::new(false));
-        let signals = [
-            consts::SIGINT,
-            consts::SIGTERM,
-            #[cfg(unix)]
-            consts::SIGHUP,
-            #[cfg(unix)]
-            consts::SIGQUIT,
-        ];
+        let signals = [consts::SIGINT, consts::SIGTERM, consts::SIGHUP, consts::SIGQUIT];
         for signal in signals.into_iter().filter(|&signal| !is_ignored_hang_up(signal)) {
             // Without the handler the signal ends the process, which every command survives.
             let _ = signal_hook::flag::register(signal, Arc::clone(&flag));
@@ -28,7 +21,6 @@ pub fn interrupt_flag() -> Arc<AtomicBool> {
 }
 
 /// `nohup` starts a program with the hang-up ignored, and a handler would undo that.
-#[cfg(unix)]
 #[allow(unsafe_code)]
 fn is_ignored_hang_up(signal: i32) -> bool {
     // SAFETY: all zeros is a valid `sigaction`, and with no new action the call only fills it in.
@@ -38,9 +30,4 @@ fn is_ignored_hang_up(signal: i32) -> bool {
             libc::sigaction(signal, std::ptr::null(), &mut action) == 0
                 && action.sa_sigaction == libc::SIG_IGN
         }
-}
-
-#[cfg(not(unix))]
-fn is_ignored_hang_up(_: i32) -> bool {
-    false
 }

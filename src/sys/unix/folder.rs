@@ -1,16 +1,88 @@
 //! Calls relative to a folder's handle.
 
-use std::{fs::File, io, os::fd::AsFd};
+use std::{fs::File, io, os::fd::AsFd, path::Path};
 
 use rustix::{
-    fs::{self, AtFlags, FileType, Gid, Mode, OFlags, RenameFlags, Uid},
+    fs::{self, AtFlags, Gid, Mode, OFlags, RenameFlags, Uid},
     io::Errno,
 };
+use walkdir::cursor::{Dir, ReadDirBuffer};
 
-use super::file::{open_for_reading, times_for};
-use crate::sys::{FileId, FileKind, Folder, Stat, Time, path_of};
+use super::file::{mode_bits, open_for_reading, times_for};
+use crate::sys::{FileKind, Folder, Stat, Time, bytes_of, is_absent, path_of};
 
 impl Folder {
+    pub fn open(path: &Path) -> io::Result<Self> {
+        Ok(Self { dir: Dir::open(path)?, path: path.to_owned() })
+    }
+
+    /// Another handle, with its own position and locks.
+    pub fn reopen(&self) -> io::Result<Self> {
+        Ok(Self { dir: self.dir.open_dir(".")?, path: self.path.clone() })
+    }
+
+    pub fn child_through_link(&self, name: &[u8]) -> io::Result<Self> {
+        Ok(Self { dir: self.dir.open_dir(path_of(name))?, path: self.path_to(name) })
+    }
+
+    pub fn make_child(&self, name: &[u8]) -> io::Result<()> {
+        self.dir.create_dir(path_of(name))
+    }
+
+    pub fn stat_through_link(&self, name: &[u8]) -> io::Result<Stat> {
+        Ok(fs::statat(&self.dir, name, AtFlags::empty())?.into())
+    }
+
+    pub fn own_stat(&self) -> io::Result<Stat> {
+        Ok(fs::fstat(&self.dir)?.into())
+    }
+
+    /// Removes an empty folder.
+    pub fn remove_child(&self, name: &[u8]) -> io::Result<()> {
+        self.dir.remove_dir(path_of(name))
+    }
+
+    /// [`Self::rename`] into another folder of the same drive.
+    pub fn move_to(&self, from: &[u8], other: &Self, to: &[u8]) -> io::Result<()> {
+        self.dir.rename(path_of(from), &other.dir, path_of(to))
+    }
+
+    /// [`Self::rename_new`] in two steps, for systems that cannot do it in one.
+    fn look_then_rename(&self, from: &[u8], to: &[u8]) -> io::Result<()> {
+        match self.stat(to) {
+            Ok(_) => Err(io::ErrorKind::AlreadyExists.into()),
+            Err(error) if is_absent(&error) => self.rename(from, to),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// A folder, and a name in it, that lead to an absolute path whose parent may not be readable.
+    pub fn anchor_of(path: &Path) -> io::Result<(Self, &[u8])> {
+        Ok((Self::open(Path::new("/"))?, bytes_of(path)))
+    }
+
+    pub(in crate::sys) fn each_entry(
+        &self,
+        mut visit: impl FnMut(&[u8], FileKind),
+    ) -> io::Result<()> {
+        let mut listing = self.dir.open_dir(".")?.read_dir(ReadDirBuffer::new())?;
+        while let Some(entry) = listing.next() {
+            let entry = entry?;
+            let kind = match entry.file_type() {
+                kind if kind.is_file() => FileKind::File,
+                kind if kind.is_dir() => FileKind::Folder,
+                kind if kind.is_symlink() => FileKind::Symlink,
+                _ => FileKind::Special,
+            };
+            visit(bytes_of(entry.file_name()), kind);
+        }
+        Ok(())
+    }
+
+    pub(in crate::sys) fn unlink(&self, name: &[u8]) -> io::Result<()> {
+        self.dir.remove_file(path_of(name))
+    }
+
     pub fn child(&self, name: &[u8]) -> io::Result<Self> {
         let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::NOFOLLOW | OFlags::CLOEXEC;
         let dir = fs::openat(&self.dir, name, flags, Mode::empty())?.into();
@@ -18,27 +90,8 @@ impl Folder {
     }
 
     /// A scan is mostly this call, and `statx` takes a tenth longer.
-    #[allow(clippy::unnecessary_cast, reason = "the fields' types differ between machines")]
     pub fn stat(&self, name: &[u8]) -> io::Result<Stat> {
-        let stat = fs::statat(&self.dir, name, AtFlags::SYMLINK_NOFOLLOW)?;
-        let time = |seconds, nanos| Time { seconds: seconds as i64, nanos: nanos as u32 };
-        Ok(Stat {
-            kind: match FileType::from_raw_mode(stat.st_mode) {
-                FileType::RegularFile => FileKind::File,
-                FileType::Directory => FileKind::Folder,
-                FileType::Symlink => FileKind::Symlink,
-                _ => FileKind::Special,
-            },
-            len: stat.st_size as u64,
-            mode: (stat.st_mode & 0o7777) as u16,
-            uid: stat.st_uid,
-            gid: stat.st_gid,
-            mtime: time(stat.st_mtime, stat.st_mtime_nsec),
-            ctime: time(stat.st_ctime, stat.st_ctime_nsec).as_nanos(),
-            id: FileId { device: stat.st_dev as u64, inode: stat.st_ino as u64 },
-            links: stat.st_nlink as u64,
-            sparse: (stat.st_blocks as u64).saturating_mul(512) < stat.st_size as u64,
-        })
+        Ok(fs::statat(&self.dir, name, AtFlags::SYMLINK_NOFOLLOW)?.into())
     }
 
     /// The folder itself, for setting its metadata.
@@ -53,7 +106,7 @@ impl Folder {
     /// Makes a file that must not exist yet.
     pub fn create(&self, name: &[u8], mode: u16) -> io::Result<File> {
         let flags = OFlags::RDWR | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
-        Ok(fs::openat(&self.dir, name, flags, Mode::from_raw_mode(mode.into()))?.into())
+        Ok(fs::openat(&self.dir, name, flags, mode_bits(mode))?.into())
     }
 
     /// Opens a file that exists, for reading and writing.
@@ -85,7 +138,7 @@ impl Folder {
 
     /// For a file or folder that its owner may not open. `name` must not be a link.
     pub fn set_child_mode(&self, name: &[u8], mode: u16) -> io::Result<()> {
-        Ok(fs::chmodat(&self.dir, name, Mode::from_raw_mode(mode.into()), AtFlags::empty())?)
+        Ok(fs::chmodat(&self.dir, name, mode_bits(mode), AtFlags::empty())?)
     }
 
     /// Fails if this user may not make anything here.

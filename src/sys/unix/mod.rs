@@ -1,0 +1,81 @@
+//! What Linux and macOS share.
+
+mod eject;
+mod file;
+mod folder;
+mod signals;
+mod stat;
+mod xattr;
+
+use std::{
+    borrow::Cow,
+    cell::Cell,
+    ffi::OsStr,
+    io,
+    os::unix::ffi::OsStrExt,
+    path::{Path, PathBuf},
+    process::Command,
+    sync::{Mutex, PoisonError},
+};
+
+pub use eject::eject;
+pub use file::{close, open_source, read_at, set_mode, set_mtime, set_owner, write_at};
+pub use signals::interrupt_flag;
+pub use walkdir::cursor::Dir;
+pub use xattr::{remove_xattr, set_xattr, xattr_names};
+
+use super::{Inodes, os};
+
+/// Errors with no kind of their own: a name in the wrong encoding, and a link in the way.
+pub const ABOUT_ONE_NAME: [i32; 2] = [libc::EILSEQ, libc::ELOOP];
+/// On macOS this is not the number that std knows.
+pub const NOT_OFFERED: [i32; 1] = [libc::ENOTSUP];
+
+pub fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
+    Path::new(OsStr::from_bytes(bytes)).into()
+}
+
+/// The absolute path without links.
+pub fn canonical(path: &Path) -> io::Result<PathBuf> {
+    path.canonicalize()
+}
+
+/// The top of the file system that the system runs from.
+pub fn system_root() -> PathBuf {
+    "/".into()
+}
+
+/// Whether it is where desktops mount what is plugged in.
+pub fn is_plugged_in(path: &Path) -> bool {
+    ["/media", "/run/media", "/mnt", "/Volumes"].iter().any(|folder| path.starts_with(folder))
+}
+
+/// The user this process acts as; 0 is root.
+pub fn user_id() -> u32 {
+    rustix::process::geteuid().as_raw()
+}
+
+/// The system's shell, set to run `command`.
+pub fn shell(command: &OsStr) -> Command {
+    let mut shell = Command::new("/bin/sh");
+    shell.arg("-c").arg(command);
+    shell
+}
+
+/// Those of a device that the table of mounts lacks are a local subvolume's or layer's.
+#[inline]
+pub fn inodes_on(device: u64) -> Inodes {
+    static KNOWN: Mutex<Vec<(u64, Inodes)>> = Mutex::new(Vec::new());
+    thread_local!(static LAST: Cell<Option<(u64, Inodes)>> = const { Cell::new(None) });
+    if let Some((_, inodes)) = LAST.get().filter(|last| last.0 == device) {
+        return inodes;
+    }
+    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    // The table is read for each new device, since entering a folder can mount it.
+    let found = known.iter().copied().find(|it| it.0 == device).unwrap_or_else(|| {
+        let mount = os::mounts().into_iter().find(|mount| mount.device == device);
+        *known.push_mut((device, mount.map_or(Inodes::Unique, |mount| mount.inodes)))
+    });
+    LAST.set(Some(found));
+    found.1
+}

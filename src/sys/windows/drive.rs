@@ -1,0 +1,224 @@
+//! Drives, by letter.
+
+use std::{
+    hash::BuildHasher,
+    io,
+    path::{Path, PathBuf},
+    ptr::null_mut,
+    sync::Once,
+    time::{Duration, Instant},
+};
+
+use rustc_hash::FxBuildHasher;
+use windows_sys::Win32::{
+    Storage::FileSystem::{
+        GetDiskFreeSpaceExW, GetDiskFreeSpaceW, GetDriveTypeW, GetLogicalDrives,
+        GetVolumeInformationW, GetVolumePathNameW,
+    },
+    System::{
+        Diagnostics::Debug::{SEM_FAILCRITICALERRORS, SetErrorMode},
+        SystemServices::FILE_READ_ONLY_VOLUME,
+        WindowsProgramming::{DRIVE_CDROM, DRIVE_NO_ROOT_DIR, DRIVE_REMOTE, DRIVE_REMOVABLE},
+    },
+};
+
+use super::{
+    check,
+    names::{familiar, from_wide, verbatim, wide},
+};
+use crate::sys::{Folder, Format, Mount, Space, bytes_of};
+
+/// How often the drives are looked at while one is waited for.
+const WATCH_EVERY: Duration = Duration::from_millis(400);
+
+/// What a drive says of itself.
+struct Volume {
+    label: Vec<u8>,
+    serial: u32,
+    kind: String,
+    max_name: usize,
+    is_read_only: bool,
+}
+
+/// `root` ends in a backslash.
+fn volume_at(root: &Path) -> io::Result<Volume> {
+    // Otherwise an empty card reader opens a window that asks for a disk.
+    static QUIET: Once = Once::new();
+    // SAFETY: the call takes one integer.
+    QUIET.call_once(|| _ = unsafe { SetErrorMode(SEM_FAILCRITICALERRORS) });
+    let ([mut label, mut kind], [mut serial, mut max_name, mut flags]) =
+        ([[0u16; 261]; 2], [0u32; 3]);
+    // SAFETY: the path ends in 0, and the buffers are as long as they are said to be.
+    check(unsafe {
+        let (root, label, kind) = (wide(root), label.as_mut_ptr(), kind.as_mut_ptr());
+        GetVolumeInformationW(
+            root.as_ptr(),
+            label,
+            261,
+            &mut serial,
+            &mut max_name,
+            &mut flags,
+            kind,
+            261,
+        )
+    })?;
+    Ok(Volume {
+        label: bytes_of(&from_wide(&label)).to_vec(),
+        serial,
+        kind: from_wide(&kind).to_string_lossy().into_owned(),
+        max_name: max_name as usize,
+        is_read_only: flags & FILE_READ_ONLY_VOLUME != 0,
+    })
+}
+
+fn type_of(root: &Path) -> u32 {
+    // SAFETY: the path ends in 0.
+    unsafe { GetDriveTypeW(wide(root).as_ptr()) }
+}
+
+/// The top of the drive that holds `path`, or would: a letter, a share, or a folder that it is mounted in.
+fn root_of(path: &Path) -> PathBuf {
+    let top = || path.ancestors().last().unwrap_or(path).join("");
+    let Some(nearest) = path.ancestors().find(|it| it.exists()).and_then(|it| verbatim(it).ok())
+    else {
+        return top();
+    };
+    let nearest = wide(nearest);
+    let mut root = vec![0u16; nearest.len() + 1];
+    // SAFETY: the path ends in 0, and the buffer is as long as it is said to be.
+    let found =
+        unsafe { GetVolumePathNameW(nearest.as_ptr(), root.as_mut_ptr(), root.len() as u32) };
+    check(found).map_or_else(|_| top(), |()| familiar(from_wide(&root).into()).join(""))
+}
+
+/// Copies of one stick have one serial number, so its place is part of its device's number.
+pub fn mount_of(path: &Path) -> Option<Mount> {
+    let root = root_of(path);
+    let (serial, kind) = volume_at(&root).map(|it| (it.serial, it.kind)).unwrap_or_default();
+    let is_share = type_of(&root) == DRIVE_REMOTE;
+    Some(Mount {
+        device: FxBuildHasher.hash_one((serial, root.as_os_str().to_ascii_uppercase())),
+        path: root,
+        // A server calls its file system NTFS, whatever it is.
+        kind: if is_share { "smb3".into() } else { kind },
+    })
+}
+
+/// A drive that is mounted in a folder is a link there, which no scan takes for a folder.
+pub fn mounts() -> Vec<Mount> {
+    Vec::new()
+}
+
+pub fn drive_folders() -> io::Result<Vec<PathBuf>> {
+    // SAFETY: the call takes nothing.
+    let letters = unsafe { GetLogicalDrives() };
+    let present = ('A'..='Z').enumerate().filter(|(bit, _)| letters >> bit & 1 == 1);
+    Ok(present.map(|(_, letter)| format!("{letter}:\\").into()).collect())
+}
+
+/// The top of the drive that the system runs from.
+pub fn system_root() -> PathBuf {
+    Path::new(&std::env::var_os("SystemDrive").unwrap_or_else(|| "C:".into())).join("\\")
+}
+
+/// Whether it is on a stick, a card or a disc, or where one has been.
+pub fn is_plugged_in(path: &Path) -> bool {
+    matches!(type_of(&root_of(path)), DRIVE_REMOVABLE | DRIVE_CDROM | DRIVE_NO_ROOT_DIR)
+}
+
+/// Notices drives that come and go. A card reader keeps its letter, so serial numbers count too.
+pub struct MountWatch {
+    drives: Vec<(PathBuf, Option<u32>)>,
+    looked: Instant,
+}
+
+impl MountWatch {
+    pub fn start() -> Self {
+        // A share may take long to answer.
+        let serial = |root: &Path| (type_of(root) != DRIVE_REMOTE).then(|| volume_at(root).ok())?;
+        let drives = drive_folders().into_iter().flatten().map(|root| {
+            let serial = serial(&root).map(|volume| volume.serial);
+            (root, serial)
+        });
+        Self { drives: drives.collect(), looked: Instant::now() }
+    }
+
+    /// Whether the drives have changed since the last call.
+    pub fn changed(&mut self) -> bool {
+        self.looked.elapsed() >= WATCH_EVERY
+            && std::mem::replace(self, Self::start()).drives != self.drives
+    }
+}
+
+impl Folder {
+    fn root(&self) -> PathBuf {
+        root_of(&self.dir.path)
+    }
+
+    pub fn space(&self) -> io::Result<Space> {
+        let (root, [mut free, mut total]) = (self.root(), [0u64; 2]);
+        let (volume, [mut sectors, mut sector, mut unused, mut all]) =
+            (volume_at(&root).ok(), [0u32; 4]);
+        // SAFETY: the paths end in 0, and the calls fill in integers.
+        unsafe {
+            // This one heeds the user's quota; the other counts in too few bits to be believed.
+            check(GetDiskFreeSpaceExW(
+                wide(self.dir.path.join("")).as_ptr(),
+                &mut free,
+                &mut total,
+                null_mut(),
+            ))?;
+            GetDiskFreeSpaceW(
+                wide(&root).as_ptr(),
+                &mut sectors,
+                &mut sector,
+                &mut unused,
+                &mut all,
+            );
+        }
+        Ok(Space {
+            total,
+            free,
+            cluster: Some(u64::from(sectors) * u64::from(sector))
+                .filter(|&it| it > 0)
+                .unwrap_or(4096),
+            free_inodes: None,
+            max_name: volume
+                .as_ref()
+                .map(|it| it.max_name)
+                .filter(|&it| it > 0)
+                .unwrap_or(255)
+                .min(255),
+            read_only: volume.is_some_and(|it| it.is_read_only),
+        })
+    }
+
+    pub fn format(&self) -> io::Result<Format> {
+        let root = self.root();
+        Ok(match type_of(&root) {
+            DRIVE_REMOTE => Format::Share,
+            _ => volume_at(&root).map_or(Format::Opaque, |volume| format_of(&volume.kind)),
+        })
+    }
+
+    /// Whether the drive is a stick, a card or a disc, which many writers slow down.
+    pub fn prefers_one_writer(&self) -> bool {
+        is_plugged_in(&self.dir.path)
+    }
+
+    /// The file system's label, if it has one.
+    pub fn label(&self) -> Option<Vec<u8>> {
+        Some(volume_at(&self.root()).ok()?.label).filter(|label| !label.is_empty())
+    }
+}
+
+fn format_of(kind: &str) -> Format {
+    match kind {
+        "FAT" | "FAT32" => Format::Fat,
+        "exFAT" => Format::Exfat,
+        "NTFS" => Format::Ntfs,
+        "CDFS" => Format::Iso9660,
+        "UDF" => Format::Udf,
+        _ => Format::Opaque,
+    }
+}

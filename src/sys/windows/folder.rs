@@ -1,0 +1,296 @@
+//! Calls within a folder.
+
+use std::{
+    fs::{self, File, OpenOptions},
+    io::{self, ErrorKind},
+    os::windows::fs::{FileTypeExt, symlink_dir, symlink_file},
+    path::{Path, PathBuf},
+};
+
+use windows_sys::Win32::{
+    Foundation::{ERROR_SHARING_VIOLATION, GENERIC_WRITE},
+    Storage::FileSystem::{
+        FILE_ADD_FILE, FILE_ADD_SUBDIRECTORY, FILE_READ_ATTRIBUTES, FILE_WRITE_ATTRIBUTES,
+        MOVEFILE_REPLACE_EXISTING, MOVEFILE_WRITE_THROUGH, MoveFileExW,
+    },
+};
+
+use super::{
+    attributes::{self, set_mode, set_xattr},
+    check,
+    file::{Links, open_for, set_mtime},
+    names::{self, wide},
+};
+use crate::sys::{FileKind, Folder, Stat, Time, Xattr, bytes_of, is_unsupported, unsupported};
+
+#[derive(Clone, Debug)]
+pub struct Dir {
+    /// In the verbatim form.
+    pub(super) path: PathBuf,
+    /// The serial number of the drive that it was opened on. Another may have that letter by now.
+    device: u64,
+}
+
+fn open_to_stamp(path: &Path) -> io::Result<File> {
+    open_for(FILE_READ_ATTRIBUTES | FILE_WRITE_ATTRIBUTES, path, Links::NotFollowed)
+}
+
+/// Windows neither removes nor replaces a read-only file.
+fn despite_read_only(path: &Path, attempt: impl Fn() -> io::Result<()>) -> io::Result<()> {
+    match attempt() {
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => {
+            let mut permissions = path.symlink_metadata().map_err(|_| error)?.permissions();
+            #[expect(
+                clippy::permissions_set_readonly_false,
+                reason = "here that is one attribute"
+            )]
+            permissions.set_readonly(false);
+            open_to_stamp(path)?.set_permissions(permissions)?;
+            attempt()
+        }
+        done => done,
+    }
+}
+
+fn move_file(from: &Path, to: &Path, flags: u32) -> io::Result<()> {
+    // SAFETY: both paths end in 0.
+    let moved = unsafe {
+        MoveFileExW(wide(from).as_ptr(), wide(to).as_ptr(), flags | MOVEFILE_WRITE_THROUGH)
+    };
+    check(moved).map_err(|error| {
+        match error.raw_os_error() == Some(ERROR_SHARING_VIOLATION as i32) {
+            true => io::Error::new(ErrorKind::ResourceBusy, error),
+            false => error,
+        }
+    })
+}
+
+fn with_separator(path: &[u8], from: u8, to: u8) -> Vec<u8> {
+    path.iter().map(|&byte| if byte == from { to } else { byte }).collect()
+}
+
+impl Folder {
+    fn at(&self, name: &[u8]) -> io::Result<PathBuf> {
+        Ok(self.dir.path.join(names::existing(name)?))
+    }
+
+    fn at_new(&self, name: &[u8]) -> io::Result<PathBuf> {
+        Ok(self.dir.path.join(names::new(name)?))
+    }
+
+    fn of(verbatim: PathBuf, stat: Stat, path: PathBuf) -> io::Result<Self> {
+        match stat.kind {
+            FileKind::Folder => {
+                Ok(Self { dir: Dir { path: verbatim, device: stat.id.device }, path })
+            }
+            _ => Err(ErrorKind::NotADirectory.into()),
+        }
+    }
+
+    pub fn open(path: &Path) -> io::Result<Self> {
+        // A link on the way is followed now, and never again.
+        let verbatim = names::verbatim(&names::canonical(path)?)?;
+        Self::of(verbatim.clone(), Stat::of_path(&verbatim)?, path.to_owned())
+    }
+
+    /// A folder, and a name in it, that lead to an absolute path.
+    pub fn anchor_of(path: &Path) -> io::Result<(Self, &[u8])> {
+        let name = path.file_name().map_or(&b"."[..], bytes_of);
+        Ok((Self::open(path.parent().unwrap_or(path))?, name))
+    }
+
+    pub fn reopen(&self) -> io::Result<Self> {
+        Ok(Self { dir: self.dir.clone(), path: self.path.clone() })
+    }
+
+    pub fn child(&self, name: &[u8]) -> io::Result<Self> {
+        Self::of(self.at(name)?, self.stat(name)?, self.path_to(name))
+    }
+
+    pub fn child_through_link(&self, name: &[u8]) -> io::Result<Self> {
+        Self::of(self.at(name)?, self.stat_through_link(name)?, self.path_to(name))
+    }
+
+    pub fn make_child(&self, name: &[u8]) -> io::Result<()> {
+        fs::create_dir(self.at_new(name)?)
+    }
+
+    pub fn stat(&self, name: &[u8]) -> io::Result<Stat> {
+        Stat::of_file(&open_for(FILE_READ_ATTRIBUTES, &self.at(name)?, Links::NotFollowed)?)
+    }
+
+    pub fn stat_through_link(&self, name: &[u8]) -> io::Result<Stat> {
+        Stat::of_path(&self.at(name)?)
+    }
+
+    pub fn own_stat(&self) -> io::Result<Stat> {
+        let stat = Stat::of_path(&self.dir.path)?;
+        match stat.id.device == self.dir.device {
+            true => Ok(stat),
+            false => Err(io::Error::other("another drive has taken its drive's letter")),
+        }
+    }
+
+    pub(in crate::sys) fn each_entry(
+        &self,
+        mut visit: impl FnMut(&[u8], FileKind),
+    ) -> io::Result<()> {
+        for entry in self.dir.path.read_dir()? {
+            let entry = entry?;
+            let kind = match entry.file_type()? {
+                kind if kind.is_symlink() => FileKind::Symlink,
+                kind if kind.is_dir() => FileKind::Folder,
+                _ => FileKind::File,
+            };
+            visit(bytes_of(&entry.file_name()), kind);
+        }
+        Ok(())
+    }
+
+    /// The folder itself, for setting its metadata.
+    pub fn as_file(&self) -> io::Result<File> {
+        open_for(FILE_READ_ATTRIBUTES | FILE_WRITE_ATTRIBUTES, &self.dir.path, Links::Followed)
+    }
+
+    /// It looks first, since opening a reparse point itself would pass by what serves its data.
+    fn plain_file(&self, name: &[u8]) -> io::Result<PathBuf> {
+        match self.stat(name)?.kind {
+            FileKind::File => self.at(name),
+            _ => Err(io::Error::new(ErrorKind::IsADirectory, "not a regular file")),
+        }
+    }
+
+    pub fn read(&self, name: &[u8], follow: bool) -> io::Result<File> {
+        File::open(if follow { self.at(name)? } else { self.plain_file(name)? })
+    }
+
+    /// Makes a file that must not exist yet. It gets its folder's rights, whatever the mode.
+    pub fn create(&self, name: &[u8], _mode: u16) -> io::Result<File> {
+        OpenOptions::new().read(true).write(true).create_new(true).open(self.at_new(name)?)
+    }
+
+    /// Opens a file that exists, for reading and writing.
+    pub fn edit(&self, name: &[u8]) -> io::Result<File> {
+        OpenOptions::new().read(true).write(true).open(self.plain_file(name)?)
+    }
+
+    pub(in crate::sys) fn unlink(&self, name: &[u8]) -> io::Result<()> {
+        let path = self.at(name)?;
+        match path.symlink_metadata()?.file_type() {
+            kind if kind.is_symlink_dir() => self.remove_child(name),
+            kind if kind.is_dir() => Err(ErrorKind::IsADirectory.into()),
+            _ => despite_read_only(&path, || fs::remove_file(&path)),
+        }
+    }
+
+    /// Removes an empty folder.
+    pub fn remove_child(&self, name: &[u8]) -> io::Result<()> {
+        let path = self.at(name)?;
+        despite_read_only(&path, || fs::remove_dir(&path))
+    }
+
+    /// [`Self::rename`] into another folder of the same drive.
+    pub fn move_to(&self, from: &[u8], other: &Self, to: &[u8]) -> io::Result<()> {
+        let (from, path) = (self.at(from)?, other.at_new(to)?);
+        // A link to a folder counts as a folder, and none is ever replaced.
+        if path.symlink_metadata().is_ok_and(|it| it.file_type().is_symlink_dir()) {
+            other.remove_child(to)?;
+        }
+        // std can also replace a file that is being read, where the file system allows that.
+        move_file(&from, &path, MOVEFILE_REPLACE_EXISTING)
+            .or_else(|_| despite_read_only(&path, || fs::rename(&from, &path)))
+    }
+
+    /// Renames unless something is at `to`.
+    pub fn rename_new(&self, from: &[u8], to: &[u8]) -> io::Result<()> {
+        move_file(&self.at(from)?, &self.at_new(to)?, 0)
+    }
+
+    /// With `/` between its names, as every system reads it.
+    pub fn read_link(&self, name: &[u8]) -> io::Result<Vec<u8>> {
+        let target = names::familiar(self.at(name)?.read_link()?);
+        Ok(with_separator(bytes_of(&target), b'\\', b'/'))
+    }
+
+    /// A link must say whether it leads to a folder. One that leads nowhere yet is a file's.
+    pub fn symlink(&self, name: &[u8], target: &[u8]) -> io::Result<()> {
+        if target.contains(&b'\\') {
+            return Err(io::Error::new(
+                ErrorKind::InvalidFilename,
+                "its target has a backslash in a name",
+            ));
+        }
+        let (path, target) = (self.at_new(name)?, with_separator(target, b'/', b'\\'));
+        let target = names::exactly(&target)?;
+        // Looking at another computer would hand it the user's credentials.
+        let is_folder = !bytes_of(&*target).starts_with(br"\\") && self.path.join(&target).is_dir();
+        if is_folder { symlink_dir(target, &path) } else { symlink_file(target, &path) }?;
+        // Wine says that it has made one.
+        if path.is_symlink() { Ok(()) } else { unsupported() }
+    }
+
+    /// Gives the file `name` another name, in `other`.
+    pub fn hard_link(&self, name: &[u8], other: &Self, other_name: &[u8]) -> io::Result<()> {
+        fs::hard_link(self.at(name)?, other.at_new(other_name)?)
+    }
+
+    pub fn set_child_mode(&self, name: &[u8], mode: u16) -> io::Result<()> {
+        set_mode(&open_to_stamp(&self.at(name)?)?, mode)
+    }
+
+    /// Fails if this user may not make anything here. At the top of the system's drive a user may make
+    /// folders and no files, so either will do.
+    pub fn check_writable(&self) -> io::Result<()> {
+        let open = |rights| open_for(rights, &self.dir.path, Links::Followed);
+        match open(FILE_ADD_SUBDIRECTORY).or_else(|_| open(FILE_ADD_FILE)) {
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem
+                ) =>
+            {
+                Err(error)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn set_link_mtime(&self, name: &[u8], time: Time) -> io::Result<()> {
+        set_mtime(&open_to_stamp(&self.at(name)?)?, time)
+    }
+
+    pub fn set_link_owner(&self, _: &[u8], _: u32, _: u32) -> io::Result<()> {
+        unsupported()
+    }
+
+    /// The extended attributes of `name`, sorted.
+    pub fn xattrs(&self, name: &[u8], follow: bool) -> io::Result<Vec<Xattr>> {
+        let (path, links) =
+            (self.at(name)?, if follow { Links::Followed } else { Links::NotFollowed });
+        attributes::xattrs(&open_for(FILE_READ_ATTRIBUTES, &path, links)?, &path)
+    }
+
+    pub fn set_link_xattr(&self, name: &[u8], xattr: &Xattr) -> io::Result<()> {
+        set_xattr(&open_to_stamp(&self.at(name)?)?, xattr)
+    }
+
+    /// Makes the folder's names durable, where the file system and the user's rights allow a folder to
+    /// be flushed. Renames are written through in any case.
+    pub fn flush(&self) -> io::Result<()> {
+        self.own_stat()?;
+        let Ok(folder) = open_for(GENERIC_WRITE, &self.dir.path, Links::Followed) else {
+            return Ok(());
+        };
+        match folder.sync_all() {
+            Err(error) if is_unsupported(&error) || error.kind() == ErrorKind::PermissionDenied => {
+                Ok(())
+            }
+            flushed => flushed,
+        }
+    }
+
+    /// Files are flushed one by one here.
+    pub fn flush_drive(&self) -> io::Result<()> {
+        self.flush()
+    }
+}

@@ -1,0 +1,101 @@
+//! Windows.
+//!
+//! A [`Folder`](super::Folder) is a path here, and no handle: Windows renames no folder, and ejects no
+//! drive, while anything in it is open.
+#![allow(unsafe_code, reason = "std lacks these calls")]
+
+mod attributes;
+mod drive;
+mod eject;
+mod file;
+mod folder;
+mod names;
+mod stat;
+
+use std::{
+    ffi::{OsStr, OsString},
+    io,
+    os::windows::process::CommandExt,
+    process::Command,
+    sync::{
+        Arc, LazyLock, Once,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
+    time::Duration,
+};
+
+pub use attributes::{remove_xattr, set_mode, set_xattr, xattr_names};
+pub use drive::{MountWatch, drive_folders, is_plugged_in, mount_of, mounts, system_root};
+pub use eject::eject;
+pub use file::{
+    close, file_handle, flush_file, flush_file as send_to_drive, forget_cached,
+    is_drive_flush_trusted, open_source, punch_hole, read_at, release_cache, reserve, set_mtime,
+    set_owner, write_at,
+};
+pub use folder::Dir;
+pub use names::{canonical, path_of};
+pub use stat::inodes_on;
+use windows_sys::{
+    Win32::{
+        Foundation::{
+            ERROR_INVALID_FUNCTION, ERROR_LOCK_VIOLATION, ERROR_NOT_SUPPORTED,
+            ERROR_PRIVILEGE_NOT_HELD, ERROR_SHARING_VIOLATION, ERROR_USER_MAPPED_FILE,
+        },
+        System::Console::{CTRL_BREAK_EVENT, CTRL_C_EVENT, SetConsoleCtrlHandler},
+    },
+    core::BOOL,
+};
+
+/// Errors with no kind of their own: another program has the file, or links are not allowed.
+pub const ABOUT_ONE_NAME: [i32; 4] = [
+    ERROR_SHARING_VIOLATION as i32,
+    ERROR_LOCK_VIOLATION as i32,
+    ERROR_USER_MAPPED_FILE as i32,
+    ERROR_PRIVILEGE_NOT_HELD as i32,
+];
+pub const NOT_OFFERED: [i32; 2] = [ERROR_INVALID_FUNCTION as i32, ERROR_NOT_SUPPORTED as i32];
+
+fn check(succeeded: BOOL) -> io::Result<()> {
+    if succeeded != 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+}
+
+/// Nobody's, so that owners are never restored.
+pub fn user_id() -> u32 {
+    u32::MAX
+}
+
+/// # Safety
+///
+/// As on Linux, where it does something.
+pub unsafe fn keep_descriptors_private() {}
+
+/// `cmd`, set to run `command` as it was typed. With `/S` it takes off the outer quotes and no others.
+pub fn shell(command: &OsStr) -> Command {
+    let mut shell = Command::new(std::env::var_os("ComSpec").unwrap_or_else(|| "cmd.exe".into()));
+    shell.args(["/D", "/S", "/C"]).raw_arg(OsString::from_iter([
+        "\"".as_ref(),
+        command,
+        "\"".as_ref(),
+    ]));
+    shell
+}
+
+static IS_INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+/// A flag that Ctrl-C, Ctrl-Break and closing the window set in place of ending the process, from the
+/// first call on. The caller must watch it.
+pub fn interrupt_flag() -> Arc<AtomicBool> {
+    unsafe extern "system" fn handle(event: u32) -> BOOL {
+        IS_INTERRUPTED.store(true, Relaxed);
+        // After any other event, the process is ended as soon as this returns.
+        if !matches!(event, CTRL_C_EVENT | CTRL_BREAK_EVENT) {
+            std::thread::sleep(Duration::from_secs(20));
+        }
+        1
+    }
+    static INSTALLED: Once = Once::new();
+    // SAFETY: the handler lives as long as the program. Without it the event ends the process, which
+    // every command survives.
+    INSTALLED.call_once(|| _ = unsafe { SetConsoleCtrlHandler(Some(handle), 1) });
+    Arc::clone(&IS_INTERRUPTED)
+}

@@ -1,0 +1,137 @@
+//! A file's metadata, from its handle.
+
+use std::{
+    fs::File,
+    io,
+    os::windows::io::AsRawHandle,
+    path::Path,
+    ptr::null_mut,
+    sync::{Mutex, PoisonError},
+};
+
+use windows_sys::Win32::Storage::FileSystem::{
+    BY_HANDLE_FILE_INFORMATION, FILE_ATTRIBUTE_DIRECTORY, FILE_ATTRIBUTE_READONLY,
+    FILE_ATTRIBUTE_REPARSE_POINT, FILE_ATTRIBUTE_SPARSE_FILE, FILE_BASIC_INFO,
+    FILE_INFO_BY_HANDLE_CLASS, FILE_READ_ATTRIBUTES, FILE_REMOTE_PROTOCOL_INFO, FileBasicInfo,
+    FileRemoteProtocolInfo, GetFileInformationByHandle, GetFileInformationByHandleEx,
+    GetVolumeInformationByHandleW,
+};
+
+use super::{
+    check,
+    file::{Links, open_for},
+    names::from_wide,
+};
+use crate::sys::{FileId, FileKind, Inodes, Stat, Time};
+
+/// Windows counts time in these, from 1601.
+pub(super) const TICKS_A_SECOND: i64 = 10_000_000;
+pub(super) const SECONDS_BEFORE_1970: i64 = 11_644_473_600;
+
+/// By the drive's serial number. Each is noted when a file of it is first looked at.
+static INODES: Mutex<Vec<(u64, Inodes)>> = Mutex::new(Vec::new());
+
+pub fn inodes_on(device: u64) -> Inodes {
+    let known = INODES.lock().unwrap_or_else(PoisonError::into_inner);
+    known.iter().find(|it| it.0 == device).map_or(Inodes::MadeUp, |it| it.1)
+}
+
+/// NTFS keeps a file's number. ReFS has more bits than we are given, and FAT's is a place in its folder.
+fn inodes_of(kind: &str, is_share: bool) -> Inodes {
+    match kind {
+        "NTFS" if !is_share => Inodes::Unique,
+        "NTFS" | "ReFS" => Inodes::MayRepeat,
+        _ => Inodes::MadeUp,
+    }
+}
+
+fn note_drive(device: u64, file: &File) {
+    let mut known = INODES.lock().unwrap_or_else(PoisonError::into_inner);
+    if known.iter().all(|it| it.0 != device) {
+        let (mut kind, none) = ([0u16; 32], null_mut());
+        // SAFETY: the one buffer is as long as it is said to be, and the others may be null.
+        unsafe {
+            let (handle, length) = (file.as_raw_handle(), kind.len() as u32);
+            GetVolumeInformationByHandleW(
+                handle,
+                null_mut(),
+                0,
+                none,
+                none,
+                none,
+                kind.as_mut_ptr(),
+                length,
+            )
+        };
+        // SAFETY: that is the class's structure.
+        let is_share =
+            unsafe { query::<FILE_REMOTE_PROTOCOL_INFO>(file, FileRemoteProtocolInfo) }.is_ok();
+        known.push((device, inodes_of(&from_wide(&kind).to_string_lossy(), is_share)));
+    }
+}
+
+/// # Safety
+///
+/// `T` must be the structure that `class` stands for.
+unsafe fn query<T: Default>(file: &File, class: FILE_INFO_BY_HANDLE_CLASS) -> io::Result<T> {
+    let (mut info, length) = (T::default(), size_of::<T>() as u32);
+    // SAFETY: the call writes at most `length` bytes, and only what a `T` may hold.
+    check(unsafe {
+        GetFileInformationByHandleEx(file.as_raw_handle(), class, (&raw mut info).cast(), length)
+    })?;
+    Ok(info)
+}
+
+pub(super) fn basic_info(file: &File) -> io::Result<FILE_BASIC_INFO> {
+    // SAFETY: that is the class's structure.
+    unsafe { query(file, FileBasicInfo) }
+}
+
+fn time_of(ticks: i64) -> Time {
+    let (seconds, rest) = (ticks.div_euclid(TICKS_A_SECOND), ticks.rem_euclid(TICKS_A_SECOND));
+    Time { seconds: seconds - SECONDS_BEFORE_1970, nanos: rest as u32 * 100 }
+}
+
+impl Stat {
+    pub fn of_file(file: &File) -> io::Result<Self> {
+        let (mut info, basic) = (BY_HANDLE_FILE_INFORMATION::default(), basic_info(file)?);
+        // SAFETY: the call fills in the structure.
+        check(unsafe { GetFileInformationByHandle(file.as_raw_handle(), &mut info) })?;
+        let has = |attribute: u32| info.dwFileAttributes & attribute != 0;
+        let join = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
+        // Of reparse points, only links and junctions stand for another name. The others, such as a
+        // cloud's placeholders, give their data when they are read.
+        let (kind, mode) = match () {
+            _ if has(FILE_ATTRIBUTE_REPARSE_POINT) && file.metadata()?.is_symlink() => {
+                (FileKind::Symlink, 0o777)
+            }
+            _ if has(FILE_ATTRIBUTE_DIRECTORY) => (FileKind::Folder, 0o755),
+            _ => (FileKind::File, if has(FILE_ATTRIBUTE_READONLY) { 0o444 } else { 0o644 }),
+        };
+        let device = info.dwVolumeSerialNumber.into();
+        note_drive(device, file);
+        Ok(Self {
+            kind,
+            len: join(info.nFileSizeHigh, info.nFileSizeLow),
+            mode,
+            uid: 0,
+            gid: 0,
+            mtime: time_of(basic.LastWriteTime),
+            // FAT has none.
+            ctime: time_of(if basic.ChangeTime == 0 {
+                basic.LastWriteTime
+            } else {
+                basic.ChangeTime
+            })
+            .as_nanos(),
+            id: FileId { device, inode: join(info.nFileIndexHigh, info.nFileIndexLow) },
+            links: info.nNumberOfLinks.into(),
+            sparse: has(FILE_ATTRIBUTE_SPARSE_FILE) && !has(FILE_ATTRIBUTE_REPARSE_POINT),
+        })
+    }
+
+    /// Follows links.
+    pub fn of_path(path: &Path) -> io::Result<Self> {
+        Self::of_file(&open_for(FILE_READ_ATTRIBUTES, path, Links::Followed)?)
+    }
+}
