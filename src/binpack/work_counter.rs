@@ -45,6 +45,13 @@ impl WorkCounter {
         self.reserved = self.started.elapsed() * 3 / 4;
     }
 
+    /// A counter with the same deadline, which first allows `steps` whatever the clock says. It is
+    /// for the work without which there would be no answer worth having.
+    pub(crate) fn with_grace(&self, steps: u64) -> Self {
+        let fresh = Self::timed(&self.budget);
+        Self { started: self.started, next_reading: steps, ..fresh }
+    }
+
     /// Records work, and fails once no more may be done.
     #[inline]
     pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Spent> {

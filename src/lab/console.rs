@@ -1,8 +1,10 @@
 //! Where a job's messages and files go.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::instance::{ReadError, TextFile};
 use super::{Error, Result};
 use crate::text::shown;
 
@@ -20,6 +22,16 @@ impl Verbosity {
         if !self.quiet {
             warn(message);
         }
+    }
+
+    /// Gives each of `notes` about the file at `path`.
+    pub(super) fn note_on(self, path: &Path, notes: impl IntoIterator<Item: Display>) {
+        notes.into_iter().for_each(|note| self.note(&ReadError::new(note).in_file(path)));
+    }
+
+    /// Opens a file of instances, with a note if its encoding is in doubt.
+    pub(super) fn open(self, path: &Path) -> Result<TextFile, ReadError> {
+        TextFile::open(path).inspect(|source| self.note_on(path, source.note()))
     }
 }
 

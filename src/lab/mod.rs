@@ -8,6 +8,7 @@ pub mod problem;
 mod console;
 mod error;
 mod keyword;
+mod overwrite;
 mod report;
 mod svg;
 

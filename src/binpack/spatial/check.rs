@@ -124,7 +124,8 @@ pub fn vectors<V: AsRef<[u64]>, B: AsRef<[usize]>>(
     Ok(())
 }
 
-/// Checks a load: boxes upright with their own sides, inside, each wholly on the floor or on one
+/// Checks a load: boxes with their own sides and an allowed one upright, inside,
+/// each wholly on the floor or on one
 /// box, no overlap, within the payload, and with `left_behind` making up each type's demand.
 ///
 /// ```
@@ -147,8 +148,12 @@ pub fn load(
     let mut weight = 0u128;
     for (at, b) in boxes.iter().enumerate() {
         let kind = types.get(b.item).ok_or(Violation::Unknown(at))?;
-        let base = same_sides([b.length, b.width], [kind.length, kind.width], rotation);
-        if !base || b.height != kind.height || b.length.min(b.width).min(b.height) == 0 {
+        let BoxType { length, width, height, upright, .. } = *kind;
+        let ways = [(length, [width, height]), (width, [length, height]), (height, [length, width])];
+        let stands = ways.into_iter().zip(upright).any(|((up, base), may)| {
+            may && b.height == up && same_sides([b.length, b.width], base, rotation)
+        });
+        if !stands || b.length.min(b.width).min(b.height) == 0 {
             return Err(Violation::WrongSides(at));
         }
         if !(within(b.x, b.length, vehicle.length)

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use super::trial_flags::TrialFlags;
 use crate::binpack::Problem;
 use crate::cli::pack::input_flags::{Input, Shape};
-use crate::cli::pack::ownership::refuse_strays;
 use crate::cli::pack::solvers::{self, SolverCommand};
 use crate::cli::pack::values::problem_among;
 use crate::lab::experiment::{Output, files::InstanceFiles, random::Drawn};
@@ -24,9 +23,9 @@ pub struct Args {
     /// A CSV of known optima, with the columns file (or name) and optimum
     #[arg(long, value_name = "CSV")]
     optima: Option<PathBuf>,
-    /// What to solve
-    #[arg(long, default_value = "classic", value_parser = problem_among(solvers::compared()))]
-    problem: Problem,
+    /// What to solve [default: classic, or what --width or --sheet implies]
+    #[arg(long, ignore_case = true, value_parser = problem_among(solvers::compared()))]
+    problem: Option<Problem>,
     #[command(flatten)]
     trial_flags: TrialFlags,
     #[command(flatten)]
@@ -37,8 +36,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, output: &Output) -> JobResult {
-        refuse_strays(&self.shape.owned(), self.problem)?;
-        solvers::compare(self.problem, &(self, output))
+        solvers::compare(self.shape.problem(self.problem)?, &(self, output))
     }
 }
 
@@ -50,8 +48,9 @@ impl SolverCommand for (&Args, &Output) {
         let (args, output) = *self;
         let algorithms = args.trial_flags.algorithms::<S>()?;
         let solver = solver(&args.input, &args.shape)?;
-        let (optima, has_capacity) = (args.optima.as_deref(), args.input.capacity.is_some());
-        let files = InstanceFiles { paths: &args.paths, optima, has_capacity };
+        let has_container = args.input.capacity.is_some() || args.shape.container().is_some();
+        let files =
+            InstanceFiles { paths: &args.paths, optima: args.optima.as_deref(), has_container };
         files.run(&args.trial_flags.experiment(algorithms, solver, output))
     }
 }

@@ -32,9 +32,9 @@ pub struct Args {
     /// One seed gives one result, on any number of threads
     #[arg(long, value_name = "N", default_value_t = 1992)]
     seed: u64,
-    /// What to solve
-    #[arg(long, default_value = "classic", value_parser = problem_among(solvers::compared()))]
-    problem: Problem,
+    /// What to solve [default: classic, or what --width or --sheet implies]
+    #[arg(long, ignore_case = true, value_parser = problem_among(solvers::compared()))]
+    problem: Option<Problem>,
     #[command(flatten)]
     trial_flags: TrialFlags,
     /// What a bin holds [default: 1000, or for log-normal 4.7GB]
@@ -64,9 +64,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, output: &Output) -> JobResult {
-        let problem = self.problem;
+        let problem = self.shape.problem(self.problem)?;
         refuse_strays(&[(self.dimensions.is_some(), "--dimensions", &[Problem::Vector])], problem)?;
-        refuse_strays(&self.shape.owned(), problem)?;
         solvers::compare(problem, &(self, output))
     }
 }

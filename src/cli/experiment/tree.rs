@@ -48,6 +48,7 @@ impl Args {
         if !self.folder.is_dir() {
             refuse!("{} is not a folder", shown(&self.folder));
         }
+        output.spare_folder(&self.folder)?;
         let volumes = parse_sizes(&self.size.join(",")).map_err(Error::refused)?;
         let capacities: Vec<u64> = volumes.iter().map(|volume| volume.bytes).collect();
         let (sizes, failures) = file_sizes(&self.folder)?;

@@ -3,51 +3,87 @@
 use std::path::Path;
 
 use super::flags::Args;
+use crate::binpack::Problem;
 use crate::lab::instance::{Given, Measures, Notation, PairsFile, ReadOptions, Scale, quoted};
-use crate::lab::problem::{BinKind, BinKinds, GeneralisedSolver, KnapsackSolver};
+use crate::lab::problem::{BinKind, BinKinds, GeneralisedSolver, KnapsackSolver, Offers};
 use crate::lab::{Error, Result, refuse};
 
 /// More bins than this are surely a slip.
 const MAX_BINS: usize = 1_000_000;
-const SOME_COSTS: &str = "give a cost for every --bin, or for none";
 
 /// One `--bin [NAME=][COUNTx]SIZE[:COST[:SLACK-COST]]`.
-struct BinFlag<'a> {
-    name: String,
-    count: usize,
+#[derive(Default)]
+pub struct BinFlag<'a> {
+    name: Option<&'a str>,
+    count: Option<usize>,
     /// `None` for bins of the instance's own capacity.
     size: Option<&'a str>,
     costs: Vec<&'a str>,
 }
 
 impl<'a> BinFlag<'a> {
-    fn parse((place, text): (usize, &'a str)) -> Self {
+    fn new(text: &'a str) -> Self {
         let (name, rest) = text.split_once('=').unwrap_or(("", text));
-        let counted = rest.split_once(['x', 'X', '*']);
+        let counted = rest.split_once(['x', 'X', '×', '*']);
         let counted = counted.and_then(|(count, rest)| Some((count.trim().parse().ok()?, rest)));
-        let (count, rest) = counted.unwrap_or((1, rest));
-        let mut parts = rest.split(':');
-        let name =
-            if name.trim().is_empty() { format!("type {}", place + 1) } else { name.trim().into() };
+        let mut parts = counted.map_or(rest, |(_, rest)| rest).split(':');
+        let name = Some(name.trim()).filter(|name| !name.is_empty());
+        let count = counted.map(|(count, _)| count);
         Self { name, count, size: parts.next(), costs: parts.collect() }
     }
 }
 
-/// `--bin SIZE[:COST]`, as `--problem cost` takes it.
-pub fn size_and_cost(bin: &str) -> (&str, Option<&str>) {
-    bin.split_once(':').map_or((bin, None), |(size, cost)| (size, Some(cost)))
+/// Every `--bin`, by the rules that hold for all problems.
+pub fn parse(args: &Args) -> Result<Vec<BinFlag<'_>>> {
+    let flags: Vec<_> = args.variant.bin_types.iter().map(|text| BinFlag::new(text)).collect();
+    let priced = flags.iter().filter(|flag| !flag.costs.is_empty()).count();
+    let names = names(&flags);
+    let is_repeated = |(place, name): (usize, &String)| {
+        names[..place].iter().any(|earlier| earlier.eq_ignore_ascii_case(name))
+    };
+    if priced > 0 && priced < flags.len() {
+        refuse!("give a cost for every --bin, or for none");
+    } else if flags.iter().any(|flag| flag.costs.len() > 2) {
+        refuse!("write --bin [NAME=][COUNTx]SIZE[:COST[:SLACK-COST]]");
+    } else if names.iter().enumerate().any(is_repeated) {
+        refuse!("two --bin flags have the same name");
+    }
+    Ok(flags)
 }
 
-/// The cost of each `--bin SIZE[:COST]`, if they have any.
-pub fn type_costs(args: &Args) -> Result<Option<(Vec<u64>, Scale)>> {
-    let bins = &args.variant.bin_types;
-    let costs = bins.iter().filter_map(|bin| size_and_cost(bin).1);
-    let costs: Vec<_> = costs.map(|text| Given { flag: "the cost", text }).collect();
-    match costs.len() {
-        0 => Ok(None),
-        count if count < bins.len() => Err(Error::refused(SOME_COSTS)),
-        _ => read_costs(args, &costs).map(Some),
+fn names(flags: &[BinFlag<'_>]) -> Vec<String> {
+    let name = |(place, flag): (usize, &BinFlag<'_>)| {
+        flag.name.map_or_else(|| format!("type {}", place + 1), str::to_owned)
+    };
+    flags.iter().enumerate().map(name).collect()
+}
+
+pub fn sizes<'a>(flags: &[BinFlag<'a>]) -> impl Iterator<Item = Given<'a>> {
+    flags.iter().filter_map(|flag| flag.size).map(|text| Given { flag: "--bin", text })
+}
+
+/// Bins that all have a count are those of the generalised problem.
+pub fn implied_problem(args: &Args) -> Option<Problem> {
+    let mut counts = args.variant.bin_types.iter().map(|text| BinFlag::new(text).count).peekable();
+    (counts.peek().is_some() && counts.all(|count| count.is_some())).then_some(Problem::Generalised)
+}
+
+/// The types of bin for `--problem cost`.
+pub fn offers(args: &Args) -> Result<Offers> {
+    let flags = parse(args)?;
+    if flags.iter().any(|flag| flag.count.is_some() || flag.costs.len() > 1) {
+        refuse!(
+            "--problem cost buys any number of each --bin, and slack costs nothing; for a limited \
+             stock or a cost of slack give every --bin a COUNT, which is --problem generalised"
+        );
     }
+    let costs = flags.iter().flat_map(|flag| &flag.costs);
+    let costs: Vec<_> = costs.map(|text| Given { flag: "the cost", text }).collect();
+    let has_names = flags.iter().any(|flag| flag.name.is_some());
+    Ok(Offers {
+        names: if has_names { names(&flags) } else { Vec::new() },
+        costs: (!costs.is_empty()).then(|| read_costs(args, &costs)).transpose()?,
+    })
 }
 
 fn read_costs(args: &Args, costs: &[Given<'_>]) -> Result<(Vec<u64>, Scale)> {
@@ -86,27 +122,15 @@ enum Costs {
 /// Reads `--bin`, or else `--bins`.
 fn kinds(args: &Args, costs: Costs) -> Result<BinKinds<'_>> {
     let flags = match (args.variant.bins, &args.variant.bin_types[..]) {
-        (None, texts @ [_, ..]) => {
-            texts.iter().map(String::as_str).enumerate().map(BinFlag::parse).collect()
-        }
-        (Some(count), []) => vec![BinFlag { count, size: None, ..BinFlag::parse((0, "")) }],
+        (None, [_, ..]) => parse(args)?,
+        (count @ Some(_), []) => vec![BinFlag { count, ..BinFlag::default() }],
         _ => refuse!("give either --bin for each kind of bin, or --bins for equal ones"),
     };
-    let total = flags.iter().fold(0, |total: usize, flag| total.saturating_add(flag.count));
-    let priced = flags.iter().filter(|flag| !flag.costs.is_empty()).count();
-    let repeated = |(place, flag): (usize, &BinFlag<'_>)| {
-        flags[..place].iter().any(|earlier| earlier.name.eq_ignore_ascii_case(&flag.name))
-    };
-    if !(1..=MAX_BINS).contains(&total) {
+    let count = |flag: &BinFlag<'_>| flag.count.unwrap_or(1);
+    if !(1..=MAX_BINS).contains(&flags.iter().map(count).fold(0, usize::saturating_add)) {
         refuse!("there must be from 1 to 1,000,000 bins");
-    } else if costs == Costs::Refused && priced > 0 {
+    } else if costs == Costs::Refused && flags.iter().any(|flag| !flag.costs.is_empty()) {
         refuse!("a knapsack has no cost; write --bin [NAME=][COUNTx]SIZE");
-    } else if priced > 0 && priced < flags.len() {
-        refuse!("{SOME_COSTS}");
-    } else if flags.iter().any(|flag| flag.costs.len() > 2) {
-        refuse!("write --bin [NAME=][COUNTx]SIZE[:COST[:SLACK-COST]]");
-    } else if flags.iter().enumerate().any(repeated) {
-        refuse!("two --bin flags have the same name");
     }
     let given = flags.iter().flat_map(|flag| {
         let cost = |at: usize, default| flag.costs.get(at).copied().unwrap_or(default);
@@ -117,10 +141,9 @@ fn kinds(args: &Args, costs: Costs) -> Result<BinKinds<'_>> {
     });
     let (costs, cost_scale) = read_costs(args, &given.collect::<Vec<_>>())?;
     let mut options = ReadOptions { oversize: true, keeps_table: true, ..args.input.options()? };
-    let sizes = flags.iter().filter_map(|flag| flag.size);
-    options.capacities.extend(sizes.map(|text| Given { flag: "--bin", text }));
-    let kinds = flags.into_iter().zip(costs.as_chunks().0).map(|(flag, &[cost, slack_cost])| {
-        BinKind { name: flag.name, count: flag.count, cost, slack_cost }
-    });
+    options.capacities.extend(sizes(&flags));
+    let kinds = flags.iter().zip(names(&flags)).zip(costs.as_chunks().0);
+    let kinds = kinds
+        .map(|((flag, name), &[cost, slack_cost])| BinKind { name, count: count(flag), cost, slack_cost });
     Ok(BinKinds { kinds: kinds.collect(), cost_scale, options })
 }

@@ -28,7 +28,7 @@ impl Request<'_> {
         }
         spatial.refuse_strays(by_shape)?;
 
-        let by_model = exact.problem(*stated)?;
+        let by_model = exact.problem(*stated)?.or_else(|| bins::implied_problem(self.args));
         if let Some(output) = &exact.export_lp {
             let by_threshold = variant.threshold.as_ref().and(Some(Problem::Covering));
             return self.export(by_model.or(by_threshold).unwrap_or(Problem::Classic), output);
@@ -86,7 +86,7 @@ impl Request<'_> {
             Model::EilonChristofides | Model::HungBrown => &[],
         };
         self.take_only(taken, &format!("the models of --problem {problem}"))?;
-        let export = Export::new(&self.job, model, output, self.args.variant.pairs.as_ref())?;
+        let export = Export::new(&self.job, model, output)?;
         match model {
             Model::Generalised => export.generalised(&bins::generalised(self.args)?),
             _ => export.equal_bins(self.variant_options()?),

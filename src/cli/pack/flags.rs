@@ -103,8 +103,9 @@ pub struct VariantFlags {
     /// precedence: a file with an item, then one that comes after it, on each line
     #[arg(long, value_name = "FILE")]
     pub pairs: Option<PathBuf>,
-    /// cost: a type of bin, such as 64GB:9.90; repeat it for each. Without costs, a bin costs its size
-    #[arg(long = "bin", value_name = "SIZE[:COST]", conflicts_with = "capacity")]
+    /// A type of bin, such as 64GB:9.90; repeat it for each. Without a COUNT the problem is cost,
+    /// which buys any number. With one it is generalised, where a type has one bin by default
+    #[arg(long = "bin", value_name = "[NAME=][COUNTx]SIZE[:COST[:SLACK-COST]]", conflicts_with = "capacity")]
     pub bin_types: Vec<String>,
 }
 
@@ -149,7 +150,7 @@ pub struct ExactFlags {
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..=20))]
     pub precision: Option<u32>,
     /// generalised: like --pairs, for the bins of one name only. There, --pairs lists the items that
-    /// may not share a bin, and --bin is [NAME=][COUNTx]SIZE[:COST[:SLACK-COST]]
+    /// may not share a bin
     #[arg(long, value_name = "NAME=FILE")]
     pub pairs_in: Vec<String>,
 }

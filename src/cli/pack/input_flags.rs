@@ -1,6 +1,6 @@
 //! Flags that `pack` and `experiment` share.
 
-use super::ownership::OwnedFlag;
+use super::ownership::{OwnedFlag, implied_by, refuse_strays};
 use super::values::{keyword, keyword_as_typed};
 use crate::binpack::{Problem, spatial::Rotation};
 use crate::lab::instance::spatial::SpatialOptions;
@@ -23,15 +23,28 @@ pub struct Input {
     /// The CSV column that holds the sizes, if it is not called size
     #[arg(long, value_name = "NAME")]
     pub size_column: Option<String>,
+    /// The CSV column that says how many there are of each row, if its heading does not show it
+    #[arg(long, value_name = "NAME")]
+    count_column: Option<String>,
 }
 
 impl Input {
     /// For a command that reads no files.
     pub const NONE: &Self =
-        &Self { capacity: None, format: None, decimal: None, size_column: None };
+        &Self { capacity: None, format: None, decimal: None, size_column: None, count_column: None };
 
     fn format(&self) -> Option<FileFormat> {
         self.format.as_ref().map(|&(format, _)| format)
+    }
+
+    fn refuse_columns_without_table(&self) -> Result<()> {
+        let named = [(&self.size_column, "--size-column"), (&self.count_column, "--count-column")];
+        if let Some((_, flag)) = named.iter().find(|(column, _)| column.is_some())
+            && self.format().is_some_and(|format| format != FileFormat::Csv)
+        {
+            refuse!("{flag} belongs to --format csv");
+        }
+        Ok(())
     }
 
     /// How to read one-dimensional instances.
@@ -41,15 +54,12 @@ impl Input {
         {
             refuse!("--format {typed} is not one-dimensional; name its --problem");
         }
-        if self.size_column.is_some()
-            && self.format().is_some_and(|format| format != FileFormat::Csv)
-        {
-            refuse!("--size-column belongs to --format csv");
-        }
+        self.refuse_columns_without_table()?;
         Ok(ReadOptions {
             format: self.format(),
             mark: self.decimal,
             size_column: self.size_column.as_deref(),
+            count_column: self.count_column.as_deref(),
             capacities: Given::of("--capacity", &self.capacity).into_iter().collect(),
             ..ReadOptions::default()
         })
@@ -82,6 +92,13 @@ impl Shape {
         Given::of("--width", &self.width).or(Given::of("--sheet", &self.sheet))
     }
 
+    /// The `stated` problem, or else the one that the container implies, or else `classic`. Flags
+    /// of another problem are refused.
+    pub fn problem(&self, stated: Option<Problem>) -> Result<Problem> {
+        let problem = stated.or(implied_by(&self.owned())).unwrap_or(Problem::Classic);
+        refuse_strays(&self.owned(), problem).map(|()| problem)
+    }
+
     pub fn owned(&self) -> [OwnedFlag; 3] {
         [
             (self.width.is_some(), "--width", &[Problem::Strip]),
@@ -96,6 +113,10 @@ impl Shape {
             refuse!("--size-column is for one dimension only");
         }
         let container = self.container().or(Given::of("--capacity", &input.capacity));
-        Ok(SpatialOptions { format: input.format(), mark: input.decimal, container, payload: None })
+        input.refuse_columns_without_table()?;
+        let (mark, count_column) = (input.decimal, input.count_column.as_deref());
+        // Only a table has a column to name.
+        let format = input.format().or(count_column.and(Some(FileFormat::Csv)));
+        Ok(SpatialOptions { format, mark, count_column, container, payload: None })
     }
 }

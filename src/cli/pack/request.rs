@@ -33,8 +33,7 @@ impl Request<'_> {
     pub fn variant_options(&self) -> Result<ReadOptions<'_>> {
         let (flags, mut options) = (&self.args.variant, self.args.input.options()?);
         options.capacities.extend(Given::of("--threshold", &flags.threshold));
-        let sizes = flags.bin_types.iter().map(|bin| bins::size_and_cost(bin).0);
-        options.capacities.extend(sizes.map(|text| Given { flag: "--bin", text }));
+        options.capacities.extend(bins::sizes(&bins::parse(self.args)?));
         Ok(ReadOptions { ceiling: Given::of("--ceiling", &flags.ceiling), ..options })
     }
 

@@ -57,8 +57,8 @@ fn route<C: SolverCommand>(problem: Problem) -> Route<C> {
             if request.args.variant.bin_types.is_empty() {
                 return Err(needs(algorithm.problem, "--bin for each type of bin"));
             }
-            let costs = bins::type_costs(request.args)?;
-            request.variant(algorithm.map(|pack| Variant::Cost(pack, costs)))
+            let offers = bins::offers(request.args)?;
+            request.variant(algorithm.map(|pack| Variant::Cost(pack, offers)))
         }),
         Problem::Generalised => PackOnly(|request| {
             let algorithm = request.choose_exact(GENERALISED, &["--bin", "--bins", "--pairs"])?;

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::{Experiment, study::Study, trial::TrialLabel};
-use crate::lab::instance::{Optima, OptimaLayout, ReadError, TextFile};
+use crate::lab::instance::{Optima, ReadError, TextFile};
+use crate::binpack::spatial::Rotation;
 use crate::lab::problem::{FoundInstance, Scored, Solver};
-use crate::lab::{Error, JobEnd, JobResult, Result, refuse, warn};
+use crate::lab::{Error, JobEnd, JobResult, Result, Verbosity, refuse, warn};
 use crate::text::{counted, printable, shown};
 
-/// What counts as an instance file inside a folder. Tables do only when there is a capacity.
+/// What counts as an instance file inside a folder. Tables do only when there is a container.
 const EXTENSIONS: [&str; 8] = ["", "txt", "bpp", "csp", "vbp", "dat", "in", "2bp"];
 const TABLE_EXTENSIONS: [&str; 2] = ["csv", "tsv"];
 
@@ -18,23 +19,20 @@ pub struct InstanceFiles<'a> {
     /// Files, or folders of them.
     pub paths: &'a [PathBuf],
     pub optima: Option<&'a Path>,
-    /// Whether the user gave one.
-    pub has_capacity: bool,
+    /// Whether the user gave a capacity, a strip or a sheet.
+    pub has_container: bool,
 }
 
 impl InstanceFiles<'_> {
     /// A file that is refused is reported, and the rest go on.
     pub fn run<S: Scored>(&self, experiment: &Experiment<'_, S>) -> JobResult {
         let console = experiment.output.console;
-        let layout = if S::PROBLEM.is_spatial() {
-            OptimaLayout::Spatial(experiment.solver.rotation())
-        } else {
-            OptimaLayout::Bins
-        };
-        let optima = self.optima(layout)?;
+        let files = self.find()?;
+        experiment.output.spare(files.iter().map(PathBuf::as_path).chain(self.optima))?;
+        let optima = self.optima(experiment.solver.rotation())?;
         let (mut entries, mut has_refused) = (Vec::new(), false);
-        for path in self.find()? {
-            let instances = read(&experiment.solver, &path).unwrap_or_else(|error| {
+        for path in files {
+            let instances = read(&experiment.solver, &path, console).unwrap_or_else(|error| {
                 warn(&error.in_file(&path));
                 has_refused = true;
                 Vec::new()
@@ -48,6 +46,7 @@ impl InstanceFiles<'_> {
                     console.note(&format!("{name}: lengths are given in units of {unit}"));
                 }
                 let optimum = optima.get(&group, &[&file.to_string_lossy(), &name], scale);
+                let optimum = optimum.map_err(Error::in_file(self.optima.unwrap_or(&path)))?;
                 entries.push((TrialLabel { group: group.clone(), name, optimum }, instance));
             }
         }
@@ -55,8 +54,7 @@ impl InstanceFiles<'_> {
             return Ok(JobEnd::Refused);
         }
         let mut unlisted = entries.iter().filter(|(label, _)| label.optimum.is_none());
-        if layout == OptimaLayout::Bins
-            && self.optima.is_some()
+        if self.optima.is_some()
             && let Some((first, _)) = unlisted.next()
         {
             let count = counted(1 + unlisted.count() as u64, "instance");
@@ -75,7 +73,7 @@ impl InstanceFiles<'_> {
         let optima = self.optima.and_then(|path| path.canonicalize().ok());
         let is_instance = |path: &Path| {
             let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-            let is_table = self.has_capacity && TABLE_EXTENSIONS.contains(&&*extension);
+            let is_table = self.has_container && TABLE_EXTENSIONS.contains(&&*extension);
             let is_notes = ["readme", "license", "licence"]
                 .iter()
                 .any(|name| path.file_stem().is_some_and(|stem| stem.eq_ignore_ascii_case(name)));
@@ -109,18 +107,26 @@ impl InstanceFiles<'_> {
         Ok(files)
     }
 
-    fn optima(&self, layout: OptimaLayout) -> Result<Optima> {
+    fn optima(&self, rotation: Rotation) -> Result<Optima> {
         let Some(path) = self.optima else { return Ok(Optima::default()) };
         TextFile::open(path)
-            .and_then(|source| Optima::read(&source, layout))
+            .and_then(|source| Optima::read(&source, rotation))
             .map_err(Error::in_file(path))
     }
 }
 
 /// Each instance of a file, after its name.
-fn read<S: Solver>(solver: &S, path: &Path) -> Result<Vec<(String, S::Instance)>, ReadError> {
-    let found = solver.read(&TextFile::open(path)?)?;
-    found.into_iter().map(|FoundInstance { name, finish }| Ok((name, finish()?))).collect()
+fn read<S: Solver>(
+    solver: &S,
+    path: &Path,
+    console: Verbosity,
+) -> Result<Vec<(String, S::Instance)>, ReadError> {
+    let finish = |FoundInstance { name, finish }| {
+        let instance = finish()?;
+        console.note_on(path, solver.notes(&instance));
+        Ok((name, instance))
+    };
+    solver.read(&console.open(path)?)?.into_iter().map(finish).collect()
 }
 
 /// A file of many instances is a family. Any other belongs to its folder's.

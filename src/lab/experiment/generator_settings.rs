@@ -2,7 +2,8 @@
 
 use super::generator::Generator;
 use crate::binpack::{Problem, spatial::Rect};
-use crate::lab::{Error, Keywords, Result, instance::Given, refuse};
+use crate::lab::instance::{Given, Scale, UnitScale, spatial::container_alone};
+use crate::lab::{Error, Keywords, Result, refuse};
 use GeneratorName::{Gerador, LogNormal, Triplets, Uniform};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -75,23 +76,20 @@ impl GeneratorSettings<'_> {
         Ok((generator, capacity))
     }
 
-    /// The sheet that pieces are drawn for. A strip's is a square of its width.
-    pub(super) fn sheet(&self, problem: Problem) -> Result<Rect> {
+    /// The sheet that pieces are drawn for, and its unit. A strip's is a square of its width.
+    pub(super) fn sheet(&self, problem: Problem) -> Result<(Rect, UnitScale)> {
         let Some(given) = self.container else {
             let side = self.capacity.unwrap_or(100);
-            return Ok(Rect::new(side, side));
+            return Ok((Rect::new(side, side), UnitScale::default()));
         };
-        let sides: Result<Vec<u64>, _> =
-            given.text.split(['x', 'X', '×']).map(|side| side.trim().parse()).collect();
-        match (sides.as_deref(), problem) {
-            (Ok(&[side]), Problem::Strip) => Ok(Rect::new(side, side)),
-            (Ok(&[width, height]), Problem::Sheets) => Ok(Rect::new(width, height)),
-            _ => Err(Error::refused("write whole numbers, as in --width 100 or --sheet 200x100")),
-        }
+        let count = if problem == Problem::Strip { 1 } else { 2 };
+        let (sides, units) = container_alone(given, count).map_err(Error::refused)?;
+        Ok((Rect::new(sides[0], sides[count - 1]), units))
     }
 
     /// The least side and the largest piece, once the generator and its flags suit a spatial problem.
-    pub(super) fn uniform_sides(&self, problem: Problem, sheet: Rect) -> Result<(u64, Rect)> {
+    /// `--min` and `--max` are in the unit of the sheet, which is on `scale`.
+    pub(super) fn uniform_sides(&self, problem: Problem, sheet: Rect, scale: Scale) -> Result<(u64, Rect)> {
         let is_cut = match self.name {
             None | Some(Uniform) => false,
             Some(Gerador) if problem != Problem::Vector => true,
@@ -101,8 +99,9 @@ impl GeneratorSettings<'_> {
         if is_stray || self.median.is_some() || self.sigma.is_some() {
             refuse!("here uniform takes only --min and --max, and gerador only --dom");
         }
-        let least = self.min.unwrap_or(1);
-        let most = self.max.map_or(sheet, |side| Rect::new(side, side));
+        let scaled = |side: u64| side.saturating_mul(10u64.pow(scale.decimals));
+        let least = self.min.map_or(1, scaled);
+        let most = self.max.map(scaled).map_or(sheet, |side| Rect::new(side, side));
         if !most.fits_in(sheet) || !(1..=most.width.min(most.height)).contains(&least) {
             refuse!("--min and --max must run upward, from 1 to the container's side at most");
         }

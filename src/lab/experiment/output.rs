@@ -2,14 +2,16 @@
 
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use walkdir::WalkDir;
 
 use super::parallel::Runner;
 use super::result_table::ResultTable;
 use super::study::Study;
+use crate::lab::overwrite::refuse_overwriting;
 use crate::lab::svg::{self, Chart};
 use crate::lab::{JobEnd, JobResult, Result, Verbosity, console::write_file, refuse, warn};
 use crate::text::{printable, shown};
@@ -40,6 +42,19 @@ impl Output {
             refuse!("--plot: there is no folder {}", shown(folder));
         }
         Ok(Self { console, csv, plot, jobs })
+    }
+
+    /// Refuses to go on if the chart would replace one of `inputs`.
+    pub(super) fn spare(&self, inputs: impl IntoIterator<Item: AsRef<Path>>) -> Result<()> {
+        self.plot.as_deref().map_or(Ok(()), |plot| refuse_overwriting("--plot", plot, inputs))
+    }
+
+    /// [`spare`](Self::spare) for the files under a folder. An earlier chart is none of them.
+    pub fn spare_folder(&self, folder: &Path) -> Result<()> {
+        if self.plot.as_deref().is_some_and(svg::is_own) {
+            return Ok(());
+        }
+        self.spare(WalkDir::new(folder).into_iter().flatten().map(|entry| entry.into_path()))
     }
 
     /// Runs `work` behind a progress bar, which shows only on a terminal.

@@ -71,21 +71,25 @@ impl Drawn for ClassicSolver<'_> {
 
 impl<C: Container> Drawn for RectangleSolver<'_, C> {
     fn draws(&self, sampling: &Sampling<'_>) -> Result<Draws<Self::Instance>> {
-        let (sheet, rotation) = (sampling.generator.sheet(Self::PROBLEM)?, self.rotation());
-        let (least, most) = sampling.generator.uniform_sides(Self::PROBLEM, sheet)?;
+        let ((sheet, units), rotation) = (sampling.generator.sheet(Self::PROBLEM)?, self.rotation());
+        let (least, most) = sampling.generator.uniform_sides(Self::PROBLEM, sheet, units.scale)?;
         let is_cut = sampling.generator.name == Some(GeneratorName::Gerador);
         let dom = sampling.generator.dom.unwrap_or(7);
         // A size counts pieces, but for GERADOR it counts the sheets that are cut up.
         let (generator, size_key, usual) = if is_cut {
             (format!("GERADOR with dom {dom}"), "full_sheets", [10, 20, 50, 100])
         } else {
-            let longest = most.width.max(most.height);
+            let [least, longest] = [least, most.width.max(most.height)].map(|n| units.number(n));
             (format!("uniform from {least} to {longest}"), "items", SPATIAL_SIZES)
         };
         let sides: Vec<u64> = [sheet.width, sheet.height].into_iter().take(C::SIDES).collect();
         let (container, each_sheet) = match sides[..] {
-            [width] => (format!("width {width}"), sheet.height),
-            _ => (format!("sheets of {} x {}", sheet.width, sheet.height), 1),
+            [_] if units.scale.decimals > 0 => {
+                let (width, step) = (units.sides(&sides), units.sides(&[1]));
+                (format!("width {width}, lengths in units of {step}"), sheet.height)
+            }
+            [_] => (format!("width {}", units.sides(&sides)), sheet.height),
+            _ => (format!("sheets of {}", units.sides(&sides)), 1),
         };
         let draw = move |rng: &mut Rng, size| {
             let pieces = if is_cut {
@@ -109,8 +113,8 @@ impl<C: Container> Drawn for RectangleSolver<'_, C> {
 
 impl Drawn for VectorSolver<'_> {
     fn draws(&self, sampling: &Sampling<'_>) -> Result<Draws<Self::Instance>> {
-        let room = sampling.generator.sheet(Self::PROBLEM)?;
-        let (least, most) = sampling.generator.uniform_sides(Self::PROBLEM, room)?;
+        let (room, units) = sampling.generator.sheet(Self::PROBLEM)?;
+        let (least, most) = sampling.generator.uniform_sides(Self::PROBLEM, room, units.scale)?;
         let (most, capacity, dimensions) =
             (most.width, room.width, sampling.generator.dimensions.unwrap_or(2));
         let sizes = sampling.spatial_sizes(SPATIAL_SIZES, dimensions)?;

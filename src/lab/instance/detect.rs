@@ -1,11 +1,9 @@
 //! Works out a file's layout, and reads it.
 
 use super::model::{Instance, ReadOptions, SizeCells};
-use super::number::looks_like_number;
-use super::source::{Cell, ReadError, TextFile};
-use super::{
-    benchmark, columns, format::FileFormat, list, measures::whole_number, table::CsvTable,
-};
+use super::source::{ReadError, TextFile};
+use super::spatial::{has_rectangles, is_thpack};
+use super::{benchmark, columns, format::FileFormat, list, table::CsvTable};
 
 /// The one-dimensional instances in a file.
 pub fn read(source: &TextFile, options: &ReadOptions<'_>) -> Result<Vec<Instance>, ReadError> {
@@ -38,6 +36,13 @@ pub fn read(source: &TextFile, options: &ReadOptions<'_>) -> Result<Vec<Instance
 fn guess(source: &TextFile, options: &ReadOptions<'_>) -> Result<Vec<Instance>, ReadError> {
     if let Some(table) = columns::find(source, options)? {
         return Ok(vec![columns::read(&source.name, table, options)?]);
+    }
+    if let Some(name) = options.count_column {
+        let cause = format!("no header has a size and a column called {}", super::quoted(name));
+        return Err(ReadError::new(cause));
+    }
+    if is_thpack(source) {
+        return Err(ReadError::new("this looks like boxes for containers; add --problem loading"));
     }
     if has_rectangles(source) {
         let hint = format!("{}, and for a plain list --format list", columns::RECTANGLES);
@@ -89,25 +94,6 @@ fn is_whole_benchmark(
             finish(drafts, &ReadOptions { mark: options.mark, ..ReadOptions::default() })
         })
         .is_ok_and(|instances| instances.iter().all(|instance| !instance.sizes.is_empty()))
-}
-
-/// Whether the file is in a layout that only rectangles have: `WxH`, `2bp` or `hopper`.
-fn has_rectangles(source: &TextFile) -> bool {
-    let mut lines = benchmark::below_title(source);
-    let Some(first) = lines.next() else { return false };
-    let is_sides = |word: Cell<'_>| {
-        let sides = word.text.split_once(['x', 'X', '×']);
-        sides.is_some_and(|(width, height)| looks_like_number(width) && looks_like_number(height))
-    };
-    let is_pair = |line: Cell<'_>| {
-        line.words().take(3).count() == 2 && line.words().all(|word| whole_number(word).is_ok())
-    };
-    // Under the count come the strip's sides, and then that many pieces.
-    let is_hopper =
-        |count| lines.clone().all(is_pair) && lines.clone().skip(1).count() as u64 == count;
-    whole_number(first).is_ok_and(|count| count > 1 && is_hopper(count))
-        || benchmark::below_title(source).all(|line| line.words().next().is_some_and(is_sides))
-        || first.text.ends_with("PROBLEM CLASS")
 }
 
 /// Under a count and a capacity, lines such as `6,2` may be sizes or sizes with demands.

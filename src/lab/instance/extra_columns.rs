@@ -1,6 +1,7 @@
 //! The columns that only the multiple knapsack and the generalised problem read.
 
-use super::measures::{Given, Measures, Scale};
+use super::measures::{Given, Measures};
+use super::scale::Scale;
 use super::model::{Instance, ReadOptions};
 use super::source::{Cell, ReadError, quoted};
 use super::table::CsvTable;
@@ -63,6 +64,11 @@ impl Instance {
             let unit = self.scale.bytes.then_some(Given { flag: "--bin", text: "1B" });
             let sizes =
                 Measures::read(&cells, unit.as_slice(), table.notation(column, options.mark))?;
+            if !sizes.unit.is_empty() && !self.unit.is_empty() && sizes.unit != self.unit {
+                let (key, unit) = (quoted(key), &self.unit);
+                let cause = format!("the column {key} is not in {unit}, as the other sizes are");
+                return Err(ReadError::new(cause));
+            }
             if sizes.scale.bytes != self.scale.bytes {
                 let cause = format!("the column {} is in bytes, but the bins are not", quoted(key));
                 return Err(ReadError::new(cause));

@@ -15,6 +15,10 @@ pub enum FileFormat {
     Csv,
     Hopper,
     Classes,
+    Numbered,
+    Gcut,
+    Alx,
+    Thpack,
 }
 
 #[rustfmt::skip]
@@ -28,11 +32,16 @@ pub const FORMATS: Keywords<FileFormat> = &[
     (FileFormat::Csv, &["csv"], "A size column, and perhaps names and counts; needs --capacity"),
     (FileFormat::Hopper, &["hopper"], "Rectangles: count, strip width, then \"width height\" lines (Hopper and Turton)"),
     (FileFormat::Classes, &["2bp"], "Rectangles: many problems of \"height width\" lines (Berkey and Wang, Martello and Vigo)"),
+    (FileFormat::Numbered, &["numbered", "bkw"], "Rectangles: as hopper or list, with each line's number first (Burke, Kendall and Whitwell)"),
+    (FileFormat::Gcut, &["gcut"], "Rectangles: count, sheet, then \"width height profit\" lines (Beasley)"),
+    (FileFormat::Alx, &["alx"], "Rectangles: sheet, count, then \"width height demand\" lines (Imahori, Yagiura and Ibaraki)"),
+    (FileFormat::Thpack, &["thpack"], "Boxes: many containers, with the sides that may stand upright (OR-Library)"),
 ];
 
 impl FileFormat {
     pub fn is_one_dimensional(self) -> bool {
-        !matches!(self, Self::Hopper | Self::Classes)
+        use FileFormat::{Bpp, Csp, Csv, List, Orlib, Vbp, Waescher};
+        matches!(self, Bpp | Csp | Waescher | Orlib | Vbp | List | Csv)
     }
 }
 

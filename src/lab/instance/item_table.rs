@@ -1,53 +1,15 @@
 //! A table of items for any problem: measures, names, demands, and perhaps a row of totals.
 
+use super::heading::{COUNT, NAME};
 use super::measures::{Column, Measures, whole_numbers};
-use super::number::Mark;
-use super::source::ReadError;
+use super::number::{Mark, starts_as_number};
+use super::source::{ReadError, quoted};
 use super::table::CsvTable;
 
-/// The headings of a column of names, the likeliest first.
-pub const NAME: &[&str] = &[
-    "name",
-    "names",
-    "item name",
-    "path",
-    "file name",
-    "filename",
-    "file",
-    "label",
-    "title",
-    "item",
-    "task",
-    "nome",
-    "nombre",
-    "nom",
-    "id",
-];
-/// The headings of a column of demands.
-pub const COUNT: &[&str] = &[
-    "count",
-    "counts",
-    "demand",
-    "demands",
-    "multiplicity",
-    "frequency",
-    "quantity",
-    "qty",
-    "copies",
-    "pieces",
-    "pcs",
-    "quantidade",
-    "cantidad",
-    "quantité",
-    "anzahl",
-    "menge",
-];
 const TOTAL: &[&str] = &["total", "totals", "grand total", "sum"];
 
 /// Where the tables of one kind of item differ from the others.
 pub struct TableRules {
-    /// Headings of names, after those of [`NAME`].
-    pub more_names: &'static [&'static str],
     /// Whether a column of measures may also give the names.
     pub measures_may_name: bool,
     /// Whether the numbers of the last row agree with its being labelled a total.
@@ -58,11 +20,13 @@ pub struct TableRules {
 
 /// The rows of a table that are items.
 pub struct ItemTable<'a> {
-    csv: &'a CsvTable,
+    pub csv: &'a CsvTable,
     /// The columns that hold sizes, sides or weights.
     pub measures: Vec<usize>,
     pub mark: Option<Mark>,
     names: Option<usize>,
+    /// The column of demands.
+    pub counts: Option<usize>,
 }
 
 impl<'a> ItemTable<'a> {
@@ -72,21 +36,25 @@ impl<'a> ItemTable<'a> {
         csv: &'a mut CsvTable,
         measures: &[usize],
         mark: Option<Mark>,
+        count_column: Option<&str>,
         rules: &TableRules,
     ) -> Result<Self, ReadError> {
-        let names = csv.first_column(&[NAME, rules.more_names].concat());
+        let counts = find_counts(csv, measures, count_column)?;
+        let names = csv.first_column(NAME).filter(|&at| Some(at) != counts);
         let names = names.filter(|at| rules.measures_may_name || !measures.contains(at));
         let is_total = |text: &str| {
             TOTAL.iter().any(|total| text.trim_end_matches(':').eq_ignore_ascii_case(total))
         };
-        if let Some(label) = csv.cells(names.unwrap_or(0)).pop().filter(|cell| is_total(cell.text))
-        {
-            if !(rules.is_total)(&ItemTable { csv, measures: measures.to_vec(), mark, names })? {
+        let last = |column| csv.peek(column).next_back().filter(|cell| is_total(cell.text));
+        if let Some(label) = names.and_then(last).or_else(|| last(0)) {
+            let items = ItemTable { csv, measures: measures.to_vec(), mark, names, counts };
+            if !(rules.is_total)(&items)? {
                 return Err(label.error(rules.not_total));
             }
             csv.pop();
         }
-        Ok(Self { csv, measures: measures.to_vec(), mark, names })
+        csv.attach_units(measures);
+        Ok(Self { csv, measures: measures.to_vec(), mark, names, counts })
     }
 
     /// The cells of each measure, none of them empty.
@@ -102,16 +70,12 @@ impl<'a> ItemTable<'a> {
 
     /// The line of the file that each row is on.
     pub fn lines(&self) -> Vec<usize> {
-        self.csv.cells(0).iter().map(|cell| cell.line).collect()
-    }
-
-    pub fn demand_column(&self) -> Result<Option<usize>, ReadError> {
-        Ok(self.csv.column(COUNT)?.filter(|at| !self.measures.contains(at)))
+        self.csv.peek(0).map(|cell| cell.line).collect()
     }
 
     /// Each row's demand; empty if there is no such column.
     pub fn demands(&self) -> Result<Vec<u64>, ReadError> {
-        let Some(at) = self.demand_column()? else { return Ok(Vec::new()) };
+        let Some(at) = self.counts else { return Ok(Vec::new()) };
         let Column { cells, notation } = self.csv.filled(at, self.mark)?;
         whole_numbers(&cells, notation)
     }
@@ -141,4 +105,27 @@ impl<'a> ItemTable<'a> {
         }
         Ok(stated == values.sum())
     }
+}
+
+/// The column of demands: the one that the user `named`, or else the one whose heading says so.
+fn find_counts(
+    csv: &CsvTable,
+    measures: &[usize],
+    named: Option<&str>,
+) -> Result<Option<usize>, ReadError> {
+    if let Some(name) = named {
+        let column = csv.required_column(&[&name.to_lowercase()])?;
+        if measures.contains(&column) {
+            let cause = format!("--count-column {} is already read as a size", quoted(name));
+            return Err(ReadError::new(cause));
+        }
+        return Ok(Some(column));
+    }
+    let mut found = csv.columns_where(|heading| heading.is(COUNT));
+    if found.is_empty() {
+        found = csv.columns_where(|heading| heading.role.is_none() && heading.is_like_count());
+        found.retain(|&at| csv.sample(at).is_some_and(starts_as_number));
+    }
+    found.retain(|at| !measures.contains(at));
+    csv.only(&found, "count").map_err(|error| error.with_hint("choose one with --count-column"))
 }

@@ -5,6 +5,7 @@ use super::measures::Notation;
 use super::model::{MAX_ITEMS, ReadOptions, SizeCells, too_many};
 use super::number::{self, Mark, MarkClue, mark_clue, split_unit};
 use super::source::{Cell, ReadError, TextFile};
+use super::words;
 
 /// Reads sizes separated by line ends, white space, semicolons or commas.
 pub(super) fn read<'a>(
@@ -15,7 +16,7 @@ pub(super) fn read<'a>(
     let semicolons = lines.clone().any(|line| line.text.contains(';'));
     let commas_separate = !semicolons && commas_separate(lines.clone(), options)?;
     let mut sizes = Vec::new();
-    let (mut line_count, mut all_pairs) = (0, true);
+    let (mut line_count, mut all_pairs, mut is_numbered) = (0, true, true);
     for line in lines.clone() {
         let before = sizes.len();
         split(line, commas_separate, &mut sizes);
@@ -29,7 +30,11 @@ pub(super) fn read<'a>(
         {
             return Err(line.error("could be one number or several; remove its spaces"));
         }
+        if sizes[before..].iter().any(|size| matches!(split_unit(size.text).1, "x" | "X")) {
+            return Err(line.error("has a count; write a table with the header \"count size\""));
+        }
         line_count += 1;
+        is_numbered &= sizes.len() > before + 1 && words::serial(sizes[before]) == Some(line_count);
         all_pairs &= sizes.len() == before + 2 && number::looks_like_number(sizes[before + 1].text);
     }
     if options.format.is_none() && line_count > 1 {
@@ -48,6 +53,10 @@ pub(super) fn read<'a>(
         }
         if all_pairs {
             let cause = "every line has two numbers; for sizes and counts add the header \"size count\", and for sizes alone add --format list";
+            return Err(ReadError::at(sizes[0].line, cause));
+        }
+        if is_numbered && line_count > 2 {
+            let cause = "the lines seem to be numbered; add a header such as \"id size count\", or for sizes alone --format list";
             return Err(ReadError::at(sizes[0].line, cause));
         }
     }
@@ -71,6 +80,7 @@ fn commas_separate<'a>(
         }
         let (digits, unit) = split_unit(text.trim_matches('"'));
         if text.contains("\",")
+            || text.contains('/')
             || [Mark::Point, Mark::Comma].iter().all(|&mark| number::parse(digits, mark).is_err())
         {
             return Ok(true);
@@ -112,20 +122,9 @@ fn is_spaced_thousands(line: &str) -> bool {
 /// Appends the sizes on a line. A word of letters is the unit of the number before it.
 fn split<'a>(line: Cell<'a>, commas_separate: bool, sizes: &mut Vec<Cell<'a>>) {
     let is_separator = |c: char| matches!(c, ' ' | '\t' | ';') || (commas_separate && c == ',');
-    let mut start = 0;
-    let mut number_start = None;
-    for word in line.text.split(is_separator) {
-        let end = start + word.trim_end_matches(',').len();
-        let cell = |from: usize| Cell { text: line.text[from..end].trim_matches('"'), ..line };
-        if end > start {
-            match (number_start.take(), sizes.last_mut()) {
-                (Some(from), Some(last)) if is_unit(cell(start).text) => *last = cell(from),
-                _ => {
-                    sizes.push(cell(start));
-                    number_start = Some(start);
-                }
-            }
-        }
-        start += word.len() + 1;
+    if line.text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return sizes.push(line);
     }
+    let spans = words::spans(line.text, is_separator, |word| !word.is_empty() && is_unit(word));
+    sizes.extend(spans.into_iter().map(|span| words::cell(line, span)));
 }

@@ -1,10 +1,15 @@
 //! Instance files, read as people save them. What is ambiguous is refused, never guessed.
 
 mod benchmark;
+mod cells;
 mod columns;
+mod conversion;
 mod detect;
 mod extra_columns;
 mod format;
+mod fraction;
+mod header;
+mod heading;
 mod item_table;
 mod list;
 mod measures;
@@ -12,15 +17,19 @@ mod model;
 mod number;
 mod optima;
 mod pairs;
+mod scale;
 mod source;
 pub mod spatial;
 mod table;
+mod unit;
+mod words;
 
 pub use detect::read;
 pub use format::{FORMATS, FileFormat};
-pub use measures::{Given, Measures, Notation, Scale};
+pub use measures::{Given, Measures, Notation};
 pub use model::{Instance, MAX_ITEMS, ReadOptions};
 pub use number::{MARKS, Mark};
-pub use optima::{Optima, OptimaLayout};
+pub use optima::Optima;
 pub use pairs::PairsFile;
+pub use scale::{Scale, UnitScale};
 pub use source::{ReadError, TextFile, quoted};

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::format::FileFormat;
-use super::measures::{Given, Measures, Scale};
+use super::measures::{Given, Measures};
 use super::number::Mark;
+use super::scale::Scale;
 use super::source::{Cell, ReadError};
 use super::table::CsvTable;
-use crate::binpack::Problem;
 use crate::text::grouped;
 
 /// The most items in one file, once demands are expanded.
@@ -19,6 +19,7 @@ pub struct ReadOptions<'a> {
     pub format: Option<FileFormat>,
     pub mark: Option<Mark>,
     pub size_column: Option<&'a str>,
+    pub count_column: Option<&'a str>,
     /// They replace the file's capacity, and the largest bounds the items.
     pub capacities: Vec<Given<'a>>,
     /// For covering: the most that a bin may be filled to.
@@ -46,6 +47,8 @@ pub struct Instance {
     /// In input order, with demands expanded.
     pub sizes: Vec<u64>,
     pub scale: Scale,
+    /// Empty for bytes, and if none was named.
+    pub unit: String,
     /// The name of each row; empty if the file has none.
     pub names: Vec<String>,
     /// For each row, one past its last item.
@@ -53,8 +56,8 @@ pub struct Instance {
     pub stays: Vec<Range<u64>>,
     pub time_scale: Scale,
     pub pairs: Vec<(usize, usize)>,
-    /// Problems whose columns the file has, but which were not asked for.
-    pub(super) unused: Vec<Problem>,
+    /// What the user may not expect about how it was read.
+    pub(super) notes: Vec<String>,
     /// The table that it was read from, with [`ReadOptions::keeps_table`].
     pub(super) table: Option<CsvTable>,
 }
@@ -65,10 +68,9 @@ impl Instance {
         Self { sizes, capacity, capacities: vec![capacity], ..Self::default() }
     }
 
-    /// A note for each set of columns that was not read.
+    /// What the user may not expect about how it was read.
     pub fn notes(&self) -> Vec<String> {
-        let note = |problem| format!("some columns count only with --problem {problem}");
-        self.unused.iter().map(note).collect()
+        self.table.iter().flat_map(CsvTable::notes).chain(self.notes.iter().cloned()).collect()
     }
 
     /// The item's name, if it has one.
@@ -107,7 +109,7 @@ impl SizeCells<'_> {
         cells.extend(own);
         notation.mark = options.mark;
         let given = [&options.capacities[..], options.ceiling.as_slice()].concat();
-        let Measures { mut values, given: mut capacities, scale } =
+        let Measures { mut values, given: mut capacities, scale, unit, note } =
             Measures::read(&cells, &given, notation)?;
         let ceiling = options.ceiling.and_then(|_| capacities.pop());
         capacities.extend(values.drain(rows..));
@@ -146,6 +148,8 @@ impl SizeCells<'_> {
             capacities,
             ceiling,
             scale,
+            unit,
+            notes: note.into_iter().collect(),
             row_ends,
             ..Instance::of_sizes(sizes, capacity)
         })

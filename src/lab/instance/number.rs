@@ -1,5 +1,6 @@
 //! One number as people write it, read exactly.
 
+use super::{fraction, unit};
 use crate::lab::Keywords;
 
 /// What separates the whole part from the fraction.
@@ -42,13 +43,23 @@ pub(super) struct Decimal {
     pub(super) decimals: u32,
 }
 
+impl Decimal {
+    /// Without zeros at the end of its fraction.
+    pub(super) fn trimmed(mut self) -> Self {
+        while self.decimals > 0 && self.digits.is_multiple_of(10) {
+            self = Self { digits: self.digits / 10, decimals: self.decimals - 1 };
+        }
+        self
+    }
+}
+
 /// The most decimal places: 10^19 is the last power that fits in 64 bits.
-const MAX_DECIMALS: u32 = 19;
+pub(super) const MAX_DECIMALS: u32 = 19;
 /// Thousands separators that are never a decimal mark.
 const GROUPERS: [char; 7] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’', '_'];
 const MINUS: [char; 3] = ['-', '−', '–'];
-const NOT_A_NUMBER: &str = "is not a number";
-const TOO_LARGE: &str = "has too many digits; the limit is 2^64 - 1, without the decimal mark";
+pub(super) const NOT_A_NUMBER: &str = "is not a number";
+pub(super) const TOO_LARGE: &str = "has too many digits; the limit is 2^64 - 1, without the decimal mark";
 
 /// Whether the text starts as a number does, valid or not.
 pub fn starts_as_number(text: &str) -> bool {
@@ -56,7 +67,7 @@ pub fn starts_as_number(text: &str) -> bool {
         .trim_start_matches(['"', '+', '.', ','])
         .trim_start_matches(MINUS)
         .trim_start_matches('.');
-    text.starts_with(|c: char| c.is_ascii_digit())
+    text.starts_with(|c: char| c.is_ascii_digit() || fraction::is_glyph(c))
 }
 
 /// Whether the text has only the characters of a number, and perhaps a unit.
@@ -65,14 +76,22 @@ pub(super) fn looks_like_number(text: &str) -> bool {
     let is_part = |c: char| {
         c.is_ascii_digit() || ".,+eE".contains(c) || GROUPERS.contains(&c) || MINUS.contains(&c)
     };
+    let number = fraction::split_feet(number).map_or(number, |(_, inches)| inches);
     // `2024.txt` is a name.
-    let has_unit = unit.is_empty() || (unit.len() <= 5 && !number.ends_with('.'));
-    starts_as_number(number) && number.chars().all(is_part) && has_unit
+    let has_unit =
+        unit.is_empty() || ((unit.len() <= 5 || unit::is_known(unit)) && !number.ends_with('.'));
+    let is_number = number.chars().all(is_part) || fraction::has_fraction(number);
+    starts_as_number(number) && is_number && has_unit
 }
 
-/// `4.7 GB` as `4.7` and `GB`.
+/// `4.7 GB` as `4.7` and `GB`, and `30"` as `30` and `"`.
 pub(super) fn split_unit(text: &str) -> (&str, &str) {
-    let number = text.trim_end_matches(char::is_alphabetic);
+    let is_abbreviated = |short: &&str| short.ends_with("in") || short.ends_with("ft");
+    let text = text.strip_suffix('.').filter(is_abbreviated).unwrap_or(text);
+    let number = match text.ends_with(unit::is_sign) {
+        true => text.trim_end_matches(unit::is_sign),
+        false => text.trim_end_matches(char::is_alphabetic),
+    };
     (number.trim_end(), &text[number.len()..])
 }
 
@@ -134,10 +153,7 @@ pub(super) fn parse(number: &str, mark: Mark) -> Result<Decimal, &'static str> {
         let digits = 10u64.checked_pow(places).and_then(|power| digits.checked_mul(power));
         return digits.map(|digits| Decimal { digits, decimals: 0 }).ok_or(TOO_LARGE);
     }
-    let mut decimal = Decimal { digits, decimals: places };
-    while decimal.decimals > 0 && decimal.digits.is_multiple_of(10) {
-        decimal = Decimal { digits: decimal.digits / 10, decimals: decimal.decimals - 1 };
-    }
+    let decimal = Decimal { digits, decimals: places }.trimmed();
     if decimal.decimals > MAX_DECIMALS {
         return Err("has more than 19 decimal places");
     }

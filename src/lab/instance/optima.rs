@@ -3,24 +3,17 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::measures::{Measures, Scale, whole_numbers};
-use super::source::{ReadError, TextFile};
+use super::measures::Measures;
+use super::scale::Scale;
+use super::source::{ReadError, TextFile, quoted};
 use super::table::CsvTable;
 use crate::binpack::spatial::Rotation;
 
-const BINS: &[&str] = &["optimum", "optima", "optimal", "opt"];
-const SPATIAL: &[&str] =
-    &["optimum", "optimal", "opt", "optimal height", "optimal length", "best known"];
-
-/// Which published tables a file follows.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum OptimaLayout {
-    /// Whole numbers of bins, by file or name, and perhaps by family.
-    Bins,
-    /// Lengths or counts by name, and perhaps by serial number within a file. The rotation chooses
-    /// between two columns of best known results.
-    Spatial(Rotation),
-}
+#[rustfmt::skip]
+const OPTIMUM: &[&str] =
+    &["optimum", "optima", "optimal", "opt", "optimal height", "optimal length"];
+const BEST_KNOWN: &[&str] = &["best known"];
+const INSTANCE: &[&str] = &["file", "instance", "name", "file name", "filename"];
 
 /// Optima by instance name, in lower case.
 #[derive(Default)]
@@ -31,72 +24,82 @@ pub struct Optima {
 }
 
 impl Optima {
-    pub fn read(source: &TextFile, layout: OptimaLayout) -> Result<Self, ReadError> {
-        let headings = match layout {
-            OptimaLayout::Bins => BINS.to_vec(),
-            OptimaLayout::Spatial(Rotation::Fixed) => [&["best known oriented"], SPATIAL].concat(),
-            OptimaLayout::Spatial(Rotation::Allowed) => {
-                [&["best known rotation"], SPATIAL].concat()
-            }
+    /// The rotation chooses between two columns of best known results. A row whose result is empty
+    /// says that none is known.
+    pub fn read(source: &TextFile, rotation: Rotation) -> Result<Self, ReadError> {
+        let own: &[&str] = match rotation {
+            Rotation::Fixed => &["best known oriented"],
+            _ => &["best known rotation"],
         };
         let missing = || ReadError::new("no header has a column called optimum");
-        let table = CsvTable::find(source, &headings)?.ok_or_else(missing)?;
-        let (values, scale, name_headings, qualifier): (_, _, &[&str], _) =
-            if layout == OptimaLayout::Bins {
-                let at = table.required_column(&headings)?;
-                let values = whole_numbers(&table.filled_cells(at)?, table.notation(at, None))?;
-                (
-                    values,
-                    Scale::default(),
-                    &["file", "instance", "name", "file name", "filename"],
-                    "family",
-                )
-            } else {
-                let at = table.first_column(&headings).ok_or_else(missing)?;
-                let read = Measures::read(&table.filled_cells(at)?, &[], table.notation(at, None))?;
-                (read.values, read.scale, &["instance", "name", "file"], "absolute no")
-            };
-        let names = table.first_column(name_headings);
-        let names = names.map_or_else(|| table.required_column(&name_headings[..3]), Ok)?;
-        let qualifiers = table.column(&[qualifier])?.map(|column| table.cells(column));
+        let table = CsvTable::find(source, &[own, OPTIMUM, BEST_KNOWN].concat())?;
+        let table = table.ok_or_else(missing)?;
+        let results = [own, OPTIMUM, BEST_KNOWN].into_iter();
+        let results = results.filter_map(|names| table.column(names).transpose()).next();
+        let results = results.ok_or_else(missing)??;
+        let known = table.cells(results).into_iter().enumerate();
+        let (rows, cells): (Vec<usize>, Vec<_>) =
+            known.filter(|(_, cell)| !matches!(cell.text, "" | "-" | "?")).unzip();
+        let Measures { values, scale, .. } =
+            Measures::read(&cells, &[], table.notation(results, None))?;
+
+        if table.first_column(INSTANCE).is_none() {
+            table.required_column(&INSTANCE[..3])?;
+        }
+        let names = table.columns_where(|heading| heading.is(INSTANCE));
+        let names: Vec<_> = names.into_iter().map(|at| table.cells(at)).collect();
+        let optional = |name| Ok(table.column(&[name])?.map(|column| table.cells(column)));
+        let (families, serials) = (optional("family")?, optional("absolute no")?);
         let mut optima = Self { scale, ..Self::default() };
-        for (row, (cell, value)) in table.filled_cells(names)?.into_iter().zip(values).enumerate() {
-            let qualifier = qualifiers.as_ref().map(|cells| cells[row].text);
-            let (family, name) = layout.family_and_name(&cell.text.to_lowercase(), qualifier);
-            let known = optima.by_name.entry(name).or_default();
-            if known.iter().any(|(other, optimum)| *other == family && *optimum != value) {
-                return Err(cell.error("is listed twice, with different optima"));
+        for (row, value) in rows.into_iter().zip(values) {
+            // Beside a file of many problems, a second column names the problem.
+            let named = || names.iter().map(|cells| cells[row]).filter(|cell| !cell.text.is_empty());
+            if named().next().is_none() {
+                return Err(ReadError::at(names[0][row].line, "the instance's name is missing"));
             }
-            known.push((family, value));
+            for cell in named() {
+                let path = cell.text.to_lowercase();
+                let mut parts = path.rsplit(['/', '\\']);
+                let file = parts.next().unwrap_or_default();
+                let family = families.as_ref().map(|cells| cells[row].text).or(parts.next());
+                let family = family.unwrap_or_default().to_lowercase();
+                let name = match serials.as_ref().map(|cells| cells[row].text) {
+                    None | Some("") => file.to_owned(),
+                    Some(serial) => {
+                        let stem = Path::new(file).file_stem().unwrap_or_default();
+                        format!("{}_{serial}", stem.to_string_lossy())
+                    }
+                };
+                let known = optima.by_name.entry(name).or_default();
+                let differs = |(other, optimum): &(String, u64)| *other == family && *optimum != value;
+                if named().count() == 1 && known.iter().any(differs) {
+                    return Err(cell.error("is listed twice, with different optima"));
+                }
+                known.push((family, value));
+            }
         }
         Ok(optima)
     }
 
-    /// The optimum under the first of `names` that is listed, as an integer on `scale`. The family
+    /// The optimum under the first of `names` that has one, as an integer on `scale`. The family
     /// decides between rows that share a name.
-    pub fn get(&self, family: &str, names: &[&str], scale: Scale) -> Option<u64> {
-        let known = names.iter().find_map(|name| self.by_name.get(&name.to_lowercase()))?;
-        let in_family = known.iter().find(|(other, _)| *other == family.to_lowercase());
-        let agreed = known.first().filter(|first| known.iter().all(|other| other.1 == first.1));
-        let optimum = u128::from(in_family.or(agreed)?.1);
-        (optimum * 10u128.pow(scale.decimals) / 10u128.pow(self.scale.decimals)).try_into().ok()
-    }
-}
-
-impl OptimaLayout {
-    /// `qualifier` is the row's family or its serial number, as the layout has it.
-    fn family_and_name(self, name: &str, qualifier: Option<&str>) -> (String, String) {
-        match (self, qualifier) {
-            (Self::Bins, family) => {
-                let mut parts = name.rsplit(['/', '\\']);
-                let file = parts.next().unwrap_or_default();
-                (family.or(parts.next()).unwrap_or_default().to_lowercase(), file.into())
-            }
-            (Self::Spatial(_), Some(serial)) => {
-                let stem = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
-                (String::new(), format!("{stem}_{serial}"))
-            }
-            (Self::Spatial(_), None) => (String::new(), name.into()),
-        }
+    pub fn get(&self, family: &str, names: &[&str], scale: Scale) -> Result<Option<u64>, ReadError> {
+        let family = family.to_lowercase();
+        let listed = |name: &&str| {
+            let known = self.by_name.get(&name.to_lowercase())?;
+            let has_family = known.iter().any(|(other, _)| *other == family);
+            let mut rows = known.iter().filter(|(other, _)| !has_family || *other == family);
+            let &(_, first) = rows.next()?;
+            rows.all(|&(_, other)| other == first).then_some((first, quoted(name)))
+        };
+        let Some((optimum, name)) = names.iter().find_map(listed) else { return Ok(None) };
+        let scaled = u128::from(optimum) * 10u128.pow(scale.decimals);
+        let unit = 10u128.pow(self.scale.decimals);
+        let exact = u64::try_from(scaled / unit).ok().filter(|_| scaled.is_multiple_of(unit));
+        exact.map(Some).ok_or_else(|| {
+            let (optimum, step) = (self.scale.exact(optimum), scale.exact(1u64));
+            let step = if step == "1" { "whole number".into() } else { format!("multiple of {step}") };
+            ReadError::new(format!("the optimum {optimum} of {name} is not a {step}"))
+        })
     }
 }

@@ -103,6 +103,10 @@ impl PairsFile {
         Ok(Self { path: path.into(), source: TextFile::open(path)? })
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub fn pairs(&self, instance: &Instance) -> Result<Vec<(usize, usize)>, ReadError> {
         read_pairs(&self.source, instance).map_err(|error| error.in_other_file(&self.path))
     }

@@ -1,9 +1,11 @@
 //! An input file as text, and errors that point into it.
 
-use std::fmt::{self, Display, Write};
+use std::fmt::{self, Display};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+
+use encoding_rs::WINDOWS_1252;
 
 use crate::text::{decode, printable, shown};
 
@@ -97,8 +99,8 @@ pub struct TextFile {
     /// The file's name without its extension, or `stdin`.
     pub name: String,
     pub text: String,
-    /// Whether some bytes were not Unicode, and stand in `text` as escapes.
-    pub has_escapes: bool,
+    /// Whether it is neither Unicode nor, by the look of it, Windows-1252.
+    is_garbled: bool,
 }
 
 impl TextFile {
@@ -107,7 +109,7 @@ impl TextFile {
         if path == Path::new("-") {
             return Self::read("stdin".into(), io::stdin().lock());
         }
-        let name = escaped(path.file_stem().unwrap_or_default().as_encoded_bytes());
+        let (name, _) = unicode(path.file_stem().unwrap_or_default().as_encoded_bytes());
         Self::read(name, File::open(path).map_err(cannot_read)?)
     }
 
@@ -122,8 +124,7 @@ impl TextFile {
             return Err(ReadError::new("the file is larger than the limit of 512 MiB"));
         }
         let decoded = decode(&bytes).map_err(ReadError::new)?;
-        let mut text = escaped(&decoded);
-        let has_escapes = text.len() != decoded.len();
+        let (mut text, is_garbled) = unicode(&decoded);
         if text.contains('\0') {
             return Err(not_text());
         }
@@ -143,7 +144,13 @@ impl TextFile {
         if inner.is_some_and(|inner| !inner.contains(['[', ']', '{'])) {
             text = text.replace(['[', ']'], " ");
         }
-        Ok(Self { name, text, has_escapes })
+        Ok(Self { name, text, is_garbled })
+    }
+
+    /// What the user should know about how the file was decoded.
+    pub fn note(&self) -> Option<&'static str> {
+        let note = "this is read as Windows-1252, which may misspell its names; save it as UTF-8";
+        self.is_garbled.then_some(note)
     }
 
     /// The trimmed lines without their `#` comments, leaving out those that hold only separators.
@@ -163,17 +170,24 @@ impl TextFile {
     }
 }
 
-/// Bytes that are not UTF-8 become escapes: they can only be in a name, and guessing their code
-/// page could misspell it.
-fn escaped(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        for byte in chunk.invalid() {
-            let _ = write!(text, "\\x{byte:02x}");
-        }
+/// Reads each line as UTF-8 or, failing that, as Windows-1252, which is what Excel saves in the
+/// West. Also tells whether that looks wrong: other alphabets come out as runs of accented letters.
+fn unicode(bytes: &[u8]) -> (String, bool) {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return (text.to_owned(), false);
     }
-    text
+    let (mut text, mut is_garbled) = (String::with_capacity(bytes.len()), false);
+    for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+        if let Ok(line) = str::from_utf8(line) {
+            text.push_str(line);
+            continue;
+        }
+        let decoded = WINDOWS_1252.decode_without_bom_handling(line).0;
+        is_garbled |= decoded.contains(|c| ('\u{80}'..='\u{9f}').contains(&c))
+            || line.windows(3).any(|three| three.iter().all(|byte| !byte.is_ascii()));
+        text.push_str(&decoded);
+    }
+    (text, is_garbled)
 }
 
 fn cannot_read(error: io::Error) -> ReadError {

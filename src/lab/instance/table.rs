@@ -1,21 +1,21 @@
 //! CSV with named columns, as spreadsheets and people write it.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::measures::{Column, Notation, is_byte_unit};
-use super::number::{Mark, looks_like_number, starts_as_number};
-use super::source::{Cell, ReadError, TextFile, quoted};
-
-/// How many lines may stand above the header.
-const MAX_PREAMBLE: usize = 100;
-/// A longer line is a list of sizes, not a header or a row to be taken for a model.
-const MAX_LINE: usize = 1 << 17;
-/// A space stands for runs of white space, and NUL for a single column.
-const DELIMITERS: [u8; 6] = [b'\t', b';', b',', b'|', 0, b' '];
+use super::cells::{reader, split, without_space_before_quotes};
+use super::heading::Heading;
+use super::measures::{Column, Notation};
+use super::number::{Mark, looks_like_number, split_unit};
+use super::source::{Cell, ReadError, quoted};
+use super::unit::Quantity;
 
 /// The rows under a header. Blank rows, comments and repeats of the header are left out.
 pub struct CsvTable {
     header: Vec<Heading>,
+    /// Whether each column has been asked for. Keeping count here means that no reader can leave
+    /// a column out and forget to say so.
+    is_used: Vec<AtomicBool>,
     header_line: usize,
     delimiter: u8,
     /// Every cell's text, end to end. A short row is not padded.
@@ -30,144 +30,14 @@ struct CsvRow {
     cells: Range<usize>,
 }
 
-struct Heading {
-    written: String,
-    /// In lower case, with single spaces between its words and without its unit.
-    key: String,
-    unit: Option<String>,
-}
-
-impl Heading {
-    fn new(written: &str) -> Self {
-        let (name, bracketed) = written.split_once(['(', '[']).unwrap_or((written, ""));
-        let lower = name.to_lowercase();
-        let mut words: Vec<&str> =
-            lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-        let bracketed =
-            bracketed.trim_end_matches([')', ']', ' ']).trim().trim_start_matches("in ");
-        let mut unit = Some(bracketed)
-            .filter(|unit| !unit.is_empty() && unit.chars().all(char::is_alphabetic));
-        if let [_, .., last] = words[..]
-            && (is_byte_unit(last) || ["kg", "mm", "cm"].contains(&last))
-        {
-            unit = words.pop();
-            words.pop_if(|word| *word == "in");
-        }
-        Self { written: written.to_owned(), key: words.join(" "), unit: unit.map(str::to_owned) }
-    }
-
-    fn is(&self, name: &str) -> bool {
-        self.key == name || self.written.eq_ignore_ascii_case(name)
-    }
-}
-
 impl CsvTable {
-    fn new(header: Vec<Heading>, header_line: usize, delimiter: u8) -> Self {
+    pub(super) fn new(header: Vec<Heading>, header_line: usize, delimiter: u8) -> Self {
         let (text, ends, rows) = Default::default();
-        Self { header, header_line, delimiter, text, ends, rows }
+        let is_used = header.iter().map(|_| AtomicBool::new(false)).collect();
+        Self { header, is_used, header_line, delimiter, text, ends, rows }
     }
 
-    /// Finds a header with a numeric column called one of `names` (in lower case), and reads the
-    /// rows under it. The header may follow a title. `None` means that there is no such header.
-    pub fn find(source: &TextFile, names: &[&str]) -> Result<Option<Self>, ReadError> {
-        let mut offset = 0;
-        let mut lines = source
-            .text
-            .split_inclusive('\n')
-            .zip(1..)
-            .filter_map(|(text, line)| {
-                offset += text.len();
-                let is_blank = text.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c));
-                (!is_blank).then_some((Cell { line, text }, offset))
-            })
-            .take(MAX_PREAMBLE)
-            .peekable();
-        // A title may also say "size". The header is the line that has a number under that word.
-        let mut fallback = None;
-        while let Some((line, body)) = lines.next_if(|(line, _)| line.text.len() <= MAX_LINE) {
-            for delimiter in DELIMITERS {
-                let cells = split(line.text, delimiter);
-                let is_split = (delimiter == 0) == (cells.len() == 1);
-                let header: Vec<Heading> = cells.iter().map(|cell| Heading::new(cell)).collect();
-                let found =
-                    header.iter().position(|heading| names.iter().any(|name| heading.is(name)));
-                let Some(column) = found.filter(|_| is_split) else { continue };
-                let below =
-                    lines.peek().map(|(next, _)| split(next.text, delimiter)).unwrap_or_default();
-                let is_aligned = delimiter != b' ' || below.len() == cells.len();
-                let is_numeric = below.get(column).is_some_and(|cell| {
-                    starts_as_number(cell) && (delimiter != 0 || looks_like_number(cell))
-                });
-                let table = Self::new(header, line.line, delimiter);
-                if is_aligned && is_numeric {
-                    return table.with_rows(&source.text[body..]).map(Some);
-                }
-                if delimiter != b' ' && delimiter != 0 {
-                    fallback = fallback.or(Some((table, body)));
-                }
-            }
-        }
-        fallback.map(|(table, body)| table.with_rows(&source.text[body..])).transpose()
-    }
-
-    /// Reads rows of names and numbers that have no header that is known. Exactly one column must
-    /// hold numbers; it is called `size`, and the first other one `name`.
-    pub(super) fn without_header(source: &TextFile) -> Result<Option<Self>, ReadError> {
-        let Some(last) =
-            source.text.lines().rev().find(|line| line.contains(|c: char| c.is_ascii_digit()))
-        else {
-            return Ok(None);
-        };
-        if last.len() > MAX_LINE {
-            return Ok(None);
-        }
-        for delimiter in [b'\t', b';', b','] {
-            let shape = |line: &str| -> Vec<bool> {
-                split(line, delimiter)
-                    .iter()
-                    .filter(|cell| !cell.is_empty())
-                    .map(|cell| looks_like_number(cell))
-                    .collect()
-            };
-            let model = shape(last);
-            let cells = split(last, delimiter);
-            if model.len() < 2 || model.iter().filter(|&&numeric| numeric).count() != 1 {
-                continue;
-            }
-            if cells.iter().all(|cell| holds_only_sizes(cell)) {
-                return Ok(None);
-            }
-            let size = cells.iter().position(|cell| looks_like_number(cell));
-            let name = cells.iter().position(|cell| !cell.is_empty() && !looks_like_number(cell));
-            let is_row = |line: &str| {
-                size.is_some_and(|size| {
-                    split(line, delimiter).get(size).is_some_and(|cell| looks_like_number(cell))
-                })
-            };
-            let above: Vec<&str> =
-                source.text.split_inclusive('\n').take_while(|line| !is_row(line)).collect();
-            let key = |column| {
-                if Some(column) == size {
-                    "size"
-                } else if Some(column) == name {
-                    "name"
-                } else {
-                    ""
-                }
-            };
-            let mut header: Vec<Heading> =
-                (0..cells.len()).map(|column| Heading::new(key(column))).collect();
-            if let (Some(size), Some(line)) = (size, above.last()) {
-                header[size].unit =
-                    split(line, delimiter).get(size).and_then(|cell| Heading::new(cell).unit);
-            }
-            let table = Self::new(header, above.len(), delimiter);
-            return table.with_rows(&source.text[above.concat().len()..]).map(Some);
-        }
-        Ok(None)
-    }
-
-    fn with_rows(mut self, body: &str) -> Result<Self, ReadError> {
+    pub(super) fn with_rows(mut self, body: &str) -> Result<Self, ReadError> {
         if matches!(self.delimiter, 0 | b' ') {
             for (text, line) in body.split('\n').zip(self.header_line + 1..) {
                 self.push_row(line, split(text, self.delimiter).iter().map(String::as_str))?;
@@ -225,23 +95,37 @@ impl CsvTable {
         Ok(())
     }
 
+    /// The columns whose headings pass a test.
+    pub(super) fn columns_where(&self, test: impl Fn(&Heading) -> bool) -> Vec<usize> {
+        (0..self.header.len()).filter(|&at| test(&self.header[at])).collect()
+    }
+
+    /// The one of `columns`, if there is one. Two are an error, which calls them the `role`.
+    pub(super) fn only(&self, columns: &[usize], role: &str) -> Result<Option<usize>, ReadError> {
+        let &[first, second, ..] = columns else { return Ok(columns.first().copied()) };
+        let [first, second] = [first, second].map(|at| self.label(at));
+        let cause = format!("both {first} and {second} could be the {role} column");
+        Err(ReadError::at(self.header_line, cause))
+    }
+
     /// The column called one of `names`, if there is one. Two are an error.
     pub fn column(&self, names: &[&str]) -> Result<Option<usize>, ReadError> {
-        let mut found =
-            (0..self.header.len()).filter(|&at| names.iter().any(|name| self.header[at].is(name)));
-        match (found.next(), found.next()) {
-            (Some(first), Some(second)) => {
-                let [first, second] = [first, second].map(|at| quoted(&self.header[at].written));
-                let cause = format!("both {first} and {second} could be the {} column", names[0]);
-                Err(ReadError::at(self.header_line, cause).with_hint("rename one"))
-            }
-            (first, _) => Ok(first),
+        let found = self.columns_where(|heading| heading.is(names));
+        self.only(&found, names[0]).map_err(|error| error.with_hint("rename one"))
+    }
+
+    /// [`column`](Self::column), or failing that the one whose heading is like one of `names`.
+    pub fn column_like(&self, names: &[&str]) -> Result<Option<usize>, ReadError> {
+        if let Some(exact) = self.column(names)? {
+            return Ok(Some(exact));
         }
+        let found = self.columns_where(|heading| heading.is_like(names));
+        self.only(&found, names[0]).map_err(|error| error.with_hint("rename one"))
     }
 
     /// The column called the first of `names` that any column is called.
     pub fn first_column(&self, names: &[&str]) -> Option<usize> {
-        names.iter().find_map(|name| self.header.iter().position(|heading| heading.is(name)))
+        names.iter().find_map(|name| self.header.iter().position(|heading| heading.is(&[name])))
     }
 
     /// Like [`column`](Self::column), but there must be one.
@@ -260,16 +144,62 @@ impl CsvTable {
         Heading::new(written).key
     }
 
+    pub(super) fn heading(&self, column: usize) -> &Heading {
+        &self.header[column]
+    }
+
+    /// The column as a message names it.
+    fn label(&self, column: usize) -> String {
+        match self.header[column].written.as_str() {
+            "" => format!("number {}", column + 1),
+            written => quoted(written),
+        }
+    }
+
+    /// A column from top to bottom, for a look that does not make it used.
+    pub(super) fn peek(&self, column: usize) -> impl DoubleEndedIterator<Item = Cell<'_>> {
+        self.rows.iter().map(move |row| {
+            let text = row.cells.clone().nth(column).map_or("", |index| self.text_at(index));
+            Cell { line: row.line, text }
+        })
+    }
+
+    fn text_at(&self, index: usize) -> &str {
+        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start..self.ends[index]]
+    }
+
+    /// The first cell of a column that is not empty.
+    pub(super) fn sample(&self, column: usize) -> Option<&str> {
+        self.peek(column).map(|cell| cell.text).find(|text| !text.is_empty())
+    }
+
     /// A column from top to bottom.
     pub fn cells(&self, column: usize) -> Vec<Cell<'_>> {
-        let cell = |row: &CsvRow| {
-            let text = row.cells.clone().nth(column).map_or("", |index| {
-                let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-                &self.text[start..self.ends[index]]
-            });
-            Cell { line: row.line, text }
-        };
-        self.rows.iter().map(cell).collect()
+        self.is_used[column].store(true, Relaxed);
+        self.peek(column).collect()
+    }
+
+    /// Says so if there are no rows, and names the columns that hold something and were not read.
+    pub fn notes(&self) -> Vec<String> {
+        if self.rows.is_empty() {
+            return vec!["there are no rows under the header".into()];
+        }
+        // A row's cells are not padded, so this takes no longer than reading them did.
+        let mut is_filled = vec![false; self.header.len()];
+        for (column, index) in self.rows.iter().flat_map(|row| row.cells.clone().enumerate()) {
+            is_filled[column] |= !self.text_at(index).is_empty();
+        }
+        let is_left = |&at: &usize| is_filled[at] && !self.is_used[at].load(Relaxed);
+        let labels: Vec<String> =
+            (0..self.header.len()).filter(is_left).map(|at| self.label(at)).collect();
+        match &labels[..] {
+            [] => Vec::new(),
+            [one] => vec![format!("the column {one} is not used")],
+            [most @ .., last] => {
+                vec![format!("the columns {} and {last} are not used", most.join(", "))]
+            }
+        }
     }
 
     /// A column in which every row must have something.
@@ -278,7 +208,7 @@ impl CsvTable {
         match cells.iter().find(|cell| cell.text.is_empty()) {
             Some(cell) => Err(ReadError::at(
                 cell.line,
-                format!("the {} column is empty", quoted(&self.header[column].written)),
+                format!("the {} column is empty", self.label(column)),
             )),
             None => Ok(cells),
         }
@@ -289,68 +219,47 @@ impl CsvTable {
         Ok(Column { cells: self.filled_cells(column)?, notation: self.notation(column, mark) })
     }
 
+    /// If there is a column of units, writes each row's unit after its numbers in the `measures`
+    /// that such units can measure.
+    pub(super) fn attach_units(&mut self, measures: &[usize]) {
+        let named = self.columns_where(|heading| heading.is(&["unit", "units", "uom"]));
+        // `unit` may also number a cabinet, or count in `pcs`.
+        let measured = |at| Some((at, self.peek(at).find_map(|it| Quantity::of_unit(it.text))?));
+        let Some((units, quantity)) = named.into_iter().find_map(measured) else { return };
+        let takes_it = |at: usize| {
+            measures.contains(&at)
+                && (measures.len() == 1 || self.header[at].quantity() == Some(quantity))
+        };
+        let takes_it: Vec<bool> = (0..self.header.len()).map(takes_it).collect();
+        let (mut text, mut ends) = (String::new(), Vec::with_capacity(self.ends.len()));
+        for (row, unit) in self.rows.iter().zip(self.peek(units)) {
+            for (column, index) in row.cells.clone().enumerate() {
+                let cell = self.text_at(index);
+                text.push_str(cell);
+                if takes_it[column] && !unit.text.is_empty() && split_unit(cell).1.is_empty() && !cell.is_empty() {
+                    text.extend([" ", unit.text]);
+                }
+                ends.push(text.len());
+            }
+        }
+        (self.text, self.ends) = (text, ends);
+        self.is_used[units].store(takes_it.contains(&true), Relaxed);
+    }
+
     /// How a column writes its numbers, given the user's choice of mark.
     pub fn notation(&self, column: usize, mark: Option<Mark>) -> Notation<'_> {
+        let heading = &self.header[column];
         Notation {
             mark,
             semicolons: self.delimiter == b';',
-            unit: self.header[column].unit.as_deref(),
+            unit: heading.unit.as_deref(),
+            quantity: heading.quantity(),
+            heading: Some(heading.written.as_str()).filter(|written| !written.is_empty()),
         }
     }
 
     /// Removes the last row.
     pub(super) fn pop(&mut self) {
         self.rows.pop();
-    }
-}
-
-/// A line made of such cells is a list of sizes, not a name beside a size.
-fn holds_only_sizes(cell: &str) -> bool {
-    let mut words = cell.split([' ', '\t', ',', ';']);
-    words.all(|word| {
-        word.is_empty() || looks_like_number(word) || (is_byte_unit(word) && word != cell)
-    })
-}
-
-fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
-    csv::ReaderBuilder::new()
-        .has_headers(false)
-        .flexible(true)
-        .delimiter(delimiter)
-        .from_reader(text.as_bytes())
-}
-
-/// People type `a, "b, c"`, but to a CSV reader a quote after a space is just a character.
-fn without_space_before_quotes(text: &str, delimiter: u8) -> String {
-    let mut tidy = String::with_capacity(text.len());
-    for (index, part) in text.split('"').enumerate() {
-        if index > 0 {
-            let trimmed = tidy.trim_end_matches(' ');
-            if index % 2 == 1
-                && (trimmed.is_empty() || trimmed.ends_with([char::from(delimiter), '\n']))
-            {
-                tidy.truncate(trimmed.len());
-            }
-            tidy.push('"');
-        }
-        tidy.push_str(part);
-    }
-    tidy
-}
-
-/// The trimmed cells of one line.
-fn split(line: &str, delimiter: u8) -> Vec<String> {
-    match delimiter {
-        0 => vec![line.trim().trim_end_matches([',', ';']).trim_matches('"').trim().to_owned()],
-        b' ' => line.split_whitespace().map(str::to_owned).collect(),
-        // Building a CSV reader costs far more than splitting a line.
-        _ if !line.contains('"') => {
-            line.split(char::from(delimiter)).map(|cell| cell.trim().to_owned()).collect()
-        }
-        _ => {
-            let line = without_space_before_quotes(line, delimiter);
-            let record = reader(&line, delimiter).into_records().flatten().next();
-            record.iter().flatten().map(|cell| cell.trim().to_owned()).collect()
-        }
     }
 }

@@ -71,6 +71,7 @@ pub fn run(job: &PackJob<'_>, options: &ReadOptions<'_>, asked: &[Option<BoundKi
     let kinds: Vec<_> = BOUNDS.iter().filter_map(|&(kind, ..)| kind).filter(is_asked).collect();
     let print_bounds = |path: &Path, found: FoundInstance<'_, Instance>| {
         let instance = (found.finish)().map_err(Error::in_file(path))?;
+        job.console.note_on(path, instance.notes());
         let (begun, mut found) = (Instant::now(), Vec::new());
         for (index, &kind) in kinds.iter().enumerate() {
             // The limit is the instance's, so each bound gets its share of what is left.

@@ -1,11 +1,12 @@
 //! Writes an instance's integer program in place of solving it.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::job::{PackJob, is_among};
+use super::job::PackJob;
 use crate::binpack::{self, Problem, exact::export};
 use crate::lab::instance::{Instance, ReadError, ReadOptions, TextFile};
+use crate::lab::overwrite::refuse_overwriting;
 use crate::lab::problem::{Contents, FoundInstance, GeneralisedSolver, PricedBins, Solver};
 use crate::lab::{
     Error, JobEnd, JobResult, Keywords, Result, console::write_file, keyword::name_in, refuse,
@@ -46,12 +47,11 @@ pub struct Export<'a> {
 }
 
 impl<'a> Export<'a> {
-    /// Refuses an `output` that is surely a slip. `pairs` is an input beside the job's files.
+    /// Refuses an `output` that is surely a slip.
     pub fn new(
         job: &'a PackJob<'a>,
         model: Model,
         output: &'a Path,
-        pairs: Option<&PathBuf>,
     ) -> Result<Self> {
         let to_stdout = output == Path::new("-");
         let mut model_names = MODELS.iter().flat_map(|&(_, names, _)| names);
@@ -61,8 +61,6 @@ impl<'a> Export<'a> {
             "--export-lp writes one model; give it one input file"
         } else if model_names.any(|name| output.as_os_str().eq_ignore_ascii_case(name)) {
             "--export-lp takes the file to write, or -; name the model with --model"
-        } else if is_among(output, job.files.iter().chain(pairs)) {
-            "--export-lp would overwrite an input file"
         } else {
             return Ok(Self { job, model, output: (!to_stdout).then_some(output) });
         };
@@ -78,7 +76,7 @@ impl<'a> Export<'a> {
         };
         let options = ReadOptions { oversize: self.model == Model::Covering, ..options };
         let build = |instance: Instance| build(&instance.sizes, instance.capacity);
-        self.write(|source| FoundInstance::sizes(source, &options, Ok), build)
+        self.write(|source| FoundInstance::sizes(source, &options, Ok), Instance::notes, &[], build)
     }
 
     /// Writes the generalised model, headed by its objective's unit unless that is 1.
@@ -90,20 +88,29 @@ impl<'a> Export<'a> {
                 _ => format!("\\ The objective counts units of {}\n{text}", scale.exact(1_u64)),
             })
         };
-        self.write(|source| solver.read(source), build)
+        let (notes, pairs) = (|priced: &PricedBins| solver.notes(priced), solver.other_inputs());
+        self.write(|source| solver.read(source), notes, &pairs, build)
     }
 
     fn write<'b, I>(
         &self,
         read: impl Fn(&TextFile) -> Contents<'b, I>,
+        notes: impl Fn(&I) -> Vec<String>,
+        other_inputs: &[&Path],
         build: impl Fn(I) -> Result<String, binpack::Error>,
     ) -> JobResult {
+        if let Some(output) = self.output {
+            let inputs = self.job.inputs().chain(other_inputs.iter().copied());
+            refuse_overwriting("--export-lp", output, inputs)?;
+        }
         let mut built = None;
         let status = self.job.each_instance(read, |path, FoundInstance { name, finish }| {
             if built.is_some() {
                 refuse!("--export-lp writes one model; choose it with --instance");
             }
-            let text = finish().and_then(|instance| build(instance).map_err(ReadError::new));
+            let instance = finish().map_err(Error::in_file(path))?;
+            self.job.console.note_on(path, notes(&instance));
+            let text = build(instance).map_err(ReadError::new);
             built = Some((name, text.map_err(Error::in_file(path))?));
             Ok(JobEnd::Done)
         })?;

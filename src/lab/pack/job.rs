@@ -4,13 +4,14 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crate::lab::instance::{ReadError, TextFile, quoted};
+use crate::lab::instance::{TextFile, quoted};
+use crate::lab::overwrite::refuse_overwriting;
 use crate::lab::problem::{Chosen, Contents, FoundInstance, NoAnswer, Solver, budget};
 use crate::lab::report::{Report, RunFacts};
 use crate::lab::{
-    Error, JobEnd, JobResult, Verbosity, console::write_file, refuse, svg::Drawing, warn,
+    Error, JobEnd, JobResult, Verbosity, console::write_file, svg::Drawing, warn,
 };
-use crate::text::{printable, shown};
+use crate::text::printable;
 
 /// The settings that every problem has.
 pub struct PackJob<'a> {
@@ -28,15 +29,16 @@ impl PackJob<'_> {
     /// Packs each instance. A packing that fails its checker is not printed, and ends the job.
     pub fn run<S: Solver>(&self, solver: &S, algorithm: &Chosen<S::Method>) -> JobResult {
         let Chosen { problem, name: algorithm, is_search, method } = algorithm;
+        if let Some(svg) = self.svg {
+            refuse_overwriting("--svg", svg, self.inputs().chain(solver.other_inputs()))?;
+        }
         let mut out = BufWriter::new(io::stdout().lock());
         let (mut drawing, mut has_unsolved) = (Drawing::default(), false);
         let pack = |path: &Path, FoundInstance { name, finish }| {
             let budget = budget(self.time_limit, *is_search);
             let start = Instant::now();
             let instance = finish().map_err(Error::in_file(path))?;
-            for note in solver.notes(&instance) {
-                self.console.note(&ReadError::new(note).in_file(path));
-            }
+            self.console.note_on(path, solver.notes(&instance));
             let answer = solver.solve(&instance, method, &budget);
             let seconds = start.elapsed().as_secs_f64();
             let shown_name = printable(name.as_bytes());
@@ -78,6 +80,10 @@ impl PackJob<'_> {
         Ok(status.failed_if(has_unsolved))
     }
 
+    pub(super) fn inputs(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().map(PathBuf::as_path)
+    }
+
     /// Not a refusal, so that a script may give one limit to every algorithm.
     pub fn note_idle_time_limit<M>(&self, algorithm: &Chosen<M>) {
         if self.time_limit.is_some() && !algorithm.is_search {
@@ -112,16 +118,13 @@ impl PackJob<'_> {
         read: impl Fn(&TextFile) -> Contents<'a, I>,
         mut visit: impl FnMut(&Path, FoundInstance<'a, I>) -> JobResult,
     ) -> JobResult {
-        if let Some(svg) = self.svg.filter(|svg| is_among(svg, self.files)) {
-            refuse!("--svg {} would overwrite an input file", shown(svg));
-        }
         let is_wanted = |input: &FoundInstance<'a, I>| {
             self.instance.is_none_or(|wanted| wanted.eq_ignore_ascii_case(&input.name))
         };
         let (mut found, mut refused) = (false, 0);
         let mut visit_file = |path: &Path| {
             // The file's text is dropped here, before anything is packed.
-            let inputs = open(path).and_then(|source| read(&source));
+            let inputs = self.console.open(path).and_then(|source| read(&source));
             for input in inputs.map_err(Error::in_file(path))?.into_iter().filter(is_wanted) {
                 found = true;
                 match visit(path, input)? {
@@ -150,21 +153,6 @@ impl PackJob<'_> {
             _ => Ok(JobEnd::Failed),
         }
     }
-}
-
-fn open(path: &Path) -> Result<TextFile, ReadError> {
-    let source = TextFile::open(path)?;
-    if source.has_escapes {
-        let note = "this is not Unicode, so names show bytes such as \\xe9; save it as UTF-8";
-        warn(&ReadError::new(note).in_file(path));
-    }
-    Ok(source)
-}
-
-/// Whether `output` exists and is one of `inputs`, by whatever path.
-pub(super) fn is_among<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>) -> bool {
-    let Ok(output) = output.canonicalize() else { return false };
-    inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == output))
 }
 
 #[cfg(test)]

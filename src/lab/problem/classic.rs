@@ -24,7 +24,7 @@ impl Solver for ClassicSolver<'_> {
     }
 
     fn notes(&self, instance: &Instance) -> Vec<String> {
-        if self.precision.is_some() { Vec::new() } else { instance.notes() }
+        instance.notes()
     }
 
     fn solve(

@@ -1,5 +1,7 @@
 //! The least cost, in bins with their own capacities, costs, item sizes and forbidden pairs.
 
+use std::path::Path;
+
 use super::{BinKinds, Checked, Contents, FoundInstance, NoAnswer, Solved, Solver};
 use crate::binpack::registry::variants::GeneralisedFn;
 use crate::binpack::{Budget, Packing, check, exact::Generalised};
@@ -74,6 +76,14 @@ impl Solver for GeneralisedSolver<'_> {
 
     fn read(&self, source: &TextFile) -> Contents<'_, PricedBins> {
         FoundInstance::sizes(source, &self.bins.options, |instance| self.price(instance))
+    }
+
+    fn notes(&self, priced: &PricedBins) -> Vec<String> {
+        priced.instance.notes()
+    }
+
+    fn other_inputs(&self) -> Vec<&Path> {
+        self.pairs.iter().map(|(_, file)| file.path()).collect()
     }
 
     fn solve(&self, bins: &PricedBins, solve: &GeneralisedFn, budget: &Budget) -> Solved<Cheapest> {

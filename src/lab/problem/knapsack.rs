@@ -30,10 +30,11 @@ impl Solver for KnapsackSolver<'_> {
     }
 
     fn notes(&self, input: &Knapsacks) -> Vec<String> {
-        match input.profits {
-            Some(_) => Vec::new(),
-            None => vec!["there is no profit column, so each item is worth 1".into()],
+        let mut notes = input.instance.notes();
+        if input.profits.is_none() {
+            notes.push("there is no profit column, so each item is worth 1".into());
         }
+        notes
     }
 
     fn solve(&self, input: &Knapsacks, solve: &KnapsackFn, budget: &Budget) -> Solved<Selection> {

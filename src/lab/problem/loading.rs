@@ -15,28 +15,39 @@ pub struct LoadingSolver<'a> {
     pub min_efficiency: Option<f64>,
 }
 
+impl LoadingSolver<'_> {
+    fn rotation(&self, shipment: &Shipment) -> Rotation {
+        if shipment.always_turns { Rotation::Allowed } else { self.rotation }
+    }
+}
+
 impl Solver for LoadingSolver<'_> {
     type Instance = Shipment;
     type Method = LoadFn;
     type Answer = Load;
 
     fn read(&self, source: &TextFile) -> Contents<'_, Shipment> {
-        let instance = Shipment::read(source, &self.options)?;
-        Ok(vec![FoundInstance::new(instance.name.clone(), || Ok(instance))])
+        let found = |each: Shipment| FoundInstance::new(each.name.clone(), || Ok(each));
+        Ok(Shipment::read(source, &self.options)?.into_iter().map(found).collect())
+    }
+
+    fn notes(&self, shipment: &Shipment) -> Vec<String> {
+        shipment.rows.notes.clone()
     }
 
     fn solve(&self, shipment: &Shipment, load: &LoadFn, budget: &Budget) -> Solved<Load> {
         let min_efficiency =
             self.min_efficiency.unwrap_or(loading::Options::default().min_efficiency);
+        let rotation = self.rotation(shipment);
         let options =
-            loading::Options { rotation: self.rotation, min_efficiency, budget: budget.clone() };
+            loading::Options { rotation, min_efficiency, budget: budget.clone() };
         load(&shipment.vehicle, &shipment.types, &options)
-            .map_err(|error| NoAnswer::Refused(shipment.explain(&error, self.rotation)))
+            .map_err(|error| NoAnswer::Refused(shipment.explain(&error, rotation)))
     }
 
     fn check(&self, shipment: &Shipment, _: &LoadFn, load: &Load) -> Checked {
         let Shipment { vehicle, types, .. } = shipment;
-        Ok(check::load(vehicle, types, self.rotation, load.boxes(), load.left_behind())?)
+        Ok(check::load(vehicle, types, self.rotation(shipment), load.boxes(), load.left_behind())?)
     }
 
     fn report(&self, shipment: Shipment, load: Load) -> impl Report {

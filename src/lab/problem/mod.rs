@@ -21,5 +21,5 @@ pub use knapsack::KnapsackSolver;
 pub use loading::LoadingSolver;
 pub use rectangles::{Container, RectangleProblem, RectangleSolver};
 pub use solver::{Checked, NoAnswer, Scored, Solved, Solver, budget};
-pub use variants::{Variant, VariantSolver};
+pub use variants::{Offers, Variant, VariantSolver};
 pub use vectors::VectorSolver;

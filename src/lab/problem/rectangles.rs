@@ -96,6 +96,10 @@ impl<C: Container> Solver for RectangleSolver<'_, C> {
         Ok(Rectangles::read(source, &self.options, C::SIDES)?.into_iter().map(found).collect())
     }
 
+    fn notes(&self, problem: &Self::Instance) -> Vec<String> {
+        problem.rectangles.rows.notes.clone()
+    }
+
     fn solve(&self, input: &Self::Instance, how: &C::Algorithm, budget: &Budget) -> Solved<Layout> {
         input.container.pack(*how, budget).map_err(NoAnswer::refused)
     }

@@ -1,5 +1,6 @@
 //! The steps that every problem goes through.
 
+use std::path::Path;
 use std::time::Duration;
 
 use super::{Chosen, Contents};
@@ -19,7 +20,10 @@ pub trait Solver {
     fn read(&self, source: &TextFile) -> Contents<'_, Self::Instance>;
 
     /// What the user may not expect about how the instance was read.
-    fn notes(&self, _: &Self::Instance) -> Vec<String> {
+    fn notes(&self, instance: &Self::Instance) -> Vec<String>;
+
+    /// The files that it reads beside those of the instances.
+    fn other_inputs(&self) -> Vec<&Path> {
         Vec::new()
     }
 

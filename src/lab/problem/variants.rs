@@ -1,5 +1,7 @@
 //! The one-dimensional variants that a heuristic solves in one pass.
 
+use std::path::Path;
+
 use super::{Checked, Contents, FoundInstance, NoAnswer, Solved, Solver};
 use crate::binpack::registry::variants::{
     CardinalityFn, CostFn, CoveringFn, DynamicFn, MostItemsFn, PrecedenceFn,
@@ -11,14 +13,22 @@ use crate::lab::report::{BinsAnswer, BinsReport, Objective, Report};
 /// The most items of a cycle that a message names.
 const MAX_CYCLE_NAMES: usize = 12;
 
-/// An algorithm, with the settings of its problem. Without costs, each bin costs its size.
+/// An algorithm, with the settings of its problem.
 pub enum Variant {
     MostItems { pack: MostItemsFn, bins: usize },
     Covering(CoveringFn),
     Cardinality { pack: CardinalityFn, max_items: usize },
     Precedence(PrecedenceFn),
     Dynamic(DynamicFn),
-    Cost(CostFn, Option<(Vec<u64>, Scale)>),
+    Cost(CostFn, Offers),
+}
+
+/// The types of bin that may be bought. Their sizes are the instance's capacities.
+pub struct Offers {
+    /// Empty if none has a name.
+    pub names: Vec<String>,
+    /// Without costs, each bin costs its size.
+    pub costs: Option<(Vec<u64>, Scale)>,
 }
 
 pub struct VariantSolver<'a> {
@@ -51,6 +61,10 @@ impl Solver for VariantSolver<'_> {
 
     fn notes(&self, instance: &Instance) -> Vec<String> {
         instance.notes()
+    }
+
+    fn other_inputs(&self) -> Vec<&Path> {
+        self.pairs.iter().map(PairsFile::path).collect()
     }
 
     fn solve(&self, instance: &Instance, variant: &Variant, _: &Budget) -> Solved<BinsAnswer> {
@@ -100,7 +114,7 @@ fn answer(instance: &Instance, variant: &Variant) -> Result<BinsAnswer, binpack:
         Variant::Cardinality { pack, max_items } => pack(sizes, capacity, *max_items)?.into(),
         Variant::Precedence(pack) => pack(sizes, capacity, &instance.pairs)?.into(),
         Variant::Dynamic(pack) => pack(sizes, &instance.stays, capacity)?.into(),
-        Variant::Cost(pack, costs) => {
+        Variant::Cost(pack, Offers { names, costs }) => {
             let (costs, scale) = match costs {
                 Some((costs, scale)) => (costs, *scale),
                 None => (&instance.capacities, instance.scale),
@@ -111,8 +125,9 @@ fn answer(instance: &Instance, variant: &Variant) -> Result<BinsAnswer, binpack:
             let (cost, cost_bound, types) =
                 (purchase.cost(), purchase.lower_bound(), purchase.types().to_vec());
             let capacities = types.iter().map(|&kind| offers[kind].capacity()).collect();
+            let labels = types.iter().filter_map(|&kind| names.get(kind).cloned()).collect();
             let objective = Objective::LeastCost { cost, cost_bound, scale, types };
-            BinsAnswer { capacities, ..BinsAnswer::new(purchase.packing().clone(), objective) }
+            BinsAnswer { packing: purchase.packing().clone(), capacities, labels, objective }
         }
     })
 }

@@ -20,6 +20,10 @@ impl Solver for VectorSolver<'_> {
         Ok(vec![FoundInstance::new(instance.name.clone(), || Ok(instance))])
     }
 
+    fn notes(&self, vectors: &Vectors) -> Vec<String> {
+        vectors.rows.notes.clone()
+    }
+
     fn solve(&self, vectors: &Vectors, algorithm: &Algorithm, _: &Budget) -> Solved<Solution> {
         algorithm.pack(&vectors.items(), &vectors.capacity).map_err(NoAnswer::refused)
     }

@@ -28,7 +28,8 @@ impl LoadReport {
     }
 
     fn is_turned(&self, placed: &PlacedBox) -> bool {
-        placed.length != self.shipment.types[placed.item].length
+        let kind = self.shipment.types[placed.item];
+        (placed.length, placed.width) != (kind.length, kind.width)
     }
 }
 

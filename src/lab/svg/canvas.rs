@@ -1,6 +1,7 @@
 //! The few shapes that every picture is made of.
 
 use std::fmt::Write;
+use std::{fs::File, io::Read, path::Path};
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
@@ -51,6 +52,17 @@ pub fn shortened(text: &str, width: f64) -> String {
     text.chars().take_while(fits).chain(['…']).collect()
 }
 
+/// How every picture goes on after its size.
+const OPENING: &str = "font-family=\"sans-serif\" font-size=\"12\" fill=\"#222\">\n\
+    <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n";
+
+/// Whether the file is a picture that a [`Canvas`] made.
+pub fn is_own(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let read = |file: File| file.take(1_000).read_to_end(&mut start);
+    path.is_file() && File::open(path).and_then(read).is_ok() && String::from_utf8_lossy(&start).contains(OPENING)
+}
+
 /// A picture being drawn. `style` arguments are attributes, and never hold a user's text.
 #[derive(Default)]
 pub struct Canvas {
@@ -89,8 +101,7 @@ impl Canvas {
     pub fn finish(self, width: f64, height: f64) -> String {
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
-             viewBox=\"0 0 {width:.0} {height:.0}\" font-family=\"sans-serif\" font-size=\"12\" fill=\"#222\">\n\
-             <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}</svg>\n",
+             viewBox=\"0 0 {width:.0} {height:.0}\" {OPENING}{}</svg>\n",
             self.body
         )
     }

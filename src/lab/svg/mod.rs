@@ -6,6 +6,7 @@ mod chart;
 mod spatial;
 
 pub use bins::BinsPanel;
+pub use canvas::is_own;
 pub use chart::{Chart, Series, XAxis, charts};
 
 /// The packings of one job, which are all one-dimensional or all spatial.

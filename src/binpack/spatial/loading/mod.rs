@@ -6,19 +6,26 @@
 //! 3. An integer program chooses how often to lay each strip, for the greatest volume within the
 //!    length, the demand and the payload.
 //! 4. Beyond the thesis, boxes still left go wherever the floor or a lid has room.
+//! 5. If some are left even then, all this is tried again with *lanes* along the vehicle in place
+//!    of the strips across it.
 //!
 //! The model has no crushing strength, axle loads or order of delivery.
 
 mod integer_program;
+mod lanes;
 mod model;
 mod positions;
 mod problem;
 mod stacks;
+mod stances;
 mod strips;
 
 pub use model::{BoxType, FloorStrip, Load, PlacedBox, Vehicle};
 
 use std::cmp::{Reverse, max_by_key};
+
+use integer_program::Program;
+use problem::LoadingProblem;
 
 use super::search_limits::with_default_limit;
 use super::{Error, Rotation};
@@ -73,25 +80,66 @@ pub fn load(vehicle: &Vehicle, types: &[BoxType], options: &Options) -> Result<L
     if !(0.0..=1.0).contains(&options.min_efficiency) {
         return Err(Error::BadEfficiency);
     }
-    let problem = problem::LoadingProblem::new(*vehicle, types, options.rotation)?;
     let budget = with_default_limit(&options.budget);
     let mut counter = WorkCounter::timed(&budget);
+    let mut standing = stances::first_choice(vehicle, types, options);
+    let is_whole = |load: &Load| load.left_behind.iter().all(|&count| count == 0);
 
+    let half = budget.clone().with_time_limit(budget.time_limit().unwrap_or_default() / 2);
+    let volume = |standing: &[BoxType], counter: &mut WorkCounter| {
+        let problem = LoadingProblem::new(*vehicle, standing, options.rotation)?.tipping(types);
+        Ok(in_strips(&problem, options, Effort::Greedy, counter).volume())
+    };
+    let mut quick = WorkCounter::timed(&half);
+    stances::improve(vehicle, types, options, &mut standing, &mut quick, volume)?;
+
+    let problem = LoadingProblem::new(*vehicle, &standing, options.rotation)?.tipping(types);
+    let across = in_strips(&problem, options, Effort::Search, &mut counter);
+    if is_whole(&across) {
+        return Ok(across);
+    }
+    // A few odd boxes may make poor strips, and yet all fit without any.
+    let loose = positions::without_strips(&problem, &counter);
+    if is_whole(&loose) {
+        return Ok(loose);
+    }
+    if counter.check().is_err() {
+        return Ok(across);
+    }
+    let (mirror, mirrored) = lanes::mirrored(vehicle, &standing);
+    let problem = LoadingProblem::new(mirror, &mirrored, options.rotation)?;
+    let along = lanes::restored(in_strips(&problem, options, Effort::Search, &mut counter));
+    Ok(if along.volume() > across.volume() { along } else { across })
+}
+
+/// How the strips are chosen from those that were built.
+#[derive(PartialEq)]
+enum Effort {
+    Greedy,
+    Search,
+}
+
+fn in_strips(
+    problem: &LoadingProblem,
+    options: &Options,
+    effort: Effort,
+    counter: &mut WorkCounter,
+) -> Load {
     // Running out of time is no error: the strips and the plan found so far are valid.
     let mut bank = strips::Bank::default();
-    let _ = bank.fill(&problem, options.min_efficiency, &mut counter);
-    let program = integer_program::Program::new(&problem, &bank.patterns);
-    let greedy = program.complete(&bank.greedy, &vec![0; types.len()]);
+    let _ = bank.fill(problem, options.min_efficiency, counter);
+    let program = Program::new(problem, &bank.patterns);
+    let greedy = program.complete(&bank.greedy, &vec![0; problem.types.len()]);
+    let load = positions::of_plan(problem, &bank.patterns, &greedy, counter);
     let mut chosen = greedy.clone();
-    let _ = program.solve(&mut chosen, &mut counter);
-
+    if effort == Effort::Search {
+        let _ = program.solve(&mut chosen, counter);
+    }
+    if chosen == greedy {
+        return load;
+    }
     // The integer program ignores the boxes that are added in the gaps afterwards, so the greedy
     // plan may still load more.
-    let [greedy, chosen] =
-        [greedy, chosen].map(|plan| positions::of_plan(&problem, &bank.patterns, &plan));
-    let in_strips = max_by_key(greedy, chosen, |load| (load.volume(), Reverse(load.length())));
-    // A few odd boxes may make poor strips, and yet all fit without any.
-    let is_whole = |load: &Load| load.left_behind.iter().all(|&count| count == 0);
-    let loose = (!is_whole(&in_strips)).then(|| positions::without_strips(&problem));
-    Ok(loose.filter(is_whole).unwrap_or(in_strips))
+    let chosen = positions::of_plan(problem, &bank.patterns, &chosen, counter);
+    max_by_key(load, chosen, |load| (load.volume(), Reverse(load.length())))
 }

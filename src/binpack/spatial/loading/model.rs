@@ -1,9 +1,9 @@
 //! What goes into loading and what comes out. x runs along the vehicle from its front wall, y
 //! across it and z up.
 
-use crate::binpack::spatial::Rect;
+use crate::binpack::spatial::{Rect, Rotation};
 
-/// A kind of box, which always stays upright.
+/// A kind of box.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct BoxType {
@@ -11,23 +11,47 @@ pub struct BoxType {
     pub length: u64,
     /// The side across the vehicle, unless the box is turned.
     pub width: u64,
-    /// The upright side.
+    /// The upright side, unless the box is tipped.
     pub height: u64,
     /// The weight of one box.
     pub weight: u64,
     /// How many are to be carried.
     pub demand: u64,
+    /// Whether the length, the width and the height may each be the upright side. By default only
+    /// the height may. The other two keep their order along and across the vehicle, unless the box
+    /// is turned.
+    pub upright: [bool; 3],
 }
 
 impl BoxType {
     /// A type with this length, width and height.
     pub const fn new([length, width, height]: [u64; 3], weight: u64, demand: u64) -> Self {
-        Self { length, width, height, weight, demand }
+        Self { length, width, height, weight, demand, upright: [false, false, true] }
     }
 
     /// The volume of one box, saturating at `u128::MAX`.
     pub const fn volume(&self) -> u128 {
         self.base().area().saturating_mul(self.height as u128)
+    }
+
+    /// Whether one box has room in the empty vehicle.
+    pub(crate) fn fits_in(&self, vehicle: &Vehicle, rotation: Rotation) -> bool {
+        self.stances(vehicle, rotation).next().is_some()
+    }
+
+    /// Each way up in which the box has room in the vehicle, as a type that stands so.
+    pub(super) fn stances(
+        &self,
+        vehicle: &Vehicle,
+        rotation: Rotation,
+    ) -> impl Iterator<Item = Self> + use<> {
+        let (Self { length, width, height, weight, demand, upright }, vehicle) = (*self, *vehicle);
+        let ways = [[length, width, height], [length, height, width], [width, height, length]];
+        let allowed = ways.into_iter().zip(upright.into_iter().rev()).filter(|&(_, may)| may);
+        allowed.map(move |(sides, _)| Self::new(sides, weight, demand)).filter(move |kind| {
+            kind.height <= vehicle.height
+                && kind.base().poses(vehicle.floor(), rotation).next().is_some()
+        })
     }
 
     /// The base as a piece on the floor, which is a sheet as wide as the vehicle.

@@ -6,6 +6,10 @@ use super::strips::{Block, StripPattern};
 use super::{FloorStrip, Load, PlacedBox};
 use crate::binpack::spatial::Rect;
 use crate::binpack::spatial::free_space::{FreeSpace, Hole};
+use crate::binpack::work_counter::{Spent, WorkCounter};
+
+/// Filling the gaps may take this many steps even when the time is up. Most loads need far fewer.
+const GRACE_STEPS: u64 = 20_000_000;
 
 fn empty(problem: &LoadingProblem) -> Load {
     let left_behind = problem.types.iter().map(|kind| kind.demand).collect();
@@ -13,13 +17,13 @@ fn empty(problem: &LoadingProblem) -> Load {
 }
 
 /// A load without strips.
-pub(super) fn without_strips(problem: &LoadingProblem) -> Load {
+pub(super) fn without_strips(problem: &LoadingProblem, counter: &WorkCounter) -> Load {
     let mut load = empty(problem);
-    top_up(problem, &mut load, &[]);
+    let _ = top_up(problem, &mut load, &[], &mut counter.with_grace(GRACE_STEPS));
     load
 }
 
-pub(super) fn of_plan(problem: &LoadingProblem, patterns: &[StripPattern], plan: &Plan) -> Load {
+pub(super) fn of_plan(problem: &LoadingProblem, patterns: &[StripPattern], plan: &Plan, counter: &WorkCounter) -> Load {
     let mut load = empty(problem);
     let mut chosen: Vec<(&StripPattern, u64)> = patterns
         .iter()
@@ -34,7 +38,7 @@ pub(super) fn of_plan(problem: &LoadingProblem, patterns: &[StripPattern], plan:
     for (pattern, copies) in chosen {
         (0..copies).for_each(|_| lay(problem, pattern, &mut boxes, &mut load, &mut carriers));
     }
-    top_up(problem, &mut load, &carriers);
+    let _ = top_up(problem, &mut load, &carriers, &mut counter.with_grace(GRACE_STEPS));
     load
 }
 
@@ -43,13 +47,13 @@ fn put(
     load: &mut Load,
     item: usize,
     at: [u64; 3],
-    base: Rect,
+    (base, height): (Rect, u64),
     strip: Option<usize>,
 ) {
     let kind = &problem.types[item];
     load.boxes.push(PlacedBox {
         strip,
-        ..PlacedBox::new(item, at, [base.height, base.width, kind.height])
+        ..PlacedBox::new(item, at, [base.height, base.width, height])
     });
     load.left_behind[item] -= 1;
     load.weight += kind.weight;
@@ -111,9 +115,10 @@ fn raise(
         for spot in &mut spots {
             for _ in 0..tier.high.min(boxes[tier.item]) {
                 carriers.push(spot.carrier.replace(load.boxes.len()));
-                put(problem, load, tier.item, spot.at, pose, Some(load.strips.len()));
+                let height = problem.types[tier.item].height;
+                put(problem, load, tier.item, spot.at, (pose, height), Some(load.strips.len()));
                 boxes[tier.item] -= 1;
-                spot.at[2] += problem.types[tier.item].height;
+                spot.at[2] += height;
             }
         }
     }
@@ -134,15 +139,16 @@ fn lid(placed: &PlacedBox) -> Surface {
 }
 
 /// Puts the remaining boxes, largest base first, on lids and then on the floor.
-fn top_up(problem: &LoadingProblem, load: &mut Load, carriers: &[Option<usize>]) {
+fn top_up(problem: &LoadingProblem, load: &mut Load, carriers: &[Option<usize>], counter: &mut WorkCounter) -> Result<(), Spent> {
     let vehicle = problem.vehicle;
     let wanted = |load: &Load, item: usize| {
         load.left_behind[item] > 0 && problem.types[item].weight <= vehicle.payload - load.weight
     };
     let waiting: Vec<usize> =
         problem.by_base.iter().copied().filter(|&item| wanted(load, item)).collect();
-    let kinds = || waiting.iter().map(|&item| &problem.types[item]);
-    let Some(side) = kinds().map(|kind| kind.width.min(kind.length)).min() else { return };
+    let ways = |item: usize| problem.tippable[item].stances(&vehicle, problem.rotation);
+    let kinds = || waiting.iter().flat_map(|&item| ways(item));
+    let Some(side) = kinds().map(|kind| kind.width.min(kind.length)).min() else { return Ok(()) };
     let least = Rect::new(side, side);
     let lowest = kinds().map(|kind| kind.height).min().unwrap_or(0);
 
@@ -150,16 +156,17 @@ fn top_up(problem: &LoadingProblem, load: &mut Load, carriers: &[Option<usize>])
     let mut lids: Vec<Surface> = Vec::new();
     for (placed, carrier) in load.boxes.iter().zip(carriers) {
         let below = carrier.map_or(&mut floor, |carrier| &mut lids[carrier]);
+        counter.spend(20 + 4 * below.free.holes().len())?;
         below.free.occupy(footprint(placed), least);
         lids.push(lid(placed));
     }
     lids.retain(|lid| !lid.free.holes().is_empty() && lid.z + lowest <= vehicle.height);
 
-    for &item in &waiting {
-        let kind = &problem.types[item];
+    for (item, kind) in waiting.iter().flat_map(|&item| ways(item).map(move |kind| (item, kind))) {
         let mut at = 0;
         while at <= lids.len() && wanted(load, item) {
             let surface = lids.get_mut(at).unwrap_or(&mut floor);
+            counter.spend(10 + 4 * surface.free.holes().len())?;
             let poses = kind.base().poses(vehicle.floor(), problem.rotation);
             let spots = poses.filter_map(|pose| Some((surface.free.bottom_left(pose)?, pose)));
             let Some(((x, y), pose)) =
@@ -168,9 +175,10 @@ fn top_up(problem: &LoadingProblem, load: &mut Load, carriers: &[Option<usize>])
                 at += 1;
                 continue;
             };
-            put(problem, load, item, [x, y, surface.z], pose, None);
+            put(problem, load, item, [x, y, surface.z], (pose, kind.height), None);
             surface.free.occupy(Hole::at(y, x, pose), least);
             lids.extend(load.boxes.last().map(lid).filter(|lid| lid.z + lowest <= vehicle.height));
         }
     }
+    Ok(())
 }

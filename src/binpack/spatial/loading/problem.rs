@@ -15,7 +15,10 @@ const MAX_BOXES: usize = 200_000;
 
 pub(super) struct LoadingProblem<'a> {
     pub vehicle: Vehicle,
+    /// Each as it stands in the stacks.
     pub types: &'a [BoxType],
+    /// Each with all the ways up that it may have outside them.
+    pub tippable: &'a [BoxType],
     pub rotation: Rotation,
     /// For each type, the most boxes that the demand, the payload and the volume allow.
     pub wanted: Vec<u64>,
@@ -34,8 +37,7 @@ impl<'a> LoadingProblem<'a> {
             if kind.volume() == 0 {
                 return Err(Error::ZeroSide { item });
             }
-            let mut poses = kind.base().poses(vehicle.floor(), rotation);
-            if kind.height > vehicle.height || poses.next().is_none() {
+            if !kind.fits_in(&vehicle, rotation) {
                 return Err(Error::DoesNotFit { item });
             }
             let by_weight = vehicle.payload.checked_div(kind.weight).unwrap_or(u64::MAX);
@@ -47,7 +49,12 @@ impl<'a> LoadingProblem<'a> {
         }
         let mut by_base: Vec<usize> = (0..types.len()).filter(|&item| wanted[item] > 0).collect();
         by_base.sort_by_key(|&item| Reverse((types[item].base().area(), types[item].height)));
-        Ok(Self { vehicle, types, rotation, wanted, by_base })
+        Ok(Self { vehicle, types, tippable: types, rotation, wanted, by_base })
+    }
+
+    /// Lets boxes outside the stacks stand in any way that their own type allows.
+    pub fn tipping(self, tippable: &'a [BoxType]) -> Self {
+        Self { tippable, ..self }
     }
 
     /// The way in which most boxes of a type stand side by side on `base`, and how many do.

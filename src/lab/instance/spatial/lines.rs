@@ -5,7 +5,18 @@ use crate::lab::instance::benchmark::{below_title, expect, wrong_count};
 use crate::lab::instance::measures::{Column, whole_number};
 use crate::lab::instance::number::starts_as_number;
 use crate::lab::instance::source::Cell;
-use crate::lab::instance::{Mark, Notation, ReadError, TextFile};
+use crate::lab::instance::{Mark, Notation, ReadError, TextFile, unit, words};
+
+/// What a row has beside its measures.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum RowShape {
+    /// Perhaps a demand after them.
+    Plain,
+    /// Its number before them, and perhaps a demand after.
+    Numbered,
+    /// A profit after them, which is passed over.
+    WithProfit,
+}
 
 /// The lines under the title that are still to be read.
 pub(super) struct NumberLines<'a>(std::vec::IntoIter<Cell<'a>>);
@@ -14,8 +25,11 @@ pub(super) struct NumberLines<'a>(std::vec::IntoIter<Cell<'a>>);
 /// nothing else does, so that `2,5 3,5` has decimal commas and `20,30` is a pair.
 pub(super) fn fields(line: Cell<'_>, expected: usize) -> Vec<Cell<'_>> {
     let split = |at_commas: bool| -> Vec<Cell<'_>> {
-        let words = line.split(move |c| ";|xX×".contains(c) || (at_commas && c == ','));
-        words.take_while(|word| starts_as_number(word.text)).collect()
+        let is_separator =
+            |c: char| c.is_whitespace() || ";|xX×*".contains(c) || (at_commas && c == ',');
+        let spans = words::spans(line.text, is_separator, unit::is_known).into_iter();
+        let cells = spans.map(|span| words::cell(line, span));
+        cells.take_while(|cell| starts_as_number(cell.text)).collect()
     };
     let fields = split(false);
     if fields.len() == 1 && expected > 1 { split(true) } else { fields }
@@ -57,20 +71,25 @@ impl<'a> NumberLines<'a> {
         Ok(count as usize)
     }
 
-    /// `count` rows of `measures` numbers, each followed by a demand if the first one is.
+    /// `count` rows of `measures` numbers. Each has a demand if the first one does.
     pub fn rows(
         &mut self,
         count: usize,
         measures: usize,
+        shape: RowShape,
         what: &str,
         mark: Option<Mark>,
     ) -> Result<(Rows, Vec<Column<'a>>), ReadError> {
-        let has_demand = self
-            .rest()
-            .first()
-            .is_some_and(|&line| fields(line, measures + 1).len() == measures + 1);
-        let width = measures + usize::from(has_demand);
-        let what = format!("{what}{}", if has_demand { ", then a count" } else { "" });
+        let before = usize::from(shape == RowShape::Numbered);
+        let end = before + measures;
+        let has_demand = shape != RowShape::WithProfit
+            && self.rest().first().is_some_and(|&line| fields(line, end + 1).len() == end + 1);
+        let start = if before > 0 { "its number, then " } else { "" };
+        let (width, what) = match (shape, has_demand) {
+            (RowShape::WithProfit, _) => (end + 1, format!("{what}, then a profit")),
+            (_, true) => (end + 1, format!("{start}{what}, then a count")),
+            (_, false) => (end, format!("{start}{what}")),
+        };
         let notation = Notation { mark, ..Notation::default() };
         let mut columns: Vec<_> =
             (0..measures).map(|_| Column { cells: Vec::new(), notation }).collect();
@@ -78,8 +97,9 @@ impl<'a> NumberLines<'a> {
         for _ in 0..count {
             let fields = self.take(width, width, &what)?;
             rows.lines.push(fields[0].line);
-            rows.demands.push(fields.get(measures).map_or(Ok(1), |&cell| whole_number(cell))?);
-            columns.iter_mut().zip(fields).for_each(|(column, cell)| column.cells.push(cell));
+            rows.demands.push(if has_demand { whole_number(fields[end])? } else { 1 });
+            let cells = columns.iter_mut().zip(&fields[before..]);
+            cells.for_each(|(column, &cell)| column.cells.push(cell));
         }
         Ok((rows, columns))
     }

@@ -6,6 +6,7 @@ use crate::lab::instance::{FileFormat, Given, Mark, ReadError};
 pub struct SpatialOptions<'a> {
     pub format: Option<FileFormat>,
     pub mark: Option<Mark>,
+    pub count_column: Option<&'a str>,
     /// The strip's width, or the sides of the sheet or vehicle, or a vector's capacities.
     pub container: Option<Given<'a>>,
     pub payload: Option<Given<'a>>,

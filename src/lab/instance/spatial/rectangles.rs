@@ -1,15 +1,15 @@
 //! Rectangles for a strip or for sheets.
 
-use super::columns::{self, HEIGHT, LENGTH, WIDTH};
-use super::lines::{NumberLines, fields};
 use super::rows::{misfit, refusal, side_limit};
 use super::units::{self, Quantities};
-use super::{Rows, SpatialOptions, UnitScale, options::wrong_format};
+use super::{Rows, SpatialOptions, columns, rectangle_layouts};
 use crate::binpack::spatial::{Error, Layout, MAX_PIECES, Rect, Rotation};
-use crate::lab::instance::measures::{Column, whole_number};
+use crate::lab::instance::heading::{DEPTH, HEIGHT, LENGTH, WIDTH};
+use crate::lab::instance::measures::Column;
 use crate::lab::instance::source::Cell;
 use crate::lab::instance::table::CsvTable;
-use crate::lab::instance::{FileFormat, Notation, ReadError, TextFile};
+use crate::lab::instance::unit::Quantity;
+use crate::lab::instance::{FileFormat, Notation, ReadError, TextFile, UnitScale};
 
 #[derive(Debug, Clone, Default)]
 pub struct Rectangles {
@@ -24,13 +24,13 @@ pub struct Rectangles {
 }
 
 /// An instance as the cells of its file.
-struct RectangleCells<'a> {
-    name: String,
+pub(super) struct RectangleCells<'a> {
+    pub name: String,
     /// The container's width and height, as far as the file gives them.
-    container: Vec<Cell<'a>>,
-    rows: Rows,
-    /// Widths, then heights.
-    columns: Vec<Column<'a>>,
+    pub container: Vec<Cell<'a>>,
+    pub rows: Rows,
+    /// Widths, then heights or lengths.
+    pub columns: Vec<Column<'a>>,
 }
 
 impl Rectangles {
@@ -52,26 +52,27 @@ impl Rectangles {
             None | Some(FileFormat::Csv) => CsvTable::find(source, WIDTH)?,
             Some(_) => None,
         };
-        let drafts = match (&mut table, options.format) {
-            (Some(table), _) => {
-                let measures = [table.required_column(WIDTH)?, height_column(table)?];
-                let (rows, columns) = columns::read(table, &measures, options.mark)?;
-                vec![RectangleCells {
-                    name: source.name.clone(),
-                    container: Vec::new(),
-                    rows,
-                    columns,
-                }]
+        let mut has_lengths = false;
+        let drafts = match &mut table {
+            Some(table) => {
+                let measures = side_columns(table)?;
+                has_lengths = table.heading(measures[1]).is_like(LENGTH);
+                let (rows, columns) = columns::read(table, &measures, options)?;
+                let name = source.name.clone();
+                vec![RectangleCells { name, container: Vec::new(), rows, columns }]
             }
-            (None, Some(FileFormat::Csv)) => return Err(no_header()),
-            (None, Some(FileFormat::Hopper)) => hopper(source, options)?,
-            (None, Some(FileFormat::Classes)) => classes(source, options)?,
-            (None, Some(FileFormat::List)) => list(source, options)?,
-            (None, Some(other)) => return Err(wrong_format(other, "hopper, 2bp, list, csv")),
-            (None, None) => guess(source, options)?,
+            None => rectangle_layouts::read(source, options)?,
         };
         let mut room = MAX_PIECES;
-        drafts.into_iter().map(|draft| draft.finish(options, sides, &mut room)).collect()
+        let finish = |draft: RectangleCells<'_>| {
+            let mut rectangles = draft.finish(options, sides, &mut room)?;
+            // A length lies along the sheet's length, whichever way round the sheet was given.
+            if has_lengths && rectangles.sheet().width > rectangles.sheet().height {
+                rectangles.pieces.iter_mut().for_each(|piece| *piece = piece.turned());
+            }
+            Ok(rectangles)
+        };
+        drafts.into_iter().map(finish).collect()
     }
 
     pub fn is_strip(&self) -> bool {
@@ -120,7 +121,7 @@ impl RectangleCells<'_> {
     ) -> Result<Rectangles, ReadError> {
         let mut given = Vec::new();
         if let Some(container) = options.container {
-            given = units::sides(container, &["WIDTH", "HEIGHT"][..sides])?;
+            given = units::container(container, sides)?;
         } else if let Some(cells) = self.container.get(..sides) {
             self.columns.push(Column { cells: cells.to_vec(), notation: Notation::default() });
         } else if sides == 1 {
@@ -130,7 +131,9 @@ impl RectangleCells<'_> {
                 "this file names no sheet; give one with --sheet WIDTHxHEIGHT",
             ));
         }
-        let Quantities { columns, given, units } = units::read(&self.columns, &given)?;
+        let Quantities { columns, given, units, note } =
+            units::read(&self.columns, &given, Quantity::Length, options.mark)?;
+        self.rows.notes.extend(note);
         let row_of = self.rows.expand(room)?;
         let pieces =
             row_of.iter().map(|&row| Rect::new(columns[0][row], columns[1][row])).collect();
@@ -139,88 +142,14 @@ impl RectangleCells<'_> {
     }
 }
 
-/// A cutting list calls the second side its length. A table with both is one of boxes or has a
-/// thickness, and which two sides are meant is unclear.
-fn height_column(table: &CsvTable) -> Result<usize, ReadError> {
-    table
-        .column(&[HEIGHT, LENGTH].concat())?
-        .map_or_else(|| table.required_column(&["height", "length"]), Ok)
-}
-
-fn no_header() -> ReadError {
-    ReadError::new(
-        "found no rectangles; a table needs a header with columns called width and height",
-    )
-}
-
-fn guess<'a>(
-    source: &'a TextFile,
-    options: &SpatialOptions<'_>,
-) -> Result<Vec<RectangleCells<'a>>, ReadError> {
-    let lines = NumberLines::of(source);
-    let head = &lines.rest()[..lines.rest().len().min(2)];
-    let shape: Vec<usize> = head.iter().map(|&line| fields(line, 2).len()).collect();
-    match shape[..] {
-        [] => Err(no_header()),
-        [1, 1] => match (hopper(source, options), classes(source, options)) {
-            (Ok(_), Ok(_)) => Err(ReadError::new(
-                "this could be in either of two layouts; add --format hopper or --format 2bp",
-            )),
-            (Ok(drafts), Err(_)) | (Err(_), Ok(drafts)) => Ok(drafts),
-            (Err(_), Err(error)) if head[0].text.contains(char::is_alphabetic) => Err(error),
-            (Err(error), Err(_)) => Err(error),
-        },
-        [1, ..] => hopper(source, options),
-        // Words above the numbers may be headings in an order that a list does not have.
-        _ if source.lines().next().is_some_and(|first| first.line != head[0].line) => {
-            Err(no_header().with_hint("if each line is a width and a height, add --format list"))
-        }
-        _ => list(source, options),
-    }
-}
-
-fn list<'a>(
-    source: &'a TextFile,
-    options: &SpatialOptions<'_>,
-) -> Result<Vec<RectangleCells<'a>>, ReadError> {
-    let mut lines = NumberLines::of(source);
-    let (rows, columns) =
-        lines.rows(lines.rest().len().max(1), 2, "a width and a height", options.mark)?;
-    Ok(vec![RectangleCells { name: source.name.clone(), container: Vec::new(), rows, columns }])
-}
-
-fn hopper<'a>(
-    source: &'a TextFile,
-    options: &SpatialOptions<'_>,
-) -> Result<Vec<RectangleCells<'a>>, ReadError> {
-    let mut lines = NumberLines::of(source);
-    let count = lines.count(1, false)?;
-    let container = lines.take(1, 2, "the strip's width, and perhaps a height")?;
-    let (rows, columns) = lines.rows(count, 2, "a width and a height", options.mark)?;
-    Ok(vec![RectangleCells { name: source.name.clone(), container, rows, columns }])
-}
-
-/// This layout gives heights before widths.
-fn classes<'a>(
-    source: &'a TextFile,
-    options: &SpatialOptions<'_>,
-) -> Result<Vec<RectangleCells<'a>>, ReadError> {
-    let mut lines = NumberLines::of(source);
-    let mut drafts = Vec::new();
-    while drafts.is_empty() || !lines.rest().is_empty() {
-        lines.take(1, 1, "the class of the next instance, by the count of the last")?;
-        let count = lines.count(2, true)?;
-        let serial = whole_number(lines.take(2, 2, "the instance's two serial numbers")?[1])?;
-        let mut container = lines.take(2, 2, "the sheet's height and width")?;
-        let (rows, mut columns) = lines.rows(count, 2, "a height and a width", options.mark)?;
-        container.reverse();
-        columns.reverse();
-        drafts.push(RectangleCells {
-            name: format!("{}_{serial}", source.name),
-            container,
-            rows,
-            columns,
-        });
-    }
-    Ok(drafts)
+/// The columns of widths, and of heights or lengths. A table with all three is one of boxes or has
+/// a thickness, and which two sides are meant is unclear.
+fn side_columns(table: &CsvTable) -> Result<[usize; 2], ReadError> {
+    let required = |names: &[&str], shown: &[&str]| {
+        table.column_like(names)?.map_or_else(|| table.required_column(shown), Ok)
+    };
+    Ok([
+        required(WIDTH, &["width"])?,
+        required(&[HEIGHT, LENGTH, DEPTH].concat(), &["height", "length"])?,
+    ])
 }

@@ -10,6 +10,8 @@ pub struct Rows {
     /// Empty if the file has no names.
     pub(super) names: Vec<String>,
     pub(super) demands: Vec<u64>,
+    /// What the user may not expect about how they were read.
+    pub notes: Vec<String>,
 }
 
 impl Rows {

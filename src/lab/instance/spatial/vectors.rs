@@ -1,9 +1,10 @@
 //! Vectors, from a `.vbp` file or a table.
 
-use super::columns::{self, PART};
-use super::{Rows, SpatialOptions, lines::NumberLines, options::wrong_format};
+use super::lines::{NumberLines, RowShape};
+use super::{Rows, SpatialOptions, columns, options::wrong_format};
 use crate::binpack::spatial::MAX_PIECES;
-use crate::lab::instance::item_table::{COUNT, NAME};
+use crate::lab::instance::cells::split;
+use crate::lab::instance::heading::{Heading, NAME};
 use crate::lab::instance::measures::{Column, whole_number};
 use crate::lab::instance::number::starts_as_number;
 use crate::lab::instance::source::Cell;
@@ -43,7 +44,7 @@ impl Vectors {
         let (names, given) = capacities(options.container)?;
         let headings = match options.format {
             Some(FileFormat::Vbp) => Vec::new(),
-            None | Some(FileFormat::Csv) if names.is_empty() => headings(source),
+            None | Some(FileFormat::Csv) if names.is_empty() => headings(source, options),
             None | Some(FileFormat::Csv) => names.clone(),
             Some(other) => return Err(wrong_format(other, "vbp, csv")),
         };
@@ -52,7 +53,7 @@ impl Vectors {
         if let Some(table) = &mut table {
             let measures = keys.iter().map(|key| table.required_column(&[key]));
             let measures: Vec<usize> = measures.collect::<Result<_, _>>()?;
-            let (rows, columns) = columns::read(table, &measures, options.mark)?;
+            let (rows, columns) = columns::read(table, &measures, options)?;
             return Self::finish(source, headings, rows, columns, &[], &given);
         }
         if !names.is_empty() || options.format == Some(FileFormat::Csv) {
@@ -76,7 +77,7 @@ impl Vectors {
         let count = count as usize;
         let own = lines.take(count, count, &format!("{count} capacities"))?;
         let rows = lines.count(0, false)?;
-        let (rows, columns) = lines.rows(rows, count, &format!("{count} sizes"), options.mark)?;
+        let (rows, columns) = lines.rows(rows, count, RowShape::Plain, &format!("{count} sizes"), options.mark)?;
         let names = (1..=count).map(|number| format!("dimension {number}")).collect();
         Self::finish(source, names, rows, columns, &own, &given)
     }
@@ -84,7 +85,7 @@ impl Vectors {
     fn finish(
         source: &TextFile,
         names: Vec<String>,
-        rows: Rows,
+        mut rows: Rows,
         columns: Vec<Column<'_>>,
         own: &[Cell<'_>],
         given: &[Given<'_>],
@@ -114,9 +115,10 @@ impl Vectors {
             names.into_iter().zip(columns).enumerate()
         {
             cells.extend(own.get(at).filter(|_| given.is_empty()));
-            let Measures { mut values, given, scale } =
+            let Measures { mut values, given, scale, note, .. } =
                 Measures::read(&cells, given.get(at..=at).unwrap_or(&[]), notation)?;
             values.extend(given);
+            rows.notes.extend(note);
             let most = values
                 .pop()
                 .filter(|&most| most > 0)
@@ -160,12 +162,12 @@ fn capacities(flag: Option<Given<'_>>) -> Result<(Vec<String>, Vec<Given<'_>>), 
 
 /// The headings of the columns that hold numbers, but for names and counts. The header is the
 /// first of the widest lines above the numbers.
-fn headings(source: &TextFile) -> Vec<String> {
+fn headings(source: &TextFile, options: &SpatialOptions<'_>) -> Vec<String> {
     let head: Vec<&str> = source.lines().take(100).map(|line| line.text).collect();
     let is_numeric = |row: &[String]| row.iter().any(|cell| starts_as_number(cell));
     let mut widest: Option<(Vec<String>, Vec<Vec<String>>)> = None;
-    for separator in ['\t', ';', ',', '|'] {
-        let rows: Vec<Vec<String>> = head.iter().map(|line| cells(line, separator)).collect();
+    for separator in *b"\t;,|" {
+        let rows: Vec<Vec<String>> = head.iter().map(|line| split(line, separator)).collect();
         let first = rows.iter().position(|row| row.len() > 1 && is_numeric(row)).unwrap_or(0);
         for header in rows[..first].iter().filter(|row| row.len() > 1) {
             if widest.as_ref().is_none_or(|(other, _)| header.len() > other.len()) {
@@ -177,19 +179,12 @@ fn headings(source: &TextFile) -> Vec<String> {
     let is_measure = |(at, heading): &(usize, String)| {
         let has_numbers =
             rows.iter().any(|row| row.get(*at).is_some_and(|cell| starts_as_number(cell)));
-        has_numbers
-            && !heading.is_empty()
-            && ![NAME, PART, COUNT].concat().contains(&heading.as_str())
+        let heading = Heading::new(heading);
+        let is_count = match options.count_column {
+            Some(name) => heading.is(&[&name.to_lowercase()]),
+            None => heading.is_like_count(),
+        };
+        has_numbers && !heading.written.is_empty() && !heading.is(NAME) && !is_count
     };
-    header.into_iter().enumerate().filter(is_measure).map(|(_, heading)| heading).collect()
-}
-
-fn cells(line: &str, separator: char) -> Vec<String> {
-    // A separator inside quotes belongs to the cell.
-    let mut is_quoted = false;
-    let cells = line.split(|c| {
-        is_quoted ^= c == '"';
-        c == separator && !is_quoted
-    });
-    cells.map(|cell| cell.trim().trim_matches('"').trim().to_lowercase()).collect()
+    header.into_iter().enumerate().filter(is_measure).map(|(_, heading)| heading.to_lowercase()).collect()
 }
