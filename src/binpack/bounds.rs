@@ -38,17 +38,27 @@ pub fn l2(sizes: &[u64], capacity: u64) -> Result<usize, Error> {
     }
     let mut sorted = sizes.to_vec();
     sorted.sort_unstable();
-    let (small, large) = sorted.split_at(sorted.partition_point(|&size| size <= capacity / 2));
-    let mut gaps = large.iter().map(|&size| capacity - size).peekable();
+    let decreasing = sorted.iter().rev().map(|&size| (size, 1));
+    Ok(continuous.max(by_large_items(decreasing, capacity) as usize))
+}
+
+/// L2 without L1, from decreasing sizes that each come with a count.
+pub(crate) fn by_large_items(
+    kinds: impl DoubleEndedIterator<Item = (u64, u64)> + Clone,
+    capacity: u64,
+) -> u64 {
+    let large = kinds.clone().rev().skip_while(|&(size, _)| size <= capacity / 2);
+    let own_bins: u64 = large.clone().map(|(_, count)| count).sum();
+    let mut gaps = large.map(|(size, count)| (capacity - size, count)).peekable();
     let (mut load, mut room, mut overflow) = (0u128, 0u128, 0u128);
-    for &threshold in small.iter().rev() {
-        load += u128::from(threshold);
-        while let Some(gap) = gaps.next_if(|&gap| gap >= threshold) {
-            room += u128::from(gap);
+    for (threshold, count) in kinds.skip_while(|&(size, _)| size > capacity / 2) {
+        load += u128::from(threshold) * u128::from(count);
+        while let Some((gap, count)) = gaps.next_if(|&(gap, _)| gap >= threshold) {
+            room += u128::from(gap) * u128::from(count);
         }
         overflow = overflow.max(load.saturating_sub(room));
     }
-    Ok(continuous.max(large.len() + overflow.div_ceil(u128::from(capacity)) as usize))
+    own_bins + overflow.div_ceil(u128::from(capacity)) as u64
 }
 
 /// The sum of the sizes, which cannot overflow.

@@ -22,6 +22,9 @@ pub mod generate;
 pub mod spatial;
 pub mod variants;
 
+// Only the command line reads demands as counts.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) mod counted;
 pub(crate) mod registry;
 
 mod bitset;

@@ -52,6 +52,14 @@ impl WorkCounter {
         Self { started: self.started, next_reading: steps, ..fresh }
     }
 
+    /// The budget that is left.
+    #[cfg(feature = "cli")]
+    pub(crate) fn rest(&self) -> Budget {
+        let left = |limit: Duration| limit.saturating_sub(self.started.elapsed() + self.reserved);
+        let limit = self.budget.time_limit().map(left);
+        limit.into_iter().fold(self.budget.clone(), Budget::with_time_limit)
+    }
+
     /// Records work, and fails once no more may be done.
     #[inline]
     pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Spent> {

@@ -1,12 +1,12 @@
 //! Lower bounds that take a search.
 
-use super::assignment::{Assignment, first_fit};
-use super::kinds::{kinds_of, relaxed, sizes_of};
+use super::kinds::{SizeKind, coarse, kinds_of};
 use super::patterns::{MAX_KINDS, PatternSolver, ascend, follow_subgradients};
 use super::reduce::raise_to_l3;
-use crate::binpack::bounds::total;
+use crate::binpack::counted::{self, bin_count, mmd, volume};
+use crate::binpack::error::validate;
 use crate::binpack::work_counter::WorkCounter;
-use crate::binpack::{Budget, Error, l1, l2};
+use crate::binpack::{Budget, Error, l2};
 
 /// With more different sizes than this, the relaxations work on sizes rounded down.
 const MOST_KINDS: usize = MAX_KINDS / 3;
@@ -75,22 +75,11 @@ pub fn l3(sizes: &[u64], capacity: u64, budget: &Budget) -> Result<usize, Error>
 /// # Errors
 /// The capacity is zero, or an item is above it.
 pub fn lp_bound(sizes: &[u64], capacity: u64, budget: &Budget) -> Result<Bound, Error> {
-    relax(sizes, capacity, budget, |best, sizes, counter| {
-        let known = first_fit(sizes, capacity);
-        // With a bin to spare, no pattern is ruled out for its waste.
-        let mut solver = PatternSolver::new(&kinds_of(sizes), capacity, known.len() + 1, &known);
-        // With many items to a bin, the last digits take far longer than the number of bins.
-        while counter.slice(1_000_000_000, |counter| solver.relax(counter)) == Ok(None) {
-            if solver.objective() <= best.0.max(solver.bound().0) as f64 {
-                break;
-            }
-        }
-        *best = (best.0.max(solver.bound().0), best.1.max(solver.bound().1));
-    })
+    Relaxation::Lp.of_sizes(sizes, capacity, budget)
 }
 
 /// The Lagrangian bound of the thesis's section 2.2.2, by the subgradient method. It lies between
-/// [`l1`] and [`lp_bound`], and approaches the latter.
+/// [`l1`](crate::binpack::l1) and [`lp_bound`], and approaches the latter.
 ///
 /// ```
 /// use copyplus::binpack::{Budget, exact::lagrangian_by_subgradient};
@@ -106,10 +95,7 @@ pub fn lagrangian_by_subgradient(
     capacity: u64,
     budget: &Budget,
 ) -> Result<Bound, Error> {
-    relax(sizes, capacity, budget, |best, sizes, counter| {
-        let upper = Assignment::new(&[], sizes, capacity).bins;
-        let _ = follow_subgradients(best, &kinds_of(sizes), capacity, upper, counter);
-    })
+    Relaxation::Subgradient.of_sizes(sizes, capacity, budget)
 }
 
 /// The Lagrangian bound by dual ascent, which the thesis leaves as future work. Each accepted step
@@ -125,25 +111,72 @@ pub fn lagrangian_by_subgradient(
 /// # Errors
 /// The capacity is zero, or an item is above it.
 pub fn lagrangian_by_ascent(sizes: &[u64], capacity: u64, budget: &Budget) -> Result<Bound, Error> {
-    relax(sizes, capacity, budget, |best, sizes, counter| {
-        let _ = ascend(best, &kinds_of(sizes), capacity, counter);
-    })
+    Relaxation::Ascent.of_sizes(sizes, capacity, budget)
 }
 
-/// Starts from L1, and lets `raise` work on decreasing sizes of few enough kinds.
-fn relax(
-    sizes: &[u64],
-    capacity: u64,
-    budget: &Budget,
-    raise: impl FnOnce(&mut (usize, f64), &[u64], &mut WorkCounter),
-) -> Result<Bound, Error> {
-    let mut counter = WorkCounter::timed(budget);
-    let mut best = (l1(sizes, capacity)?, total(sizes) as f64 / capacity as f64);
-    let sizes = sizes_of(&relaxed(&positive_decreasing(sizes), MOST_KINDS));
-    if !sizes.is_empty() && counter.check().is_ok() {
-        raise(&mut best, &sizes, &mut counter);
+/// A bound that needs only the distinct sizes and their counts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Relaxation {
+    Lp,
+    Subgradient,
+    Ascent,
+}
+
+impl Relaxation {
+    pub(crate) fn of_sizes(
+        self,
+        sizes: &[u64],
+        capacity: u64,
+        budget: &Budget,
+    ) -> Result<Bound, Error> {
+        let mut counter = WorkCounter::timed(budget);
+        validate(sizes, capacity)?;
+        let mut sizes = sizes.to_vec();
+        sizes.sort_unstable_by(|a, b| b.cmp(a));
+        Ok(self.raise(&kinds_of(&sizes), capacity, &mut counter))
     }
-    Ok(Bound { bins: best.0, value: best.1 })
+
+    /// The bound for distinct sizes that decrease, and that all fit.
+    #[cfg(feature = "cli")]
+    pub(crate) fn of_kinds(self, kinds: &[SizeKind], capacity: u64, budget: &Budget) -> Bound {
+        self.raise(kinds, capacity, &mut WorkCounter::timed(budget))
+    }
+
+    /// Starts from L1, and works on few enough kinds.
+    fn raise(self, kinds: &[SizeKind], capacity: u64, counter: &mut WorkCounter) -> Bound {
+        let mut best =
+            (counted::l1(kinds, capacity) as usize, volume(kinds) as f64 / capacity as f64);
+        let (_, kinds) = coarse(&kinds[..kinds.partition_point(|kind| kind.size > 0)], MOST_KINDS);
+        if !kinds.is_empty() && counter.check().is_ok() {
+            match self {
+                Self::Lp => generate_columns(&mut best, &kinds, capacity, counter),
+                Self::Subgradient => {
+                    let upper = bin_count(&mmd::pd(&kinds, capacity)) as usize;
+                    let _ = follow_subgradients(&mut best, &kinds, capacity, upper, counter);
+                }
+                Self::Ascent => {
+                    let _ = ascend(&mut best, &kinds, capacity, counter);
+                }
+            }
+        }
+        Bound { bins: best.0, value: best.1 }
+    }
+}
+
+fn generate_columns(
+    best: &mut (usize, f64),
+    kinds: &[SizeKind],
+    capacity: u64,
+    counter: &mut WorkCounter,
+) {
+    let mut solver = PatternSolver::from_first_fit(kinds, capacity);
+    // With many items to a bin, the last digits take far longer than the number of bins.
+    while counter.slice(1_000_000_000, |counter| solver.relax(counter)) == Ok(None) {
+        if solver.objective() <= best.0.max(solver.bound().0) as f64 {
+            break;
+        }
+    }
+    *best = (best.0.max(solver.bound().0), best.1.max(solver.bound().1));
 }
 
 fn positive_decreasing(sizes: &[u64]) -> Vec<u64> {

@@ -2,15 +2,10 @@
 //! between equal items; the items get their numbers back at the end.
 
 use crate::binpack::bounds::total;
+pub(super) use crate::binpack::counted::SizeKind;
+use crate::binpack::counted::{Kinds, volume};
 use crate::binpack::order::Ranked;
 use crate::binpack::pool::Pool;
-
-/// Items of one size.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct SizeKind {
-    pub size: u64,
-    pub count: u64,
-}
 
 /// The sizes in one bin.
 pub(super) type BinSizes = Vec<u64>;
@@ -83,6 +78,26 @@ pub(super) fn relaxed(decreasing: &[u64], most: usize) -> Vec<SizeKind> {
 /// About `count` groups of equal total size, which loses less to rounding than equal numbers.
 pub(super) fn by_volume(decreasing: &[u64], count: usize) -> Vec<&[u64]> {
     groups(decreasing, total(decreasing).div_ceil(count as u128), |size| size)
+}
+
+/// Distinct sizes that decrease, in at most `most` groups of about equal total size. Each group is
+/// a kind of its largest size, for packing, and one of its smallest, for a bound.
+pub(super) fn coarse(kinds: &[SizeKind], most: usize) -> (Kinds, Vec<SizeKind>) {
+    let quota = if kinds.len() <= most { 0 } else { volume(kinds).div_ceil(most as u128) };
+    let (all, mut filled): (Vec<usize>, _) = ((0..kinds.len()).collect(), 0);
+    let runs = all.split_inclusive(|&at| {
+        filled += volume(&kinds[at..=at]);
+        let is_full = filled >= quota;
+        if is_full {
+            filled = 0;
+        }
+        is_full
+    });
+    let up = Kinds::merging(kinds, runs);
+    let smallest = up.members.iter().filter_map(|members| members.last());
+    let down = up.kinds.iter().zip(smallest);
+    let down = down.map(|(&kind, &(at, _))| SizeKind { size: kinds[at].size, ..kind }).collect();
+    (up, down)
 }
 
 /// How many different sizes a sorted list has.

@@ -6,6 +6,9 @@
 
 pub mod export;
 
+#[cfg(feature = "cli")]
+pub(crate) mod on_counts;
+
 mod assignment;
 mod bounds;
 mod fill;
@@ -24,6 +27,8 @@ pub use grouping::linear_grouping;
 pub use search::{best, exact};
 pub use unequal_bins::{Generalised, Loading, Selection, multiple_knapsack};
 
+#[cfg(feature = "cli")]
+pub(crate) use bounds::Relaxation;
 pub(crate) use fill::proposer as fill_proposer;
 #[cfg(feature = "cli")]
 pub(crate) use search::best_in_steps;

@@ -32,8 +32,11 @@ const DEFAULT_LIMIT: Duration = Duration::from_secs(2);
 /// # Errors
 /// The capacity is zero, or an item is above it.
 pub fn best(sizes: &[u64], capacity: u64, budget: &Budget) -> Result<Solution, Error> {
-    let budget = budget.clone().with_time_limit(budget.time_limit().unwrap_or(DEFAULT_LIMIT));
-    search(sizes, capacity, Aim::Packing, WorkCounter::timed(&budget))
+    search(sizes, capacity, Aim::Packing, WorkCounter::timed(&with_default_limit(budget)))
+}
+
+pub(super) fn with_default_limit(budget: &Budget) -> Budget {
+    budget.clone().with_time_limit(budget.time_limit().unwrap_or(DEFAULT_LIMIT))
 }
 
 /// [`best`] for this many `steps`, of about a nanosecond each. One input gives one result, unless
@@ -69,7 +72,7 @@ pub fn exact(sizes: &[u64], capacity: u64, budget: &Budget) -> Result<Solution, 
     search(sizes, capacity, Aim::Proof, WorkCounter::timed(budget))
 }
 
-fn search(
+pub(super) fn search(
     sizes: &[u64],
     capacity: u64,
     aim: Aim,

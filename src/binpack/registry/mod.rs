@@ -2,6 +2,8 @@
 
 mod classic;
 mod error_messages;
+#[cfg(feature = "cli")]
+mod on_counts;
 pub(crate) mod variants;
 
 use std::fmt;

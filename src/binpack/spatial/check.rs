@@ -149,7 +149,8 @@ pub fn load(
     for (at, b) in boxes.iter().enumerate() {
         let kind = types.get(b.item).ok_or(Violation::Unknown(at))?;
         let BoxType { length, width, height, upright, .. } = *kind;
-        let ways = [(length, [width, height]), (width, [length, height]), (height, [length, width])];
+        let ways =
+            [(length, [width, height]), (width, [length, height]), (height, [length, width])];
         let stands = ways.into_iter().zip(upright).any(|((up, base), may)| {
             may && b.height == up && same_sides([b.length, b.width], base, rotation)
         });

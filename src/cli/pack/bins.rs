@@ -143,7 +143,11 @@ fn kinds(args: &Args, costs: Costs) -> Result<BinKinds<'_>> {
     let mut options = ReadOptions { oversize: true, keeps_table: true, ..args.input.options()? };
     options.capacities.extend(sizes(&flags));
     let kinds = flags.iter().zip(names(&flags)).zip(costs.as_chunks().0);
-    let kinds = kinds
-        .map(|((flag, name), &[cost, slack_cost])| BinKind { name, count: count(flag), cost, slack_cost });
+    let kinds = kinds.map(|((flag, name), &[cost, slack_cost])| BinKind {
+        name,
+        count: count(flag),
+        cost,
+        slack_cost,
+    });
     Ok(BinKinds { kinds: kinds.collect(), cost_scale, options })
 }

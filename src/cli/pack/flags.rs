@@ -105,7 +105,11 @@ pub struct VariantFlags {
     pub pairs: Option<PathBuf>,
     /// A type of bin, such as 64GB:9.90; repeat it for each. Without a COUNT the problem is cost,
     /// which buys any number. With one it is generalised, where a type has one bin by default
-    #[arg(long = "bin", value_name = "[NAME=][COUNTx]SIZE[:COST[:SLACK-COST]]", conflicts_with = "capacity")]
+    #[arg(
+        long = "bin",
+        value_name = "[NAME=][COUNTx]SIZE[:COST[:SLACK-COST]]",
+        conflicts_with = "capacity"
+    )]
     pub bin_types: Vec<String>,
 }
 

@@ -30,8 +30,13 @@ pub struct Input {
 
 impl Input {
     /// For a command that reads no files.
-    pub const NONE: &Self =
-        &Self { capacity: None, format: None, decimal: None, size_column: None, count_column: None };
+    pub const NONE: &Self = &Self {
+        capacity: None,
+        format: None,
+        decimal: None,
+        size_column: None,
+        count_column: None,
+    };
 
     fn format(&self) -> Option<FileFormat> {
         self.format.as_ref().map(|&(format, _)| format)

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::{Experiment, study::Study, trial::TrialLabel};
-use crate::lab::instance::{Optima, ReadError, TextFile};
 use crate::binpack::spatial::Rotation;
+use crate::lab::instance::{Optima, ReadError, TextFile};
 use crate::lab::problem::{FoundInstance, Scored, Solver};
 use crate::lab::{Error, JobEnd, JobResult, Result, Verbosity, refuse, warn};
 use crate::text::{counted, printable, shown};

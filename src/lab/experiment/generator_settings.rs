@@ -89,7 +89,12 @@ impl GeneratorSettings<'_> {
 
     /// The least side and the largest piece, once the generator and its flags suit a spatial problem.
     /// `--min` and `--max` are in the unit of the sheet, which is on `scale`.
-    pub(super) fn uniform_sides(&self, problem: Problem, sheet: Rect, scale: Scale) -> Result<(u64, Rect)> {
+    pub(super) fn uniform_sides(
+        &self,
+        problem: Problem,
+        sheet: Rect,
+        scale: Scale,
+    ) -> Result<(u64, Rect)> {
         let is_cut = match self.name {
             None | Some(Uniform) => false,
             Some(Gerador) if problem != Problem::Vector => true,

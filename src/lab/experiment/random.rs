@@ -71,7 +71,8 @@ impl Drawn for ClassicSolver<'_> {
 
 impl<C: Container> Drawn for RectangleSolver<'_, C> {
     fn draws(&self, sampling: &Sampling<'_>) -> Result<Draws<Self::Instance>> {
-        let ((sheet, units), rotation) = (sampling.generator.sheet(Self::PROBLEM)?, self.rotation());
+        let ((sheet, units), rotation) =
+            (sampling.generator.sheet(Self::PROBLEM)?, self.rotation());
         let (least, most) = sampling.generator.uniform_sides(Self::PROBLEM, sheet, units.scale)?;
         let is_cut = sampling.generator.name == Some(GeneratorName::Gerador);
         let dom = sampling.generator.dom.unwrap_or(7);

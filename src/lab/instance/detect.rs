@@ -91,7 +91,14 @@ fn is_whole_benchmark(
 ) -> bool {
     stated
         .and_then(|drafts| {
-            finish(drafts, &ReadOptions { mark: options.mark, ..ReadOptions::default() })
+            finish(
+                drafts,
+                &ReadOptions {
+                    mark: options.mark,
+                    keeps_counts: options.keeps_counts,
+                    ..ReadOptions::default()
+                },
+            )
         })
         .is_ok_and(|instances| instances.iter().all(|instance| !instance.sizes.is_empty()))
 }

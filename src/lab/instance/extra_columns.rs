@@ -1,8 +1,8 @@
 //! The columns that only the multiple knapsack and the generalised problem read.
 
 use super::measures::{Given, Measures};
-use super::scale::Scale;
 use super::model::{Instance, ReadOptions};
+use super::scale::Scale;
 use super::source::{Cell, ReadError, quoted};
 use super::table::CsvTable;
 

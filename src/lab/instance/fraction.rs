@@ -14,7 +14,8 @@ pub(super) fn is_glyph(c: char) -> bool {
 
 /// The whole part, the numerator and the denominator of `3/4`, `1 3/4`, `1-3/4` or `1¾`.
 fn parts(number: &str) -> Option<[u64; 3]> {
-    let digits = |text: &str| text.bytes().all(|b| b.is_ascii_digit()).then(|| text.parse().ok())?;
+    let digits =
+        |text: &str| text.bytes().all(|b| b.is_ascii_digit()).then(|| text.parse().ok())?;
     let (whole, fraction) = match number.char_indices().next_back()? {
         (at, c) if is_glyph(c) => (&number[..at], std::iter::once(c).nfkd().collect()),
         _ if !number.contains(SLASHES) => return None,

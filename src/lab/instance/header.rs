@@ -114,7 +114,8 @@ impl CsvTable {
             };
             let header: Vec<Heading> = (0..cells.len()).map(heading).collect();
             if let Some(counts) = size.map(|size| &header[size]).filter(|it| it.is_like_count()) {
-                let cause = format!("{} holds counts, and no column sizes", quoted(&counts.written));
+                let cause =
+                    format!("{} holds counts, and no column sizes", quoted(&counts.written));
                 return Err(ReadError::at(above.len(), cause));
             }
             let table = Self::new(header, above.len(), delimiter);

@@ -97,7 +97,8 @@ impl Heading {
     pub fn is_like(&self, names: &[&str]) -> bool {
         let words = || self.key.split(' ');
         self.is(names)
-            || (self.role.is_none() && words().any(|word| names.contains(&word))
+            || (self.role.is_none()
+                && words().any(|word| names.contains(&word))
                 && words().all(|word| names.contains(&word) || QUALIFIERS.contains(&word)))
     }
 
@@ -120,7 +121,8 @@ impl Heading {
             (Quantity::Time, &[DURATION, &["time", "arrival"]]),
         ];
         let says = |names: &&[&str]| {
-            names.contains(&self.key.as_str()) || self.key.split(' ').any(|word| word.len() > 1 && names.contains(&word))
+            names.contains(&self.key.as_str())
+                || self.key.split(' ').any(|word| word.len() > 1 && names.contains(&word))
         };
         kinds.iter().find(|(_, lists)| lists.iter().any(says)).map(|&(quantity, _)| quantity)
     }

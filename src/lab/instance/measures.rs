@@ -100,7 +100,8 @@ impl Measures {
         }
         let conversion = Conversion::of(written.clone().zip(numbers.iter().copied()), notation)?;
         for (index, (written, number)) in written.zip(&mut numbers).enumerate() {
-            *number = conversion.apply(*number, written.unit).map_err(|cause| fail(index, &cause))?;
+            *number =
+                conversion.apply(*number, written.unit).map_err(|cause| fail(index, &cause))?;
         }
 
         let decimals = numbers.iter().map(|number| number.decimals).max().unwrap_or(0);
@@ -150,7 +151,10 @@ fn flag_mark(digits: &str, chosen: Option<Mark>) -> Result<Mark, &'static str> {
 }
 
 /// One number that can be read only one way settles the mark for all.
-fn decimal_mark<'a>(cells: impl Iterator<Item = Cell<'a>>, notation: Notation<'_>) -> Result<Mark, ReadError> {
+fn decimal_mark<'a>(
+    cells: impl Iterator<Item = Cell<'a>>,
+    notation: Notation<'_>,
+) -> Result<Mark, ReadError> {
     if let Some(mark) = notation.mark {
         return Ok(mark);
     }

@@ -1,6 +1,6 @@
 //! A one-dimensional instance, and what the user says about reading one.
 
-use std::ops::Range;
+use std::{borrow::Cow, fmt::Display, ops::Range};
 
 use super::format::FileFormat;
 use super::measures::{Given, Measures};
@@ -8,10 +8,17 @@ use super::number::Mark;
 use super::scale::Scale;
 use super::source::{Cell, ReadError};
 use super::table::CsvTable;
+use crate::binpack::counted::SizeKind;
 use crate::text::grouped;
 
 /// The most items in one file, once demands are expanded.
 pub const MAX_ITEMS: u64 = 20_000_000;
+/// The most where they are kept as counts. Beyond it the LP's floats no longer tell single bins.
+const MAX_COUNTED_ITEMS: u64 = 20_000_000_000;
+/// Demands are kept as counts from this many items, if there are this many for each row. Fewer
+/// cost nothing, and the searches do better with every item in view.
+const COUNTED_FROM: u64 = 100_000;
+const COUNTED_FROM_EACH: u64 = 50;
 
 /// What the user says about reading a file.
 #[derive(Debug, Clone, Default)]
@@ -32,6 +39,8 @@ pub struct ReadOptions<'a> {
     pub precedence: bool,
     /// Keep the table, for the columns of profits and of sizes in particular bins.
     pub keeps_table: bool,
+    /// Large demands may stay as [`Instance::counts`].
+    pub keeps_counts: bool,
 }
 
 /// A one-dimensional instance.
@@ -44,14 +53,16 @@ pub struct Instance {
     pub capacities: Vec<u64>,
     /// That of [`ReadOptions::ceiling`].
     pub ceiling: Option<u64>,
-    /// In input order, with demands expanded.
+    /// In input order, with demands expanded, unless there are `counts`.
     pub sizes: Vec<u64>,
+    /// How many there are of each size; empty if the demands are expanded.
+    pub counts: Vec<u64>,
     pub scale: Scale,
     /// Empty for bytes, and if none was named.
     pub unit: String,
     /// The name of each row; empty if the file has none.
     pub names: Vec<String>,
-    /// For each row, one past its last item.
+    /// For each row, one past its last item; empty if each row has one place in `sizes`.
     pub(super) row_ends: Vec<u32>,
     pub stays: Vec<Range<u64>>,
     pub time_scale: Scale,
@@ -73,16 +84,86 @@ impl Instance {
         self.table.iter().flat_map(CsvTable::notes).chain(self.notes.iter().cloned()).collect()
     }
 
-    /// The item's name, if it has one.
+    pub fn item_count(&self) -> u64 {
+        if self.counts.is_empty() { self.sizes.len() as u64 } else { self.counts.iter().sum() }
+    }
+
+    /// Each size with its count, if the demands are kept as counts.
+    pub fn counted_rows(&self) -> Option<Vec<SizeKind>> {
+        let rows = self.sizes.iter().zip(&self.counts);
+        let rows = rows.map(|(&size, &count)| SizeKind { size, count });
+        (!self.counts.is_empty()).then(|| rows.collect())
+    }
+
+    /// The size of every item, for the `method` that needs them one by one.
+    pub fn each_size(&self, method: impl Display) -> Result<Cow<'_, [u64]>, ReadError> {
+        if self.counts.is_empty() {
+            return Ok(Cow::Borrowed(&self.sizes));
+        }
+        if self.item_count() > MAX_ITEMS {
+            let limit = grouped(MAX_ITEMS);
+            return Err(ReadError::new(format!(
+                "{method} takes items one by one, and this is past its limit of {limit}"
+            )));
+        }
+        Ok(Cow::Owned(expanded(&self.sizes, &self.counts)))
+    }
+
+    /// Gives each item a place of its own in `sizes`. There must be at most [`MAX_ITEMS`].
+    pub fn expand(&mut self) {
+        let counts = std::mem::take(&mut self.counts);
+        if counts.is_empty() {
+            return;
+        }
+        self.sizes = expanded(&self.sizes, &counts);
+        let ends = counts.iter().scan(0, |end, &count| {
+            *end += count as u32;
+            Some(*end)
+        });
+        self.row_ends = ends.collect();
+    }
+
+    /// Whether the file says how many there are of each row.
+    pub fn has_demands(&self) -> bool {
+        !self.row_ends.is_empty() || !self.counts.is_empty()
+    }
+
+    /// The row of a place in `sizes`.
+    pub fn row_of(&self, item: usize) -> usize {
+        if self.row_ends.is_empty() {
+            return item;
+        }
+        self.row_ends.partition_point(|&end| end as usize <= item)
+    }
+
+    /// The name at a place in `sizes`, if it has one.
     pub fn item_name(&self, item: usize) -> Option<&str> {
-        let row = self.row_ends.partition_point(|&end| end as usize <= item);
-        self.names.get(row).map(String::as_str).filter(|name| !name.is_empty())
+        self.names.get(self.row_of(item)).map(String::as_str).filter(|name| !name.is_empty())
+    }
+
+    /// Its name, or else the number of the item, or of the row if there are counts.
+    pub fn item_label(&self, item: usize) -> String {
+        let noun = if self.counts.is_empty() { "item" } else { "row" };
+        self.item_name(item).map_or_else(|| format!("{noun} {item}"), str::to_owned)
     }
 
     pub(super) fn row_items(&self, row: usize) -> Range<usize> {
+        if self.row_ends.is_empty() {
+            return row..row + 1;
+        }
         row.checked_sub(1).map_or(0, |before| self.row_ends[before] as usize)
             ..self.row_ends[row] as usize
     }
+
+    /// A size for people, with nothing rounded away and with its unit.
+    pub fn in_full(&self, size: u64) -> String {
+        format!("{} {}", self.scale.full(size), self.unit).trim_end().to_owned()
+    }
+}
+
+fn expanded(sizes: &[u64], counts: &[u64]) -> Vec<u64> {
+    let copies = |(&size, &count): (&u64, &u64)| std::iter::repeat_n(size, count as usize);
+    sizes.iter().zip(counts).flat_map(copies).collect()
 }
 
 /// An instance as the cells of its file.
@@ -97,7 +178,7 @@ pub(super) struct SizeCells<'a> {
 }
 
 impl SizeCells<'_> {
-    /// Reads the numbers and expands the demands. `total` counts the items of the whole file.
+    /// Reads the numbers, and expands the demands unless they may stay counts. `total` counts the items of the whole file.
     pub(super) fn finish(
         self,
         options: &ReadOptions<'_>,
@@ -124,7 +205,7 @@ impl SizeCells<'_> {
         }
         let demand = |row: usize| demands.get(row).copied().unwrap_or(1);
         let before = *total;
-        let mut row_ends = Vec::with_capacity(rows);
+        let limit = if options.keeps_counts { MAX_COUNTED_ITEMS } else { MAX_ITEMS };
         for (row, (&size, cell)) in values.iter().zip(&cells).enumerate() {
             if size > capacity && demand(row) > 0 && !options.oversize {
                 let (size, capacity) = (scale.full(size), scale.full(capacity));
@@ -132,27 +213,25 @@ impl SizeCells<'_> {
                 return Err(ReadError::at(cell.line, cause));
             }
             *total = total.saturating_add(demand(row));
-            if *total > MAX_ITEMS {
-                return Err(too_many(cell.line, MAX_ITEMS));
+            if *total > limit {
+                return Err(too_many(cell.line, limit));
             }
-            row_ends.push((*total - before) as u32);
         }
-        let copies = |(row, &size): (usize, &u64)| std::iter::repeat_n(size, demand(row) as usize);
-        let sizes = if demands.is_empty() {
-            values
-        } else {
-            values.iter().enumerate().flat_map(copies).collect()
-        };
-        Ok(Instance {
+        let mut instance = Instance {
             name,
             capacities,
             ceiling,
             scale,
             unit,
             notes: note.into_iter().collect(),
-            row_ends,
-            ..Instance::of_sizes(sizes, capacity)
-        })
+            counts: demands,
+            ..Instance::of_sizes(values, capacity)
+        };
+        let is_large = *total - before >= COUNTED_FROM.max(COUNTED_FROM_EACH * rows as u64);
+        if !options.keeps_counts || (!is_large && *total <= MAX_ITEMS) {
+            instance.expand();
+        }
+        Ok(instance)
     }
 }
 

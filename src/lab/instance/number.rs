@@ -59,7 +59,8 @@ pub(super) const MAX_DECIMALS: u32 = 19;
 const GROUPERS: [char; 7] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’', '_'];
 const MINUS: [char; 3] = ['-', '−', '–'];
 pub(super) const NOT_A_NUMBER: &str = "is not a number";
-pub(super) const TOO_LARGE: &str = "has too many digits; the limit is 2^64 - 1, without the decimal mark";
+pub(super) const TOO_LARGE: &str =
+    "has too many digits; the limit is 2^64 - 1, without the decimal mark";
 
 /// Whether the text starts as a number does, valid or not.
 pub fn starts_as_number(text: &str) -> bool {

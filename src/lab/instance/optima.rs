@@ -53,7 +53,8 @@ impl Optima {
         let mut optima = Self { scale, ..Self::default() };
         for (row, value) in rows.into_iter().zip(values) {
             // Beside a file of many problems, a second column names the problem.
-            let named = || names.iter().map(|cells| cells[row]).filter(|cell| !cell.text.is_empty());
+            let named =
+                || names.iter().map(|cells| cells[row]).filter(|cell| !cell.text.is_empty());
             if named().next().is_none() {
                 return Err(ReadError::at(names[0][row].line, "the instance's name is missing"));
             }
@@ -71,7 +72,8 @@ impl Optima {
                     }
                 };
                 let known = optima.by_name.entry(name).or_default();
-                let differs = |(other, optimum): &(String, u64)| *other == family && *optimum != value;
+                let differs =
+                    |(other, optimum): &(String, u64)| *other == family && *optimum != value;
                 if named().count() == 1 && known.iter().any(differs) {
                     return Err(cell.error("is listed twice, with different optima"));
                 }
@@ -83,7 +85,12 @@ impl Optima {
 
     /// The optimum under the first of `names` that has one, as an integer on `scale`. The family
     /// decides between rows that share a name.
-    pub fn get(&self, family: &str, names: &[&str], scale: Scale) -> Result<Option<u64>, ReadError> {
+    pub fn get(
+        &self,
+        family: &str,
+        names: &[&str],
+        scale: Scale,
+    ) -> Result<Option<u64>, ReadError> {
         let family = family.to_lowercase();
         let listed = |name: &&str| {
             let known = self.by_name.get(&name.to_lowercase())?;
@@ -98,7 +105,8 @@ impl Optima {
         let exact = u64::try_from(scaled / unit).ok().filter(|_| scaled.is_multiple_of(unit));
         exact.map(Some).ok_or_else(|| {
             let (optimum, step) = (self.scale.exact(optimum), scale.exact(1u64));
-            let step = if step == "1" { "whole number".into() } else { format!("multiple of {step}") };
+            let step =
+                if step == "1" { "whole number".into() } else { format!("multiple of {step}") };
             ReadError::new(format!("the optimum {optimum} of {name} is not a {step}"))
         })
     }

@@ -206,10 +206,9 @@ impl CsvTable {
     pub fn filled_cells(&self, column: usize) -> Result<Vec<Cell<'_>>, ReadError> {
         let cells = self.cells(column);
         match cells.iter().find(|cell| cell.text.is_empty()) {
-            Some(cell) => Err(ReadError::at(
-                cell.line,
-                format!("the {} column is empty", self.label(column)),
-            )),
+            Some(cell) => {
+                Err(ReadError::at(cell.line, format!("the {} column is empty", self.label(column))))
+            }
             None => Ok(cells),
         }
     }
@@ -236,7 +235,11 @@ impl CsvTable {
             for (column, index) in row.cells.clone().enumerate() {
                 let cell = self.text_at(index);
                 text.push_str(cell);
-                if takes_it[column] && !unit.text.is_empty() && split_unit(cell).1.is_empty() && !cell.is_empty() {
+                if takes_it[column]
+                    && !unit.text.is_empty()
+                    && split_unit(cell).1.is_empty()
+                    && !cell.is_empty()
+                {
                     text.extend([" ", unit.text]);
                 }
                 ends.push(text.len());

@@ -83,7 +83,7 @@ pub(super) fn is_known(written: &str) -> bool {
 
 /// Whether it can be a unit of bytes, whatever else it can be.
 pub(super) fn is_bytes(written: &str) -> bool {
-    !written.is_empty() && size::parse(&format!("1{written}")).is_ok()
+    written.starts_with(char::is_alphabetic) && size::parse(&format!("1{written}")).is_ok()
 }
 
 /// Whether it is a unit of bytes without its `B`, and so perhaps a metre, a gram or a tonne.

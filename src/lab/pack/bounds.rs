@@ -7,8 +7,9 @@ use std::time::Instant;
 use serde_json::json;
 
 use super::PackJob;
-use crate::binpack::exact::{self, Bound};
-use crate::binpack::{self, Budget, l1, l2};
+use crate::binpack::counted::{self, Kinds};
+use crate::binpack::exact::{self, Bound, Relaxation};
+use crate::binpack::{Budget, l1, l2};
 use crate::lab::instance::{Instance, ReadError, ReadOptions};
 use crate::lab::problem::{FoundInstance, budget};
 use crate::lab::{Error, JobEnd, JobResult, Keywords, keyword::name_in};
@@ -19,9 +20,7 @@ pub enum BoundKind {
     L1,
     L2,
     L3,
-    Ascent,
-    Subgradient,
-    Lp,
+    Relaxed(Relaxation),
 }
 
 /// `None` stands for every bound.
@@ -30,31 +29,33 @@ pub const BOUNDS: Keywords<Option<BoundKind>> = &[
     (Some(BoundKind::L1), &["l1"], "The total size over the capacity"),
     (Some(BoundKind::L2), &["l2"], "Martello and Toth's count of large items"),
     (Some(BoundKind::L3), &["l3"], "Martello and Toth's, with reduction"),
-    (Some(BoundKind::Ascent), &["ascent", "dual-ascent"], "Lagrangian, by dual ascent"),
-    (Some(BoundKind::Subgradient), &["subgradient", "lagrangian"], "Lagrangian, by the subgradient method"),
-    (Some(BoundKind::Lp), &["lp"], "Gilmore and Gomory's LP, by column generation"),
+    (Some(BoundKind::Relaxed(Relaxation::Ascent)), &["ascent", "dual-ascent"], "Lagrangian, by dual ascent"),
+    (Some(BoundKind::Relaxed(Relaxation::Subgradient)), &["subgradient", "lagrangian"], "Lagrangian, by the subgradient method"),
+    (Some(BoundKind::Relaxed(Relaxation::Lp)), &["lp"], "Gilmore and Gomory's LP, by column generation"),
     (None, &["all"], "Each of them"),
 ];
 
 impl BoundKind {
     /// The bound as bins and, for a relaxation, before it is rounded up.
-    fn of(
-        self,
-        instance: &Instance,
-        budget: &Budget,
-    ) -> Result<(usize, Option<f64>), binpack::Error> {
+    fn of(self, instance: &Instance, budget: &Budget) -> Result<(usize, Option<f64>), ReadError> {
         let (sizes, capacity) = (&instance.sizes[..], instance.capacity);
         let relaxed = |bound: Bound| (bound.bins(), Some(bound.value()));
-        Ok(match self {
-            Self::L1 => (l1(sizes, capacity)?, None),
-            Self::L2 => (l2(sizes, capacity)?, None),
-            Self::L3 => (exact::l3(sizes, capacity, budget)?, None),
-            Self::Ascent => relaxed(exact::lagrangian_by_ascent(sizes, capacity, budget)?),
-            Self::Subgradient => {
-                relaxed(exact::lagrangian_by_subgradient(sizes, capacity, budget)?)
+        let found = match (self, instance.counted_rows().map(|rows| Kinds::of(&rows).kinds)) {
+            (Self::L3, _) => {
+                exact::l3(&instance.each_size("l3")?, capacity, budget).map(|bins| (bins, None))
             }
-            Self::Lp => relaxed(exact::lp_bound(sizes, capacity, budget)?),
-        })
+            (Self::L1, None) => l1(sizes, capacity).map(|bins| (bins, None)),
+            (Self::L2, None) => l2(sizes, capacity).map(|bins| (bins, None)),
+            (Self::Relaxed(relaxation), None) => {
+                relaxation.of_sizes(sizes, capacity, budget).map(relaxed)
+            }
+            (Self::L1, Some(kinds)) => Ok((counted::l1(&kinds, capacity) as usize, None)),
+            (Self::L2, Some(kinds)) => Ok((counted::l2(&kinds, capacity) as usize, None)),
+            (Self::Relaxed(relaxation), Some(kinds)) => {
+                Ok(relaxed(relaxation.of_kinds(&kinds, capacity, budget)))
+            }
+        };
+        found.map_err(ReadError::new)
     }
 }
 
@@ -78,14 +79,14 @@ pub fn run(job: &PackJob<'_>, options: &ReadOptions<'_>, asked: &[Option<BoundKi
             let left = job.time_limit.map(|limit| limit.saturating_sub(begun.elapsed()));
             let budget = budget(left.map(|left| left / (kinds.len() - index) as u32), true);
             let (name, start) = (name_in(BOUNDS, &Some(kind)), Instant::now());
-            let bound = kind.of(&instance, &budget).map_err(ReadError::new);
-            let (bins, value) = bound.map_err(Error::in_file(path))?;
+            let (bins, value) = kind.of(&instance, &budget).map_err(Error::in_file(path))?;
             found.push(TimedBound { name, bins, value, seconds: start.elapsed().as_secs_f64() });
         }
         print(job, &instance, &found)?;
         Ok(if budget(None, true).is_stopped() { JobEnd::Interrupted } else { JobEnd::Done })
     };
-    job.each_instance(|source| FoundInstance::sizes(source, options, Ok), print_bounds)
+    let options = ReadOptions { keeps_counts: true, ..options.clone() };
+    job.each_instance(|source| FoundInstance::sizes(source, &options, Ok), print_bounds)
 }
 
 fn print(job: &PackJob<'_>, instance: &Instance, found: &[TimedBound]) -> io::Result<()> {

@@ -48,11 +48,7 @@ pub struct Export<'a> {
 
 impl<'a> Export<'a> {
     /// Refuses an `output` that is surely a slip.
-    pub fn new(
-        job: &'a PackJob<'a>,
-        model: Model,
-        output: &'a Path,
-    ) -> Result<Self> {
+    pub fn new(job: &'a PackJob<'a>, model: Model, output: &'a Path) -> Result<Self> {
         let to_stdout = output == Path::new("-");
         let mut model_names = MODELS.iter().flat_map(|&(_, names, _)| names);
         let cause = if to_stdout && job.console.json {

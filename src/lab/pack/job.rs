@@ -8,9 +8,7 @@ use crate::lab::instance::{TextFile, quoted};
 use crate::lab::overwrite::refuse_overwriting;
 use crate::lab::problem::{Chosen, Contents, FoundInstance, NoAnswer, Solver, budget};
 use crate::lab::report::{Report, RunFacts};
-use crate::lab::{
-    Error, JobEnd, JobResult, Verbosity, console::write_file, svg::Drawing, warn,
-};
+use crate::lab::{Error, JobEnd, JobResult, Verbosity, console::write_file, svg::Drawing, warn};
 use crate::text::printable;
 
 /// The settings that every problem has.

@@ -43,6 +43,6 @@ impl BinKinds<'_> {
             labels: named.map(|&kind| self.kinds[kind].name.clone()).collect(),
             objective: objective(types),
         };
-        BinsReport { instance, answer }
+        BinsReport::new(instance, answer)
     }
 }

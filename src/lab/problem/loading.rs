@@ -39,8 +39,7 @@ impl Solver for LoadingSolver<'_> {
         let min_efficiency =
             self.min_efficiency.unwrap_or(loading::Options::default().min_efficiency);
         let rotation = self.rotation(shipment);
-        let options =
-            loading::Options { rotation, min_efficiency, budget: budget.clone() };
+        let options = loading::Options { rotation, min_efficiency, budget: budget.clone() };
         load(&shipment.vehicle, &shipment.types, &options)
             .map_err(|error| NoAnswer::Refused(shipment.explain(&error, rotation)))
     }

@@ -90,7 +90,8 @@ impl Solver for VariantSolver<'_> {
     }
 
     fn report(&self, instance: Instance, answer: BinsAnswer) -> impl Report {
-        BinsReport { instance, answer }
+        let is_ordered = self.options.precedence || self.options.stays;
+        BinsReport { is_ordered, ..BinsReport::new(instance, answer) }
     }
 }
 

@@ -72,11 +72,12 @@ impl<'a> Object<'a> {
         self.sequence("bins", packing.bins(), |out, bin| Ok(serde_json::to_writer(out, bin)?))
     }
 
-    fn sequence<T>(
+    /// A list of values that `write` writes.
+    pub fn sequence<T>(
         &mut self,
         key: &str,
         items: impl IntoIterator<Item = T>,
-        write: impl Fn(&mut dyn Write, T) -> io::Result<()>,
+        mut write: impl FnMut(&mut dyn Write, T) -> io::Result<()>,
     ) -> io::Result<&mut Self> {
         self.plain(key, "[")?;
         for (place, item) in items.into_iter().enumerate() {

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::equal_bins::{Numbering, gather};
 use super::forms::{percent, verdict};
 use super::{Report, RunFacts, json::Object};
 use crate::binpack::spatial::{Layout, Placement, Rect, Rotation};
@@ -60,11 +61,16 @@ impl Report for LayoutReport {
         let line = |out: &mut dyn Write, [x, y, w, h]: [String; 4], name: &str| {
             writeln!(out, "    {x:>width$}  {y:>width$}  {w:>width$}  {h:>width$}  {name}")
         };
-        for sheet in placements.chunk_by(|a, b| a.bin == b.bin) {
+        let key = |sheet: &&[Placement]| -> Vec<_> {
+            sheet.iter().map(|p| (row_of[p.item], p.x, p.y, p.pose())).collect()
+        };
+        let sheets = placements.chunk_by(|a, b| a.bin == b.bin).map(|sheet| (sheet, 1));
+        let mut numbering = Numbering::new("sheet", 0);
+        for (sheet, times) in gather(sheets, key, false) {
             if !self.instance.is_strip() {
                 let area = sheet.iter().map(|p| p.pose().area()).sum();
                 let used = percent(area, self.instance.sheet().area());
-                writeln!(out, "  sheet {}, {used} used", sheet[0].bin + 1)?;
+                writeln!(out, "  {}, {used} used", numbering.next(times))?;
             }
             line(out, ["x", "y", "width", "height"].map(String::from), "piece")?;
             for p in sheet {

@@ -1,13 +1,16 @@
 //! Answers as text, as JSON and as pictures.
 
 mod bins;
+mod bins_answer;
+mod equal_bins;
 mod forms;
 mod json;
 mod layout;
 mod load;
 mod vectors;
 
-pub use bins::{BinsAnswer, BinsReport, Objective};
+pub use bins::BinsReport;
+pub use bins_answer::{BinsAnswer, Objective};
 pub use forms::{Report, RunFacts};
 pub use layout::LayoutReport;
 pub use load::LoadReport;

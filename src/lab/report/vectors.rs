@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::equal_bins::{Numbering, gather};
 use super::{Report, RunFacts, forms::verdict, json::Object};
 use crate::binpack::Solution;
 use crate::lab::instance::spatial::Vectors;
@@ -34,9 +35,12 @@ impl Report for VectorsReport {
             format!("({})", sizes.collect::<Vec<_>>().join(", "))
         };
         writeln!(out, "  capacity {}", show(&|at| instance.capacity[at]))?;
-        for (number, bin) in packing.bins().enumerate() {
+        let key =
+            |bin: &&[usize]| -> Vec<_> { bin.iter().map(|&item| instance.row_of[item]).collect() };
+        let mut numbering = Numbering::new("bin", 0);
+        for (bin, times) in gather(packing.bins().map(|bin| (bin, 1)), key, false) {
             let load = show(&|at| bin.iter().map(|&item| items[item][at]).sum());
-            writeln!(out, "  bin {}  {load}", number + 1)?;
+            writeln!(out, "  {}  {load}", numbering.next(times))?;
             for &item in bin {
                 let name = instance.rows.label(instance.row_of[item], "item", item);
                 writeln!(out, "    {name}  {}", show(&|at| items[item][at]))?;

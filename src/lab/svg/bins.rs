@@ -3,15 +3,14 @@
 use std::ops::Range;
 
 use super::canvas::{CENTRED, Canvas, HEADING, PALE, RIGHT, shortened, text_width};
-use crate::binpack::Packing;
 use crate::lab::instance::Instance;
-use crate::text::counted;
+use crate::text::{counted, grouped};
 
 /// The most bins in one picture; viewers give up on much taller ones.
 const MAX_BINS: usize = 1200;
-const LEFT: f64 = 50.0;
+const LEFT: f64 = 120.0;
 const BAR: f64 = 760.0;
-const WIDTH: f64 = 980.0;
+const WIDTH: f64 = 1050.0;
 const ROW: f64 = 24.0;
 const BAR_HEIGHT: f64 = 20.0;
 /// Narrower items are drawn together, as one grey stretch.
@@ -22,9 +21,32 @@ const FRAME: &str = r##"fill="#f4f4f4" stroke="#999""##;
 pub struct BinsPanel {
     pub heading: String,
     pub instance: Instance,
-    pub packing: Packing,
-    /// Each bin's capacity; empty if all have the instance's.
-    pub capacities: Vec<u64>,
+    /// Each different bin, with how many there are of it.
+    pub bins: Vec<(ShownBin, u64)>,
+}
+
+/// A bin as it is printed and drawn.
+pub struct ShownBin {
+    /// Runs of equal items, each as the place of one in the instance's sizes, and their number.
+    pub items: Vec<(usize, u64)>,
+    pub load: u64,
+    pub capacity: u64,
+    /// The name of its type.
+    pub label: Option<String>,
+}
+
+impl BinsPanel {
+    /// The first `shown` of the different bins, each after the number of its first.
+    fn numbered(&self, shown: usize) -> impl Iterator<Item = (u64, &ShownBin, u64)> {
+        self.bins.iter().take(shown).scan(1, |next, (bin, times)| {
+            *next += times;
+            Some((*next - times, bin, *times))
+        })
+    }
+
+    fn count_after(&self, shown: usize) -> u64 {
+        self.bins[shown..].iter().map(|&(_, times)| times).sum()
+    }
 }
 
 /// Draws the packings one under another.
@@ -35,7 +57,7 @@ pub fn bins(panels: &[BinsPanel]) -> String {
         canvas.text(12.0, y + 26.0, HEADING, &shortened(&panel.heading, (WIDTH - 24.0) / 1.2));
         y += 40.0;
         let share = (MAX_BINS / panels.len()).saturating_sub(2).max(2);
-        let shown = panel.packing.len().min(share);
+        let shown = panel.bins.len().min(share);
         y = if panel.instance.stays.is_empty() {
             bars(&mut canvas, panel, shown, y)
         } else {
@@ -43,17 +65,23 @@ pub fn bins(panels: &[BinsPanel]) -> String {
         };
     }
     if let Some(more @ 1..) = panels.len().checked_sub(MAX_BINS / 4) {
-        y = left_out(&mut canvas, more, "more instance", y);
+        y = left_out(&mut canvas, more as u64, "more instance", y);
     }
     canvas.finish(WIDTH, y + 12.0)
 }
 
-fn left_out(canvas: &mut Canvas, count: usize, noun: &str, y: f64) -> f64 {
+fn left_out(canvas: &mut Canvas, count: u64, noun: &str, y: f64) -> f64 {
     if count == 0 {
         return y;
     }
-    canvas.text(LEFT, y + 14.0, "", &format!("{} not drawn", counted(count as u64, noun)));
+    canvas.text(LEFT, y + 14.0, "", &format!("{} not drawn", counted(count, noun)));
     y + ROW
+}
+
+/// Writes a bin's number, or how many there are if it stands for several.
+fn bin_number(canvas: &mut Canvas, number: u64, times: u64, y: f64) {
+    let text = if times == 1 { number.to_string() } else { format!("{} ×", grouped(times)) };
+    canvas.text(LEFT - 8.0, y, RIGHT, &text);
 }
 
 /// Draws an item with as much of its label as fits.
@@ -61,8 +89,8 @@ fn item_box(canvas: &mut Canvas, instance: &Instance, item: usize, area: [f64; 4
     let [x, y, width, height] = area;
     let size = instance.scale.brief(instance.sizes[item]);
     let name = instance.item_name(item);
-    let tooltip = format!("{}: {size}", name.map_or_else(|| format!("item {item}"), str::to_owned));
-    let fill = PALE[item % PALE.len()];
+    let tooltip = format!("{}: {size}", instance.item_label(item));
+    let fill = PALE[instance.row_of(item) % PALE.len()];
     canvas.rect(area, &format!(r##"fill="{fill}" stroke="#555" stroke-width="0.5""##), &tooltip);
     let room = width - 4.0;
     let labels = match name {
@@ -77,40 +105,40 @@ fn item_box(canvas: &mut Canvas, instance: &Instance, item: usize, area: [f64; 4
 
 fn bars(canvas: &mut Canvas, panel: &BinsPanel, shown: usize, mut y: f64) -> f64 {
     let instance = &panel.instance;
-    let loads = panel.packing.loads(&instance.sizes);
-    let longest = loads.iter().copied().fold(instance.capacity, u64::max);
+    let longest = panel.bins.iter().map(|(bin, _)| bin.load).fold(instance.capacity, u64::max);
     let pixels = |size: u64| size as f64 / longest as f64 * BAR;
-    for (bin, items) in panel.packing.bins().take(shown).enumerate() {
-        let capacity = panel.capacities.get(bin).copied().unwrap_or(instance.capacity);
-        canvas.text(LEFT - 8.0, y + 14.0, RIGHT, &(bin + 1).to_string());
+    for (number, &ShownBin { ref items, load, capacity, .. }, times) in panel.numbered(shown) {
+        bin_number(canvas, number, times, y + 14.0);
         canvas.rect([LEFT, y, pixels(capacity), BAR_HEIGHT], FRAME, "");
-        let (wide, narrow): (Vec<usize>, Vec<usize>) =
-            items.iter().partition(|&&item| pixels(instance.sizes[item]) >= NARROWEST);
-        let mut x = LEFT;
-        for item in wide {
+        let (mut x, mut narrow) = (LEFT, 0);
+        for &(item, copies) in items {
             let width = pixels(instance.sizes[item]);
-            item_box(canvas, instance, item, [x, y, width, BAR_HEIGHT]);
-            x += width;
+            if width < NARROWEST {
+                narrow += copies;
+                continue;
+            }
+            for _ in 0..copies {
+                item_box(canvas, instance, item, [x, y, width, BAR_HEIGHT]);
+                x += width;
+            }
         }
-        if !narrow.is_empty() {
-            let (width, label) =
-                (LEFT + pixels(loads[bin]) - x, counted(narrow.len() as u64, "small item"));
+        if narrow > 0 {
+            let (width, label) = (LEFT + pixels(load) - x, counted(narrow, "small item"));
             canvas.rect([x, y, width.max(0.0), BAR_HEIGHT], r##"fill="#bbb""##, &label);
             if text_width(&label) < width {
                 canvas.text(x + width / 2.0, y + 14.0, CENTRED, &label);
             }
         }
-        if loads[bin] > capacity {
+        if load > capacity {
             let x = LEFT + pixels(capacity);
             canvas
                 .line(&[(x, y - 2.0), (x, y + ROW - 2.0)], r##"stroke="#c00" stroke-width="1.5""##);
         }
-        let fill =
-            format!("{} / {}", instance.scale.brief(loads[bin]), instance.scale.brief(capacity));
+        let fill = format!("{} / {}", instance.scale.brief(load), instance.scale.brief(capacity));
         canvas.text(LEFT + BAR + 10.0, y + 14.0, "", &shortened(&fill, WIDTH - LEFT - BAR - 10.0));
         y += ROW;
     }
-    left_out(canvas, panel.packing.len() - shown, "more bin", y)
+    left_out(canvas, panel.count_after(shown), "more bin", y)
 }
 
 /// A dynamic packing: each bin's load, upward, against time.
@@ -120,10 +148,10 @@ fn timelines(canvas: &mut Canvas, panel: &BinsPanel, shown: usize, mut y: f64) -
     let first = instance.stays.iter().map(|stay| stay.start).min().unwrap_or(0);
     let last = instance.stays.iter().map(|stay| stay.end).max().unwrap_or(1);
     let x_of = |time: u64| LEFT + (time - first) as f64 / (last - first) as f64 * BAR;
-    for (bin, items) in panel.packing.bins().take(shown).enumerate() {
-        canvas.text(LEFT - 8.0, y + HEIGHT / 2.0 + 4.0, RIGHT, &(bin + 1).to_string());
+    for (number, bin, times) in panel.numbered(shown) {
+        bin_number(canvas, number, times, y + HEIGHT / 2.0 + 4.0);
         canvas.rect([LEFT, y, BAR, HEIGHT], FRAME, "");
-        for (item, span, floor) in layers(instance, items, &x_of) {
+        for (item, span, floor) in layers(instance, &bin.items, &x_of) {
             let height = |size: u64| size as f64 / instance.capacity as f64 * HEIGHT;
             let size = instance.sizes[item];
             let (top, width) = (y + HEIGHT - height(floor + size), span.end - span.start);
@@ -135,14 +163,14 @@ fn timelines(canvas: &mut Canvas, panel: &BinsPanel, shown: usize, mut y: f64) -
     canvas.text(LEFT, y + 10.0, "", &time(first));
     canvas.text(LEFT + BAR / 2.0, y + 10.0, CENTRED, "time (each bin's height is its capacity)");
     canvas.text(LEFT + BAR, y + 10.0, RIGHT, &time(last));
-    left_out(canvas, panel.packing.len() - shown, "more bin", y + 16.0)
+    left_out(canvas, panel.count_after(shown), "more bin", y + 16.0)
 }
 
 /// Stacks a bin's items in order of arrival. An item drops when one under it departs, so it may
 /// become several boxes, each a span of pixels and the load beneath it.
 fn layers(
     instance: &Instance,
-    items: &[usize],
+    items: &[(usize, u64)],
     x_of: &impl Fn(u64) -> f64,
 ) -> Vec<(usize, Range<f64>, u64)> {
     let is_visible = |item: usize| {
@@ -152,7 +180,8 @@ fn layers(
     };
     let mut boxes = Vec::new();
     let mut below: Vec<usize> = Vec::new();
-    for &item in items.iter().filter(|&&item| is_visible(item)) {
+    let visible = items.iter().filter(|&&(item, _)| is_visible(item));
+    for item in visible.flat_map(|&(item, copies)| (0..copies).map(move |_| item)) {
         let stay = &instance.stays[item];
         below.retain(|&other| instance.stays[other].end > stay.start);
         below.sort_by_key(|&other| instance.stays[other].end);

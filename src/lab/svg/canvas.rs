@@ -60,7 +60,9 @@ const OPENING: &str = "font-family=\"sans-serif\" font-size=\"12\" fill=\"#222\"
 pub fn is_own(path: &Path) -> bool {
     let mut start = Vec::new();
     let read = |file: File| file.take(1_000).read_to_end(&mut start);
-    path.is_file() && File::open(path).and_then(read).is_ok() && String::from_utf8_lossy(&start).contains(OPENING)
+    path.is_file()
+        && File::open(path).and_then(read).is_ok()
+        && String::from_utf8_lossy(&start).contains(OPENING)
 }
 
 /// A picture being drawn. `style` arguments are attributes, and never hold a user's text.

@@ -5,7 +5,7 @@ mod canvas;
 mod chart;
 mod spatial;
 
-pub use bins::BinsPanel;
+pub use bins::{BinsPanel, ShownBin};
 pub use canvas::is_own;
 pub use chart::{Chart, Series, XAxis, charts};
 

@@ -11,13 +11,16 @@ mod table;
 mod tree;
 
 pub(super) use lagrange::{ascend, follow_subgradients};
+#[cfg(feature = "cli")]
+pub(super) use node::tally;
 pub(super) use tree::Feasibility;
 
 use super::kinds::{BinSizes, SizeKind};
+use crate::binpack::counted::{bin_count, mmd};
 use crate::binpack::work_counter::{Spent, WorkCounter};
 use dive::Dive;
 use master::PatternMaster;
-use node::PatternNode;
+use node::{PatternColumn, PatternNode};
 use pricing::Pricer;
 use tree::PatternTree;
 
@@ -38,6 +41,24 @@ impl PatternSolver {
     pub(super) fn new(kinds: &[SizeKind], capacity: u64, most: usize, known: &[BinSizes]) -> Self {
         let root = PatternMaster::new(PatternNode::root(kinds, capacity, most as u64, known));
         Self { pricer: Pricer::default(), root, dive: None, tree: None }
+    }
+
+    /// Prepares the plain LP, starting from the bins of First Fit Decreasing.
+    pub(super) fn from_first_fit(kinds: &[SizeKind], capacity: u64) -> Self {
+        let known = mmd::pd(kinds, capacity);
+        // With a bin to spare, no pattern is ruled out for its waste.
+        let mut node = PatternNode::root(kinds, capacity, bin_count(&known) + 1, &[]);
+        let column = |pattern| PatternColumn { pattern: node::tally(pattern), basic: false };
+        node.columns = known.into_iter().map(|bin| column(bin.items)).collect();
+        node.columns.dedup_by(|a, b| a.pattern == b.pattern);
+        Self { pricer: Pricer::default(), root: PatternMaster::new(node), dive: None, tree: None }
+    }
+
+    /// The patterns of the root's solution, each with its value rounded down.
+    #[cfg(feature = "cli")]
+    pub(super) fn whole_bins(&self) -> impl Iterator<Item = (Vec<(usize, u64)>, u64)> {
+        let support = self.root.support().into_iter();
+        support.map(|(pattern, value)| (pattern, (value + master::WHOLE) as u64))
     }
 
     /// Solves the root LP, or goes on solving it.

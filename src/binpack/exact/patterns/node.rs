@@ -205,7 +205,7 @@ impl PatternNode {
 }
 
 /// Sorts entries and adds up those of one kind.
-pub(super) fn tally(mut entries: BinPattern) -> BinPattern {
+pub(in crate::binpack::exact) fn tally(mut entries: BinPattern) -> BinPattern {
     entries.sort_unstable();
     entries.dedup_by(|later, earlier| {
         let same = later.0 == earlier.0;

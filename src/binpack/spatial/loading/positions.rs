@@ -23,7 +23,12 @@ pub(super) fn without_strips(problem: &LoadingProblem, counter: &WorkCounter) ->
     load
 }
 
-pub(super) fn of_plan(problem: &LoadingProblem, patterns: &[StripPattern], plan: &Plan, counter: &WorkCounter) -> Load {
+pub(super) fn of_plan(
+    problem: &LoadingProblem,
+    patterns: &[StripPattern],
+    plan: &Plan,
+    counter: &WorkCounter,
+) -> Load {
     let mut load = empty(problem);
     let mut chosen: Vec<(&StripPattern, u64)> = patterns
         .iter()
@@ -51,10 +56,8 @@ fn put(
     strip: Option<usize>,
 ) {
     let kind = &problem.types[item];
-    load.boxes.push(PlacedBox {
-        strip,
-        ..PlacedBox::new(item, at, [base.height, base.width, height])
-    });
+    load.boxes
+        .push(PlacedBox { strip, ..PlacedBox::new(item, at, [base.height, base.width, height]) });
     load.left_behind[item] -= 1;
     load.weight += kind.weight;
 }
@@ -139,7 +142,12 @@ fn lid(placed: &PlacedBox) -> Surface {
 }
 
 /// Puts the remaining boxes, largest base first, on lids and then on the floor.
-fn top_up(problem: &LoadingProblem, load: &mut Load, carriers: &[Option<usize>], counter: &mut WorkCounter) -> Result<(), Spent> {
+fn top_up(
+    problem: &LoadingProblem,
+    load: &mut Load,
+    carriers: &[Option<usize>],
+    counter: &mut WorkCounter,
+) -> Result<(), Spent> {
     let vehicle = problem.vehicle;
     let wanted = |load: &Load, item: usize| {
         load.left_behind[item] > 0 && problem.types[item].weight <= vehicle.payload - load.weight

@@ -77,7 +77,8 @@ fn guess(
         return Ok((RowShape::Plain, None));
     }
     let whole = |cell: &Cell<'_>| cell.text.parse::<u64>().ok();
-    let has_area = |&line: &Cell<'_>| match fields(line, 3).iter().map(whole).collect::<Vec<_>>()[..] {
+    let has_area = |&line: &Cell<'_>| match fields(line, 3).iter().map(whole).collect::<Vec<_>>()[..]
+    {
         [Some(width), Some(height), Some(third)] => width.checked_mul(height) == Some(third),
         _ => false,
     };
@@ -90,7 +91,8 @@ fn guess(
     let numbering = if signs[0] { Numbering::None } else { numbering(firsts) };
     if is_marked || numbering == Numbering::Plain {
         let is_sure = is_marked || is_benchmark;
-        let note = "each line's first number is taken to number it; if it is a width, add --format list";
+        let note =
+            "each line's first number is taken to number it; if it is a width, add --format list";
         return Ok((RowShape::Numbered, (!is_sure).then_some(note)));
     }
     if numbering == Numbering::Perhaps || (lines.len() == 1 && !signs[0] && first[0].text == "1") {
@@ -109,7 +111,9 @@ fn guess(
         ));
     }
     let note = match (is_benchmark, signs) {
-        (true, _) => Some("each line's third number is taken as a count; if it is a profit, add --format gcut"),
+        (true, _) => Some(
+            "each line's third number is taken as a count; if it is a profit, add --format gcut",
+        ),
         (_, [true, true]) => Some("each line's third number is taken as a count, not a thickness"),
         _ if starts_small => Some("each line is taken as a width, a height and then a count"),
         _ => None,

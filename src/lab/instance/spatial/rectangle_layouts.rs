@@ -56,10 +56,7 @@ fn no_header() -> ReadError {
     )
 }
 
-fn guess<'a>(
-    source: &'a TextFile,
-    options: &SpatialOptions<'_>,
-) -> Drafts<'a> {
+fn guess<'a>(source: &'a TextFile, options: &SpatialOptions<'_>) -> Drafts<'a> {
     let lines = NumberLines::of(source);
     let head = &lines.rest()[..lines.rest().len().min(2)];
     let shape: Vec<usize> = head.iter().map(|&line| fields(line, 2).len()).collect();
@@ -83,20 +80,14 @@ fn guess<'a>(
     }
 }
 
-fn list<'a>(
-    source: &'a TextFile,
-    options: &SpatialOptions<'_>,
-) -> Drafts<'a> {
+fn list<'a>(source: &'a TextFile, options: &SpatialOptions<'_>) -> Drafts<'a> {
     let mut lines = NumberLines::of(source);
     let count = lines.rest().len().max(1);
     let (rows, columns) = piece_lines::read(&mut lines, count, false, options)?;
     Ok(vec![RectangleCells { name: source.name.clone(), container: Vec::new(), rows, columns }])
 }
 
-fn hopper<'a>(
-    source: &'a TextFile,
-    options: &SpatialOptions<'_>,
-) -> Drafts<'a> {
+fn hopper<'a>(source: &'a TextFile, options: &SpatialOptions<'_>) -> Drafts<'a> {
     let mut lines = NumberLines::of(source);
     let count = lines.count(1, false)?;
     let container = lines.take(1, 2, "the strip's width, and perhaps a height")?;
@@ -115,10 +106,7 @@ fn alx<'a>(source: &'a TextFile, options: &SpatialOptions<'_>) -> Drafts<'a> {
 }
 
 /// This layout gives heights before widths.
-fn classes<'a>(
-    source: &'a TextFile,
-    options: &SpatialOptions<'_>,
-) -> Drafts<'a> {
+fn classes<'a>(source: &'a TextFile, options: &SpatialOptions<'_>) -> Drafts<'a> {
     let mut lines = NumberLines::of(source);
     let mut drafts = Vec::new();
     while drafts.is_empty() || !lines.rest().is_empty() {
@@ -126,7 +114,8 @@ fn classes<'a>(
         let count = lines.count(2, true)?;
         let serial = whole_number(lines.take(2, 2, "the instance's two serial numbers")?[1])?;
         let mut container = lines.take(2, 2, "the sheet's height and width")?;
-        let (rows, mut columns) = lines.rows(count, 2, RowShape::Plain, "a height and a width", options.mark)?;
+        let (rows, mut columns) =
+            lines.rows(count, 2, RowShape::Plain, "a height and a width", options.mark)?;
         container.reverse();
         columns.reverse();
         drafts.push(RectangleCells {

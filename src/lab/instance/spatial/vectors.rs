@@ -77,7 +77,8 @@ impl Vectors {
         let count = count as usize;
         let own = lines.take(count, count, &format!("{count} capacities"))?;
         let rows = lines.count(0, false)?;
-        let (rows, columns) = lines.rows(rows, count, RowShape::Plain, &format!("{count} sizes"), options.mark)?;
+        let (rows, columns) =
+            lines.rows(rows, count, RowShape::Plain, &format!("{count} sizes"), options.mark)?;
         let names = (1..=count).map(|number| format!("dimension {number}")).collect();
         Self::finish(source, names, rows, columns, &own, &given)
     }
@@ -186,5 +187,10 @@ fn headings(source: &TextFile, options: &SpatialOptions<'_>) -> Vec<String> {
         };
         has_numbers && !heading.written.is_empty() && !heading.is(NAME) && !is_count
     };
-    header.into_iter().enumerate().filter(is_measure).map(|(_, heading)| heading.to_lowercase()).collect()
+    header
+        .into_iter()
+        .enumerate()
+        .filter(is_measure)
+        .map(|(_, heading)| heading.to_lowercase())
+        .collect()
 }
