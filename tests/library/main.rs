@@ -12,10 +12,18 @@ mod thesis;
 mod variants;
 
 #[cfg(feature = "cli")]
+mod columns;
+#[cfg(feature = "cli")]
+mod demands;
+#[cfg(feature = "cli")]
 mod experiment;
+#[cfg(feature = "cli")]
+mod flags;
 #[cfg(feature = "cli")]
 mod pack;
 #[cfg(feature = "cli")]
 mod program;
 #[cfg(feature = "cli")]
 mod reading;
+#[cfg(feature = "cli")]
+mod units;

@@ -110,7 +110,11 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
         ("", "2\n10\n6\n-4\n", "line 4: \"-4\" is negative"),
         ("", "2\n10\n6\n\n11\n", "line 5: the size 11 is above the capacity 10"),
         ("", "1\n0\n0\n", "line 2: the capacity must be above zero"),
-        ("", "1\n10\n6 99999999999\n", "line 3: this takes the file past the limit of 20,000,000"),
+        (
+            "",
+            "1\n10\n6 99999999999\n",
+            "line 3: this takes the file past the limit of 20,000,000,000",
+        ),
         ("", "name,size\na,1\n", "--capacity"),
         ("", "1\n10\n6,2\n", "line 3: \"6,2\" could be a size or a size and a demand"),
         ("", "", "no sizes"),

@@ -6,25 +6,25 @@ use serde_json::{Value, json};
 const BOXES: &str = "name,length (cm),width (cm),height (cm),weight (kg),quantity\ncrate,120,80,100,250,9\n<tin>,60,40,20,2.5,8\n";
 
 /// The exit code, standard output and standard error.
-fn run(args: &str, input: impl Into<Vec<u8>>) -> (i32, String, String) {
+pub fn run(args: &str, input: impl Into<Vec<u8>>) -> (i32, String, String) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_copyplus"));
     let output = command.args(args.split(' ')).write_stdin(input).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
 }
 
-fn answers(args: &str, input: impl Into<Vec<u8>>) -> Vec<Value> {
+pub fn answers(args: &str, input: impl Into<Vec<u8>>) -> Vec<Value> {
     let (code, out, error) = run(&format!("{args} --json"), input);
     assert_eq!(code, 0, "{error}");
     out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
 
-fn answer(args: &str, input: impl Into<Vec<u8>>) -> Value {
+pub fn answer(args: &str, input: impl Into<Vec<u8>>) -> Value {
     answers(args, input).remove(0)
 }
 
 #[track_caller]
-fn assert_refused(args: &str, input: &str, cause: &str) {
+pub fn assert_refused(args: &str, input: &str, cause: &str) {
     let (code, out, error) = run(args, input);
     assert!(code == 2 && out.is_empty() && error.contains(cause), "exit {code}: {error}");
 }

@@ -22,8 +22,14 @@ fn loaded(
 }
 
 fn box_type() -> impl Strategy<Value = BoxType> {
-    ([2..=12u64, 2..=12, 2..=12], 0..20u64, 0..30u64)
-        .prop_map(|(sides, weight, demand)| BoxType::new(sides, weight, demand))
+    let upright = prop_oneof![Just(4), 1..8u8];
+    ([2..=12u64, 2..=12, 2..=12], 0..20u64, 0..30u64, upright).prop_map(
+        |(sides, weight, demand, bits)| {
+            let mut kind = BoxType::new(sides, weight, demand);
+            kind.upright = [1, 2, 4].map(|bit| bits & bit != 0);
+            kind
+        },
+    )
 }
 
 proptest! {
@@ -88,4 +94,23 @@ fn a_box_that_cannot_enter_is_refused() {
     let types = [BoxType::new([1, 1, 1], 1, 1), BoxType::new([1, 1, 11], 1, 1)];
     let refusal = load(&Vehicle::new([20, 20, 10], 9), &types, &Options::default());
     assert_eq!(refusal, Err(Error::DoesNotFit { item: 1 }));
+}
+
+#[test]
+fn lanes_along_the_vehicle_hold_pallets_that_strips_across_it_do_not() {
+    let pallets = [BoxType::new([120, 100, 150], 0, 22)];
+    let load = loaded(Vehicle::new([1203, 235, 239], 1), &pallets, Rotation::Allowed, 0.8, 60_000);
+    assert_eq!(load.left_behind(), [0]);
+}
+
+#[test]
+fn a_box_is_tipped_only_onto_a_side_that_may_stand() {
+    let (van, mut planks) = (Vehicle::new([6, 4, 6], 9), [BoxType::new([6, 3, 4], 0, 2)]);
+    let upright = loaded(van, &planks, Rotation::Fixed, 0.8, 60_000);
+    planks[0].upright = [false, true, true];
+    let tipped = loaded(van, &planks, Rotation::Fixed, 0.8, 60_000);
+    assert_eq!((upright.left_behind(), tipped.left_behind()), (&[1][..], &[0][..]));
+    planks[0].upright = [true, false, true];
+    let verdict = check::load(&van, &planks, Rotation::Allowed, tipped.boxes(), &[0]);
+    assert_eq!(verdict, Err(check::Violation::WrongSides(0)));
 }

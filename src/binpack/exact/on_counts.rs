@@ -8,7 +8,7 @@ use super::search::{search, with_default_limit};
 use crate::binpack::Budget;
 use crate::binpack::counted::any_fit::{self, Fit};
 use crate::binpack::counted::{
-    CountedSolution, Kinds, RepeatedBin, SizeKind, bin_count, distribute, l2, mmd,
+    CountedSolution, Kinds, RepeatedBin, SizeKind, bin_count, distribute, l2, mmd, volume,
 };
 use crate::binpack::work_counter::{Spent, WorkCounter};
 
@@ -31,11 +31,42 @@ pub(crate) fn exact(kinds: &[SizeKind], capacity: u64, budget: &Budget) -> Count
     solve(kinds, capacity, Aim::Proof, budget)
 }
 
+/// [`linear_grouping`](super::linear_grouping) for distinct sizes that decrease, of which there are
+/// at most [`MAX_KINDS`]. A size is never shared between groups.
+pub(crate) fn grouping(
+    kinds: &[SizeKind],
+    capacity: u64,
+    precision: u32,
+    budget: &Budget,
+) -> Option<CountedSolution> {
+    if kinds.len() > MAX_KINDS {
+        return None;
+    }
+    let mut counter = WorkCounter::timed(budget);
+    let mut search = CountSearch::new(kinds, capacity);
+    let large = &kinds[..first_fitting(kinds, capacity / u64::from(2 * precision))];
+    let quota = (volume(large) / u128::from(capacity) / u128::from(precision)) as u64;
+    let all: Vec<usize> = (0..large.len()).collect();
+    let mut filled = 0;
+    let runs = all.chunk_by(|&last, &next| {
+        filled += large[last].count;
+        let has_room = filled + large[next].count <= quota;
+        if !has_room {
+            filled = 0;
+        }
+        has_room
+    });
+    let groups = Kinds::merging(large, runs);
+    if !large.is_empty() {
+        let _ = search.solve_lp(&groups.kinds, Some(&groups), false, usize::MAX, &mut counter);
+    }
+    Some(search.best)
+}
+
 fn solve(kinds: &[SizeKind], capacity: u64, aim: Aim, budget: &Budget) -> CountedSolution {
     let mut counter = WorkCounter::timed(budget);
-    let best = CountedSolution { bins: mmd::pd(kinds, capacity), lower_bound: l2(kinds, capacity) };
+    let mut search = CountSearch::new(kinds, capacity);
     counter.reserve_time_taken();
-    let mut search = CountSearch { kinds, capacity, best, rounded: Vec::new() };
     let most = if budget.time_limit().is_some() { MAX_TIMED_REST } else { MAX_REST };
     // Running out of time is no error: the best so far stands.
     let _ = search.relax(&mut counter).and_then(|()| search.search_rest(aim, most, &mut counter));
@@ -50,7 +81,12 @@ struct CountSearch<'a> {
     rounded: Vec<RepeatedBin>,
 }
 
-impl CountSearch<'_> {
+impl<'a> CountSearch<'a> {
+    fn new(kinds: &'a [SizeKind], capacity: u64) -> Self {
+        let (bins, lower_bound) = (mmd::pd(kinds, capacity), l2(kinds, capacity));
+        Self { kinds, capacity, best: CountedSolution { bins, lower_bound }, rounded: Vec::new() }
+    }
+
     fn is_finished(&self) -> bool {
         bin_count(&self.best.bins) <= self.best.lower_bound
     }
@@ -92,7 +128,7 @@ impl CountSearch<'_> {
         counter.check()?;
         let mut solver = PatternSolver::from_first_fit(kinds, self.capacity);
         for _ in 0..rounds {
-            let outcome = counter.slice(STEPS, |counter| solver.relax(counter));
+            let outcome = counter.slice(STEPS, |counter| solver.relax_sharply(counter));
             if bounds {
                 self.best.lower_bound = self.best.lower_bound.max(solver.bound().0 as u64);
             }

@@ -10,6 +10,9 @@ use crate::binpack::{Algorithms, Budget, Error, Packing, Problem::Classic, Solut
 /// Divisible by 2 to 6, so that the sizes at which a bin takes one item fewer fall between groups.
 const GROUPS: usize = 60;
 
+/// That of `grouping`.
+pub(super) const PRECISION: u32 = 10;
+
 /// How an algorithm runs. A `usize` argument is the number that stood for `K` in the name.
 pub(super) enum Procedure {
     /// A member of the MMD family, which may take the exact-fit option.
@@ -80,5 +83,5 @@ pub(super) const ALGORITHMS: Algorithms<Procedure> = &[
         "exponential", "OPT"), Search(exact::exact)),
     (Classic.row("grouping", "Linear grouping with LP rounding, at a precision of 1/10",
         "O(n log n) and an LP", "11/10 OPT + 402"),
-        Search(|s, c, budget| exact::linear_grouping(s, c, 10, budget))),
+        Search(|s, c, budget| exact::linear_grouping(s, c, PRECISION, budget))),
 ];

@@ -1,6 +1,6 @@
 //! The algorithms that take demands as counts.
 
-use super::{Algorithm, Procedure};
+use super::{Algorithm, Procedure, classic::PRECISION};
 use crate::binpack::counted::any_fit::{self, Fit};
 use crate::binpack::counted::{self, CountedSolution, Kinds, SizeKind, distribute, mmd};
 use crate::binpack::exact::on_counts;
@@ -9,11 +9,12 @@ use crate::binpack::{Budget, Error};
 impl Algorithm {
     /// [`pack`](Self::pack) for rows of equal items, which the bins then name in place of items.
     /// A heuristic gives the bins that it would give item by item. `None` means that this algorithm
-    /// cannot do without the items.
+    /// cannot do without the items. `precision` replaces that of `grouping`.
     pub(crate) fn pack_counts(
         &self,
         rows: &[SizeKind],
         capacity: u64,
+        precision: Option<u32>,
         budget: &Budget,
     ) -> Result<Option<CountedSolution>, Error> {
         counted::validate(rows, capacity)?;
@@ -31,7 +32,20 @@ impl Algorithm {
             (_, "bf") if is_few => return in_order(Fit::Best),
             (_, "nfd") => heuristic(any_fit::pack(&kinds, capacity, Fit::Next)),
             (_, "ffd") => heuristic(mmd::pd(&kinds, capacity)),
-            (_, "bfd") if is_few => heuristic(any_fit::pack(&kinds, capacity, Fit::Best)),
+            // Best Fit does not fill bins in their order, so rows cannot be handed out afterwards.
+            (_, "bfd") if is_few => {
+                let order: Vec<usize> = members.iter().flatten().map(|&(row, _)| row).collect();
+                let sorted = Kinds::merging(rows, order.chunks(1));
+                let bins = any_fit::pack(&sorted.kinds, capacity, Fit::Best);
+                return Ok(Some(heuristic(distribute(&bins, &sorted.members))));
+            }
+            (_, "grouping") => {
+                match on_counts::grouping(&kinds, capacity, precision.unwrap_or(PRECISION), budget)
+                {
+                    Some(found) => found,
+                    None => return Ok(None),
+                }
+            }
             (_, "best") => on_counts::best(&kinds, capacity, budget),
             (_, "exact") => on_counts::exact(&kinds, capacity, budget),
             _ => return Ok(None),
@@ -65,7 +79,7 @@ mod tests {
         capacity: u64,
     ) -> Option<CountedSolution> {
         let budget = Budget::default().with_time_limit(Duration::from_secs(600));
-        let found = algorithm.pack_counts(rows, capacity, &budget).unwrap()?;
+        let found = algorithm.pack_counts(rows, capacity, None, &budget).unwrap()?;
         assert_eq!(check::packing(rows, capacity, &found.bins), Ok(()), "{algorithm} {rows:?}");
         Some(found)
     }
@@ -127,6 +141,8 @@ mod tests {
             let found = on_counts(&best, &rows, 6_000).unwrap();
             assert_eq!(bin_count(&found.bins), found.lower_bound, "{rows:?}");
             assert!(found.bins.len() < 1_000);
+            let grouped = on_counts(&"grouping".parse().unwrap(), &rows, 6_000).unwrap();
+            assert!(bin_count(&grouped.bins) <= found.lower_bound * 11 / 10 + 402, "{rows:?}");
         }
     }
 }

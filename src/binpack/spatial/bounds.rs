@@ -47,13 +47,14 @@ impl Rescale {
 }
 
 /// Each distinct piece as its two poses (the same twice if it has one) and how many there are.
-fn kinds(pieces: &Pieces) -> Vec<([Rect; 2], u128)> {
+fn kinds(pieces: &Pieces, count: impl Fn(usize) -> u64) -> Vec<([Rect; 2], u128)> {
     let both = |item| [pieces.poses(item).min(), pieces.poses(item).max()];
-    let mut all: Vec<[Rect; 2]> = (0..pieces.len())
-        .map(|item| both(item).map(|pose| pose.unwrap_or(pieces.sizes[item])))
+    let mut all: Vec<([Rect; 2], u64)> = (0..pieces.len())
+        .map(|item| (both(item).map(|pose| pose.unwrap_or(pieces.sizes[item])), count(item)))
         .collect();
     all.sort_unstable();
-    all.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as u128)).collect()
+    let kind = |run: &[([Rect; 2], u64)]| (run[0].0, run.iter().map(|one| u128::from(one.1)).sum());
+    all.chunk_by(|a, b| a.0 == b.0).map(kind).collect()
 }
 
 /// For each function of a family: the rescaled whole, and the rescaled `side` of every pose.
@@ -77,7 +78,7 @@ fn area(kinds: &[([Rect; 2], u128)], widths: &[[u64; 2]], heights: &[[u64; 2]]) 
 }
 
 pub(super) fn strip_length(pieces: &Pieces) -> u64 {
-    let kinds = kinds(pieces);
+    let kinds = kinds(pieces, |_| 1);
     let heights: Vec<[u64; 2]> = kinds.iter().map(|kind| kind.0.map(|pose| pose.height)).collect();
     let tallest = heights.iter().map(|both| both[0].min(both[1])).max().unwrap_or(0);
     let most = (EFFORT / kinds.len().max(1)).clamp(2, 200);
@@ -100,8 +101,9 @@ pub(super) fn height_step(pieces: &Pieces) -> u64 {
     divisor.max(1)
 }
 
-pub(super) fn sheet_count(pieces: &Pieces) -> usize {
-    let kinds = kinds(pieces);
+/// `count` says how many there are of each piece.
+pub(super) fn sheet_count(pieces: &Pieces, count: impl Fn(usize) -> u64) -> u64 {
+    let kinds = kinds(pieces, count);
     let most = (EFFORT / kinds.len().max(1)).isqrt().clamp(2, 60);
     let heights: Vec<_> = rescaled(&kinds, |pose| pose.height, pieces.room, most).collect();
     let mut bound = 0;
@@ -110,5 +112,5 @@ pub(super) fn sheet_count(pieces: &Pieces) -> usize {
             bound = bound.max(area(&kinds, &widths, heights).div_ceil((width * height).into()));
         }
     }
-    bound as usize
+    bound as u64
 }

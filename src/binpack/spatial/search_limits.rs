@@ -3,11 +3,18 @@
 use std::time::Duration;
 
 use crate::binpack::Budget;
+use crate::binpack::work_counter::WorkCounter;
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(2);
 
 pub(super) fn with_default_limit(budget: &Budget) -> Budget {
     budget.clone().with_time_limit(budget.time_limit().unwrap_or(DEFAULT_TIME_LIMIT))
+}
+
+/// Whether a search may make another of its first, quick packings. Those of a few pieces take no
+/// time worth counting.
+pub(super) fn has_time_for(pieces: usize, counter: &mut WorkCounter) -> bool {
+    pieces <= 50_000 || counter.check().is_ok()
 }
 
 /// Fruitless tries after which a search over orders stops. A few pieces have few orders, and

@@ -14,7 +14,7 @@ use crate::text::grouped;
 /// The most items in one file, once demands are expanded.
 pub const MAX_ITEMS: u64 = 20_000_000;
 /// The most where they are kept as counts. Beyond it the LP's floats no longer tell single bins.
-const MAX_COUNTED_ITEMS: u64 = 20_000_000_000;
+pub(super) const MAX_COUNTED_ITEMS: u64 = 20_000_000_000;
 /// Demands are kept as counts from this many items, if there are this many for each row. Fewer
 /// cost nothing, and the searches do better with every item in view.
 const COUNTED_FROM: u64 = 100_000;

@@ -30,7 +30,7 @@ impl ClassicSolver<'_> {
         each_item: impl Fn(&[u64]) -> Result<Solution, crate::binpack::Error>,
     ) -> Solved<FewestBins> {
         if let Some(rows) = instance.counted_rows() {
-            let found = algorithm.pack_counts(&rows, instance.capacity, budget);
+            let found = algorithm.pack_counts(&rows, instance.capacity, self.precision, budget);
             if let Some(solution) = found.map_err(NoAnswer::refused)? {
                 return Ok(FewestBins::OfCounts(solution));
             }

@@ -3,14 +3,14 @@
 use std::marker::PhantomData;
 
 use super::{Checked, Chosen, Contents, FoundInstance, NoAnswer, Scored, Solved, Solver};
-use crate::binpack::spatial::sheets::{self, Sheets};
+use crate::binpack::spatial::sheets::{self, RepeatedSheets, Sheets};
 use crate::binpack::spatial::strip::{self, Strip};
-use crate::binpack::spatial::{Error, Layout, Rotation, check};
+use crate::binpack::spatial::{Error, Rotation, check};
 use crate::binpack::{Algorithms, Budget, Problem};
 use crate::lab::Result;
 use crate::lab::instance::spatial::{Rectangles, SpatialOptions};
 use crate::lab::instance::{Scale, TextFile};
-use crate::lab::report::{LayoutReport, Report};
+use crate::lab::report::{Cutting, LayoutReport, Report};
 
 /// What rectangles are packed on, as the library has it once they are known to fit.
 pub trait Container: Sized + Sync {
@@ -24,7 +24,13 @@ pub trait Container: Sized + Sync {
     /// The container with these pieces, and the lower bound.
     fn holding(rectangles: &Rectangles, rotation: Rotation) -> Result<(Self, u64), Error>;
 
-    fn pack(&self, algorithm: Self::Algorithm, budget: &Budget) -> Result<Layout, Error>;
+    /// `counts` are those of the [`Rectangles`].
+    fn pack(
+        &self,
+        algorithm: Self::Algorithm,
+        counts: &[u64],
+        budget: &Budget,
+    ) -> Result<Cutting, Error>;
 }
 
 impl Container for Strip {
@@ -39,8 +45,13 @@ impl Container for Strip {
         Ok((strip, bound))
     }
 
-    fn pack(&self, algorithm: strip::Algorithm, budget: &Budget) -> Result<Layout, Error> {
-        algorithm.pack(self, budget)
+    fn pack(
+        &self,
+        algorithm: strip::Algorithm,
+        _: &[u64],
+        budget: &Budget,
+    ) -> Result<Cutting, Error> {
+        algorithm.pack(self, budget).map(Cutting::from)
     }
 }
 
@@ -52,12 +63,25 @@ impl Container for Sheets {
 
     fn holding(rectangles: &Rectangles, rotation: Rotation) -> Result<(Self, u64), Error> {
         let sheets = Self::new(rectangles.sheet(), &rectangles.pieces, rotation)?;
-        let bound = sheets.lower_bound() as u64;
+        let bound = match &rectangles.counts[..] {
+            [] => sheets.lower_bound() as u64,
+            counts => sheets.lower_bound_of(counts),
+        };
         Ok((sheets, bound))
     }
 
-    fn pack(&self, algorithm: sheets::Algorithm, budget: &Budget) -> Result<Layout, Error> {
-        Ok(algorithm.pack(self, budget))
+    fn pack(
+        &self,
+        algorithm: sheets::Algorithm,
+        counts: &[u64],
+        budget: &Budget,
+    ) -> Result<Cutting, Error> {
+        if counts.is_empty() {
+            return Ok(algorithm.pack(self, budget).into());
+        }
+        let RepeatedSheets { layout, kind_of, times } =
+            algorithm.pack_counts(self, counts, budget)?;
+        Ok(Cutting { layout, piece_of: kind_of, times })
     }
 }
 
@@ -83,7 +107,7 @@ impl<'a, C> RectangleSolver<'a, C> {
 impl<C: Container> Solver for RectangleSolver<'_, C> {
     type Instance = RectangleProblem<C>;
     type Method = C::Algorithm;
-    type Answer = Layout;
+    type Answer = Cutting;
 
     fn read(&self, source: &TextFile) -> Contents<'_, Self::Instance> {
         let finish = |rectangles: Rectangles| match C::holding(&rectangles, self.rotation) {
@@ -100,23 +124,37 @@ impl<C: Container> Solver for RectangleSolver<'_, C> {
         problem.rectangles.rows.notes.clone()
     }
 
-    fn solve(&self, input: &Self::Instance, how: &C::Algorithm, budget: &Budget) -> Solved<Layout> {
-        input.container.pack(*how, budget).map_err(NoAnswer::refused)
+    fn solve(
+        &self,
+        input: &Self::Instance,
+        how: &C::Algorithm,
+        budget: &Budget,
+    ) -> Solved<Cutting> {
+        input.container.pack(*how, &input.rectangles.counts, budget).map_err(NoAnswer::refused)
     }
 
-    fn check(&self, problem: &Self::Instance, _: &C::Algorithm, layout: &Layout) -> Checked {
-        let (sheet, pieces) = (problem.rectangles.sheet(), &problem.rectangles.pieces);
-        let verdict = if problem.rectangles.is_strip() {
-            check::strip(sheet.width, pieces, self.rotation, layout.placements())
-        } else {
-            check::sheets(sheet, pieces, self.rotation, layout.placements())
-        };
-        Ok(verdict?)
+    fn check(&self, problem: &Self::Instance, _: &C::Algorithm, cutting: &Cutting) -> Checked {
+        let Rectangles { pieces, counts, .. } = &problem.rectangles;
+        let (sheet, placements) = (problem.rectangles.sheet(), cutting.layout.placements());
+        if problem.rectangles.is_strip() {
+            return Ok(check::strip(sheet.width, pieces, self.rotation, placements)?);
+        }
+        if counts.is_empty() {
+            return Ok(check::sheets(sheet, pieces, self.rotation, placements)?);
+        }
+        let placed: Vec<_> = cutting.piece_of.iter().map(|&piece| pieces[piece]).collect();
+        check::sheets(sheet, &placed, self.rotation, placements)?;
+        let mut cut = vec![0; counts.len()];
+        placements.iter().for_each(|p| cut[cutting.piece(p.item)] += cutting.times_of(p.bin));
+        match (0..cut.len()).find(|&piece| cut[piece] != counts[piece]) {
+            Some(piece) => Err(format!("piece {piece} is not cut as often as it is wanted").into()),
+            None => Ok(()),
+        }
     }
 
-    fn report(&self, problem: Self::Instance, layout: Layout) -> impl Report {
+    fn report(&self, problem: Self::Instance, cutting: Cutting) -> impl Report {
         let RectangleProblem { rectangles: instance, lower_bound: bound, .. } = problem;
-        LayoutReport { instance, rotation: self.rotation, layout, bound }
+        LayoutReport { instance, rotation: self.rotation, cutting, bound }
     }
 }
 
@@ -132,8 +170,8 @@ impl<C: Container> Scored for RectangleSolver<'_, C> {
         self.rotation
     }
 
-    fn score(problem: &Self::Instance, layout: &Layout) -> (u64, u64) {
-        (problem.rectangles.used_by(layout), problem.lower_bound)
+    fn score(problem: &Self::Instance, cutting: &Cutting) -> (u64, u64) {
+        (cutting.used(&problem.rectangles), problem.lower_bound)
     }
 
     fn scale(RectangleProblem { rectangles, .. }: &Self::Instance) -> Scale {

@@ -12,6 +12,6 @@ mod vectors;
 pub use bins::BinsReport;
 pub use bins_answer::{BinsAnswer, Objective};
 pub use forms::{Report, RunFacts};
-pub use layout::LayoutReport;
+pub use layout::{Cutting, LayoutReport};
 pub use load::LoadReport;
 pub use vectors::VectorsReport;

@@ -118,6 +118,20 @@ impl PatternMaster {
         Ok(())
     }
 
+    /// Proves the bound once more, with as little lost to rounding as can be.
+    #[cfg(feature = "cli")]
+    pub(super) fn sharpen(
+        &mut self,
+        pricer: &mut Pricer,
+        counter: &mut WorkCounter,
+    ) -> Result<(), Spent> {
+        let Some(spare) = self.spare else { return Ok(()) };
+        let (rules, duals) = (&self.node.rules, self.lp.duals());
+        let priced = pricer.price(rules, spare, duals, PricingGoal::Sharp, counter)?;
+        self.bins_needed = self.bins_needed.max(priced.bins_needed());
+        Ok(())
+    }
+
     /// The node, with the LP's basis and its most promising columns for a warm start.
     pub(super) fn snapshot(&self) -> PatternNode {
         let (rows, first) = (self.node.rows.len(), self.first_pattern());

@@ -2,6 +2,7 @@
 
 mod cuts;
 mod dive;
+mod fractions;
 mod lagrange;
 mod master;
 mod node;
@@ -64,6 +65,13 @@ impl PatternSolver {
     /// Solves the root LP, or goes on solving it.
     pub(super) fn relax(&mut self, counter: &mut WorkCounter) -> Result<(), Spent> {
         self.root.optimise(&mut self.pricer, counter)
+    }
+
+    /// [`relax`](Self::relax), for a bound of so many bins that its last digits count.
+    #[cfg(feature = "cli")]
+    pub(super) fn relax_sharply(&mut self, counter: &mut WorkCounter) -> Result<(), Spent> {
+        self.relax(counter)?;
+        self.root.sharpen(&mut self.pricer, counter)
     }
 
     /// The bound proved so far, as bins and before rounding up.

@@ -5,6 +5,7 @@
 //!
 //! A table of the plain knapsack guides and bounds a depth-first search that knows the other rules.
 
+use super::fractions::common_denominator;
 use super::rules::{BinPattern, BinRules};
 use super::table::{KnapsackTable, TOP, fractional_worth, table_shift};
 use crate::binpack::work_counter::{Spent, WorkCounter};
@@ -19,6 +20,10 @@ pub(super) enum PricingGoal {
     Columns { patience: usize },
     /// The one pattern that is worth most.
     Best,
+    /// The same, at prices that are the duals' own fractions if those can be found. Rounded prices
+    /// lose a part in a billion of the bound, which among millions of bins can be the last one.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    Sharp,
 }
 
 /// What pricing found.
@@ -63,7 +68,13 @@ impl Pricer {
         let duals: Vec<f64> =
             duals.iter().map(|&y| if y > 0.0 { y.min(1e6) } else { 0.0 }).collect();
         let scale = f64::from(TOP) / (1.001 * fractional_worth(rules, &duals, shift).max(1.0));
-        let prices: Vec<i64> = duals[..kinds.len()].iter().map(|y| (y * scale) as i64).collect();
+        let is_sharp = matches!(goal, PricingGoal::Sharp);
+        let (scale, nudge) = match is_sharp.then(|| common_denominator(&duals, scale)).flatten() {
+            Some(denominator) => ((scale / denominator).floor() * denominator, 1e-3),
+            None => (scale, 0.0),
+        };
+        let prices: Vec<i64> =
+            duals[..kinds.len()].iter().map(|y| (y * scale + nudge) as i64).collect();
         let tolls: Vec<i64> =
             duals[kinds.len()..].iter().map(|y| (y * scale).ceil() as i64).collect();
         let earned = kinds.iter().zip(&prices).map(|(k, &p)| i128::from(k.count) * i128::from(p));
@@ -98,7 +109,7 @@ impl Pricer {
         let one_bin = (scale * (1.0 + 1e-8)) as i64 + 1;
         let (patterns, ceiling) = match goal {
             PricingGoal::Columns { patience } => search.columns(one_bin, patience, counter)?,
-            PricingGoal::Best => search.most_valuable(counter)?,
+            PricingGoal::Best | PricingGoal::Sharp => search.most_valuable(counter)?,
         };
         // The round is complete and worth keeping; the next call notices that the steps are spent.
         let _ = counter.spend(work);

@@ -1,11 +1,15 @@
 //! Two-dimensional bin packing: rectangles on the fewest equal sheets.
 
 mod algorithm;
+#[cfg(feature = "cli")]
+mod on_counts;
 mod search;
 
 pub use super::stacking::Closing;
 pub(crate) use algorithm::ALGORITHMS;
 pub use algorithm::Algorithm;
+#[cfg(feature = "cli")]
+pub(crate) use on_counts::RepeatedSheets;
 pub use search::best;
 
 use super::levels::FirstFit;
@@ -45,7 +49,7 @@ impl Sheets {
     /// No packing has fewer sheets than this: the greatest of the area bound and the area bounds
     /// after rescaling both sides by dual feasible functions. O(n log n).
     pub fn lower_bound(&self) -> usize {
-        bounds::sheet_count(&self.0)
+        bounds::sheet_count(&self.0, |_| 1) as usize
     }
 }
 

@@ -7,7 +7,7 @@ use crate::binpack::generate::Rng;
 use crate::binpack::spatial::best_fit::{self, Prefer};
 use crate::binpack::spatial::free_space::{FreeSpace, Hole};
 use crate::binpack::spatial::pieces::{Pieces, Posed};
-use crate::binpack::spatial::search_limits::{patience, with_default_limit};
+use crate::binpack::spatial::search_limits::{has_time_for, patience, with_default_limit};
 use crate::binpack::spatial::skyline::Skyline;
 use crate::binpack::spatial::{Layout, Placement, Rect};
 use crate::binpack::work_counter::{Spent, WorkCounter};
@@ -18,8 +18,9 @@ const RAISE: f64 = 0.1;
 /// The skyline suits sheets of many small pieces, and maximal rectangles those of a few.
 const SKYLINE_SHARE: f64 = 0.3;
 
-/// The fewest sheets found within the budget, 2 s by default. It never uses more than [`bi_mmd`]
-/// or [`ffdh_ffd`], and the search stops early at [`Sheets::lower_bound`].
+/// The fewest sheets found within the budget, 2 s by default. It never uses more than
+/// [`ffdh_ffd`] nor, with up to 50,000 pieces or time to run it, than [`bi_mmd`]. The search stops
+/// early at [`Sheets::lower_bound`].
 ///
 /// It empties the least filled sheet, then again and again refills one or two sheets from their
 /// own pieces and the homeless ones, in a shuffled order, by maximal rectangles or by a skyline.
@@ -40,6 +41,9 @@ pub fn best(sheets: &Sheets, budget: &Budget) -> Layout {
     let mut counter = WorkCounter::timed(&budget);
     let mut best = ffdh_ffd(sheets);
     for closing in [Closing::AtOnce, Closing::AfterStack] {
+        if !has_time_for(sheets.0.len(), &mut counter) {
+            return best;
+        }
         best = std::cmp::min_by_key(best, bi_mmd(sheets, closing), Layout::count);
     }
     // Running out of time is how the search usually ends.
@@ -49,6 +53,9 @@ pub fn best(sheets: &Sheets, budget: &Budget) -> Layout {
 
 fn improve(sheets: &Sheets, best: &mut Layout, counter: &mut WorkCounter) -> Result<(), Spent> {
     let pieces = &sheets.0;
+    if !has_time_for(pieces.len(), counter) {
+        return Err(Spent);
+    }
     for prefer in [Prefer::Tallest, Prefer::Widest] {
         let layout = best_fit::pack(pieces, prefer, counter)?;
         if layout.count() < best.count() {

@@ -7,7 +7,7 @@ use crate::binpack::Budget;
 use crate::binpack::generate::Rng;
 use crate::binpack::spatial::best_fit::{self, Prefer};
 use crate::binpack::spatial::pieces::{Pieces, Posed};
-use crate::binpack::spatial::search_limits::{patience, with_default_limit};
+use crate::binpack::spatial::search_limits::{has_time_for, patience, with_default_limit};
 use crate::binpack::spatial::skyline::Skyline;
 use crate::binpack::spatial::{Layout, Rect, bounds};
 use crate::binpack::work_counter::{Spent, WorkCounter};
@@ -15,8 +15,9 @@ use crate::binpack::work_counter::{Spent, WorkCounter};
 /// Steps without progress before the walk starts afresh.
 const TRIES_FOR_EACH_PIECE: usize = 30;
 
-/// The shortest packing found within the budget, 2 s by default. It is never longer than those of
-/// [`bi_mmd`] and [`ffdh`], and the search stops early at [`Strip::lower_bound`].
+/// The shortest packing found within the budget, 2 s by default. It is never longer than that of
+/// [`ffdh`] nor, with up to 50,000 pieces or time to run it, than that of [`bi_mmd`]. The search
+/// stops early at [`Strip::lower_bound`].
 ///
 /// It aims at a length below the best so far, fills a skyline up to that length, and exchanges
 /// pieces in the order of filling for as long as no more area is left out than before.
@@ -35,9 +36,14 @@ const TRIES_FOR_EACH_PIECE: usize = 30;
 pub fn best(strip: &Strip, budget: &Budget) -> Layout {
     let budget = with_default_limit(budget);
     let mut counter = WorkCounter::timed(&budget);
-    let mut best = std::cmp::min_by_key(bi_mmd(strip), ffdh(strip), Layout::length);
-    // Running out of time is how the search usually ends.
-    let _ = improve(strip, &mut best, &mut counter);
+    let mut best = ffdh(strip);
+    if has_time_for(strip.0.len(), &mut counter) {
+        best = std::cmp::min_by_key(bi_mmd(strip), best, Layout::length);
+    }
+    if has_time_for(strip.0.len(), &mut counter) {
+        // Running out of time is how the search usually ends.
+        let _ = improve(strip, &mut best, &mut counter);
+    }
     best
 }
 

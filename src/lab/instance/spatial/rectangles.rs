@@ -3,7 +3,7 @@
 use super::rows::{misfit, refusal, side_limit};
 use super::units::{self, Quantities};
 use super::{Rows, SpatialOptions, columns, rectangle_layouts};
-use crate::binpack::spatial::{Error, Layout, MAX_PIECES, Rect, Rotation};
+use crate::binpack::spatial::{Error, MAX_PIECES, Rect, Rotation};
 use crate::lab::instance::heading::{DEPTH, HEIGHT, LENGTH, WIDTH};
 use crate::lab::instance::measures::Column;
 use crate::lab::instance::source::Cell;
@@ -16,8 +16,10 @@ pub struct Rectangles {
     pub name: String,
     /// The strip's width, or the sheet's width and height.
     pub container: Vec<u64>,
-    /// In input order, with demands expanded.
+    /// In input order, with demands expanded, unless there are `counts`.
     pub pieces: Vec<Rect>,
+    /// How many there are of each piece, if they are too many to place one by one; else empty.
+    pub counts: Vec<u64>,
     pub row_of: Vec<usize>,
     pub rows: Rows,
     pub units: UnitScale,
@@ -79,11 +81,6 @@ impl Rectangles {
         self.container.len() == 1
     }
 
-    /// The length of strip, or the number of sheets, that a layout takes.
-    pub fn used_by(&self, layout: &Layout) -> u64 {
-        if self.is_strip() { layout.length() } else { layout.count() as u64 }
-    }
-
     /// The sheet, or for a strip a square of its width.
     pub fn sheet(&self) -> Rect {
         Rect::new(self.container[0], self.container[self.container.len() - 1])
@@ -134,11 +131,22 @@ impl RectangleCells<'_> {
         let Quantities { columns, given, units, note } =
             units::read(&self.columns, &given, Quantity::Length, options.mark)?;
         self.rows.notes.extend(note);
-        let row_of = self.rows.expand(room)?;
+        let (row_of, counts) = match self.rows.expand(room) {
+            Err(_) if sides == 2 => self.rows.counted()?,
+            expanded => (expanded?, Vec::new()),
+        };
         let pieces =
             row_of.iter().map(|&row| Rect::new(columns[0][row], columns[1][row])).collect();
         let container = columns.get(2).cloned().unwrap_or(given);
-        Ok(Rectangles { name: self.name, container, pieces, row_of, rows: self.rows, units })
+        Ok(Rectangles {
+            name: self.name,
+            container,
+            pieces,
+            counts,
+            row_of,
+            rows: self.rows,
+            units,
+        })
     }
 }
 

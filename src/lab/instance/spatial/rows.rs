@@ -1,7 +1,8 @@
 //! The rows of a file: what each is called, where it is and how many items it stands for.
 
 use crate::binpack::spatial::{Error, MAX_PIECES, MAX_SIDE, Rotation};
-use crate::lab::instance::{ReadError, Scale, model::too_many, quoted};
+use crate::lab::instance::model::{MAX_COUNTED_ITEMS, too_many};
+use crate::lab::instance::{ReadError, Scale, quoted};
 use crate::text::{grouped, printable};
 
 #[derive(Debug, Clone, Default)]
@@ -34,6 +35,18 @@ impl Rows {
         }
         let copies = |(row, &demand): (usize, &u64)| std::iter::repeat_n(row, demand as usize);
         Ok(self.demands.iter().enumerate().flat_map(copies).collect())
+    }
+
+    /// The rows that have items, with their demands.
+    pub(super) fn counted(&self) -> Result<(Vec<usize>, Vec<u64>), ReadError> {
+        let mut total = 0u64;
+        for (&demand, &line) in self.demands.iter().zip(&self.lines) {
+            total = total.saturating_add(demand);
+            if total > MAX_COUNTED_ITEMS {
+                return Err(too_many(line, MAX_COUNTED_ITEMS));
+            }
+        }
+        Ok(self.demands.iter().copied().enumerate().filter(|&(_, demand)| demand > 0).unzip())
     }
 
     /// An error that names the row: `line 3: "door" (80 x 200) is ...`.

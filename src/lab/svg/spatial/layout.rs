@@ -3,6 +3,7 @@
 use super::{LEFT, Picture, SPAN};
 use crate::binpack::spatial::{Layout, Placement};
 use crate::lab::instance::spatial::Rectangles;
+use crate::text::counted;
 
 /// Viewers refuse pictures much wider than this.
 const LONGEST: f64 = 30_000.0;
@@ -37,9 +38,15 @@ impl Picture {
         }
     }
 
-    pub fn sheets(&mut self, heading: &str, instance: &Rectangles, layout: &Layout) {
+    /// Each of the `sheets` comes with how many there are of it.
+    pub fn sheets(
+        &mut self,
+        heading: &str,
+        instance: &Rectangles,
+        sheets: &[(Vec<Placement>, u64)],
+    ) {
         self.heading(heading);
-        let (sheet, count) = (instance.sheet(), layout.count());
+        let (sheet, count) = (instance.sheet(), sheets.len());
         let side = match count {
             0..=1 => 800.0,
             2..=4 => 460.0,
@@ -54,18 +61,25 @@ impl Picture {
             (LEFT + (bin % columns) as f64 * pitch.0, top + (bin / columns) as f64 * pitch.1)
         };
 
-        let mut used = vec![0; count];
-        layout.placements().iter().for_each(|p| used[p.bin] += p.pose().area());
         let [x_end, y_end] = [sheet.width, sheet.height].map(|side| instance.units.number(side));
-        for (bin, used) in used.into_iter().enumerate() {
-            let (x, y) = corner(bin);
+        let mut number = 1;
+        for (bin, (placements, times)) in sheets.iter().enumerate() {
+            let (left, top) = corner(bin);
+            let used: u128 = placements.iter().map(|p| p.pose().area()).sum();
             let share = 100.0 * used as f64 / sheet.area() as f64;
-            let caption = format!("sheet {}, {share:.1}% used", bin + 1);
-            self.frame([x, y, width, height], &caption, &x_end, &y_end);
-        }
-        for p in layout.placements() {
-            let ((left, top), [x, y, w, h]) = (corner(p.bin), scaled(p, scale));
-            self.piece(instance, p, [left + x, top + height - y - h, w, h]);
+            let name =
+                if *times == 1 { format!("sheet {number}") } else { counted(*times, "sheet") };
+            number += times;
+            self.frame(
+                [left, top, width, height],
+                &format!("{name}, {share:.1}% used"),
+                &x_end,
+                &y_end,
+            );
+            for p in placements {
+                let [x, y, w, h] = scaled(p, scale);
+                self.piece(instance, p, [left + x, top + height - y - h, w, h]);
+            }
         }
     }
 

@@ -1,0 +1,97 @@
+//! Sheets for demands too large to place piece by piece. An algorithm packs a sample in the same
+//! proportions, and its sheets are repeated while the pieces last. What is left is sampled again.
+
+use std::cmp::Reverse;
+
+use super::{Algorithm, Sheets};
+use crate::binpack::Budget;
+use crate::binpack::spatial::search_limits::with_default_limit;
+use crate::binpack::spatial::{Error, Layout, Placement, Rect, bounds};
+use crate::binpack::work_counter::WorkCounter;
+
+/// A sample has at least this many pieces, and enough to cover this many sheets, so that its
+/// last, half-empty sheet matters little.
+const SAMPLE_PIECES: u128 = 1_000;
+const SAMPLE_SHEETS: u128 = 20;
+/// The most pieces in a sample.
+const MAX_SAMPLE: usize = 400_000;
+
+/// Each different sheet once.
+pub(crate) struct RepeatedSheets {
+    pub layout: Layout,
+    /// For each of the layout's items, the kind of piece that it is.
+    pub kind_of: Vec<usize>,
+    /// How often each sheet is cut.
+    pub times: Vec<u64>,
+}
+
+impl Sheets {
+    /// [`lower_bound`](Self::lower_bound), if there are `counts` of the pieces.
+    pub(crate) fn lower_bound_of(&self, counts: &[u64]) -> u64 {
+        bounds::sheet_count(&self.0, |item| counts[item])
+    }
+}
+
+impl Algorithm {
+    /// Packs `counts` of the pieces of `kinds`.
+    pub(crate) fn pack_counts(
+        self,
+        kinds: &Sheets,
+        counts: &[u64],
+        budget: &Budget,
+    ) -> Result<RepeatedSheets, Error> {
+        let clock = WorkCounter::timed(&with_default_limit(budget));
+        let mut left = counts.to_vec();
+        let (mut placements, mut kind_of, mut times) = (Vec::new(), Vec::new(), Vec::new());
+        while left.iter().any(|&count| count > 0) {
+            let scale = scale(kinds, &left);
+            let shares = left.iter().map(|count| count.div_ceil(scale) as usize).enumerate();
+            if shares.clone().map(|(_, share)| share).sum::<usize>() > MAX_SAMPLE {
+                let what = "pieces in a sample of the demand that fills 20 sheets";
+                return Err(Error::TooMany { what, limit: MAX_SAMPLE });
+            }
+            let sample: Vec<usize> =
+                shares.flat_map(|(kind, share)| std::iter::repeat_n(kind, share)).collect();
+            let sizes: Vec<Rect> = sample.iter().map(|&kind| kinds.0.sizes[kind]).collect();
+            // The first sample decides most sheets, so each gets most of the time that is left.
+            let rest = clock.rest();
+            let share = rest.time_limit().unwrap_or_default() * 3 / 4;
+            let problem = Sheets::new(kinds.sheet(), &sizes, kinds.0.rotation)?;
+            let layout = self.pack(&problem, &rest.with_time_limit(share));
+
+            let mut sheets = vec![Vec::new(); layout.count()];
+            layout.placements().iter().for_each(|p| sheets[p.bin].push(*p));
+            sheets.sort_by_cached_key(|sheet| {
+                Reverse(sheet.iter().map(|p| p.pose().area()).sum::<u128>())
+            });
+            if scale > 1 && sheets.len() > 1 {
+                sheets.pop();
+            }
+            for sheet in sheets {
+                // The layout goes by item, and the sample by kind.
+                let runs = || sheet.chunk_by(|a, b| sample[a.item] == sample[b.item]);
+                let lasts = runs().map(|run| left[sample[run[0].item]] / run.len() as u64);
+                let repeats = lasts.fold(scale, u64::min);
+                if repeats == 0 {
+                    continue;
+                }
+                for p in &sheet {
+                    left[sample[p.item]] -= repeats;
+                    placements.push(Placement { item: kind_of.len(), bin: times.len(), ..*p });
+                    kind_of.push(sample[p.item]);
+                }
+                times.push(repeats);
+            }
+        }
+        Ok(RepeatedSheets { layout: Layout::new(placements), kind_of, times })
+    }
+}
+
+/// How many times the pieces that are `left` outnumber their sample.
+fn scale(kinds: &Sheets, left: &[u64]) -> u64 {
+    let pieces: u128 = left.iter().map(|&count| u128::from(count)).sum();
+    let areas = kinds.0.sizes.iter().zip(left);
+    let area: u128 = areas.map(|(size, &count)| size.area() * u128::from(count)).sum();
+    let enough = SAMPLE_PIECES.max(left.iter().filter(|&&count| count > 0).count() as u128 * 4);
+    (pieces / enough).min(area / kinds.sheet().area() / SAMPLE_SHEETS).max(1) as u64
+}
