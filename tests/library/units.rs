@@ -36,6 +36,7 @@ fn bytes_stay_bytes() {
         ("700m", "300000000\n5\n", json!([300_000_000, 5])),
         ("1m", "name,bytes\na,12\n", json!([12])),
         ("1g", "1m 2k", json!([1 << 20, 2048])),
+        ("2G", "weight\n5\n", json!([5])),
         ("1MB", "Name,Length\na.txt,1200\n", json!([1200])),
     ] {
         let read = read(capacity, file);
@@ -88,6 +89,7 @@ fn inches_and_fractions_are_read_as_they_are_written() {
     ] {
         assert_eq!(read("96", file), json!([[23.5, 66.75], 96, "in"]), "{file}");
     }
+    assert_eq!(read("9mm", "\"4 7\""), json!([[4, 7], 9, "mm"]));
     assert_eq!(read("8'", "2'\n30\"\n3/8\"\n"), json!([[24, 30, 0.375], 96, "in"]));
     for (size, cause) in
         [("1 1/3", "no exact decimal"), ("231/2", "below one"), ("1/0", "not a number")]

@@ -86,7 +86,9 @@ impl<'a> Survey<'a> {
         if in_bytes().any(|unit| !unit::is_byte_letter(unit)) {
             return Ok(true);
         }
-        if let Some(quantity) = self.quantity().or(quantity) {
+        // Nobody writes grams with a capital, unless they write them without one too.
+        let is_giga = self.typed.contains(&"G") && !self.units.contains(&"g");
+        if let Some(quantity) = self.quantity().or(quantity.filter(|_| !is_giga)) {
             return Ok(quantity == Quantity::Bytes);
         }
         if in_bytes().any(|unit| Quantity::of_unit(unit) == Some(Quantity::Bytes)) {
@@ -125,7 +127,7 @@ impl<'a> Conversion<'a> {
         notation: Notation<'_>,
     ) -> Result<Self, ReadError> {
         let survey = Survey::of(numbers);
-        let is_bytes = survey.is_bytes(notation.quantity)?;
+        let is_bytes = !notation.is_never_bytes && survey.is_bytes(notation.quantity)?;
         let quantity = survey.quantity().or(notation.quantity);
         let first = survey.units.first().copied().filter(|_| !is_bytes).unwrap_or("");
         let family = Unit::named(first, quantity);

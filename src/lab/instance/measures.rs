@@ -18,6 +18,8 @@ pub struct Notation<'a> {
     pub unit: Option<&'a str>,
     /// What the column measures, if that is known.
     pub quantity: Option<Quantity>,
+    /// The problem itself says that, and not just a heading.
+    pub is_never_bytes: bool,
     /// The column's heading, if it has one.
     pub heading: Option<&'a str>,
 }

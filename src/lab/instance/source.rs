@@ -170,22 +170,18 @@ impl TextFile {
     }
 }
 
-/// Reads each line as UTF-8 or, failing that, as Windows-1252, which is what Excel saves in the
-/// West. Also tells whether that looks wrong: other alphabets come out as runs of accented letters.
+/// Reads bytes that are not UTF-8 as Windows-1252, which is what Excel saves in the West. Also
+/// tells whether that looks wrong: other alphabets come out as runs of accented letters.
 fn unicode(bytes: &[u8]) -> (String, bool) {
     if let Ok(text) = str::from_utf8(bytes) {
         return (text.to_owned(), false);
     }
-    let (mut text, mut is_garbled) = (String::with_capacity(bytes.len()), false);
-    for line in bytes.split_inclusive(|&byte| byte == b'\n') {
-        if let Ok(line) = str::from_utf8(line) {
-            text.push_str(line);
-            continue;
-        }
-        let decoded = WINDOWS_1252.decode_without_bom_handling(line).0;
-        is_garbled |= decoded.contains(|c| ('\u{80}'..='\u{9f}').contains(&c))
-            || line.windows(3).any(|three| three.iter().all(|byte| !byte.is_ascii()));
-        text.push_str(&decoded);
+    let mut text = String::with_capacity(bytes.len());
+    let mut is_garbled = bytes.windows(3).any(|three| three.iter().all(|byte| !byte.is_ascii()));
+    for chunk in bytes.utf8_chunks() {
+        let decoded = WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+        is_garbled |= !chunk.valid().is_ascii() || decoded.contains(char::is_control);
+        text.extend([chunk.valid(), &decoded]);
     }
     (text, is_garbled)
 }

@@ -257,6 +257,7 @@ impl CsvTable {
             semicolons: self.delimiter == b';',
             unit: heading.unit.as_deref(),
             quantity: heading.quantity(),
+            is_never_bytes: false,
             heading: Some(heading.written.as_str()).filter(|written| !written.is_empty()),
         }
     }

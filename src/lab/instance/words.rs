@@ -51,7 +51,11 @@ pub(super) fn spans(
 
 /// The text of one of [`spans`].
 pub(super) fn cell(line: Cell<'_>, span: Range<usize>) -> Cell<'_> {
-    Cell { text: unquoted(&line.text[span]), ..line }
+    let (before, text) = (&line.text[..span.start], unquoted(&line.text[span]));
+    // The last word of `"4 7"` ends in no inches.
+    let opens = |at: usize| !before[..at].ends_with(|c: char| c.is_alphanumeric() || c == '"');
+    let closes = text.ends_with('"') && before.rfind('"').is_some_and(opens);
+    Cell { text: if closes { &text[..text.len() - 1] } else { text }, ..line }
 }
 
 /// Without quotation marks, but with the one that stands for inches.

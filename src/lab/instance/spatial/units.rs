@@ -37,7 +37,7 @@ pub(super) fn read(
     mark: Option<Mark>,
 ) -> Result<Quantities, ReadError> {
     let first = columns.first().map(|column| column.notation).unwrap_or_default();
-    let notation = Notation { quantity: Some(quantity), mark, ..first };
+    let notation = Notation { quantity: Some(quantity), is_never_bytes: true, mark, ..first };
     let parts: Vec<_> = columns.iter().map(|column| (&column.cells[..], column.notation)).collect();
     let Measures { values, given, scale, unit: name, note } =
         Measures::read_columns(&parts, given, notation)?;
