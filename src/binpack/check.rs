@@ -285,7 +285,7 @@ pub fn generalised<B: AsRef<[usize]>>(
             None => Ok(()),
         }
     })?;
-    complete(&is_packed)
+    if problem.may_leave_out() { Ok(()) } else { complete(&is_packed) }
 }
 
 /// [`walk_with_empty_bins`], where an empty bin is a violation.

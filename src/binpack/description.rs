@@ -56,8 +56,8 @@ impl Problem {
         complexity: &'static str,
         guarantee: &'static str,
     ) -> Description {
-        let (lazy, search) = (false, false);
-        Description { name, problem: self, summary, complexity, guarantee, lazy, search }
+        let (lazy, search, aside) = (false, false, false);
+        Description { name, problem: self, summary, complexity, guarantee, lazy, search, aside }
     }
 }
 
@@ -88,11 +88,22 @@ pub struct Description {
     lazy: bool,
     /// Whether it runs until its budget is spent.
     pub(crate) search: bool,
+    /// Whether it is here only because the thesis mentions it, and so is no part of "all".
+    aside: bool,
 }
 
 impl Description {
     pub(crate) const fn searching(self) -> Self {
         Self { search: true, ..self }
+    }
+
+    pub(crate) const fn aside(self) -> Self {
+        Self { aside: true, ..self }
+    }
+
+    /// Whether it is among all the algorithms that are run without being named.
+    pub(crate) fn is_regular(&self) -> bool {
+        !self.aside && !self.name.ends_with('K')
     }
 
     pub(crate) const fn lazy(self) -> Self {

@@ -104,13 +104,24 @@ pub fn uniform(rng: &mut Rng, count: usize, range: RangeInclusive<u64>) -> Resul
 /// # Errors
 /// `dom` is zero or above the capacity, or there could be too many items.
 pub fn gerador(rng: &mut Rng, bins: usize, dom: usize, capacity: u64) -> Result<Vec<u64>, Error> {
-    if dom == 0 || dom as u64 > capacity {
-        return Err(Error::Invalid(format!("dom must be from 1 to the capacity, not {dom}")));
+    gerador_from(rng, bins, 1, dom, capacity)
+}
+
+/// [`gerador`] with k drawn from `least..=dom`.
+pub(crate) fn gerador_from(
+    rng: &mut Rng,
+    bins: usize,
+    least: usize,
+    dom: usize,
+    capacity: u64,
+) -> Result<Vec<u64>, Error> {
+    if dom < least || dom as u64 > capacity {
+        return Err(Error::Invalid(format!("dom must be from {least} to the capacity, not {dom}")));
     }
     validate_count(bins.saturating_mul(dom.saturating_add(1)))?;
     let mut sizes = Vec::new();
     for _ in 0..bins {
-        let pieces = rng.range(1..=dom as u64);
+        let pieces = rng.range(least as u64..=dom as u64);
         let mut left = capacity;
         for _ in 0..pieces {
             let size = rng.range(1..=capacity / pieces);

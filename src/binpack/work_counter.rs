@@ -53,7 +53,6 @@ impl WorkCounter {
     }
 
     /// The budget that is left.
-    #[cfg(feature = "cli")]
     pub(crate) fn rest(&self) -> Budget {
         let left = |limit: Duration| limit.saturating_sub(self.started.elapsed() + self.reserved);
         let limit = self.budget.time_limit().map(left);

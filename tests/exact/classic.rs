@@ -5,8 +5,8 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use copyplus::binpack::exact::{
-    best, exact, fill, l3, lagrangian_by_ascent, lagrangian_by_subgradient, linear_grouping,
-    lp_bound,
+    best, exact, fill, l3, lagrangian_by_ascent, lagrangian_by_decomposition,
+    lagrangian_by_subgradient, linear_grouping, lp_bound,
 };
 use copyplus::binpack::generate::{Rng, triplets};
 use copyplus::binpack::{Budget, Error, check, ffd, l2, pd};
@@ -60,6 +60,20 @@ fn no_bound_passes_the_optimum_and_each_is_in_its_place() {
 }
 
 #[test]
+fn decomposition_comes_close_to_the_lp_where_dual_ascent_does_not() {
+    let (mut dice, budget, mut beat_ascent) = (Dice::new(9), Budget::default(), 0);
+    for _ in 0..8 {
+        let sizes = dice.many(12, 18, 42);
+        let [found, ascent, lp] = [lagrangian_by_decomposition, lagrangian_by_ascent, lp_bound]
+            .map(|method| method(&sizes, 100, &budget).unwrap());
+        assert!(found.value() <= lp.value() + 1e-4 && found.bins() == lp.bins(), "{sizes:?}");
+        assert!(found.bins() <= fewest_bins(&sizes, 100), "{sizes:?}");
+        beat_ascent += usize::from(found.value() > ascent.value() + 0.01);
+    }
+    assert!(beat_ascent > 0);
+}
+
+#[test]
 fn triplets_are_put_back_together() {
     for (seed, capacity) in [(1, 1000), (2, 1_000_000_000_000)] {
         let sizes = triplets(&mut Rng::new(seed), 15, capacity).unwrap();
@@ -102,7 +116,9 @@ fn the_extremes_of_u64_and_empty_items_are_packed() {
     let solution = exact(&sizes, u64::MAX, &budget).unwrap();
     check::packing(&sizes, u64::MAX, solution.packing().bins()).unwrap();
     assert_eq!((solution.packing().len(), solution.lower_bound()), (4, 4));
-    for method in [lp_bound, lagrangian_by_ascent, lagrangian_by_subgradient] {
+    for method in
+        [lp_bound, lagrangian_by_decomposition, lagrangian_by_ascent, lagrangian_by_subgradient]
+    {
         assert_eq!(method(&sizes, u64::MAX, &budget).unwrap().bins(), 4);
         assert_eq!(method(&[0, 0], 1, &budget).unwrap().bins(), 1);
     }

@@ -107,3 +107,33 @@ fn nonsense_is_refused() {
     assert!(multiple_knapsack(&[1], &[], &[1], &Budget::default()).is_err());
     assert!(multiple_knapsack(&[1, 1], &[u64::MAX, 1], &[1], &Budget::default()).is_err());
 }
+
+#[test]
+fn leaving_items_out_at_a_penalty_is_solved_as_by_brute_force() {
+    let (mut dice, mut mixed) = (Dice::new(4), 0);
+    for _ in 0..1500 {
+        let capacity = dice.capacity();
+        let plain = Plain::random(&mut dice, capacity);
+        let (items, bins) = (plain.sizes[0].len(), plain.sizes.len());
+        let most = plain.bins.iter().map(|bin| bin[1]).max().unwrap_or(0) + dice.roll(1, 40);
+        let penalties = dice.many(items, 0, most);
+        let forgone = |set: usize| -> u64 {
+            (0..items).filter(|item| set >> item & 1 == 0).map(|item| penalties[item]).sum()
+        };
+        let costs = least_costs(items, bins, |bin, items| plain.cost(bin, items)).into_iter();
+        let least = costs.enumerate().filter_map(|(set, cost)| Some(cost? + forgone(set))).min();
+
+        let mut problem = plain.problem();
+        problem.allow_leaving_out(&penalties).unwrap();
+        let loading = problem.solve(&Budget::default());
+        assert_eq!(
+            [loading.cost(), Some(loading.lower_bound())],
+            [least; 2],
+            "{plain:?} {penalties:?}"
+        );
+        let packing = loading.packing().unwrap();
+        assert_eq!(check::generalised(&problem, packing.bins()), Ok(()));
+        mixed += usize::from((1..items).contains(&packing.item_count()));
+    }
+    assert!(mixed > 150, "{mixed}");
+}

@@ -103,3 +103,14 @@ fn flags_that_make_no_sense_are_refused() {
         run(&format!("pack - {flags}"), JOBS).assert_refused(cause);
     }
 }
+
+#[test]
+fn items_are_left_out_at_their_value_or_their_size() {
+    let items = "name,size,value\na,6,9.5\nb,6,3\nc,3.5,1\n";
+    let sixth = run("pack - --bin 2x10:5 --leave-out value --json", items).json();
+    assert_eq!(json!([sixth["cost"], sixth["left_out"], sixth["optimal"]]), json!([8, [1], true]));
+    let fourth = run("pack - --bin 1x9:0 --bin 1x4:0 --leave-out size --json", items).json();
+    assert_eq!(json!([fourth["cost"], fourth["loads"]]), json!([6, [6, 3.5]]));
+    run("pack - --bin 9 --leave-out value", "size\n4\n").assert_refused("a column called value");
+    run("pack - --bin 9 --leave-out size --problem cost", items).assert_refused("belongs to");
+}

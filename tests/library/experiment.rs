@@ -172,3 +172,14 @@ fn a_seed_for_tables_that_are_not_random_draws_a_warning() {
     assert_eq!((plain.err.as_str(), &plain.out), ("", &seeded.out));
     assert!(seeded.err.contains("no effect"), "{}", seeded.err);
 }
+
+#[test]
+fn with_no_bin_cut_in_only_two_the_gerador_tables_come_close() {
+    let cells = rows("thesis --table 9b,14b --trials 10");
+    let ratios =
+        cells.iter().filter(|cell| cell["algorithm"] != "immd" && cell["measure"] != "most rounds");
+    let gaps: Vec<f64> = ratios
+        .map(|cell| (cell["ours"].as_f64().unwrap() - cell["published"].as_f64().unwrap()).abs())
+        .collect();
+    assert!(gaps.len() == 9 * 8 && gaps.iter().all(|&gap| gap < 0.012), "{gaps:?}");
+}

@@ -19,6 +19,8 @@ fn allowance(name: &str, optimum: usize) -> usize {
         "mffd" => (71 * optimum + 310) / 60,
         "rff" => 5 * optimum / 3 + 5,
         "gxfg" | "gxfg-6" => 3 * optimum / 2 + 1,
+        "ffg-12" | "bfg-12" | "wfg-12" | "awfg-24" => 4 * optimum / 3 + 1,
+        "es" => 2 * optimum,
         "gxf" | "gxf-6" => 2 * optimum + 1,
         _ if name == "nfd" || name.starts_with("mmd") => {
             (1692 * optimum / 1000 + 3).min(2 * optimum)

@@ -20,7 +20,8 @@ pub fn instance(most_items: usize) -> impl Strategy<Value = (Vec<u64>, u64)> {
 
 /// Every one-pass heuristic, with a few values of each parameter.
 pub fn heuristics() -> Vec<Algorithm> {
-    let named = "mmd-r0 mmd-r3 mmd+fit mmd-at+fit mmd-if+fit mmd-r1+fit mmd-mf+fit nkf-1 nkf-17 gxf-6 gxfg-6";
+    let named = "mmd-r0 mmd-r3 mmd+fit mmd-at+fit mmd-if+fit mmd-r1+fit mmd-mf+fit nkf-1 nkf-17 gxf-6 gxfg-6 \
+        mmd-at-x mmd-mf-exact mmd-mf-close mmd-r-star es ffg-12 bfg-12 wfg-12 awfg-24";
     let named = named.split(' ').map(|name| name.parse().unwrap());
     let searches = ["fill", "grouping"];
     Algorithm::all()

@@ -132,7 +132,17 @@ fn mmd(name: &str, sizes: &[u64], capacities: &[u64]) -> Bins {
         match name.trim_end_matches("+fit") {
             "mmd" => {}
             "mmd-if" => drop(left.put(Some(room(&bin)), &mut bin, capacity)),
-            "mmd-mf" => {
+            "mmd-mf-exact" if left.put(Some(room(&bin)), &mut bin, capacity) => {}
+            "mmd-mf-close" => {
+                let closes = |&size: &u64| left.sizes().all(|other| other > room(&bin) - size);
+                left.put(left.largest_within(room(&bin)).filter(closes), &mut bin, capacity);
+            }
+            "mmd-r-star" => {
+                left.put(left.largest_within(room(&bin)), &mut bin, capacity);
+                bins.push(bin);
+                continue;
+            }
+            "mmd-mf" | "mmd-mf-exact" => {
                 let spare =
                     left.sizes().next_back().and_then(|smallest| room(&bin).checked_sub(smallest));
                 left.put(spare.and_then(|spare| left.largest_within(spare)), &mut bin, capacity);
@@ -218,6 +228,13 @@ proptest! {
         prop_assert_eq!(fast("rff"), revised_first_fit(&sizes, capacity));
         prop_assert_eq!(fast("gxf-7"), group_fit(&sizes, capacity, 7, false));
         prop_assert_eq!(fast("gxfg"), group_fit(&sizes, capacity, 60, true));
+        let mut grouped = as_given.clone();
+        grouped.sort_by_key(|&item| Reverse((u128::from(sizes[item]) * 12).div_ceil(capacity.into())));
+        for rule in ["ff", "bf", "wf", "awf"] {
+            prop_assert_eq!(fast(&format!("{rule}g-12")), classic(rule, &sizes, capacity, &grouped), "{}g", rule);
+        }
+        let sorted: Vec<u64> = decreasing(&sizes).iter().map(|&item| sizes[item]).collect();
+        prop_assert_eq!(pack("es", &sorted, capacity).loads(&sorted), pack("mmd", &sizes, capacity).loads(&sizes));
         prop_assert_eq!(fast("mffd"), mffd(&sizes, capacity));
     }
 
@@ -225,7 +242,7 @@ proptest! {
     fn the_mmd_family_equals_its_definition_in_bins_of_any_sizes((sizes, capacity) in instance(90), divisors in prop::collection::vec(1..5u64, 0..6)) {
         let mut capacities: Vec<u64> = divisors.iter().map(|divisor| capacity.div_ceil(*divisor)).collect();
         capacities.push(capacity);
-        for name in ["mmd", "mmd-at", "mmd-if", "mmd-r1", "mmd-r2", "mmd-mf", "pd", "mmd+fit", "mmd-at+fit", "mmd-mf+fit"] {
+        for name in ["mmd", "mmd-at", "mmd-if", "mmd-r1", "mmd-r2", "mmd-mf", "pd", "mmd+fit", "mmd-at+fit", "mmd-mf+fit", "mmd-mf-exact", "mmd-mf-close", "mmd-r-star"] {
             let mut bins = name.parse::<Algorithm>()?.bins(&sizes, capacity)?;
             let mut fast: Bins = capacities.iter().map_while(|&capacity| bins.next_with_capacity(capacity)).collect();
             fast.extend(bins);

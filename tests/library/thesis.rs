@@ -88,3 +88,41 @@ fn the_exact_fit_option_can_cost_a_bin() {
     let sizes = [7, 7, 6, 5, 4, 4, 3, 3];
     assert_eq!((bins("mmd", &sizes, 13), bins("mmd+fit", &sizes, 13)), (3, 4));
 }
+
+#[test]
+fn es_packs_the_counter_example_of_proposition_2() {
+    assert_eq!(
+        pack("es", &[9, 2, 14, 2, 7, 1], 15).to_vecs(),
+        [vec![0, 1, 5], vec![2], vec![3, 4]]
+    );
+}
+
+#[test]
+fn mmd_r_star_takes_one_middle_item_and_closes_the_bin() {
+    let sizes = [9, 8, 7, 7, 4, 3, 2, 1];
+    assert_eq!(pack("mmd-r-star", &sizes, 14).loads(&sizes), [13, 11, 14, 3]);
+    assert_eq!(bins("mmd-r1", &sizes, 14), 3);
+}
+
+#[test]
+fn the_third_cursor_by_rank_runs_from_x2_to_x1() {
+    // With n = 8 and a largest item of 0.8, x1 is 3 and x2 is 6.
+    let sizes = [80, 70, 60, 19, 11, 9, 2, 1];
+    assert_eq!(pack("mmd-at-x", &sizes, 100).to_vecs(), [vec![0, 5, 4], vec![1, 3, 7, 6], vec![2]]);
+    assert_eq!(pack("mmd-at-x", &sizes, 160), pack("mmd", &sizes, 160));
+}
+
+#[test]
+fn mmd_mf_close_gives_the_printed_column_of_table_11() {
+    let lists: [(&[u64], usize); 6] = [
+        (&[57, 48, 26, 26, 23, 20], 3),
+        (&[67, 61, 22, 20, 10, 9, 4, 4, 3], 3),
+        (&[70, 41, 33, 26, 15, 7, 6, 2], 2),
+        (&[61, 57, 15, 15, 13, 12, 12, 7, 4, 3, 1], 2),
+        (&[66, 65, 26, 9, 9, 7, 6, 5, 5, 2], 2),
+        (&[69, 63, 43, 37, 29, 28, 20, 11], 4),
+    ];
+    for (sizes, printed) in lists {
+        assert_eq!(bins("mmd-mf-close", sizes, 100), printed, "{sizes:?}");
+    }
+}

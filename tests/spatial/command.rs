@@ -203,3 +203,54 @@ fn an_experiment_on_files_holds_results_to_the_stated_optima() {
     with_optimum(4).success();
     with_optimum(5).code(1);
 }
+
+#[test]
+fn several_vehicles_are_loaded_in_turn_until_nothing_is_left() {
+    let boxes = "name,length,width,height,weight,qty\ncube,2,2,2,10,5\ntall,2,2,3,10,1\n";
+    let fleet = "--vehicle 4x2x2 --vehicle 8x2x3 --vehicles 2 --payload 10 --payload 99";
+    let found = answer(&format!("pack - {fleet}"), boxes);
+    let vehicles = found["vehicles"].as_array().unwrap().iter();
+    let loaded: Value = vehicles.map(|each| each["loaded"].clone()).collect();
+    assert_eq!(json!([found["count"], loaded, found["left_behind"]]), json!([3, [1, 1, 4], []]));
+    assert!(
+        run(&format!("pack - {fleet}"), boxes)
+            .1
+            .starts_with("stdin: 6 of 6 boxes in 3 of 4 vehicles")
+    );
+    assert_refused(
+        "pack - --vehicle 4x2x2 --vehicle 9x2x2",
+        boxes,
+        "does not fit any of the vehicles",
+    );
+    assert_refused("pack - --vehicle 4x2x3 --payload 1 --payload 2", boxes, "one for each");
+}
+
+#[test]
+fn the_bank_of_strips_serves_a_run_that_has_no_time_to_find_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let bank = folder.path().join("bank.csv");
+    let boxes = "length (cm),width (cm),height (cm),qty\n5,6.5,10,4\n5,3.5,10,4\n";
+    let mixed_strips = |flags: &str| {
+        let found = answer(&format!("pack - --vehicle 15x10x10cm {flags}"), boxes);
+        found["strips"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|strip| strip["canonical"] == false)
+            .count()
+    };
+    let with_bank = format!("--bank {}", bank.display());
+    assert_eq!(mixed_strips("--time-limit 0"), 0);
+    assert!(mixed_strips(&format!("{with_bank} --time-limit 600")) > 0);
+    let saved = std::fs::read_to_string(&bank).unwrap();
+    assert!(mixed_strips(&format!("{with_bank} --time-limit 0")) > 0);
+    assert_eq!(std::fs::read_to_string(&bank).unwrap(), saved);
+
+    let args = format!("pack - --vehicle 15x10x10 {with_bank}");
+    assert_refused(&args, "l,w,h\n1,1,1\n", "the bank is in cm");
+    std::fs::write(&bank, boxes).unwrap();
+    assert_refused(&args, boxes, "not a bank of strips");
+    std::fs::write(&bank, "strip,length,width,across,deep\n1,1,1,99,1\n2,1,1,0,0\n3,0,0,1,1\n")
+        .unwrap();
+    assert_eq!(answer(&args, "l,w,h\n1,1,1\n")["loaded"], 1);
+}

@@ -42,12 +42,21 @@ pub fn group_fit(sizes: &[u64], capacity: u64, groups: usize) -> Result<Packing,
 pub fn group_fit_grouped(sizes: &[u64], capacity: u64, groups: usize) -> Result<Packing, Error> {
     let schedule = Schedule::new(capacity, groups)?;
     validate(sizes, capacity)?;
-    let mut grouped = vec![Vec::new(); groups + 1];
-    for (item, &size) in sizes.iter().enumerate() {
-        grouped[schedule.round_up(size)].push(Ranked { size, item: item as u32 });
-    }
-    let items: Vec<Ranked> = grouped.into_iter().rev().flatten().collect();
-    Ok(in_order(&items, schedule.rule()))
+    Ok(in_order(&schedule.largest_group_first(sizes), schedule.rule()))
+}
+
+/// S-X Grouped (Johnson, 1974): `any_fit` on the items in the order of [`group_fit_grouped`].
+pub(crate) fn grouped(
+    sizes: &[u64],
+    capacity: u64,
+    groups: usize,
+    any_fit: fn(&[u64], u64) -> Result<Packing, Error>,
+) -> Result<Packing, Error> {
+    let schedule = Schedule::new(capacity, groups)?;
+    validate(sizes, capacity)?;
+    let items = schedule.largest_group_first(sizes);
+    let packing = any_fit(&items.iter().map(|entry| entry.size).collect::<Vec<_>>(), capacity)?;
+    Ok(packing.bins().map(|bin| bin.iter().map(|&at| items[at].item as usize)).collect())
 }
 
 #[derive(Clone, Copy)]
@@ -64,6 +73,15 @@ impl Schedule {
             )));
         }
         Ok(Self { capacity, groups })
+    }
+
+    /// Within a group, the items stay in input order.
+    fn largest_group_first(self, sizes: &[u64]) -> Vec<Ranked> {
+        let mut grouped = vec![Vec::new(); self.groups + 1];
+        for (item, &size) in sizes.iter().enumerate() {
+            grouped[self.round_up(size)].push(Ranked { size, item: item as u32 });
+        }
+        grouped.into_iter().rev().flatten().collect()
     }
 
     fn round_up(self, size: u64) -> usize {

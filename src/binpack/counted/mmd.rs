@@ -8,7 +8,8 @@ use std::collections::BTreeSet;
 use super::{RepeatedBin, SizeKind, fitting};
 use crate::binpack::Refinement;
 
-/// The bins of [`lazy::Mmd`](crate::binpack::lazy::Mmd), for distinct sizes that decrease.
+/// The bins of [`lazy::Mmd`](crate::binpack::lazy::Mmd), for distinct sizes that decrease. Counts
+/// have no ranks, so the `refinement` must not be the one by rank.
 pub(crate) fn pack(kinds: &[SizeKind], capacity: u64, refinement: Refinement) -> Vec<RepeatedBin> {
     let left: Vec<u64> = kinds.iter().map(|kind| kind.count).collect();
     let present = (0..kinds.len()).filter(|&kind| left[kind] > 0).collect();
@@ -90,12 +91,28 @@ impl Packer<'_> {
     fn fill(&mut self, refinement: Refinement, partner: Option<usize>) {
         while self.take(self.present.first().copied(), u64::MAX) > 0 {}
         self.refine(refinement, partner);
+        if refinement == Refinement::LargestAndClose {
+            return;
+        }
         while self.take(self.present.last().copied(), u64::MAX) > 0 {}
     }
 
     fn refine(&mut self, refinement: Refinement, partner: Option<usize>) {
         match refinement {
-            Refinement::Plain => {}
+            Refinement::Plain | Refinement::ThirdCursorByRank => {}
+            Refinement::ExactOrLeaveRoom => {
+                let before = self.items.len();
+                self.refine(Refinement::ExactItem, partner);
+                if self.items.len() == before {
+                    self.refine(Refinement::LeaveRoom, partner);
+                }
+            }
+            Refinement::OnlyToClose => {
+                let smallest = self.present.last().map(|&kind| self.kinds[kind].size);
+                let closes = |&kind: &usize| Some(self.room - self.kinds[kind].size) < smallest;
+                self.take(self.largest_within(self.room).filter(closes), 1);
+            }
+            Refinement::LargestAndClose => self.refine(Refinement::Largest(1), partner),
             Refinement::ThirdCursor => {
                 let untouched = partner.filter(|&kind| self.is_untouched(kind));
                 if untouched.is_some() && self.take(untouched, 1) == 0 {

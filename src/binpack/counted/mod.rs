@@ -7,7 +7,9 @@ pub(crate) mod mmd;
 
 mod kinds;
 
-pub(crate) use kinds::{Kinds, distribute};
+pub(crate) use kinds::Kinds;
+#[cfg(feature = "cli")]
+pub(crate) use kinds::distribute;
 
 use super::Error;
 

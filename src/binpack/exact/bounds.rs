@@ -1,7 +1,7 @@
 //! Lower bounds that take a search.
 
 use super::kinds::{SizeKind, coarse, kinds_of};
-use super::patterns::{MAX_KINDS, PatternSolver, ascend, follow_subgradients};
+use super::patterns::{MAX_KINDS, PatternSolver, ascend, decompose, follow_subgradients};
 use super::reduce::raise_to_l3;
 use crate::binpack::counted::{self, bin_count, mmd, volume};
 use crate::binpack::error::validate;
@@ -114,12 +114,34 @@ pub fn lagrangian_by_ascent(sizes: &[u64], capacity: u64, budget: &Budget) -> Re
     Relaxation::Ascent.of_sizes(sizes, capacity, budget)
 }
 
+/// The bound of Lagrangian decomposition (section 2.2.2.1), with a multiplier for each size in each
+/// bin. At best it equals [`lp_bound`], and it gets there more slowly than
+/// [`lagrangian_by_subgradient`].
+///
+/// ```
+/// use copyplus::binpack::{Budget, exact::lagrangian_by_decomposition};
+///
+/// assert_eq!(lagrangian_by_decomposition(&[7, 7, 4, 4, 4, 4], 10, &Budget::default())?.bins(), 4);
+/// # Ok::<(), copyplus::binpack::Error>(())
+/// ```
+///
+/// # Errors
+/// The capacity is zero, or an item is above it.
+pub fn lagrangian_by_decomposition(
+    sizes: &[u64],
+    capacity: u64,
+    budget: &Budget,
+) -> Result<Bound, Error> {
+    Relaxation::Decomposition.of_sizes(sizes, capacity, budget)
+}
+
 /// A bound that needs only the distinct sizes and their counts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Relaxation {
     Lp,
     Subgradient,
     Ascent,
+    Decomposition,
 }
 
 impl Relaxation {
@@ -148,11 +170,14 @@ impl Relaxation {
             (counted::l1(kinds, capacity) as usize, volume(kinds) as f64 / capacity as f64);
         let (_, kinds) = coarse(&kinds[..kinds.partition_point(|kind| kind.size > 0)], MOST_KINDS);
         if !kinds.is_empty() && counter.check().is_ok() {
+            let upper = || bin_count(&mmd::pd(&kinds, capacity)) as usize;
             match self {
                 Self::Lp => generate_columns(&mut best, &kinds, capacity, counter),
+                Self::Decomposition => {
+                    let _ = decompose(&mut best, &kinds, capacity, upper(), counter);
+                }
                 Self::Subgradient => {
-                    let upper = bin_count(&mmd::pd(&kinds, capacity)) as usize;
-                    let _ = follow_subgradients(&mut best, &kinds, capacity, upper, counter);
+                    let _ = follow_subgradients(&mut best, &kinds, capacity, upper(), counter);
                 }
                 Self::Ascent => {
                     let _ = ascend(&mut best, &kinds, capacity, counter);

@@ -117,6 +117,9 @@ pub fn covering(sizes: &[u64], threshold: u64) -> Result<String, Error> {
 /// # Errors
 /// There are no items or no bins, or the model would be too large.
 pub fn generalised(problem: &Generalised) -> Result<String, Error> {
+    if problem.may_leave_out() {
+        return Err(Error::Invalid("this model loads every item, and leaves none out".into()));
+    }
     let (items, bins) = (problem.item_count(), problem.bins().len());
     let mut lp = Lp::new("Lewis's generalised model", "Minimize", items, bins)?;
     if (0..bins).flat_map(|bin| problem.pairs(bin)).nth(MAX_VARIABLES).is_some() {

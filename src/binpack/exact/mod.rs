@@ -21,7 +21,10 @@ mod search;
 mod swap;
 mod unequal_bins;
 
-pub use bounds::{Bound, l3, lagrangian_by_ascent, lagrangian_by_subgradient, lp_bound};
+pub use bounds::{
+    Bound, l3, lagrangian_by_ascent, lagrangian_by_decomposition, lagrangian_by_subgradient,
+    lp_bound,
+};
 pub use fill::fill;
 pub use grouping::linear_grouping;
 pub use search::{best, exact};

@@ -19,6 +19,15 @@ pub enum Refinement {
     Largest(usize),
     /// The largest item that leaves room for the smallest, as in [`mmd_mf`].
     LeaveRoom,
+    /// As `ThirdCursor`, but between the ranks x₁ and x₂ that section 4.1.4 derives for uniform
+    /// sizes. With no item above half the capacity there are none.
+    ThirdCursorByRank,
+    /// An item that fills the gap exactly, or else as `LeaveRoom`: a second reading of MMDmf.
+    ExactOrLeaveRoom,
+    /// The largest item that fits, but only if it leaves no room for the smallest: a third.
+    OnlyToClose,
+    /// The largest item that fits, which closes the bin: MMDr\* of Proposition 4.
+    LargestAndClose,
 }
 
 /// MMD, *Maiores e Menores Decrescente* (Aloise, 1992). O(n) after sorting.
@@ -166,12 +175,15 @@ pub(crate) struct Mmd {
 #[derive(Clone, Copy)]
 struct ThirdCursor {
     capacity: u64,
+    /// It stops before a rank below this.
+    start: usize,
     end: usize,
 }
 
 impl Mmd {
     pub(crate) fn new(pool: Pool, refinement: Refinement, exact_fit: bool) -> Self {
-        let needs_table = exact_fit || refinement == Refinement::ExactItem;
+        let needs_table =
+            exact_fit || matches!(refinement, Refinement::ExactItem | Refinement::ExactOrLeaveRoom);
         Self {
             by_size: needs_table.then(|| SizeTable::new(&pool)),
             pool,
@@ -218,9 +230,24 @@ impl Mmd {
             return;
         }
         let Some(largest) = self.pool.largest_within(capacity) else { return };
+        if self.refinement == Refinement::ThirdCursorByRank {
+            // x₂ = n (2 - 1/a₁), where a₁ is the largest item's share of a bin, and x₁ is half that.
+            let size = u128::from(self.pool.size(largest));
+            let excess = (2 * size).saturating_sub(capacity.into());
+            let ranks = (excess * (self.pool.end() - largest) as u128 / size.max(1)) as usize;
+            let (start, end) = (largest + ranks / 2, largest + ranks);
+            self.third_cursor = Some(ThirdCursor { capacity, start, end });
+            return;
+        }
         let partner = self.pool.largest_within(capacity - self.pool.size(largest));
         let end = partner.map_or(self.pool.end(), |rank| rank + 1);
-        self.third_cursor = Some(ThirdCursor { capacity, end });
+        self.third_cursor = Some(ThirdCursor { capacity, start: 0, end });
+    }
+
+    fn leave_room(&mut self, bin: &mut (impl OpenBin + ?Sized)) {
+        if let Some(smallest) = self.pool.smallest_size() {
+            self.take_largest(bin, smallest);
+        }
     }
 
     fn refine(&mut self, bin: &mut (impl OpenBin + ?Sized)) {
@@ -230,6 +257,13 @@ impl Mmd {
                 let end = self.third_cursor.map_or(0, |cursor| cursor.end);
                 while let Some(rank) = self.fitting(bin, self.pool.last_before(end)) {
                     let rank = self.pool.first_of_size(rank, &mut self.middle_run);
+                    self.offer(bin, rank);
+                }
+            }
+            Refinement::ThirdCursorByRank => {
+                let (start, end) = self.third_cursor.map_or((0, 0), |it| (it.start, it.end));
+                let next = |pool: &Pool| pool.last_before(end).filter(|&rank| rank >= start);
+                while let Some(rank) = self.fitting(bin, next(&self.pool)) {
                     self.offer(bin, rank);
                 }
             }
@@ -245,16 +279,28 @@ impl Mmd {
                     }
                 }
             }
-            Refinement::LeaveRoom => {
-                if let Some(smallest) = self.pool.smallest_size() {
-                    self.take_largest(bin, smallest);
+            Refinement::LeaveRoom => self.leave_room(bin),
+            Refinement::ExactOrLeaveRoom => {
+                if !self.exact_item(bin).is_some_and(|rank| self.offer(bin, rank)) {
+                    self.leave_room(bin);
                 }
+            }
+            Refinement::OnlyToClose => {
+                let (room, smallest) = (bin.room().unwrap_or(0), self.pool.smallest_size());
+                let closes = |&rank: &usize| Some(room - self.pool.size(rank)) < smallest;
+                if let Some(rank) = self.pool.largest_within(room).filter(closes) {
+                    self.offer(bin, rank);
+                }
+            }
+            Refinement::LargestAndClose => {
+                self.take_largest(bin, 0);
             }
         }
     }
 
     fn fill_any(&mut self, bin: &mut (impl OpenBin + ?Sized)) {
-        if let (Refinement::ThirdCursor, Some(capacity)) = (self.refinement, bin.room()) {
+        use Refinement::{LargestAndClose, ThirdCursor, ThirdCursorByRank};
+        if let (ThirdCursor | ThirdCursorByRank, Some(capacity)) = (self.refinement, bin.room()) {
             self.place_third_cursor(capacity);
         }
         // The large end of a small bin starts at the first item that it can hold.
@@ -264,7 +310,9 @@ impl Mmd {
                 last = rank;
             }
             self.refine(bin);
-            while let Some(rank) = self.fitting(bin, self.pool.last_before(usize::MAX)) {
+            while self.refinement != LargestAndClose
+                && let Some(rank) = self.fitting(bin, self.pool.last_before(usize::MAX))
+            {
                 let exact = if self.exact_fit { self.exact_item(bin) } else { None };
                 let rank =
                     exact.unwrap_or_else(|| self.pool.first_of_size(rank, &mut self.small_run));

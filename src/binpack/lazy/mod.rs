@@ -102,7 +102,9 @@ mod tests {
     #[test]
     fn refused_items_are_offered_once_a_bin_and_packed_in_the_end() {
         let rng = &mut Rng::new(1);
-        let with_option = ["mmd+fit", "mmd-at+fit"].map(|name| name.parse().unwrap());
+        let with_option =
+            ["mmd+fit", "mmd-at+fit", "mmd-at-x", "mmd-mf-exact", "mmd-mf-close", "mmd-r-star"]
+                .map(|name| name.parse().unwrap());
         for algorithm in Algorithm::all().filter(Algorithm::is_lazy).chain(with_option) {
             let sizes = uniform(rng, 300, 0..=60).unwrap();
             let mut proposer = algorithm.proposer(&sizes).unwrap();

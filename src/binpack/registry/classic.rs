@@ -2,7 +2,7 @@
 
 use self::Procedure::{Lazy, Mmd, Search, Whole};
 use crate::binpack::classic::{awf, bf, bfd, ff, ffd, mffd, next_k_fit, rff, wf, wfd};
-use crate::binpack::classic::{group_fit, group_fit_grouped};
+use crate::binpack::classic::{both_ends, group_fit, group_fit_grouped, grouped};
 use crate::binpack::lazy::{NextFit, Proposer, Refinement};
 use crate::binpack::pool::Pool;
 use crate::binpack::{Algorithms, Budget, Error, Packing, Problem::Classic, Solution, exact};
@@ -41,6 +41,16 @@ pub(super) const ALGORITHMS: Algorithms<Procedure> = &[
         "O(n log n)", "never worse than nfd"), Mmd(Refinement::Largest)),
     (Classic.row("mmd-mf", "MMD with the largest item that leaves room for the smallest",
         "O(n log n)", "never worse than nfd"), Mmd(|_| Refinement::LeaveRoom)),
+    (Classic.row("mmd-at-x", "mmd-at between the ranks that the thesis derives for uniform sizes",
+        "O(n) after sorting", "never worse than nfd").aside(), Mmd(|_| Refinement::ThirdCursorByRank)),
+    (Classic.row("mmd-mf-exact", "mmd-mf, unless an item fills the gap exactly",
+        "O(n log n)", "never worse than nfd").aside(), Mmd(|_| Refinement::ExactOrLeaveRoom)),
+    (Classic.row("mmd-mf-close", "MMD with the largest item that fits, if the smallest then does not",
+        "O(n log n)", "never worse than nfd").aside(), Mmd(|_| Refinement::OnlyToClose)),
+    (Classic.row("mmd-r-star", "MMDr*: the largest items, then the largest that fits, and no more",
+        "O(n log n)", "never worse than nfd").aside(), Mmd(|_| Refinement::LargestAndClose)),
+    (Classic.row("es", "MMD without sorting: from the list's front, then from its back",
+        "O(n)", "2 OPT").aside(), Whole(|s, c, _| both_ends(s, c))),
     (Classic.row("nf", "Next Fit: one open bin, items in input order", "O(n)", "2 OPT"),
         Lazy(|sizes| Box::new(NextFit::in_input_order(sizes)))),
     (Classic.row("ff", "First Fit: the first bin with room", "O(n log n)", "1.7 OPT"),
@@ -63,6 +73,14 @@ pub(super) const ALGORITHMS: Algorithms<Procedure> = &[
         Whole(|s, c, _| group_fit_grouped(s, c, GROUPS))),
     (Classic.row("gxfg-K", "Group-X Fit Grouped: the items grouped too, largest first",
         "O(n + K)", "1.5 OPT asymptotically, 6 | K"), Whole(group_fit_grouped)),
+    (Classic.row("ffg-K", "S-X Grouped: First Fit on K groups of size, the largest first",
+        "O(n log n + K)", "4/3 OPT asymptotically, 12 | K"), Whole(|s, c, k| grouped(s, c, k, ff))),
+    (Classic.row("bfg-K", "S-X Grouped with Best Fit",
+        "O(n log n + K)", "4/3 OPT asymptotically, 12 | K"), Whole(|s, c, k| grouped(s, c, k, bf))),
+    (Classic.row("wfg-K", "S-X Grouped with Worst Fit",
+        "O(n log n + K)", "4/3 OPT asymptotically, 12 | K"), Whole(|s, c, k| grouped(s, c, k, wf))),
+    (Classic.row("awfg-K", "S-X Grouped with Almost Worst Fit",
+        "O(n log n + K)", "4/3 OPT asymptotically, 12 | K"), Whole(|s, c, k| grouped(s, c, k, awf))),
     (Classic.row("rff", "Yao's revised First Fit: four classes of size",
         "O(n log n)", "5/3 OPT asymptotically"), Whole(|s, c, _| rff(s, c))),
     (Classic.row("nfd", "Next Fit Decreasing", "O(n) after sorting", "1.692 OPT + 3"),

@@ -95,9 +95,10 @@ pub struct Algorithm {
 }
 
 impl Algorithm {
-    /// Every algorithm whose name needs no number.
+    /// Every algorithm whose name needs no number, but for `es` and the other readings of the MMD
+    /// family, which are run only by name.
     pub fn all() -> impl Iterator<Item = Self> {
-        classic_rows().filter(|(row, _)| !row.name().ends_with('K')).map(Self::plain)
+        classic_rows().filter(|(row, _)| row.is_regular()).map(Self::plain)
     }
 
     fn plain(entry: &'static ClassicRow) -> Self {

@@ -4,7 +4,7 @@ use super::{Algorithm, Procedure, classic::PRECISION};
 use crate::binpack::counted::any_fit::{self, Fit};
 use crate::binpack::counted::{self, CountedSolution, Kinds, SizeKind, distribute, mmd};
 use crate::binpack::exact::on_counts;
-use crate::binpack::{Budget, Error};
+use crate::binpack::{Budget, Error, Refinement};
 
 impl Algorithm {
     /// [`pack`](Self::pack) for rows of equal items, which the bins then name in place of items.
@@ -24,7 +24,9 @@ impl Algorithm {
         let is_few = rows.len() <= any_fit::MAX_KINDS;
         let in_order = |fit| Ok(Some(heuristic(any_fit::pack(rows, capacity, fit))));
         let found = match (self.method, self.description.name()) {
-            (Procedure::Mmd(refinement), _) if !self.exact_fit => {
+            (Procedure::Mmd(refinement), _)
+                if !self.exact_fit && refinement(self.k) != Refinement::ThirdCursorByRank =>
+            {
                 heuristic(mmd::pack(&kinds, capacity, refinement(self.k)))
             }
             (_, "nf") => return in_order(Fit::Next),
@@ -93,7 +95,10 @@ mod tests {
             let rows = rows(rng, capacity, 25);
             let row_of = expanded(&rows);
             let sizes: Vec<u64> = row_of.iter().map(|&row| rows[row].size).collect();
-            let all = Algorithm::all().chain(["mmd-r3".parse().unwrap()]);
+            let all = Algorithm::all().chain(
+                ["mmd-r3", "mmd-mf-exact", "mmd-mf-close", "mmd-r-star"]
+                    .map(|name| name.parse().unwrap()),
+            );
             for algorithm in all.filter(|algorithm| !algorithm.is_search()) {
                 let Some(found) = on_counts(&algorithm, &rows, capacity) else { continue };
                 let sorted = |mut rows: Vec<usize>| {
@@ -113,7 +118,7 @@ mod tests {
                 compared += 1;
             }
         }
-        assert!(compared >= 300 * 13);
+        assert!(compared >= 300 * 16);
     }
 
     #[test]

@@ -54,7 +54,7 @@ impl TrialFlags {
         let default = if is_classic { DEFAULT_ALGORITHMS } else { "all" };
         let default = default.split(',').filter(|_| self.algorithms.is_empty());
         let mut all = rows_for(problem);
-        all.retain(|row| !row.search && !row.name().ends_with('K'));
+        all.retain(|row| !row.search && row.is_regular());
         let mut names = Vec::new();
         for name in self.algorithms.iter().map(|name| name.trim()).chain(default) {
             if name.eq_ignore_ascii_case("all") {

@@ -110,7 +110,7 @@ pub fn generalised(args: &Args) -> Result<GeneralisedSolver<'_>> {
     }
     let open = |(kind, path)| Ok((kind, PairsFile::open(path).map_err(Error::in_file(path))?));
     let pairs = files.into_iter().map(open).collect::<Result<_>>()?;
-    Ok(GeneralisedSolver { bins, pairs })
+    Ok(GeneralisedSolver { bins, pairs, leave_out: args.exact.leave_out })
 }
 
 #[derive(PartialEq)]

@@ -7,14 +7,15 @@ use super::input_flags::{Input, Shape};
 use super::ownership::{OwnedFlag, refuse_strays};
 use super::values::{keyword, parse_share, parse_time_limit, problem_among};
 use crate::binpack::Problem;
-use crate::lab::instance::{Given, spatial::SpatialOptions};
+use crate::lab::instance::{Given, spatial::Fleet};
 use crate::lab::pack::bounds::{BOUNDS, BoundKind};
 use crate::lab::pack::export::{MODELS, Model};
 use crate::lab::pack::listing::algorithm_help;
+use crate::lab::problem::{PENALTIES, Penalty};
 use crate::lab::{Error, Result, refuse};
 
 /// Every argument but `--problem`, by its name or its group's.
-const NOT_WITH_LIST: [&str; 14] = [
+const NOT_WITH_LIST: [&str; 16] = [
     "files",
     "algorithm",
     "exact_fit",
@@ -28,6 +29,8 @@ const NOT_WITH_LIST: [&str; 14] = [
     "shape",
     "vehicle",
     "payload",
+    "vehicles",
+    "bank",
     "min_efficiency",
 ];
 
@@ -157,28 +160,35 @@ pub struct ExactFlags {
     /// may not share a bin
     #[arg(long, value_name = "NAME=FILE")]
     pub pairs_in: Vec<String>,
+    /// generalised: items may be left out, each at this cost
+    #[arg(long, value_name = "COST", ignore_case = true, value_parser = keyword(PENALTIES), conflicts_with_all = ["bound", "export_lp", "precision"])]
+    pub leave_out: Option<Penalty>,
 }
 
 impl ExactFlags {
     /// Each flag's name, after whether it was given.
-    pub fn given(&self) -> [(bool, &'static str); 5] {
+    pub fn given(&self) -> [(bool, &'static str); 6] {
         [
             (!self.bound.is_empty(), "--bound"),
             (self.export_lp.is_some(), "--export-lp"),
             (self.model.is_some(), "--model"),
             (self.precision.is_some(), "--precision"),
             (!self.pairs_in.is_empty(), "--pairs-in"),
+            (self.leave_out.is_some(), "--leave-out"),
         ]
     }
 
-    /// The `stated` problem, or else that of `--model` or `--pairs-in`.
+    /// The `stated` problem, or else that of `--model`, `--pairs-in` or `--leave-out`.
     pub fn problem(&self, stated: Option<Problem>) -> Result<Option<Problem>> {
         if self.model.is_some() && self.export_lp.is_none() {
             refuse!("--model needs --export-lp");
         }
         match stated.or(self.model.map(Model::problem)) {
-            problem if self.pairs_in.is_empty() => Ok(problem),
+            problem if self.pairs_in.is_empty() && self.leave_out.is_none() => Ok(problem),
             None | Some(Problem::Generalised) => Ok(Some(Problem::Generalised)),
+            Some(_) if self.pairs_in.is_empty() => {
+                refuse!("--leave-out belongs to --problem generalised")
+            }
             Some(_) => Err(Error::refused("--pairs-in belongs to --problem generalised")),
         }
     }
@@ -189,17 +199,23 @@ impl ExactFlags {
 pub struct SpatialFlags {
     #[command(flatten)]
     pub shape: Shape,
-    /// loading: the vehicle's inside, such as 1360x245x270 or 13.6x2.45x2.7m
+    /// loading: the vehicle's inside, such as 1360x245x270 or 13.6x2.45x2.7m; repeat it for several, which are loaded in turn
     #[arg(
         long,
         value_name = "LxWxH",
         conflicts_with = "capacity",
         help_heading = "Two and three dimensions"
     )]
-    vehicle: Option<String>,
-    /// loading: the most weight that it may carry [default: no limit]
+    vehicle: Vec<String>,
+    /// loading: how many there are of each vehicle [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000), help_heading = "Two and three dimensions")]
+    vehicles: Option<u16>,
+    /// loading: a CSV of strips that served before. They are tried first, and new ones are added to it
+    #[arg(long, value_name = "FILE", help_heading = "Two and three dimensions")]
+    pub bank: Option<PathBuf>,
+    /// loading: the most weight that a vehicle may carry; give one for all, or one for each --vehicle [default: no limit]
     #[arg(long, value_name = "WEIGHT", help_heading = "Two and three dimensions")]
-    payload: Option<String>,
+    payload: Vec<String>,
     /// loading: the least share of its floor that a strip must cover, as 0.9 or 90% [default: 80%]
     #[arg(long, value_name = "SHARE", value_parser = parse_share, help_heading = "Two and three dimensions")]
     pub min_efficiency: Option<f64>,
@@ -209,20 +225,30 @@ impl SpatialFlags {
     /// The flags that give a container, and so imply a problem.
     pub fn containers(&self) -> [OwnedFlag; 3] {
         let [width, sheet, _] = self.shape.owned();
-        [width, sheet, (self.vehicle.is_some(), "--vehicle", &[Problem::Loading])]
+        [width, sheet, (!self.vehicle.is_empty(), "--vehicle", &[Problem::Loading])]
     }
 
     pub fn refuse_strays(&self, problem: Problem) -> Result<()> {
-        let others: [OwnedFlag; 2] = [
-            (self.payload.is_some(), "--payload", &[Problem::Loading]),
+        let others: [OwnedFlag; 4] = [
+            (self.vehicles.is_some(), "--vehicles", &[Problem::Loading]),
+            (self.bank.is_some(), "--bank", &[Problem::Loading]),
+            (!self.payload.is_empty(), "--payload", &[Problem::Loading]),
             (self.min_efficiency.is_some(), "--min-efficiency", &[Problem::Loading]),
         ];
         refuse_strays(&[&self.shape.owned()[..], &self.containers(), &others].concat(), problem)
     }
 
-    pub fn options<'a>(&'a self, input: &'a Input) -> Result<SpatialOptions<'a>> {
-        let options = self.shape.options(input)?;
-        let container = Given::of("--vehicle", &self.vehicle).or(options.container);
-        Ok(SpatialOptions { container, payload: Given::of("--payload", &self.payload), ..options })
+    /// `--capacity` may stand for the one vehicle.
+    pub fn fleet<'a>(&'a self, input: &'a Input) -> Result<Fleet<'a>> {
+        let given = |flag, texts: &'a [String]| -> Vec<_> {
+            texts.iter().map(|text| Given { flag, text }).collect()
+        };
+        let (mut vehicles, payloads) =
+            (given("--vehicle", &self.vehicle), given("--payload", &self.payload));
+        vehicles.extend(Given::of("--capacity", &input.capacity));
+        if payloads.len() > 1 && payloads.len() != vehicles.len() {
+            refuse!("give one --payload for all the vehicles, or one for each --vehicle");
+        }
+        Ok(Fleet { vehicles, payloads, copies: self.vehicles.map_or(1, usize::from) })
     }
 }

@@ -122,6 +122,6 @@ impl Shape {
         let (mark, count_column) = (input.decimal, input.count_column.as_deref());
         // Only a table has a column to name.
         let format = input.format().or(count_column.and(Some(FileFormat::Csv)));
-        Ok(SpatialOptions { format, mark, count_column, container, payload: None })
+        Ok(SpatialOptions { format, mark, count_column, container })
     }
 }

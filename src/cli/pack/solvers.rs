@@ -77,7 +77,12 @@ fn route<C: SolverCommand>(problem: Problem) -> Route<C> {
             let (flags, input) = (&request.args.spatial, &request.args.input);
             let (rotation, min_efficiency) = (flags.shape.rotation(), flags.min_efficiency);
             request.pack(&request.choose(loading::ALGORITHMS)?, || {
-                Ok(LoadingSolver { options: flags.options(input)?, rotation, min_efficiency })
+                let (options, fleet) = (flags.shape.options(input)?, flags.fleet(input)?);
+                let bank = flags.bank.as_deref();
+                if bank == Some("-".as_ref()) {
+                    refuse!("--bank is read and written again, so it needs a file");
+                }
+                Ok(LoadingSolver { options, fleet, bank, rotation, min_efficiency })
             })
         }),
     }

@@ -10,10 +10,23 @@ use crate::text::grouped;
 /// A distribution of instances, for a given capacity.
 #[derive(Debug, Clone, Copy)]
 pub enum Generator {
-    Uniform { least: u64, most: u64 },
-    Gerador { dom: usize },
+    Uniform {
+        least: u64,
+        most: u64,
+    },
+    Gerador {
+        dom: usize,
+    },
+    /// GERADOR with two to `dom` draws for a bin, where its text has one to `dom`.
+    GeradorFromTwo {
+        dom: usize,
+    },
     Triplets,
-    LogNormal { median: u64, sigma: f64, most: u64 },
+    LogNormal {
+        median: u64,
+        sigma: f64,
+        most: u64,
+    },
 }
 
 impl Generator {
@@ -22,6 +35,7 @@ impl Generator {
         match self {
             Self::Uniform { least, most } => generate::uniform(rng, size, least..=most),
             Self::Gerador { dom } => generate::gerador(rng, size, dom, capacity),
+            Self::GeradorFromTwo { dom } => generate::gerador_from(rng, size, 2, dom, capacity),
             Self::Triplets => generate::triplets(rng, size / 3, capacity),
             Self::LogNormal { median, sigma, most } => {
                 generate::log_normal(rng, size, median, sigma, most)
@@ -48,7 +62,7 @@ impl Generator {
     /// The optimum, where the way of drawing fixes it.
     pub fn optimum(self, size: usize) -> Option<u64> {
         match self {
-            Self::Gerador { .. } => Some(size as u64),
+            Self::Gerador { .. } | Self::GeradorFromTwo { .. } => Some(size as u64),
             Self::Triplets => Some(size as u64 / 3),
             Self::Uniform { .. } | Self::LogNormal { .. } => None,
         }
@@ -59,7 +73,9 @@ impl fmt::Display for Generator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Uniform { least, most } => write!(f, "Uniform sizes from {least} to {most}"),
-            Self::Gerador { dom } => write!(f, "GERADOR with dom {dom}"),
+            Self::Gerador { dom } | Self::GeradorFromTwo { dom } => {
+                write!(f, "GERADOR with dom {dom}")
+            }
             Self::Triplets => f.write_str("Triplets"),
             Self::LogNormal { median, sigma, .. } => {
                 write!(f, "Log-normal sizes with median {median} and sigma {sigma}")

@@ -38,7 +38,7 @@ impl ReadError {
     }
 
     /// Lays the fault in another file than the instance's.
-    pub(super) fn in_other_file(self, path: &Path) -> Self {
+    pub fn in_other_file(self, path: &Path) -> Self {
         Self { other_file: Some(path.into()), ..self }
     }
 

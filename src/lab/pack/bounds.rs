@@ -23,6 +23,8 @@ pub enum BoundKind {
     Relaxed(Relaxation),
 }
 
+const DECOMPOSITION: BoundKind = BoundKind::Relaxed(Relaxation::Decomposition);
+
 /// `None` stands for every bound.
 #[rustfmt::skip]
 pub const BOUNDS: Keywords<Option<BoundKind>> = &[
@@ -32,7 +34,8 @@ pub const BOUNDS: Keywords<Option<BoundKind>> = &[
     (Some(BoundKind::Relaxed(Relaxation::Ascent)), &["ascent", "dual-ascent"], "Lagrangian, by dual ascent"),
     (Some(BoundKind::Relaxed(Relaxation::Subgradient)), &["subgradient", "lagrangian"], "Lagrangian, by the subgradient method"),
     (Some(BoundKind::Relaxed(Relaxation::Lp)), &["lp"], "Gilmore and Gomory's LP, by column generation"),
-    (None, &["all"], "Each of them"),
+    (Some(DECOMPOSITION), &["decomposition"], "Lagrangian, with multipliers for each bin; slow"),
+    (None, &["all"], "Each of them but decomposition"),
 ];
 
 impl BoundKind {
@@ -68,7 +71,9 @@ struct TimedBound {
 
 /// Prints the bounds that are `asked` for, in the order of [`BOUNDS`].
 pub fn run(job: &PackJob<'_>, options: &ReadOptions<'_>, asked: &[Option<BoundKind>]) -> JobResult {
-    let is_asked = |&kind: &BoundKind| asked.contains(&None) || asked.contains(&Some(kind));
+    let is_asked = |&kind: &BoundKind| {
+        (asked.contains(&None) && kind != DECOMPOSITION) || asked.contains(&Some(kind))
+    };
     let kinds: Vec<_> = BOUNDS.iter().filter_map(|&(kind, ..)| kind).filter(is_asked).collect();
     let print_bounds = |path: &Path, found: FoundInstance<'_, Instance>| {
         let instance = (found.finish)().map_err(Error::in_file(path))?;
@@ -106,7 +111,7 @@ fn print(job: &PackJob<'_>, instance: &Instance, found: &[TimedBound]) -> io::Re
     for bound in found.iter().filter(|_| !job.summary) {
         let value = bound.value.map_or_else(String::new, |value| format!("{value:.4}"));
         let bins = grouped(bound.bins as u64);
-        writeln!(out, "  {:<11} {bins:>9} {value:>13} {:>8.3} s", bound.name, bound.seconds)?;
+        writeln!(out, "  {:<13} {bins:>7} {value:>13} {:>8.3} s", bound.name, bound.seconds)?;
     }
     Ok(())
 }

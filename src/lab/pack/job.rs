@@ -47,6 +47,7 @@ impl PackJob<'_> {
                             "{shown_name}: {algorithm}'s packing fails the checker: {violation}"
                         ))
                     })?;
+                    solver.keep(&instance, &answer)?;
                     let report = solver.report(instance, answer);
                     let run = RunFacts { name: &name, problem: *problem, algorithm, seconds };
                     let heading = format!("{shown_name}: {}", report.headline(algorithm));

@@ -5,16 +5,32 @@ use std::path::Path;
 use super::{BinKinds, Checked, Contents, FoundInstance, NoAnswer, Solved, Solver};
 use crate::binpack::registry::variants::GeneralisedFn;
 use crate::binpack::{Budget, Packing, check, exact::Generalised};
+use crate::lab::Keywords;
 use crate::lab::instance::{Instance, PairsFile, ReadError, Scale, TextFile};
-use crate::lab::report::{Objective, Report};
+use crate::lab::report::{BinsReport, Objective, Report};
 
 /// Where sizes are bytes, slack is priced by the gigabyte: 10 to this power.
 const GIGABYTE_DIGITS: u32 = 9;
+
+/// What it costs to leave an item out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Penalty {
+    Size,
+    Value,
+}
+
+#[rustfmt::skip]
+pub const PENALTIES: Keywords<Penalty> = &[
+    (Penalty::Size, &["size"], "Its size; in bytes, by the GB"),
+    (Penalty::Value, &["value", "profit"], "What the column called value, profit or priority says"),
+];
 
 pub struct GeneralisedSolver<'a> {
     pub bins: BinKinds<'a>,
     /// Items that may not share a bin, each file after the kind that it is for, if not for all.
     pub pairs: Vec<(Option<usize>, PairsFile)>,
+    /// `None` if every item must be loaded.
+    pub leave_out: Option<Penalty>,
 }
 
 pub struct PricedBins {
@@ -39,14 +55,32 @@ impl GeneralisedSolver<'_> {
         let mut problem = Generalised::new(&instance.sizes).map_err(ReadError::new)?;
 
         // A cost of slack times a size has the decimal places of both.
-        let digits = match (kinds.iter().any(|kind| kind.slack_cost > 0), instance.scale.bytes) {
-            (false, _) => 0,
-            (true, false) => instance.scale.decimals,
-            (true, true) => GIGABYTE_DIGITS,
+        let of_size = if instance.scale.bytes { GIGABYTE_DIGITS } else { instance.scale.decimals };
+        let of_slack = if kinds.iter().any(|kind| kind.slack_cost > 0) { of_size } else { 0 };
+        let penalties = match self.leave_out {
+            None => None,
+            Some(Penalty::Size) => Some((instance.sizes.clone(), of_size)),
+            Some(Penalty::Value) => {
+                let missing = || ReadError::new("--leave-out value needs a column called value");
+                let (values, scale) = instance.profits(options)?.ok_or_else(missing)?;
+                Some((values, scale.decimals))
+            }
         };
+        let own = cost_scale.decimals + of_slack;
+        let decimals = penalties.as_ref().map_or(own, |&(_, decimals)| own.max(decimals));
+        let finer =
+            |cost: u64, from: u32| cost.saturating_mul(10_u64.saturating_pow(decimals - from));
+        if let Some((penalties, from)) = penalties {
+            let penalties: Vec<u64> = penalties.iter().map(|&each| finer(each, from)).collect();
+            problem.allow_leaving_out(&penalties).map_err(ReadError::new)?;
+        }
         for kind in self.bins.of_each_bin() {
-            let cost = kinds[kind].cost.saturating_mul(10_u64.saturating_pow(digits));
-            let bin = problem.add_bin(instance.capacities[kind], cost, kinds[kind].slack_cost);
+            let cost = finer(kinds[kind].cost, cost_scale.decimals);
+            let bin = problem.add_bin(
+                instance.capacities[kind],
+                cost,
+                finer(kinds[kind].slack_cost, own),
+            );
             let bin = bin.map_err(ReadError::new)?;
             for &(item, size) in &own_sizes[kind] {
                 problem.set_size(item, bin, size.unwrap_or(u64::MAX)).map_err(ReadError::new)?;
@@ -64,7 +98,7 @@ impl GeneralisedSolver<'_> {
                 }
             }
         }
-        let cost_scale = Scale { decimals: cost_scale.decimals + digits, bytes: false };
+        let cost_scale = Scale { decimals, bytes: false };
         Ok(PricedBins { instance, problem, cost_scale })
     }
 }
@@ -105,6 +139,7 @@ impl Solver for GeneralisedSolver<'_> {
             items.iter().for_each(|&item| instance.sizes[item] = problem.size(item, bin));
         }
         let objective = |types| Objective::LeastCost { cost, cost_bound, scale, types };
-        self.bins.report(instance, &packing, objective)
+        let may_leave_out = self.leave_out.is_some();
+        BinsReport { may_leave_out, ..self.bins.report(instance, &packing, objective) }
     }
 }

@@ -16,7 +16,7 @@ pub use bin_kinds::{BinKind, BinKinds};
 pub use chosen::{Chosen, names_for};
 pub use classic::ClassicSolver;
 pub use found::{Contents, FoundInstance};
-pub use generalised::{GeneralisedSolver, PricedBins};
+pub use generalised::{GeneralisedSolver, PENALTIES, Penalty, PricedBins};
 pub use knapsack::KnapsackSolver;
 pub use loading::LoadingSolver;
 pub use rectangles::{Container, RectangleProblem, RectangleSolver};

@@ -42,6 +42,11 @@ pub trait Solver {
         answer: &Self::Answer,
     ) -> Checked;
 
+    /// Stores what a later run can use of an answer that has passed its check.
+    fn keep(&self, _: &Self::Instance, _: &Self::Answer) -> Result<(), Error> {
+        Ok(())
+    }
+
     fn report(&self, instance: Self::Instance, answer: Self::Answer) -> impl Report;
 }
 

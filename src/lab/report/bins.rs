@@ -20,11 +20,15 @@ pub struct BinsReport {
     pub repeated: Vec<RepeatedBin>,
     /// Whether the order of the bins, and of their items, means something.
     pub is_ordered: bool,
+    /// Whether the problem lets items stay out of the bins.
+    pub may_leave_out: bool,
 }
 
 impl BinsReport {
     pub fn new(instance: Instance, answer: BinsAnswer) -> Self {
-        Self { instance, answer, repeated: Vec::new(), is_ordered: false }
+        let may_leave_out =
+            !matches!(answer.objective, Objective::FewestBins { .. } | Objective::LeastCost { .. });
+        Self { instance, answer, repeated: Vec::new(), is_ordered: false, may_leave_out }
     }
 
     pub fn of_counts(instance: Instance, solution: CountedSolution) -> Self {
@@ -50,11 +54,7 @@ impl BinsReport {
 
     /// The items in no bin, for the problems that may leave some out.
     fn left_out(&self) -> Option<Vec<usize>> {
-        matches!(
-            self.answer.objective,
-            Objective::MostItems { .. } | Objective::MostBins { .. } | Objective::MostProfit { .. }
-        )
-        .then(|| {
+        self.may_leave_out.then(|| {
             let mut is_packed = vec![false; self.instance.sizes.len()];
             self.answer.packing.bins().flatten().for_each(|&item| is_packed[item] = true);
             (0..is_packed.len()).filter(|&item| !is_packed[item]).collect()
@@ -182,6 +182,9 @@ impl Report for BinsReport {
             Objective::FewestBins { .. } => format!("{items} in {bins} of {capacity}"),
             Objective::MostItems { .. } => format!("{packed} of {items} in {bins} of {capacity}"),
             Objective::MostBins { .. } => format!("{items} fill {bins} to {capacity}"),
+            Objective::LeastCost { cost, scale, .. } if self.may_leave_out => {
+                format!("{packed} of {items} in {bins} at a cost of {}", scale.exact(cost))
+            }
             Objective::LeastCost { cost, scale, .. } => {
                 format!("{items} in {bins} at a cost of {}", scale.exact(cost))
             }

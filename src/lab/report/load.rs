@@ -27,33 +27,12 @@ impl LoadReport {
             .map(|value| self.shipment.lengths.number(value))
     }
 
-    fn is_turned(&self, placed: &PlacedBox) -> bool {
-        let kind = self.shipment.types[placed.item];
-        (placed.length, placed.width) != (kind.length, kind.width)
-    }
-}
-
-impl Report for LoadReport {
-    fn headline(&self, _: &str) -> String {
-        let Self { shipment, load } = self;
-        let weight = match (&shipment.weights, shipment.payload) {
-            (Some(units), Some(payload)) => {
-                format!("; weight {} of {}", units.number(load.weight()), units.sides(&[payload]))
-            }
-            (Some(units), None) => format!("; weight {}", units.sides(&[load.weight()])),
-            (None, _) => String::new(),
-        };
-        let demand = shipment.types.iter().fold(0u64, |sum, kind| sum.saturating_add(kind.demand));
-        format!(
-            "{} of {} boxes in a vehicle of {}; {} of its volume{weight}",
-            grouped(load.boxes().len() as u64),
-            grouped(demand),
-            shipment.inside(),
-            percent(load.volume(), shipment.vehicle.volume()),
-        )
+    pub(super) fn demand(&self) -> u64 {
+        self.shipment.types.iter().fold(0, |sum, kind| kind.demand.saturating_add(sum))
     }
 
-    fn details(&self, out: &mut dyn Write) -> io::Result<()> {
+    /// Where each box is.
+    pub(super) fn places(&self, out: &mut dyn Write) -> io::Result<()> {
         let Self { shipment, load } = self;
         let numbers = load.boxes().iter().flat_map(|placed| self.numbers(placed));
         let width = numbers.map(|number| number.len()).fold(6, usize::max);
@@ -77,25 +56,38 @@ impl Report for LoadReport {
                 line(out, self.numbers(placed), &(name + turned))?;
             }
         }
+        Ok(())
+    }
+
+    pub(super) fn list_left_behind(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Self { shipment, load } = self;
         let nothing = if self.left_behind().next().is_none() { "nothing " } else { "" };
         writeln!(out, "  {nothing}left behind")?;
         for (item, count) in self.left_behind() {
             let name = shipment.rows.label(item, "type", item);
             let is_heavy = shipment.types[item].weight > shipment.vehicle.payload - load.weight();
             let cause = if is_heavy { "too heavy for the payload that is left" } else { "no room" };
-            writeln!(out, "    {count:>width$}  {name} ({}): {cause}", shipment.sides(item))?;
+            writeln!(out, "    {count:>6}  {name} ({}): {cause}", shipment.sides(item))?;
         }
         Ok(())
     }
 
-    fn json(&self, out: &mut dyn Write, run: &RunFacts<'_>, in_full: bool) -> io::Result<()> {
+    pub(super) fn json_left_behind(&self, object: &mut Object<'_>) -> io::Result<()> {
+        let name = |item: usize| self.shipment.rows.name(item).unwrap_or_default();
+        object.list("left_behind", self.left_behind(), |object, (item, count)| {
+            object.plain("type", item)?.plain("count", count)?.text("name", name(item)).map(drop)
+        })?;
+        Ok(())
+    }
+
+    /// The keys that are about this vehicle.
+    pub(super) fn json_keys(&self, object: &mut Object<'_>, in_full: bool) -> io::Result<()> {
         let Self { shipment, load } = self;
         let (lengths, vehicle) = (&shipment.lengths, shipment.vehicle);
         let name = |item: usize| shipment.rows.name(item).unwrap_or_default();
-        let mut object = Object::answer(out, run)?;
         object.plain("loaded", load.boxes().len())?;
         object.real("volume_share", load.volume() as f64 / vehicle.volume() as f64)?;
-        object.plain("length", lengths.number(load.length()))?.real("seconds", run.seconds)?;
+        object.plain("length", lengths.number(load.length()))?;
         let inside =
             [vehicle.length, vehicle.width, vehicle.height].map(|side| lengths.number(side));
         object.array("vehicle", inside)?.text("unit", &lengths.name)?;
@@ -104,11 +96,9 @@ impl Report for LoadReport {
             object.plain("weight", units.number(load.weight()))?;
             object.text("weight_unit", &units.name)?.plain("payload", payload)?;
         }
-        object.list("left_behind", self.left_behind(), |object, (item, count)| {
-            object.plain("type", item)?.plain("count", count)?.text("name", name(item)).map(drop)
-        })?;
+        self.json_left_behind(object)?;
         if !in_full {
-            return object.end();
+            return Ok(());
         }
         object.list("strips", load.strips(), |object, strip| {
             object.plain("x", lengths.number(strip.x))?;
@@ -125,6 +115,42 @@ impl Report for LoadReport {
             object.plain("strip", serde_json::Value::from(placed.strip))?;
             object.text("name", name(placed.item)).map(drop)
         })?;
+        Ok(())
+    }
+
+    fn is_turned(&self, placed: &PlacedBox) -> bool {
+        let kind = self.shipment.types[placed.item];
+        (placed.length, placed.width) != (kind.length, kind.width)
+    }
+}
+
+impl Report for LoadReport {
+    fn headline(&self, _: &str) -> String {
+        let Self { shipment, load } = self;
+        let weight = match (&shipment.weights, shipment.payload) {
+            (Some(units), Some(payload)) => {
+                format!("; weight {} of {}", units.number(load.weight()), units.sides(&[payload]))
+            }
+            (Some(units), None) => format!("; weight {}", units.sides(&[load.weight()])),
+            (None, _) => String::new(),
+        };
+        format!(
+            "{} of {} boxes in a vehicle of {}; {} of its volume{weight}",
+            grouped(load.boxes().len() as u64),
+            grouped(self.demand()),
+            shipment.inside(),
+            percent(load.volume(), shipment.vehicle.volume()),
+        )
+    }
+
+    fn details(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.places(out)?;
+        self.list_left_behind(out)
+    }
+
+    fn json(&self, out: &mut dyn Write, run: &RunFacts<'_>, in_full: bool) -> io::Result<()> {
+        let mut object = Object::answer(out, run)?;
+        self.json_keys(object.real("seconds", run.seconds)?, in_full)?;
         object.end()
     }
 

@@ -3,6 +3,7 @@
 mod bins;
 mod bins_answer;
 mod equal_bins;
+mod fleet;
 mod forms;
 mod json;
 mod layout;
@@ -11,7 +12,7 @@ mod vectors;
 
 pub use bins::BinsReport;
 pub use bins_answer::{BinsAnswer, Objective};
+pub use fleet::FleetReport;
 pub use forms::{Report, RunFacts};
 pub use layout::{Cutting, LayoutReport};
-pub use load::LoadReport;
 pub use vectors::VectorsReport;

@@ -14,6 +14,9 @@ const PATIENCE: u32 = 60;
 /// The newest subgradient's share in the direction. The plain method, 1, zigzags without end.
 const DEFLECTION: f64 = 0.02;
 
+/// The most classes of bin that have their own multipliers in the decomposition.
+const BIN_CLASSES: usize = 4;
+
 /// The knapsack, and the best bound that it has certified: in bins, and before rounding up.
 struct Relaxation<'a> {
     rules: BinRules,
@@ -123,6 +126,64 @@ pub(in super::super) fn follow_subgradients(
         for kind in 0..kinds.len() {
             direction[kind] += DEFLECTION * (subgradient[kind] - direction[kind]);
             multipliers[kind] = (multipliers[kind] + step * direction[kind]).max(0.0);
+        }
+    }
+    Ok(())
+}
+
+/// Raises `best` by Lagrangian decomposition. Each item's place is chosen twice: once by the
+/// knapsack of each bin, and once by the item, which goes where it is priced lowest. There is a
+/// multiplier for each size in each bin, and subgradients move them until the two choices agree.
+///
+/// The `upper` bins are taken in a few classes, since each class costs a knapsack an iteration.
+pub(in super::super) fn decompose(
+    best: &mut (usize, f64),
+    kinds: &[SizeKind],
+    capacity: u64,
+    upper: usize,
+    counter: &mut WorkCounter,
+) -> Result<(), Spent> {
+    let mut relaxation = Relaxation::new(kinds, capacity, best);
+    let classes = upper.clamp(1, BIN_CLASSES);
+    let bins_each = upper as f64 / classes as f64;
+    let mut prices = vec![relaxation.start(); classes];
+    let mut directions = vec![vec![0.0; kinds.len()]; classes];
+    let (mut pace, mut record, mut stalled) = (0.5, f64::MIN, 0);
+    for round in 0..20_000 {
+        // For each class, the copies that the items send there less those that its bins take.
+        let mut slopes = vec![vec![0.0; kinds.len()]; classes];
+        let mut value = 0.0;
+        for (prices, slopes) in prices.iter().zip(&mut slopes) {
+            let (pattern, worth) = relaxation.solve(prices, counter)?;
+            if worth > 1.0 {
+                value += bins_each * (1.0 - worth);
+                pattern
+                    .iter()
+                    .for_each(|&(kind, copies)| slopes[kind] -= bins_each * copies as f64);
+            }
+        }
+        for (at, kind) in kinds.iter().enumerate() {
+            let in_turn = (0..classes).map(|class| (class + at + round) % classes);
+            let cheapest = in_turn.min_by(|&a, &b| prices[a][at].total_cmp(&prices[b][at]));
+            let cheapest = cheapest.unwrap_or(0);
+            value += kind.count as f64 * prices[cheapest][at];
+            slopes[cheapest][at] += kind.count as f64;
+        }
+        if value > record + 1e-7 {
+            (record, stalled) = (value, 0);
+        } else if stalled == 4 * PATIENCE + kinds.len() as u32 {
+            (pace, stalled) = (pace / 2.0, 0);
+        }
+        stalled += 1;
+        let length: f64 = slopes.iter().flatten().map(|slope| slope * slope).sum();
+        if length < 1e-12 || pace < 1e-3 || relaxation.best.0 >= upper {
+            break;
+        }
+        let step = pace * (upper as f64 - value).max(0.0) / length;
+        let entries = prices.iter_mut().flatten().zip(directions.iter_mut().flatten());
+        for ((price, direction), slope) in entries.zip(slopes.iter().flatten()) {
+            *direction += DEFLECTION * (slope - *direction);
+            *price = (*price + step * *direction).max(0.0);
         }
     }
     Ok(())

@@ -11,7 +11,7 @@ mod rules;
 mod table;
 mod tree;
 
-pub(super) use lagrange::{ascend, follow_subgradients};
+pub(super) use lagrange::{ascend, decompose, follow_subgradients};
 #[cfg(feature = "cli")]
 pub(super) use node::tally;
 pub(super) use tree::Feasibility;

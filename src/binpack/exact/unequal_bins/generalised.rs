@@ -42,7 +42,9 @@ pub struct Generalised {
     sizes: Vec<u64>,
     bins: Vec<BinTerms>,
     apart: BTreeSet<(usize, usize)>,
-    /// What all the bins would cost if they were paid for and empty.
+    /// What leaving each item out costs, if that is allowed.
+    penalties: Option<Vec<u64>>,
+    /// What all the bins would cost if they were paid for and empty, with every penalty.
     dearest: u64,
 }
 
@@ -55,7 +57,13 @@ impl Generalised {
         if sizes.len() > LIMIT {
             return Err(Error::TooManyItems { count: sizes.len(), limit: LIMIT });
         }
-        Ok(Self { sizes: sizes.to_vec(), bins: Vec::new(), apart: BTreeSet::new(), dearest: 0 })
+        Ok(Self {
+            sizes: sizes.to_vec(),
+            bins: Vec::new(),
+            apart: BTreeSet::new(),
+            penalties: None,
+            dearest: 0,
+        })
     }
 
     /// Adds a bin and returns its number. If it holds any item, it costs `cost`, plus `slack_cost`
@@ -67,15 +75,42 @@ impl Generalised {
         if self.bins.len() == LIMIT {
             return Err(Error::Invalid(format!("there are more bins than the limit of {LIMIT}")));
         }
-        let dearest = capacity.saturating_mul(slack_cost).saturating_add(cost);
-        let dearest = dearest.saturating_add(self.dearest);
-        if dearest == u64::MAX {
-            return Err(Error::Invalid("the costs add up to more than 64 bits hold".into()));
-        }
-        self.dearest = dearest;
+        self.add_cost(capacity.saturating_mul(slack_cost).saturating_add(cost))?;
         let (sizes, apart) = Default::default();
         self.bins.push(BinTerms { capacity, cost, slack_cost, sizes, apart });
         Ok(self.bins.len() - 1)
+    }
+
+    fn add_cost(&mut self, cost: u64) -> Result<(), Error> {
+        if self.dearest.saturating_add(cost) == u64::MAX {
+            return Err(Error::Invalid("the costs add up to more than 64 bits hold".into()));
+        }
+        self.dearest += cost;
+        Ok(())
+    }
+
+    /// Lets any item be left out, at its penalty. With items' values for penalties this is Eilon and
+    /// Christofides's problem 6, and with their sizes in free bins it is their problem 4.
+    ///
+    /// ```
+    /// let mut problem = copyplus::binpack::exact::Generalised::new(&[6, 6])?;
+    /// problem.add_bin(10, 5, 0)?;
+    /// problem.add_bin(10, 5, 0)?;
+    /// problem.allow_leaving_out(&[9, 3])?;
+    /// assert_eq!(problem.solve(&Default::default()).cost(), Some(5 + 3));
+    /// # Ok::<(), copyplus::binpack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// There is not one penalty for each item, or the costs could add up to 2⁶⁴ - 1 or more.
+    pub fn allow_leaving_out(&mut self, penalties: &[u64]) -> Result<(), Error> {
+        if penalties.len() != self.sizes.len() {
+            let (given, items) = (penalties.len(), self.sizes.len());
+            return Err(Error::Invalid(format!("there are {given} penalties for {items} items")));
+        }
+        self.add_cost(penalties.iter().copied().fold(0, u64::saturating_add))?;
+        self.penalties = Some(penalties.to_vec());
+        Ok(())
     }
 
     /// Gives an item another size in one bin. A size above the capacity keeps it out.
@@ -117,7 +152,7 @@ impl Generalised {
         Ok((first.min(second), first.max(second)))
     }
 
-    /// The cheapest way to load every item, by column generation and branch and bound. It has no
+    /// The cheapest way to load the items, by column generation and branch and bound. It has no
     /// time limit unless the budget sets one.
     pub fn solve(&self, budget: &Budget) -> Loading {
         let mut counter = WorkCounter::timed(budget);
@@ -128,7 +163,8 @@ impl Generalised {
                     (self.size(item, bin), &self.bins[bin]);
                 (size <= *capacity).then(|| *cost as f64 * size as f64 / (*capacity).max(1) as f64)
             });
-            shares.reduce(f64::min)
+            let penalty = self.penalties.as_ref().map(|penalties| penalties[item] as f64);
+            shares.chain(penalty).reduce(f64::min)
         };
         let Some(guess) = (0..self.sizes.len()).map(share).collect() else {
             return Loading { best: None, lower_bound: u64::MAX };
@@ -140,7 +176,11 @@ impl Generalised {
             sizes: (0..self.sizes.len()).map(|item| self.size(item, index)).collect(),
             apart: Pairs::new(bin.apart.iter().copied()),
         };
-        let mut model = LoadingModel::new(self.bins.iter().enumerate().map(class), None, guess);
+        let mut model = LoadingModel::new(
+            self.bins.iter().enumerate().map(class),
+            self.penalties.clone(),
+            guess,
+        );
         model.apart = Pairs::new(self.apart.iter().copied());
         let outcome = tree::search(&model, None, 0, &mut counter);
         let infeasible = outcome.loads.is_none() && outcome.bound == outcome.cost;
@@ -149,6 +189,10 @@ impl Generalised {
             best: packing.map(|packing| (packing, outcome.cost as u64)),
             lower_bound: if infeasible { u64::MAX } else { outcome.bound as u64 },
         }
+    }
+
+    pub(crate) fn may_leave_out(&self) -> bool {
+        self.penalties.is_some()
     }
 
     pub(crate) fn item_count(&self) -> usize {

@@ -9,6 +9,7 @@ pub(super) fn improve(
     loads: &mut Loads,
     counter: &mut WorkCounter,
 ) -> Result<(), Spent> {
+    drop_losses(model, loads);
     let mut improved = true;
     while std::mem::take(&mut improved) {
         for from in 0..loads.len() {
@@ -24,6 +25,15 @@ pub(super) fn improve(
         }
     }
     Ok(())
+}
+
+/// Empties each bin that costs more than leaving its items out would.
+fn drop_losses(model: &LoadingModel, loads: &mut Loads) {
+    for load in loads.iter_mut().filter(|_| model.penalties.is_some()) {
+        if paid(model, load) > load.1.iter().map(|&item| model.penalty(item)).sum() {
+            load.1.clear();
+        }
+    }
 }
 
 fn paid(model: &LoadingModel, (class, items): &(usize, Vec<usize>)) -> i128 {
@@ -131,10 +141,13 @@ fn take_in_left_out(
     loads.iter().flat_map(|load| &load.1).for_each(|&item| left_out[item] = false);
     let (class, items) = (&model.classes[loads[bin].0], &loads[bin].1);
     let room = class.room(items);
+    let saving = |item: usize| {
+        model.penalty(item) + i128::from(class.slack_cost) * i128::from(class.sizes[item])
+    };
     let swaps = (0..model.items()).filter(|&item| left_out[item]).flat_map(|item| {
         let fitting =
             (0..items.len()).filter(move |&at| class.sizes[item] <= room + class.sizes[items[at]]);
-        fitting.map(move |at| (model.penalty(item) - model.penalty(items[at]), at, item))
+        fitting.map(move |at| (saving(item) - saving(items[at]), at, item))
     });
     let best = swaps.max().filter(|swap| swap.0 > 0);
     let better = best.and_then(|(_, at, item)| changed(model, &loads[bin], Some(at), &[item]));

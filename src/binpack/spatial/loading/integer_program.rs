@@ -247,7 +247,7 @@ mod tests {
             });
             let problem = LoadingProblem::new(vehicle, &types, Rotation::Allowed).unwrap();
             let (mut bank, mut counter) = (Bank::default(), WorkCounter::counted(u64::MAX));
-            bank.fill(&problem, 0.7, &mut counter).unwrap();
+            bank.fill(&problem, 0.7, &[], &mut counter).unwrap();
             let program = Program::new(&problem, &bank.patterns);
             let volume = |plan: &Plan| -> u128 {
                 plan.boxes.iter().zip(&types).map(|(&n, kind)| u128::from(n) * kind.volume()).sum()

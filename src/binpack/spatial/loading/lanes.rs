@@ -14,5 +14,5 @@ pub(super) fn restored(mut load: Load) -> Load {
     for b in &mut load.boxes {
         *b = PlacedBox::new(b.item, [b.y, b.x, b.z], [b.width, b.length, b.height]);
     }
-    Load { strips: Vec::new(), ..load }
+    Load { strips: Vec::new(), plans: Vec::new(), ..load }
 }

@@ -1,4 +1,4 @@
-//! Loading one vehicle with boxes (section 5.3 of the thesis).
+//! Loading vehicles with boxes (section 5.3 of the thesis).
 //!
 //! 1. Boxes are made into *stacks*, each box wholly on one below.
 //! 2. The one-dimensional packers line stacks up across the vehicle, in *strips*. Those that cover
@@ -11,16 +11,23 @@
 //!
 //! The model has no crushing strength, axle loads or order of delivery.
 
+mod fleet;
 mod integer_program;
 mod lanes;
 mod model;
+mod plans;
 mod positions;
 mod problem;
 mod stacks;
 mod stances;
 mod strips;
 
+pub use fleet::load_several;
 pub use model::{BoxType, FloorStrip, Load, PlacedBox, Vehicle};
+
+#[cfg(feature = "cli")]
+pub(crate) use plans::Bases;
+pub(crate) use plans::FloorPlan;
 
 use std::cmp::{Reverse, max_by_key};
 
@@ -32,12 +39,12 @@ use super::{Error, Rotation};
 use crate::binpack::work_counter::WorkCounter;
 use crate::binpack::{Algorithms, Budget, Problem};
 
-pub(crate) type LoadFn = fn(&Vehicle, &[BoxType], &Options) -> Result<Load, Error>;
+pub(crate) type LoadFn = fn(&[Vehicle], &[BoxType], &Options) -> Result<Vec<Load>, Error>;
 
 #[rustfmt::skip]
 pub(crate) const ALGORITHMS: Algorithms<LoadFn> = &[
     (Problem::Loading.row("strips", "Stacks, floor strips and an integer program", "--time-limit", "none known").searching(),
-        load),
+        load_several),
 ];
 
 /// How to load.
@@ -50,11 +57,26 @@ pub struct Options {
     pub min_efficiency: f64,
     /// How long to build and choose strips. By default 2 s.
     pub budget: Budget,
+    /// Floor plans that served before.
+    pub(crate) bank: Vec<FloorPlan>,
+}
+
+impl Options {
+    fn remember(&mut self, plans: &[FloorPlan]) {
+        self.bank.extend_from_slice(plans);
+        self.bank.sort_unstable();
+        self.bank.dedup();
+    }
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { rotation: Rotation::Fixed, min_efficiency: 0.8, budget: Budget::default() }
+        Self {
+            rotation: Rotation::Fixed,
+            min_efficiency: 0.8,
+            budget: Budget::default(),
+            bank: Vec::new(),
+        }
     }
 }
 
@@ -127,7 +149,7 @@ fn in_strips(
 ) -> Load {
     // Running out of time is no error: the strips and the plan found so far are valid.
     let mut bank = strips::Bank::default();
-    let _ = bank.fill(problem, options.min_efficiency, counter);
+    let _ = bank.fill(problem, options.min_efficiency, &options.bank, counter);
     let program = Program::new(problem, &bank.patterns);
     let greedy = program.complete(&bank.greedy, &vec![0; problem.types.len()]);
     let load = positions::of_plan(problem, &bank.patterns, &greedy, counter);

@@ -1,7 +1,8 @@
 //! What goes into loading and what comes out. x runs along the vehicle from its front wall, y
 //! across it and z up.
 
-use crate::binpack::spatial::{Rect, Rotation};
+use super::FloorPlan;
+use crate::binpack::spatial::{Error, Rect, Rotation, pieces::check_container};
 
 /// A kind of box.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -85,6 +86,10 @@ impl Vehicle {
         self.floor().area().saturating_mul(self.height as u128)
     }
 
+    pub(super) fn validate(&self) -> Result<(), Error> {
+        check_container(&[self.length, self.width, self.height])
+    }
+
     pub(super) const fn floor(&self) -> Rect {
         Rect::new(self.width, self.length)
     }
@@ -153,6 +158,8 @@ pub struct Load {
     pub(super) strips: Vec<FloorStrip>,
     pub(super) left_behind: Vec<u64>,
     pub(super) weight: u64,
+    /// Those of its strips that are not canonical, for the bank.
+    pub(crate) plans: Vec<FloorPlan>,
 }
 
 impl Load {

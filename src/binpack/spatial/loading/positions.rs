@@ -1,6 +1,7 @@
 //! Turns a plan into positions, and fits what it leaves behind into the room that remains.
 
 use super::integer_program::Plan;
+use super::plans::plan_of;
 use super::problem::LoadingProblem;
 use super::strips::{Block, StripPattern};
 use super::{FloorStrip, Load, PlacedBox};
@@ -13,7 +14,7 @@ const GRACE_STEPS: u64 = 20_000_000;
 
 fn empty(problem: &LoadingProblem) -> Load {
     let left_behind = problem.types.iter().map(|kind| kind.demand).collect();
-    Load { boxes: Vec::new(), strips: Vec::new(), left_behind, weight: 0 }
+    Load { boxes: Vec::new(), strips: Vec::new(), left_behind, weight: 0, plans: Vec::new() }
 }
 
 /// A load without strips.
@@ -42,6 +43,9 @@ pub(super) fn of_plan(
     let mut carriers = Vec::new();
     for (pattern, copies) in chosen {
         (0..copies).for_each(|_| lay(problem, pattern, &mut boxes, &mut load, &mut carriers));
+        if !pattern.canonical {
+            load.plans.push(plan_of(pattern));
+        }
     }
     let _ = top_up(problem, &mut load, &carriers, &mut counter.with_grace(GRACE_STEPS));
     load

@@ -3,7 +3,6 @@
 use std::cmp::Reverse;
 
 use super::{BoxType, Vehicle};
-use crate::binpack::spatial::pieces::check_container;
 use crate::binpack::spatial::{Error, Rect, Rotation};
 
 /// The most box types in one problem.
@@ -11,7 +10,7 @@ const MAX_TYPES: usize = 2_000;
 
 /// The most boxes in one problem. A demand counts only up to what the vehicle could hold of that
 /// type alone.
-const MAX_BOXES: usize = 200_000;
+pub(super) const MAX_BOXES: usize = 200_000;
 
 pub(super) struct LoadingProblem<'a> {
     pub vehicle: Vehicle,
@@ -28,7 +27,7 @@ pub(super) struct LoadingProblem<'a> {
 
 impl<'a> LoadingProblem<'a> {
     pub fn new(vehicle: Vehicle, types: &'a [BoxType], rotation: Rotation) -> Result<Self, Error> {
-        check_container(&[vehicle.length, vehicle.width, vehicle.height])?;
+        vehicle.validate()?;
         if types.len() > MAX_TYPES {
             return Err(Error::TooMany { what: "box types", limit: MAX_TYPES });
         }

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use super::plans::{FloorPlan, stacked};
 use super::problem::LoadingProblem;
 use super::stacks::{self, Family, Stack};
 use crate::binpack::exact::fill;
@@ -14,6 +15,9 @@ use crate::binpack::{mmd, mmd_mf, pd};
 const DEPTHS: usize = 40;
 /// How many strips of one round are kept for the integer program.
 const KEPT: usize = 40;
+
+/// The steps that plans from the bank may take even when the time is up.
+const PLAN_STEPS: u64 = 10_000_000;
 
 /// Equal stacks that stand together in a strip.
 #[derive(Clone, Debug)]
@@ -38,7 +42,7 @@ pub(super) struct StripPattern {
 }
 
 impl StripPattern {
-    fn new(problem: &LoadingProblem, blocks: Vec<Block>, canonical: bool) -> Self {
+    pub fn new(problem: &LoadingProblem, blocks: Vec<Block>, canonical: bool) -> Self {
         let (mut depth, mut covered, mut places) = (1, 0, BTreeMap::new());
         for Block { stack, base, across, deep } in &blocks {
             depth = depth.max(base.height * deep);
@@ -82,12 +86,36 @@ impl Bank {
         })
     }
 
+    fn add_plans(
+        &mut self,
+        problem: &LoadingProblem,
+        least: f64,
+        plans: &[FloorPlan],
+        counter: &mut WorkCounter,
+    ) -> Result<(), Spent> {
+        if plans.is_empty() {
+            return Ok(());
+        }
+        let mixed = stacks::mixed(problem, &problem.wanted, 0, counter)?;
+        for family in [stacks::plain(problem, &problem.wanted), mixed] {
+            for plan in plans {
+                counter.spend(100 + 10 * plan.len() * family.len())?;
+                let strip = stacked(problem, plan, &family);
+                if let Some(strip) = strip.filter(|strip| strip.efficiency >= least) {
+                    self.add(strip);
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Builds strips for the demand, lays the best, and does so again for what is left. That way
     /// the bank holds strips that suit each other.
     pub fn fill(
         &mut self,
         problem: &LoadingProblem,
         least: f64,
+        plans: &[FloorPlan],
         counter: &mut WorkCounter,
     ) -> Result<(), Spent> {
         let mut demand = problem.wanted.clone();
@@ -95,6 +123,8 @@ impl Bank {
         for pattern in canonical(problem, &stacks::plain(problem, &demand)) {
             self.add(pattern);
         }
+        // Plans from the bank are worth most when there is no time to find strips afresh.
+        let _ = self.add_plans(problem, least, plans, &mut counter.with_grace(PLAN_STEPS));
         loop {
             let plain = stacks::plain(problem, &demand);
             let mut found = canonical(problem, &plain);

@@ -11,7 +11,7 @@ pub fn table_11(setup: &Setup<'_>) -> Computed {
     let bins = count_bins(&lists, columns, &published::TABLE_11)?;
     let title = "the lists of Table 10, capacity 100".into();
     let table = ThesisTable::curve(setup.id, title, "list", 1..=lists.len());
-    let note = "List 7 is read with 12 as its seventh item. Our reading of mmd-mf does not give the printed column.";
+    let note = "List 7 is read with 12 as its seventh item. The printed column of mmd-mf is that of mmd-mf-close.";
     Ok(ThesisTable { is_curve: false, ..table.with(vec![bins], note) })
 }
 

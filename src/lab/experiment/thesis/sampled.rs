@@ -157,21 +157,26 @@ fn by_items(setup: &Setup<'_>) -> Result<Sample, TableError> {
 
 fn by_dom(
     setup: &Setup<'_>,
-    title: &str,
+    (title, generator): Cutting,
     score: impl Fn(&[u64]) -> Scores + Sync,
 ) -> Result<Sample, TableError> {
     let trials = setup.trials.unwrap_or(TRIALS);
     let rows = DOMS.map(|dom| SampleRow {
         label: dom.to_string(),
-        generator: Generator::Gerador { dom },
+        generator: generator(dom),
         size: BINS,
         trials,
     });
     Sample::draw(setup, title, "dom", rows.into(), score)
 }
 
-const GERADOR: &str = "100 full bins cut up by GERADOR";
-const REFILLED: &str = "most items in 100 bins, from GERADOR";
+/// A title, and the generator for each dom.
+type Cutting = (&'static str, fn(usize) -> Generator);
+
+const GERADOR: Cutting = ("100 full bins cut up by GERADOR", |dom| Generator::Gerador { dom });
+const REFILLED: Cutting = ("most items in 100 bins, from GERADOR", GERADOR.1);
+const FROM_TWO: Cutting =
+    ("100 full bins cut up by GERADOR, none in only two", |dom| Generator::GeradorFromTwo { dom });
 const MEAN_TO_L1: (&str, usize) = ("mean ratio to L1", 3);
 
 pub fn table_3(setup: &Setup<'_>) -> Computed {
@@ -224,5 +229,19 @@ pub fn table_13(setup: &Setup<'_>) -> Computed {
 pub fn table_14(setup: &Setup<'_>) -> Computed {
     let name = ("mean ratio of all items to those packed", 3);
     let sample = by_dom(setup, REFILLED, most_items)?.with(name, MOST_ITEMS, &TABLE_14, MEAN_RATIO);
+    Ok(sample.with(("most rounds", 0), MOST_ITEMS, &TABLE_14_ROUNDS, MOST_ROUNDS).table)
+}
+
+/// Table 9 with the generator, and the reading of MMDmf, that come closest to it.
+pub fn table_9b(setup: &Setup<'_>) -> Computed {
+    let names = SEVEN.map(|name| if name == "mmd-mf" { "mmd-mf-exact" } else { name });
+    let sample = by_dom(setup, FROM_TWO, fewest_bins(&names))?;
+    Ok(sample.with(("mean ratio to the optimum", 3), names, &TABLE_9, MEAN_RATIO).table)
+}
+
+/// Table 14 with that generator.
+pub fn table_14b(setup: &Setup<'_>) -> Computed {
+    let name = ("mean ratio of all items to those packed", 3);
+    let sample = by_dom(setup, FROM_TWO, most_items)?.with(name, MOST_ITEMS, &TABLE_14, MEAN_RATIO);
     Ok(sample.with(("most rounds", 0), MOST_ITEMS, &TABLE_14_ROUNDS, MOST_ROUNDS).table)
 }

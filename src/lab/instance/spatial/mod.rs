@@ -1,5 +1,6 @@
 //! Files of rectangles, vectors and boxes.
 
+mod bank;
 mod columns;
 mod lines;
 mod options;
@@ -12,10 +13,11 @@ mod thpack;
 mod units;
 mod vectors;
 
+pub use bank::StripBank;
 pub use options::SpatialOptions;
 pub use rectangles::Rectangles;
 pub use rows::Rows;
-pub use shipment::Shipment;
+pub use shipment::{Fleet, Shipment};
 pub use units::container_alone;
 pub use vectors::Vectors;
 

@@ -7,9 +7,8 @@ pub struct SpatialOptions<'a> {
     pub format: Option<FileFormat>,
     pub mark: Option<Mark>,
     pub count_column: Option<&'a str>,
-    /// The strip's width, or the sides of the sheet or vehicle, or a vector's capacities.
+    /// The strip's width, or the sides of the sheet, or a vector's capacities.
     pub container: Option<Given<'a>>,
-    pub payload: Option<Given<'a>>,
 }
 
 pub(super) fn wrong_format(format: FileFormat, known: &str) -> ReadError {

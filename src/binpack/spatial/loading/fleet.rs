@@ -1,0 +1,62 @@
+//! Several vehicles, loaded one after another.
+
+use super::{BoxType, Error, Load, Options, Vehicle, load};
+use crate::binpack::spatial::search_limits::with_default_limit;
+use crate::binpack::work_counter::WorkCounter;
+
+/// Loads each vehicle in turn with what those before it left behind, and stops once nothing is
+/// left. The strips found for one are offered to the next, and the vehicles share the time limit.
+///
+/// # Errors
+/// Those of [`load`], but a box is refused only if it fits in none of the vehicles.
+///
+/// ```
+/// use copyplus::binpack::spatial::loading::{BoxType, Vehicle, load_several};
+///
+/// let (van, lorry) = (Vehicle::new([4, 2, 2], 100), Vehicle::new([8, 2, 3], 100));
+/// let boxes = [BoxType::new([2, 2, 2], 1, 3), BoxType::new([2, 2, 3], 1, 1)];
+/// let loads = load_several(&[van, lorry, lorry], &boxes, &Default::default())?;
+/// assert_eq!(loads.len(), 2);
+/// assert_eq!([loads[0].left_behind(), loads[1].left_behind()], [[1, 1], [0, 0]]);
+/// # Ok::<(), copyplus::binpack::spatial::Error>(())
+/// ```
+pub fn load_several(
+    vehicles: &[Vehicle],
+    types: &[BoxType],
+    options: &Options,
+) -> Result<Vec<Load>, Error> {
+    vehicles.iter().try_for_each(Vehicle::validate)?;
+    let rotation = options.rotation;
+    let fits = |kind: &BoxType, vehicle: &Vehicle| kind.fits_in(vehicle, rotation);
+    let is_misfit = |kind: &BoxType| kind.demand > 0 && !vehicles.iter().any(|it| fits(kind, it));
+    if let Some(item) = types.iter().position(is_misfit) {
+        return Err(Error::DoesNotFit { item });
+    }
+    let clock = WorkCounter::timed(&with_default_limit(&options.budget));
+    let (mut options, mut loads) = (options.clone(), Vec::new());
+    let mut left: Vec<u64> = types.iter().map(|kind| kind.demand).collect();
+    for (at, vehicle) in vehicles.iter().enumerate() {
+        let offer = |(kind, &left): (&BoxType, &u64)| BoxType {
+            demand: if fits(kind, vehicle) { left } else { 0 },
+            ..*kind
+        };
+        let offered: Vec<BoxType> = types.iter().zip(&left).map(offer).collect();
+        // The time is shared among the vehicles that the volume says will be needed.
+        let volumes =
+            types.iter().zip(&left).map(|(kind, &n)| kind.volume().saturating_mul(n.into()));
+        let needed = volumes.fold(0, u128::saturating_add) / vehicle.volume() + 2;
+        let (rest, sharers) = (clock.rest(), needed.min((vehicles.len() - at) as u128));
+        let share = rest.time_limit().unwrap_or_default() / sharers.try_into().unwrap_or(u32::MAX);
+        options.budget = rest.with_time_limit(share);
+
+        let mut loaded = load(vehicle, &offered, &options)?;
+        loaded.boxes.iter().for_each(|placed| left[placed.item] -= 1);
+        loaded.left_behind.clone_from(&left);
+        options.remember(&loaded.plans);
+        loads.push(loaded);
+        if left.iter().all(|&count| count == 0) {
+            break;
+        }
+    }
+    Ok(loads)
+}
