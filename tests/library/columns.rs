@@ -109,6 +109,20 @@ fn a_header_without_rows_draws_a_warning() {
 fn a_list_with_counts_or_line_numbers_is_not_read_as_sizes() {
     run("pack - -c 2400", "4 x 1200\n").assert_refused("has a count");
     run("pack - -c 2400", "1 1200 4\n2 700 4\n3 500 2\n").assert_refused("numbered");
+    run("pack - -c 2400", "Length Qty needed\n1200 4\n").assert_refused("a column of counts");
+}
+
+#[test]
+fn what_may_be_a_count_a_total_or_another_unit_draws_a_warning() {
+    for (flags, file, note) in [
+        ("-c 9", "size,Amount\n5,3\n", "name it with --count-column"),
+        ("-c 9", "name,size\na,5\nSubtotal,5\nb,1\n", "line 3: \"Subtotal\" is taken as an item"),
+        ("-c 6000", "length (m)\n1.2\n", "--capacity has no unit, so it is taken to be in m"),
+        ("--sheet 9x9", "6 4 door 3\n", "a number after its words"),
+    ] {
+        let done = run(&format!("pack - {flags}"), file);
+        assert!(done.code == 0 && done.err.contains(note), "{file}: {}", done.err);
+    }
 }
 
 #[test]

@@ -21,6 +21,7 @@ fn units_of_one_family_are_converted_to_the_least() {
         ("6", "length\n1.2 m\n", json!([[1.2], 6, "m"])),
         ("6m", "length,unit\n1.2,m\n700,mm\n", json!([[1200, 700], 6000, "mm"])),
         ("1t", "weight (kg)\n18\n", json!([[18], 1000, "kg"])),
+        ("6m", "Cut list in cm:\n120\n", json!([[120], 600, "cm"])),
         ("2kg", "500g", json!([[500], 2000, "g"])),
         ("2h", "duration\n90m\n", json!([[90], 120, "m"])),
         ("8ft", "Length (in)\n30\n", json!([[30], 96, "in"])),

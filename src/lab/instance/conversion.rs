@@ -42,6 +42,7 @@ struct Survey<'a> {
     /// Those that stand beside a number.
     typed: Vec<&'a str>,
     file_has_unit: bool,
+    has_bare_flag: bool,
     /// The whole parts of the largest number without a unit, and of the largest with one.
     largest_bare: Option<u64>,
     largest_with_unit: u64,
@@ -59,6 +60,7 @@ impl<'a> Survey<'a> {
             let whole = number.digits / 10u64.pow(number.decimals);
             if written.unit.is_empty() {
                 survey.largest_bare = survey.largest_bare.max(Some(whole));
+                survey.has_bare_flag |= !written.is_in_file;
                 continue;
             }
             survey.largest_with_unit = survey.largest_with_unit.max(whole.max(1));
@@ -119,6 +121,7 @@ pub(super) struct Conversion<'a> {
     has_several: bool,
     /// Whether only the command line names a unit, which the file's numbers then take.
     is_lent: bool,
+    has_bare_flag: bool,
 }
 
 impl<'a> Conversion<'a> {
@@ -137,7 +140,14 @@ impl<'a> Conversion<'a> {
         });
         let (least, target) = members.clone().min_by_key(|member| member.0).unwrap_or((1, first));
         let has_several = members.clone().any(|(factor, _)| factor != least);
-        Ok(Self { is_bytes, quantity, target, has_several, is_lent: !survey.file_has_unit })
+        Ok(Self {
+            is_bytes,
+            quantity,
+            target,
+            has_several,
+            is_lent: !survey.file_has_unit,
+            has_bare_flag: survey.has_bare_flag,
+        })
     }
 
     pub fn is_bytes(&self) -> bool {
@@ -170,7 +180,7 @@ impl<'a> Conversion<'a> {
     }
 
     /// Refuses to lend a `flag`'s unit to `values` that are unlikely to be in it, and gives a note
-    /// where they may not be.
+    /// where they may not be, or where the flag may not be in theirs.
     pub fn vet_lent_unit(
         &self,
         values: &[u64],
@@ -178,13 +188,19 @@ impl<'a> Conversion<'a> {
         flag: &str,
         notation: Notation<'_>,
     ) -> Result<Option<String>, ReadError> {
-        let largest = values.iter().copied().max().filter(|&most| self.is_lent && most > 0);
+        let largest = values.iter().copied().max().filter(|&most| most > 0);
         let Some(largest) = largest.filter(|_| !self.target.is_empty()) else { return Ok(None) };
         let unit = Unit::named(self.target, self.quantity);
         if unit.is_none() && !unit::is_byte_letter(self.target) {
             return Ok(None);
         }
         let (room, name) = (given.iter().copied().max().unwrap_or(0), self.unit());
+        if !self.is_lent {
+            let is_doubtful = self.has_bare_flag && largest < room / SUSPICIOUS_RATIO;
+            return Ok(
+                is_doubtful.then(|| format!("{flag} has no unit, so it is taken to be in {name}"))
+            );
+        }
         let is_customary = unit.is_some_and(|unit| unit.is_customary);
         let subject = match notation.heading {
             Some(heading) => format!("the column {} names no unit", quoted(heading)),

@@ -35,6 +35,9 @@ const RARER_COUNT: &[&str] = &[
     "quantities", "quant", "qnty", "qte", "qté", "qtd", "qtde", "quantità", "aantal", "antal",
     "stück", "stueck", "stk", "stückzahl", "units", "needed", "required", "how many", "no off",
 ];
+/// The labels of a row that sums up others.
+const TOTAL: &[&str] =
+    &["total", "totals", "grand total", "sum", "subtotal", "sub-total", "sub total"];
 /// Words that leave a heading's meaning as it is, as in `cut length` and `Qty needed`. Others do
 /// not: `total length` and `Qty in stock` are something else.
 #[rustfmt::skip]
@@ -45,7 +48,11 @@ const QUALIFIERS: &[&str] = &[
     "pallets",
 ];
 /// With `of` or `needed` after them, these say how many. Alone they may number the rows.
-const NUMBER: &[&str] = &["number", "no", "nr", "num", "amount"];
+pub(super) const NUMBER: &[&str] = &["number", "no", "nr", "num", "amount"];
+
+pub(super) fn is_total(label: &str) -> bool {
+    TOTAL.iter().any(|total| label.trim_end_matches(':').eq_ignore_ascii_case(total))
+}
 
 pub(super) struct Heading {
     pub written: String,

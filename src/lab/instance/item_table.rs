@@ -1,12 +1,10 @@
 //! A table of items for any problem: measures, names, demands, and perhaps a row of totals.
 
-use super::heading::{COUNT, NAME};
+use super::heading::{COUNT, NAME, is_total};
 use super::measures::{Column, Measures, whole_numbers};
 use super::number::{Mark, starts_as_number};
 use super::source::{ReadError, quoted};
 use super::table::CsvTable;
-
-const TOTAL: &[&str] = &["total", "totals", "grand total", "sum"];
 
 /// Where the tables of one kind of item differ from the others.
 pub struct TableRules {
@@ -42,9 +40,6 @@ impl<'a> ItemTable<'a> {
         let counts = find_counts(csv, measures, count_column)?;
         let names = csv.first_column(NAME).filter(|&at| Some(at) != counts);
         let names = names.filter(|at| rules.measures_may_name || !measures.contains(at));
-        let is_total = |text: &str| {
-            TOTAL.iter().any(|total| text.trim_end_matches(':').eq_ignore_ascii_case(total))
-        };
         let last = |column| csv.peek(column).next_back().filter(|cell| is_total(cell.text));
         if let Some(label) = names.and_then(last).or_else(|| last(0)) {
             let items = ItemTable { csv, measures: measures.to_vec(), mark, names, counts };

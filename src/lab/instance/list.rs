@@ -1,11 +1,12 @@
 //! A plain list of sizes.
 
 use super::benchmark::below_title;
+use super::heading::{COUNT, Heading};
 use super::measures::Notation;
 use super::model::{MAX_ITEMS, ReadOptions, SizeCells, too_many};
 use super::number::{self, Mark, MarkClue, mark_clue, split_unit};
 use super::source::{Cell, ReadError, TextFile};
-use super::words;
+use super::{unit, words};
 
 /// Reads sizes separated by line ends, white space, semicolons or commas.
 pub(super) fn read<'a>(
@@ -60,7 +61,22 @@ pub(super) fn read<'a>(
             return Err(ReadError::at(sizes[0].line, cause));
         }
     }
-    let notation = Notation { semicolons, ..Notation::default() };
+    let title = source.lines().take_while(|line| !number::starts_as_number(line.text)).last();
+    let names_counts =
+        |title: &Cell<'_>| title.words().any(|word| Heading::new(word.text).is(COUNT));
+    if let Some(title) =
+        title.filter(|title| all_pairs && options.format.is_none() && names_counts(title))
+    {
+        return Err(title.error("could head a column of counts; put commas between the columns"));
+    }
+    // `Cut list in cm` says what the numbers under it are in.
+    let unit = title.and_then(|title| {
+        let (before, last) =
+            title.text.trim_end_matches([':', '.', ')']).rsplit_once([' ', '('])?;
+        let is_introduced = before.ends_with(" in") || title.text[before.len()..].starts_with('(');
+        Some(last).filter(|last| is_introduced && unit::is_known(last))
+    });
+    let notation = Notation { semicolons, unit, ..Notation::default() };
     Ok(SizeCells { name: source.name.clone(), sizes, notation, ..SizeCells::default() })
 }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::cells::{reader, split, without_space_before_quotes};
-use super::heading::Heading;
+use super::heading::{Heading, NAME, NUMBER, is_total};
 use super::measures::{Column, Notation};
 use super::number::{Mark, looks_like_number, split_unit};
 use super::source::{Cell, ReadError, quoted};
@@ -180,7 +180,8 @@ impl CsvTable {
         self.peek(column).collect()
     }
 
-    /// Says so if there are no rows, and names the columns that hold something and were not read.
+    /// Says so if there are no rows, or if one looks like a total, and names the columns that hold
+    /// something and were not read.
     pub fn notes(&self) -> Vec<String> {
         if self.rows.is_empty() {
             return vec!["there are no rows under the header".into()];
@@ -193,13 +194,21 @@ impl CsvTable {
         let is_left = |&at: &usize| is_filled[at] && !self.is_used[at].load(Relaxed);
         let labels: Vec<String> =
             (0..self.header.len()).filter(is_left).map(|at| self.label(at)).collect();
-        match &labels[..] {
+        let mut notes = match &labels[..] {
             [] => Vec::new(),
             [one] => vec![format!("the column {one} is not used")],
             [most @ .., last] => {
                 vec![format!("the columns {} and {last} are not used", most.join(", "))]
             }
+        };
+        if let Some(at) = self.columns_where(|heading| heading.is(NUMBER)).into_iter().find(is_left)
+        {
+            notes.push(format!("if {} holds counts, name it with --count-column", self.label(at)));
         }
+        let mut names = self.peek(self.first_column(NAME).unwrap_or(0));
+        let total = names.find(|cell| is_total(cell.text));
+        notes.extend(total.map(|cell| cell.error("is taken as an item, not a total").to_string()));
+        notes
     }
 
     /// A column in which every row must have something.

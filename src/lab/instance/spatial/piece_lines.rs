@@ -4,7 +4,7 @@
 use super::lines::{NumberLines, RowShape, fields};
 use super::{Rows, SpatialOptions};
 use crate::lab::instance::measures::Column;
-use crate::lab::instance::{FileFormat, ReadError, source::Cell, words::serial};
+use crate::lab::instance::{FileFormat, ReadError, source::Cell, unit, words::serial};
 
 const WHAT: &str = "a width and a height";
 const TIMES: [char; 4] = ['x', 'X', '×', '*'];
@@ -59,10 +59,21 @@ pub(super) fn read<'a>(
         Some(_) => (RowShape::Plain, None),
         None => guess(&lines.rest()[..count.min(lines.rest().len())], is_benchmark)?,
     };
+    let has_stray_number = |line: &&Cell<'_>| {
+        let mut comment = line.words().skip_while(|word| {
+            unit::is_known(word.text)
+                || word.text.len() < 2
+                || !word.text.chars().all(char::is_alphabetic)
+        });
+        comment.any(|word| word.text.parse::<u64>().is_ok())
+    };
+    let stray = lines.rest().iter().take(count).find(has_stray_number).copied();
     let (mut rows, columns) = lines.rows(count, 2, shape, WHAT, options.mark)?;
     let profits = "the profits are not used; each piece is packed once";
     let note = note.or((shape == RowShape::WithProfit).then_some(profits));
     rows.notes.extend(note.map(str::to_owned));
+    let ignored = |line: Cell<'_>| line.error("has a number after its words, which is not used");
+    rows.notes.extend(stray.map(|line| ignored(line).to_string()));
     Ok((rows, columns))
 }
 
