@@ -2,6 +2,8 @@
 
 mod classic;
 mod error_messages;
+#[cfg(feature = "cli")]
+mod on_counts;
 pub(crate) mod variants;
 
 use std::fmt;
@@ -93,9 +95,10 @@ pub struct Algorithm {
 }
 
 impl Algorithm {
-    /// Every algorithm whose name needs no number.
+    /// Every algorithm whose name needs no number, but for `es` and the other readings of the MMD
+    /// family, which are run only by name.
     pub fn all() -> impl Iterator<Item = Self> {
-        classic_rows().filter(|(row, _)| !row.name().ends_with('K')).map(Self::plain)
+        classic_rows().filter(|(row, _)| row.is_regular()).map(Self::plain)
     }
 
     fn plain(entry: &'static ClassicRow) -> Self {

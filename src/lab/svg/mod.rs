@@ -5,7 +5,8 @@ mod canvas;
 mod chart;
 mod spatial;
 
-pub use bins::BinsPanel;
+pub use bins::{BinsPanel, ShownBin};
+pub use canvas::is_own;
 pub use chart::{Chart, Series, XAxis, charts};
 
 /// The packings of one job, which are all one-dimensional or all spatial.

@@ -3,7 +3,6 @@
 use std::cmp::Reverse;
 
 use super::{BoxType, Vehicle};
-use crate::binpack::spatial::pieces::check_container;
 use crate::binpack::spatial::{Error, Rect, Rotation};
 
 /// The most box types in one problem.
@@ -11,11 +10,14 @@ const MAX_TYPES: usize = 2_000;
 
 /// The most boxes in one problem. A demand counts only up to what the vehicle could hold of that
 /// type alone.
-const MAX_BOXES: usize = 200_000;
+pub(super) const MAX_BOXES: usize = 200_000;
 
 pub(super) struct LoadingProblem<'a> {
     pub vehicle: Vehicle,
+    /// Each as it stands in the stacks.
     pub types: &'a [BoxType],
+    /// Each with all the ways up that it may have outside them.
+    pub tippable: &'a [BoxType],
     pub rotation: Rotation,
     /// For each type, the most boxes that the demand, the payload and the volume allow.
     pub wanted: Vec<u64>,
@@ -25,7 +27,7 @@ pub(super) struct LoadingProblem<'a> {
 
 impl<'a> LoadingProblem<'a> {
     pub fn new(vehicle: Vehicle, types: &'a [BoxType], rotation: Rotation) -> Result<Self, Error> {
-        check_container(&[vehicle.length, vehicle.width, vehicle.height])?;
+        vehicle.validate()?;
         if types.len() > MAX_TYPES {
             return Err(Error::TooMany { what: "box types", limit: MAX_TYPES });
         }
@@ -34,8 +36,7 @@ impl<'a> LoadingProblem<'a> {
             if kind.volume() == 0 {
                 return Err(Error::ZeroSide { item });
             }
-            let mut poses = kind.base().poses(vehicle.floor(), rotation);
-            if kind.height > vehicle.height || poses.next().is_none() {
+            if !kind.fits_in(&vehicle, rotation) {
                 return Err(Error::DoesNotFit { item });
             }
             let by_weight = vehicle.payload.checked_div(kind.weight).unwrap_or(u64::MAX);
@@ -47,7 +48,12 @@ impl<'a> LoadingProblem<'a> {
         }
         let mut by_base: Vec<usize> = (0..types.len()).filter(|&item| wanted[item] > 0).collect();
         by_base.sort_by_key(|&item| Reverse((types[item].base().area(), types[item].height)));
-        Ok(Self { vehicle, types, rotation, wanted, by_base })
+        Ok(Self { vehicle, types, tippable: types, rotation, wanted, by_base })
+    }
+
+    /// Lets boxes outside the stacks stand in any way that their own type allows.
+    pub fn tipping(self, tippable: &'a [BoxType]) -> Self {
+        Self { tippable, ..self }
     }
 
     /// The way in which most boxes of a type stand side by side on `base`, and how many do.
