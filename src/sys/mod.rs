@@ -41,9 +41,9 @@ use std::{
 };
 
 pub use family::{
-    canonical, close, eject, interrupt_flag, is_plugged_in, open_source, path_of, read_at,
-    remove_xattr, set_mode, set_mtime, set_owner, set_xattr, shell, system_root, user_id, write_at,
-    xattr_names,
+    canonical, close, eject, interrupt_flag, is_plugged_in, obeys_escapes, open_source, path_of,
+    read_at, remove_xattr, set_mode, set_mtime, set_owner, set_xattr, shell, system_root, user_id,
+    write_at, xattr_names,
 };
 pub use folder::Folder;
 pub use lock::{LOCK_FILE, Lock};
@@ -54,6 +54,8 @@ pub use os::{
 };
 pub use stat::{FileId, FileKind, Stamp, Stat, Time};
 pub use trail::{Missing, Trail, join_path, parents, split_path};
+#[cfg(windows)]
+pub use windows::CellScreen;
 pub use windows_names::{drive_by_letter, is_device};
 
 /// The most that one file's extended attributes may add up to, so that its record can be written.

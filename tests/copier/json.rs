@@ -40,7 +40,7 @@ fn a_refusal_is_one_json_line_on_standard_error_and_nothing_on_standard_output()
         ("copy . --size 4,7GB --dry-run", "could be a list"),
         ("restore out", "--to"),
         ("index none --to a.html", "no set"),
-        ("pack none.txt --bin 10", "refused"),
+        ("pack none.txt --bin 10", "none.txt"),
     ] {
         let ran = sb.exits(2, &format!("copyplus {arguments} --json"));
         let lines: Vec<Value> = ran.err.lines().flat_map(serde_json::from_str).collect();

@@ -171,8 +171,21 @@ fn unheld_among<'h>(
     let changes = names::rename_among(siblings.iter().map(Sibling::name), abilities, false);
     let fold = |it: &Sibling| names::fold(it.name(), abilities.naming);
     let doubted: FxHashSet<_> = changes.iter().map(|&(at, _)| fold(&siblings[at])).collect();
+    // A name like LONGFI~1 may turn out to be another file's short one. FAT gives every file one, and
+    // Windows may on any drive; it starts with the same two letters.
+    let is_fat = target.drive.rules.file_system == FileSystem::Fat32;
+    let start = |it: &Sibling| {
+        let letters = it.name().iter().filter(|byte| !matches!(byte, b'.' | b' '));
+        Vec::from_iter(letters.take(2).map(u8::to_ascii_uppercase))
+    };
+    let long = siblings.iter().filter(|it| cfg!(windows) && !it.name().contains(&b'~'));
+    let starts = FxHashSet::from_iter(long.map(start));
+    let may_be_alias =
+        |it: &Sibling| it.name().contains(&b'~') && (is_fat || starts.contains(&start(it)));
     let is_tried = |it: &&Sibling| {
-        (it.claim == Claim::Wanted || listed.contains(it.name())) && doubted.contains(&fold(it))
+        (it.claim == Claim::Wanted || listed.contains(it.name()))
+            && doubted.contains(&fold(it))
+            && !may_be_alias(it)
     };
     let held = held_together(target, siblings.iter().filter(is_tried).map(Sibling::name))?;
     let changes = changes.into_iter().map(|(position, stand_in)| (siblings[position], stand_in));
@@ -185,9 +198,7 @@ fn held_together<'n>(
     target: &Target,
     names: impl Iterator<Item = &'n [u8]>,
 ) -> io::Result<FxHashSet<Vec<u8>>> {
-    // On FAT, a name like LONGFI~1 may turn out to be another file's short one.
-    let is_fat = target.drive.rules.file_system == FileSystem::Fat32;
-    let names: Vec<&[u8]> = names.filter(|name| !(is_fat && name.contains(&b'~'))).collect();
+    let names: Vec<&[u8]> = names.collect();
     if names.is_empty() {
         return Ok(FxHashSet::default());
     }

@@ -25,7 +25,7 @@ use super::{
 };
 use crate::{
     copier::{Answer, DriveRequest, Event, Meter, Observer, Stage, Watch},
-    sys::path_of,
+    sys::{self, path_of},
     text::{counted, printable, size::human},
 };
 
@@ -52,7 +52,8 @@ impl Style {
             _ if quiet => Self::Quiet,
             false => Self::Lines,
             true if wants_screen && io::stdin().is_terminal() => Self::Screen,
-            true => Self::Bar,
+            true if sys::obeys_escapes() => Self::Bar,
+            true => Self::Lines,
         }
     }
 }
@@ -210,7 +211,8 @@ impl Console {
             Some(screen) => screen.draw(|frame| {
                 running::draw(frame, &shown.status, shown.question.as_ref().map(|it| &it.0))
             }),
-            None => shown.draw_bar(),
+            None if sys::obeys_escapes() => shown.draw_bar(),
+            None => {}
         }
     }
 

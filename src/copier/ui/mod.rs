@@ -1,5 +1,7 @@
 //! Screens, bars and reports, all drawn from the engine's events and results.
 
+#[cfg(windows)]
+mod cells;
 mod console;
 pub mod entry;
 pub mod index;

@@ -18,6 +18,8 @@ use crossterm::{
 };
 use ratatui::{Frame, Terminal, backend::CrosstermBackend};
 
+use crate::sys;
+
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
 /// Keys are read on a thread that nobody waits for, since reading may never return once the
@@ -43,7 +45,13 @@ static KEYS: LazyLock<Mutex<Receiver<KeyEvent>>> = LazyLock::new(|| {
 });
 
 /// The whole terminal, on standard error, until this is dropped.
-pub struct Screen(Option<Terminal<CrosstermBackend<BufWriter<Stderr>>>>);
+pub struct Screen(Option<Surface>);
+
+enum Surface {
+    Escapes(Box<Terminal<CrosstermBackend<BufWriter<Stderr>>>>),
+    #[cfg(windows)]
+    Cells(super::cells::Cells),
+}
 
 impl Screen {
     pub fn take() -> io::Result<Self> {
@@ -58,14 +66,25 @@ impl Screen {
         enable_raw_mode()?;
         IS_TAKEN.store(true, SeqCst);
         let mut screen = Self(None);
+        #[cfg(windows)]
+        if !sys::obeys_escapes() {
+            screen.0 = Some(Surface::Cells(super::cells::Cells::take()?));
+            return Ok(screen);
+        }
         execute!(io::stderr(), EnterAlternateScreen)?;
-        screen.0 = Some(Terminal::new(CrosstermBackend::new(BufWriter::new(io::stderr())))?);
+        let terminal = Terminal::new(CrosstermBackend::new(BufWriter::new(io::stderr())))?;
+        screen.0 = Some(Surface::Escapes(terminal.into()));
         Ok(screen)
     }
 
     /// Follows the window's size. A terminal that has gone is no reason to stop a copy.
     pub fn draw(&mut self, render: impl FnOnce(&mut Frame)) {
-        let _ = self.0.as_mut().map(|terminal| terminal.draw(render));
+        match &mut self.0 {
+            Some(Surface::Escapes(terminal)) => _ = terminal.draw(render),
+            #[cfg(windows)]
+            Some(Surface::Cells(cells)) => cells.draw(render),
+            None => {}
+        }
     }
 
     pub fn key(&self, wait: Duration) -> Option<KeyEvent> {
@@ -76,7 +95,7 @@ impl Screen {
 impl Drop for Screen {
     fn drop(&mut self) {
         // Dropping it would print, and so panic, if the terminal has hung up.
-        if let Some(mut terminal) = self.0.take()
+        if let Some(Surface::Escapes(mut terminal)) = self.0.take()
             && terminal.show_cursor().is_err()
         {
             std::mem::forget(terminal);
@@ -87,7 +106,9 @@ impl Drop for Screen {
 
 fn give_back() {
     if IS_TAKEN.swap(false, SeqCst) {
-        let _ = execute!(io::stderr(), LeaveAlternateScreen, Show);
+        if sys::obeys_escapes() {
+            let _ = execute!(io::stderr(), LeaveAlternateScreen, Show);
+        }
         let _ = disable_raw_mode();
     }
 }

@@ -136,7 +136,7 @@ impl PackJob<'_> {
         for path in self.files {
             match visit_file(path) {
                 Ok(JobEnd::Done) => {}
-                Err(Error::Refused(message)) => {
+                Err(Error::Refused(message)) if self.files.len() > 1 => {
                     warn(&message);
                     refused += 1;
                 }

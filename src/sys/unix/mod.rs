@@ -50,6 +50,11 @@ pub fn is_plugged_in(path: &Path) -> bool {
     ["/media", "/run/media", "/mnt", "/Volumes"].iter().any(|folder| path.starts_with(folder))
 }
 
+/// Whether a terminal on standard error obeys escape sequences.
+pub fn obeys_escapes() -> bool {
+    true
+}
+
 /// The user this process acts as; 0 is root.
 pub fn user_id() -> u32 {
     rustix::process::geteuid().as_raw()

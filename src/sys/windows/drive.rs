@@ -5,71 +5,26 @@ use std::{
     io,
     path::{Path, PathBuf},
     ptr::null_mut,
-    sync::Once,
     time::{Duration, Instant},
 };
 
 use rustc_hash::FxBuildHasher;
 use windows_sys::Win32::{
     Storage::FileSystem::{
-        GetDiskFreeSpaceExW, GetDiskFreeSpaceW, GetDriveTypeW, GetLogicalDrives,
-        GetVolumeInformationW, GetVolumePathNameW,
+        GetDiskFreeSpaceExW, GetDiskFreeSpaceW, GetDriveTypeW, GetLogicalDrives, GetVolumePathNameW,
     },
-    System::{
-        Diagnostics::Debug::{SEM_FAILCRITICALERRORS, SetErrorMode},
-        SystemServices::FILE_READ_ONLY_VOLUME,
-        WindowsProgramming::{DRIVE_CDROM, DRIVE_NO_ROOT_DIR, DRIVE_REMOTE, DRIVE_REMOVABLE},
-    },
+    System::WindowsProgramming::{DRIVE_CDROM, DRIVE_NO_ROOT_DIR, DRIVE_REMOTE, DRIVE_REMOVABLE},
 };
 
 use super::{
     check,
     names::{familiar, from_wide, verbatim, wide},
+    volume::Volume,
 };
-use crate::sys::{Folder, Format, Mount, Space, bytes_of};
+use crate::sys::{Folder, Format, Mount, Space};
 
 /// How often the drives are looked at while one is waited for.
 const WATCH_EVERY: Duration = Duration::from_millis(400);
-
-/// What a drive says of itself.
-struct Volume {
-    label: Vec<u8>,
-    serial: u32,
-    kind: String,
-    max_name: usize,
-    is_read_only: bool,
-}
-
-/// `root` ends in a backslash.
-fn volume_at(root: &Path) -> io::Result<Volume> {
-    // Otherwise an empty card reader opens a window that asks for a disk.
-    static QUIET: Once = Once::new();
-    // SAFETY: the call takes one integer.
-    QUIET.call_once(|| _ = unsafe { SetErrorMode(SEM_FAILCRITICALERRORS) });
-    let ([mut label, mut kind], [mut serial, mut max_name, mut flags]) =
-        ([[0u16; 261]; 2], [0u32; 3]);
-    // SAFETY: the path ends in 0, and the buffers are as long as they are said to be.
-    check(unsafe {
-        let (root, label, kind) = (wide(root), label.as_mut_ptr(), kind.as_mut_ptr());
-        GetVolumeInformationW(
-            root.as_ptr(),
-            label,
-            261,
-            &mut serial,
-            &mut max_name,
-            &mut flags,
-            kind,
-            261,
-        )
-    })?;
-    Ok(Volume {
-        label: bytes_of(&from_wide(&label)).to_vec(),
-        serial,
-        kind: from_wide(&kind).to_string_lossy().into_owned(),
-        max_name: max_name as usize,
-        is_read_only: flags & FILE_READ_ONLY_VOLUME != 0,
-    })
-}
 
 fn type_of(root: &Path) -> u32 {
     // SAFETY: the path ends in 0.
@@ -94,7 +49,7 @@ fn root_of(path: &Path) -> PathBuf {
 /// Copies of one stick have one serial number, so its place is part of its device's number.
 pub fn mount_of(path: &Path) -> Option<Mount> {
     let root = root_of(path);
-    let (serial, kind) = volume_at(&root).map(|it| (it.serial, it.kind)).unwrap_or_default();
+    let (serial, kind) = Volume::at(&root).map(|it| (it.serial, it.kind)).unwrap_or_default();
     let is_share = type_of(&root) == DRIVE_REMOTE;
     Some(Mount {
         device: FxBuildHasher.hash_one((serial, root.as_os_str().to_ascii_uppercase())),
@@ -135,7 +90,8 @@ pub struct MountWatch {
 impl MountWatch {
     pub fn start() -> Self {
         // A share may take long to answer.
-        let serial = |root: &Path| (type_of(root) != DRIVE_REMOTE).then(|| volume_at(root).ok())?;
+        let serial =
+            |root: &Path| (type_of(root) != DRIVE_REMOTE).then(|| Volume::at(root).ok())?;
         let drives = drive_folders().into_iter().flatten().map(|root| {
             let serial = serial(&root).map(|volume| volume.serial);
             (root, serial)
@@ -158,7 +114,7 @@ impl Folder {
     pub fn space(&self) -> io::Result<Space> {
         let (root, [mut free, mut total]) = (self.root(), [0u64; 2]);
         let (volume, [mut sectors, mut sector, mut unused, mut all]) =
-            (volume_at(&root).ok(), [0u32; 4]);
+            (Volume::at(&root).ok(), [0u32; 4]);
         // SAFETY: the paths end in 0, and the calls fill in integers.
         unsafe {
             // This one heeds the user's quota; the other counts in too few bits to be believed.
@@ -197,7 +153,7 @@ impl Folder {
         let root = self.root();
         Ok(match type_of(&root) {
             DRIVE_REMOTE => Format::Share,
-            _ => volume_at(&root).map_or(Format::Opaque, |volume| format_of(&volume.kind)),
+            _ => Volume::at(&root).map_or(Format::Opaque, |volume| format_of(&volume.kind)),
         })
     }
 
@@ -208,7 +164,7 @@ impl Folder {
 
     /// The file system's label, if it has one.
     pub fn label(&self) -> Option<Vec<u8>> {
-        Some(volume_at(&self.root()).ok()?.label).filter(|label| !label.is_empty())
+        Some(Volume::at(&self.root()).ok()?.label).filter(|label| !label.is_empty())
     }
 }
 

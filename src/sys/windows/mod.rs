@@ -5,12 +5,14 @@
 #![allow(unsafe_code, reason = "std lacks these calls")]
 
 mod attributes;
+mod console;
 mod drive;
 mod eject;
 mod file;
 mod folder;
 mod names;
 mod stat;
+mod volume;
 
 use std::{
     ffi::{OsStr, OsString},
@@ -25,6 +27,7 @@ use std::{
 };
 
 pub use attributes::{remove_xattr, set_mode, set_xattr, xattr_names};
+pub use console::{CellScreen, obeys_escapes};
 pub use drive::{MountWatch, drive_folders, is_plugged_in, mount_of, mounts, system_root};
 pub use eject::eject;
 pub use file::{

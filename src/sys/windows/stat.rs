@@ -5,7 +5,6 @@ use std::{
     io,
     os::windows::io::AsRawHandle,
     path::Path,
-    ptr::null_mut,
     sync::{Mutex, PoisonError},
 };
 
@@ -14,13 +13,12 @@ use windows_sys::Win32::Storage::FileSystem::{
     FILE_ATTRIBUTE_REPARSE_POINT, FILE_ATTRIBUTE_SPARSE_FILE, FILE_BASIC_INFO,
     FILE_INFO_BY_HANDLE_CLASS, FILE_READ_ATTRIBUTES, FILE_REMOTE_PROTOCOL_INFO, FileBasicInfo,
     FileRemoteProtocolInfo, GetFileInformationByHandle, GetFileInformationByHandleEx,
-    GetVolumeInformationByHandleW,
 };
 
 use super::{
     check,
     file::{Links, open_for},
-    names::from_wide,
+    volume::Volume,
 };
 use crate::sys::{FileId, FileKind, Inodes, Stat, Time};
 
@@ -48,25 +46,11 @@ fn inodes_of(kind: &str, is_share: bool) -> Inodes {
 fn note_drive(device: u64, file: &File) {
     let mut known = INODES.lock().unwrap_or_else(PoisonError::into_inner);
     if known.iter().all(|it| it.0 != device) {
-        let (mut kind, none) = ([0u16; 32], null_mut());
-        // SAFETY: the one buffer is as long as it is said to be, and the others may be null.
-        unsafe {
-            let (handle, length) = (file.as_raw_handle(), kind.len() as u32);
-            GetVolumeInformationByHandleW(
-                handle,
-                null_mut(),
-                0,
-                none,
-                none,
-                none,
-                kind.as_mut_ptr(),
-                length,
-            )
-        };
+        let kind = Volume::of(file).map(|volume| volume.kind).unwrap_or_default();
         // SAFETY: that is the class's structure.
         let is_share =
             unsafe { query::<FILE_REMOTE_PROTOCOL_INFO>(file, FileRemoteProtocolInfo) }.is_ok();
-        known.push((device, inodes_of(&from_wide(&kind).to_string_lossy(), is_share)));
+        known.push((device, inodes_of(&kind, is_share)));
     }
 }
 
