@@ -5,7 +5,7 @@ use std::{
     io::{self, Write},
 };
 
-use crate::copier;
+use crate::{copier, sys};
 
 /// The exit codes. Scripts depend on these numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,9 +70,9 @@ impl From<copier::Error> for Failure {
 /// For errors of standard output only: any other I/O error should name its path.
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe => Self::silent(Exit::Done),
-            _ => Self::failed(format!("cannot write the output: {error}")),
+        match sys::is_closed_pipe(&error) {
+            true => Self::silent(Exit::Done),
+            false => Self::failed(format!("cannot write the output: {error}")),
         }
     }
 }

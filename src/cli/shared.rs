@@ -150,7 +150,7 @@ pub fn print_streamed(
         _ => text(&mut out),
     };
     match written.and_then(|()| out.flush()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        Err(error) if sys::is_closed_pipe(&error) => Ok(()),
         written => Ok(written?),
     }
 }

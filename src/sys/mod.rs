@@ -161,6 +161,14 @@ pub fn unless_full<T>(result: io::Result<T>) -> io::Result<Option<T>> {
     }
 }
 
+/// Whether the error means that whatever read our output has ended.
+pub fn is_closed_pipe(error: &io::Error) -> bool {
+    /// Windows has a second number for it.
+    const PIPE_NOT_CONNECTED: i32 = 233;
+    error.kind() == io::ErrorKind::BrokenPipe
+        || (cfg!(windows) && error.raw_os_error() == Some(PIPE_NOT_CONNECTED))
+}
+
 /// Whether the error means that there is nothing at the path.
 pub fn is_absent(error: &io::Error) -> bool {
     matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory)

@@ -15,10 +15,10 @@ pub fn is_device(name: &[u8]) -> bool {
     }
 }
 
-/// On Windows, the top of the drive that was typed as `E`, `E:` or `E:\`.
+/// On Windows, the top of the drive that was typed as `E:` or `E:\`.
 pub fn drive_by_letter(typed: &Path) -> Option<PathBuf> {
     match super::bytes_of(typed).trim_ascii() {
-        [letter] | [letter, b':'] | [letter, b':', b'\\' | b'/']
+        [letter, b':'] | [letter, b':', b'\\' | b'/']
             if cfg!(windows) && letter.is_ascii_alphabetic() =>
         {
             Some(format!("{}:\\", char::from(letter.to_ascii_uppercase())).into())

@@ -219,7 +219,7 @@ fn a_name_that_is_not_asked_for_is_not_taken_for_one_that_is_like_it() {
 fn swap_brings_one_moved_file_without_asking_for_a_drive_again() {
     let sb = Sandbox::new();
     sb.ok(&format!("mkdir src; echo 1 > src/a; {COPY}; mv src/a src/b; copyplus update src; mv out/vol-001 port"));
-    let ran = sb.ok("(until test -d back/.copyplus-*; do sleep 0.1; done; sleep 1; rm -r port; echo out) | copyplus restore port --swap --only src/b --to back --catalog new");
+    let ran = sb.ok("(until test -d back/.copyplus-[0-9a-f]*; do sleep 0.1; done; sleep 1; rm -r port; echo out) | copyplus restore port --swap --only src/b --to back --catalog new");
     assert!(!ran.err.contains("nothing in the set"), "{}", ran.err);
     sb.ok("cmp src/b back/src/b; test $(ls -A back) = src");
 }

@@ -83,7 +83,7 @@ fn a_newer_format_is_refused_by_name() {
 }
 
 /// A volume whose lines all have the right CRC.
-fn forge(sb: &Sandbox, records: &[String]) {
+pub fn forge(sb: &Sandbox, records: &[String]) {
     let header = r#"{"format":1,"set":"x","id":"1","volume":1,"scanned":0,"sources":[]"#.to_owned();
     let trailer = format!(
         r#"{{"end":{},"id":"1","volume":1,"last":true,"left_out":0,"checksums":0"#,

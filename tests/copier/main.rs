@@ -30,3 +30,4 @@ mod terminal;
 mod together;
 mod tree;
 mod updates;
+mod windows;

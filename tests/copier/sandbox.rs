@@ -12,8 +12,16 @@ use tempfile::TempDir;
 
 use crate::tree;
 
-pub const BINARY: &str = env!("CARGO_BIN_EXE_copyplus");
+const BINARY: &str = env!("CARGO_BIN_EXE_copyplus");
 pub const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
+
+/// The program under test: the Windows one if [`tree::is_windows`].
+pub fn binary() -> PathBuf {
+    match tree::is_windows() {
+        true => format!("{PROJECT}/tests/tools/wine/copyplus").into(),
+        false => BINARY.into(),
+    }
+}
 
 pub struct Sandbox {
     folder: TempDir,
@@ -64,7 +72,7 @@ impl Sandbox {
     }
 
     pub fn command(&self, script: &str) -> Command {
-        let binaries = Path::new(BINARY).parent().unwrap().display();
+        let binaries = binary().parent().unwrap().display().to_string();
         let mut command = Command::new("bash");
         command.args(["-o", "pipefail", "-ec", script]).current_dir(self.folder.path());
         command.env(
@@ -77,6 +85,7 @@ impl Sandbox {
         command
             .env("XDG_DATA_HOME", self.at("data"))
             .env("PROJECT", PROJECT)
+            .env("ON_LINUX", BINARY)
             .env("TERM", "xterm")
             .env_remove("NO_COLOR");
         command

@@ -14,6 +14,21 @@ use std::{
 
 use fastrand::Rng;
 
+/// Whether the program under test is the one for Windows, under Wine. Trees then have only what that can
+/// read, and are compared by what Windows keeps.
+pub fn is_windows() -> bool {
+    std::env::var_os("COPYPLUS_EXE").is_some()
+}
+
+/// On Windows, that leaves out each name with a capital, and so all that are alike but for case.
+pub fn can_have(path: &[u8]) -> bool {
+    let is_barred = |c: char| c.is_control() || c.is_uppercase() || r#":?"|*\"#.contains(c);
+    let is_plain = |path: &str| {
+        !(path.contains(is_barred) || path.ends_with(['.', ' ']) || path.starts_with("com1"))
+    };
+    !is_windows() || str::from_utf8(path).is_ok_and(is_plain)
+}
+
 pub fn write(path: &Path, len: usize, rng: &mut Rng) {
     let mut bytes = vec![0; len];
     blake3::Hasher::new().update(&rng.u64(..).to_le_bytes()).finalize_xof().fill(&mut bytes);
@@ -67,7 +82,8 @@ pub fn awkward(root: &Path) {
     let names = AWKWARD_NAMES
         .into_iter()
         .chain(long.iter().map(String::as_bytes))
-        .chain(nested.map(str::as_bytes));
+        .chain(nested.map(str::as_bytes))
+        .filter(|name| can_have(name));
     names.for_each(|name| write(&root.join(OsStr::from_bytes(name)), rng.usize(1..20_000), rng));
     for (name, len) in
         [("empty", 0), ("big", 1_500_000), ("linked/one", 300_000), ("read-only/inside", 9)]
@@ -80,16 +96,23 @@ pub fn awkward(root: &Path) {
     fs::hard_link(root.join("big"), root.join("linked/big too")).unwrap();
     [("linked/one", "link"), ("nowhere", "dangling"), (".", "loop")]
         .iter()
+        .filter(|_| !is_windows())
         .for_each(|(to, at)| symlink(to, root.join(at)).unwrap());
-    for (name, nanos) in [("NUL", 157_766_400_123_456_789), ("dot", 1_700_000_001_999_999_999)] {
+    let times = [("NUL", 157_766_400_123_456_789), ("dot", 1_700_000_001_999_999_999)];
+    for (name, nanos) in times.into_iter().filter(|it| can_have(it.0.as_bytes())) {
         fs::File::open(root.join(name))
             .unwrap()
             .set_modified(UNIX_EPOCH + Duration::from_nanos(nanos))
             .unwrap();
     }
-    for (name, mode) in
-        [("-dash", 0o751), ("why?", 0o400), ("notes", 0o666), ("read-only", 0o555), ("Docs", 0o700)]
-    {
+    let modes = [
+        ("-dash", 0o751),
+        ("why?", 0o400),
+        ("notes", 0o666),
+        ("read-only", 0o555),
+        ("Docs", 0o700),
+    ];
+    for (name, mode) in modes.into_iter().filter(|it| can_have(it.0.as_bytes())) {
         fs::set_permissions(root.join(name), fs::Permissions::from_mode(mode)).unwrap();
     }
 }
@@ -145,7 +168,11 @@ pub fn describe(root: &Path) -> BTreeMap<PathBuf, String> {
         let xattrs: BTreeMap<&[u8], _> = keys.map(read).collect();
         let first = first_names.entry(meta.ino()).or_insert(name.clone());
         let facts = (meta.mode(), meta.uid(), meta.gid(), meta.mtime(), meta.mtime_nsec());
-        let text = format!("{content} {facts:?} {xattrs:?} {first:?}");
+        let on_windows = (meta.is_file() && meta.mode() & 0o222 == 0, facts.3, facts.4 / 100);
+        let text = match is_windows() {
+            true => format!("{content} {on_windows:?} {{}} {first:?}"),
+            false => format!("{content} {facts:?} {xattrs:?} {first:?}"),
+        };
         (name, text)
     };
     entries(root).into_iter().map(describe).collect()

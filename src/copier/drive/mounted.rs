@@ -59,7 +59,9 @@ impl Drive {
             FileSystem::Other => space.cluster.min(UNKNOWN_CLUSTER),
             _ => space.cluster,
         };
-        let best = file_system.abilities();
+        // Windows has its own rules for names, on any drive.
+        let usual = if cfg!(windows) { FileSystem::Ntfs } else { file_system };
+        let best = file_system.abilities().and(usual.abilities());
         Ok(Self {
             label: printable(folder.label().as_deref().unwrap_or(name)),
             rules: Rules { file_system, cluster },

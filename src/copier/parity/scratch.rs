@@ -38,6 +38,8 @@ impl Scratch<'_> {
     fn write(&mut self, extent: &Extent, offset: u64, bytes: &[u8]) -> io::Result<()> {
         if offset == 0 {
             let name = name_of(self.column, extent);
+            // Windows keeps a name for as long as its file is open.
+            self.current = None;
             self.folder.remove_file(&name)?;
             self.current = Some(self.folder.create(&name, 0o600)?);
         }

@@ -10,7 +10,8 @@ use std::{
 use windows_sys::Win32::{
     Foundation::{ERROR_SHARING_VIOLATION, GENERIC_WRITE},
     Storage::FileSystem::{
-        FILE_ADD_FILE, FILE_ADD_SUBDIRECTORY, FILE_READ_ATTRIBUTES, FILE_WRITE_ATTRIBUTES,
+        FILE_ADD_FILE, FILE_ADD_SUBDIRECTORY, FILE_ATTRIBUTE_REPARSE_POINT, FILE_READ_ATTRIBUTES,
+        FILE_WRITE_ATTRIBUTES, GetFileAttributesW, INVALID_FILE_ATTRIBUTES,
         MOVEFILE_REPLACE_EXISTING, MOVEFILE_WRITE_THROUGH, MoveFileExW,
     },
 };
@@ -20,6 +21,7 @@ use super::{
     check,
     file::{Links, open_for, set_mtime},
     names::{self, wide},
+    stat::basic_info,
 };
 use crate::sys::{FileKind, Folder, Stat, Time, Xattr, bytes_of, is_unsupported, unsupported};
 
@@ -116,7 +118,16 @@ impl Folder {
     }
 
     pub fn stat(&self, name: &[u8]) -> io::Result<Stat> {
-        Stat::of_file(&open_for(FILE_READ_ATTRIBUTES, &self.at(name)?, Links::NotFollowed)?)
+        let path = self.at(name)?;
+        let file = open_for(FILE_READ_ATTRIBUTES, &path, Links::NotFollowed)?;
+        let stat = Stat::of_file(&file)?;
+        // Wine shows a Unix link to a folder as a reparse point by name, and as none once it is open.
+        // SAFETY: the path ends in 0.
+        let by_name = || unsafe { GetFileAttributesW(wide(&path).as_ptr()) };
+        let is_link = stat.kind == FileKind::Folder
+            && matches!(by_name(), it if it != INVALID_FILE_ATTRIBUTES && it & FILE_ATTRIBUTE_REPARSE_POINT != 0)
+            && basic_info(&file)?.FileAttributes & FILE_ATTRIBUTE_REPARSE_POINT == 0;
+        Ok(if is_link { Stat { kind: FileKind::Symlink, ..stat } } else { stat })
     }
 
     pub fn stat_through_link(&self, name: &[u8]) -> io::Result<Stat> {
@@ -208,7 +219,10 @@ impl Folder {
 
     /// With `/` between its names, as every system reads it.
     pub fn read_link(&self, name: &[u8]) -> io::Result<Vec<u8>> {
-        let target = names::familiar(self.at(name)?.read_link()?);
+        let unreadable = |error: io::Error| {
+            io::Error::other(format!("a link whose target Windows does not give: {error}"))
+        };
+        let target = names::familiar(self.at(name)?.read_link().map_err(unreadable)?);
         Ok(with_separator(bytes_of(&target), b'\\', b'/'))
     }
 

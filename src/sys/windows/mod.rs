@@ -12,6 +12,8 @@ mod file;
 mod folder;
 mod names;
 mod stat;
+#[cfg(test)]
+mod tests;
 mod volume;
 
 use std::{

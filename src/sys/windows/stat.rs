@@ -34,12 +34,12 @@ pub fn inodes_on(device: u64) -> Inodes {
     known.iter().find(|it| it.0 == device).map_or(Inodes::MadeUp, |it| it.1)
 }
 
-/// NTFS keeps a file's number. ReFS has more bits than we are given, and FAT's is a place in its folder.
+/// NTFS keeps a file's number. FAT's is a place in its folder, and ReFS has more bits than we are given.
 fn inodes_of(kind: &str, is_share: bool) -> Inodes {
     match kind {
         "NTFS" if !is_share => Inodes::Unique,
-        "NTFS" | "ReFS" => Inodes::MayRepeat,
-        _ => Inodes::MadeUp,
+        "FAT" | "FAT32" | "exFAT" | "CDFS" | "UDF" => Inodes::MadeUp,
+        _ => Inodes::MayRepeat,
     }
 }
 

@@ -10,7 +10,8 @@ use crate::tree;
 /// A path of the JSON, as bytes.
 pub fn exact(object: &Value, key: &str) -> PathBuf {
     let Some(escaped) = object[format!("{key}_escaped")].as_str() else {
-        return object[key].as_str().unwrap().into();
+        let path = object[key].as_str().unwrap();
+        return path.strip_prefix("Z:").map_or(path.into(), |path| path.replace('\\', "/").into());
     };
     let mut pieces = escaped.split('%');
     let mut bytes = pieces.next().unwrap().as_bytes().to_vec();

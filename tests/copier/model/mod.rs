@@ -20,7 +20,7 @@ use serde_json::Value;
 use source::Source;
 
 use crate::{
-    sandbox::{BINARY, Sandbox},
+    sandbox::{Sandbox, binary},
     tree,
 };
 
@@ -74,7 +74,7 @@ impl Story {
             mirrored,
             said,
         };
-        if seed.is_multiple_of(3) {
+        if seed.is_multiple_of(3) && !tree::is_windows() {
             story.sb.ok("cp -r $PROJECT/fixtures/format-1/volumes out; copyplus restore out --to in --catalog data; chmod -R u+w in");
             story.source.change(3);
         } else {
@@ -95,7 +95,7 @@ impl Story {
             .split_once(" --on-sealed ")
             .map_or((words, None), |(words, hook)| (words, Some(hook)));
         fs::write(self.sb.at("input"), input).unwrap();
-        let mut command = Command::new(BINARY);
+        let mut command = Command::new(binary());
         command
             .args(words.split_whitespace())
             .args(hook.iter().flat_map(|hook| ["--on-sealed", hook]));
@@ -208,7 +208,7 @@ impl Story {
         let is_tidy = self.sb.names(&self.drive()).iter().all(|name| !name.ends_with(".partial"));
         let has_one_branch = self.drives.len() == 1 && !self.snapshots.is_empty();
         match self.rng.u8(..10) {
-            0 => {
+            0 if !tree::is_windows() => {
                 let command = self.storing(true).0;
                 self.run(&format!("{command} --on-sealed kill -9 $PPID"));
             }

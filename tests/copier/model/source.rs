@@ -99,7 +99,9 @@ impl Source {
 
     fn create(&mut self, path: &Path) {
         match self.rng.u8(..7) {
-            0 => return symlink(self.rng.choice(["a", "../b", "nowhere"]).unwrap(), path).unwrap(),
+            0 if !tree::is_windows() => {
+                return symlink(self.rng.choice(["a", "../b", "nowhere"]).unwrap(), path).unwrap();
+            }
             1 | 2 => {
                 fs::create_dir(path).unwrap();
                 ["a", "b"][..self.rng.usize(..3)]
@@ -120,8 +122,9 @@ impl Source {
     fn apply(&mut self, change: Change) -> Option<()> {
         use Change::*;
         let root = self.root.clone();
+        let folder = self.pick(|_, meta| meta.is_dir())?;
         let new =
-            self.pick(|_, meta| meta.is_dir())?.join(OsStr::from_bytes(self.rng.choice(NAMES)?));
+            folder.join(OsStr::from_bytes(self.rng.choice(NAMES).filter(|it| tree::can_have(it))?));
         let path = self.pick(|path, meta| match change {
             Add | Return => true,
             Delete | Rename | Swap | Retype => path != root,
@@ -149,7 +152,7 @@ impl Source {
                 fs::Permissions::from_mode(self.rng.choice([0o700, 0o755, 0o1777])?),
             )
             .unwrap(),
-            Attribute => {
+            Attribute if !tree::is_windows() => {
                 // The file system may have none.
                 let set =
                     || rustix::fs::setxattr(&path, "user.k", b"v", rustix::fs::XattrFlags::empty());

@@ -51,7 +51,7 @@ fn whatever_a_volume_loses_is_put_back() {
         "rm -r out/vol-00[13]/.copyplus".into(),
         "sed -i '3s/mode/made/' out/vol-002/.copyplus/manifest.jsonl; truncate -s 300 out/vol-003/.copyplus/manifest.jsonl".into(),
         "sed -i '1s/group/grope/' out/parity-00*/.copyplus/manifest.jsonl; rm -r out/vol-004".into(),
-        "rm -r out/*/src/{soft,hard,empty,a/f04} out/*/.copyplus/checksums.b3".into(),
+        "rm -rf out/*/src/{soft,hard,empty,a/f04} out/*/.copyplus/checksums.b3".into(),
     ];
     for harm in harms {
         println!("{harm}");
