@@ -121,6 +121,12 @@ pub fn resolve(path: &Path) -> io::Result<PathBuf> {
     Ok(resolved)
 }
 
+/// With `/` between its names, as every system reads it.
+pub fn with_slashes(path: &Path) -> Vec<u8> {
+    let slashed = |&byte: &u8| if std::path::is_separator(byte.into()) { b'/' } else { byte };
+    bytes_of(path).iter().map(slashed).collect()
+}
+
 /// The longest path that all of these start with; `None` if there are none.
 pub fn common_path(paths: impl Iterator<Item = PathBuf>) -> Option<PathBuf> {
     paths.reduce(|a, b| a.iter().zip(&b).take_while(|(a, b)| a == b).map(|pair| pair.0).collect())

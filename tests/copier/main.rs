@@ -13,6 +13,7 @@ mod health;
 mod index;
 mod journeys;
 mod json;
+mod letter_case;
 mod main_job;
 mod model;
 mod other_tools;

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::{damage::forge, sandbox::Sandbox, tree};
+use crate::{damage::forge, letter_case::assert_cases_are_told_apart, sandbox::Sandbox, tree};
 
 /// A drive `$1:` that is the folder `$2`, with that as its label.
 const PLUG: &str = r#"plug() {
@@ -159,4 +159,20 @@ fn drives_go_by_letter_and_label_and_are_filled_in_turn() {
         r"echo s: | copyplus restore 'T:\backup' --swap --to back; rm $WINEPREFIX/dosdevices/[st]:",
     );
     sb.same("src", "back/src");
+}
+
+#[test]
+#[ignore = "needs the Windows program"]
+fn names_alike_but_for_case_are_told_apart_in_sources_and_sets() {
+    let sb = sandbox();
+    assert_cases_are_told_apart(&sb);
+    sb.exits(2, "copyplus copy disk/a --to third --size 1MB --set BOTH").says("named \"both\"");
+}
+
+#[test]
+#[ignore = "needs the Windows program"]
+fn lists_have_slashes() {
+    let sb = sandbox();
+    sb.file("src/sub/f", 10);
+    sb.ok("copyplus copy src --size 1MB --lists lists; grep -x src/sub/f lists/vol-001.list");
 }

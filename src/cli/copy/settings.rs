@@ -195,7 +195,11 @@ fn sources_and_filter(
 ) -> Result<(Vec<Source>, scan::Options), Failure> {
     let resolve = |path: &std::path::PathBuf| {
         Source::resolve(path).map_err(|error| {
-            Failure::refused(format!("cannot read the source {}: {error}", shown(path)))
+            let advice = match path.to_string_lossy().contains('*') {
+                true => "; name a folder, and choose among its files with --include",
+                false => "",
+            };
+            Failure::refused(format!("cannot read the source {}: {error}{advice}", shown(path)))
         })
     };
     let mut sources: Vec<Source> = typed.iter().map(resolve).collect::<Result<_, _>>()?;

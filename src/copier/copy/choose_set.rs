@@ -197,8 +197,19 @@ fn start(settings: &Settings, sets: &[CatalogSet]) -> Result<ChosenSet, Error> {
         .set
         .clone()
         .unwrap_or_else(|| set_name_from(if first.name.is_empty() { own } else { &first.name }));
-    let name = Catalog::names_like(&wanted)
-        .find(|name| sets.iter().all(|set| set.name != *name))
-        .unwrap_or_default();
+    // The catalog's drive may take `docs` for `Docs`.
+    let holder = |name: &str| {
+        let is_twin = |own: &str| {
+            own.to_lowercase() == name.to_lowercase() && settings.catalog.path().join(name).exists()
+        };
+        sets.iter().find(|set| set.name == name || is_twin(&set.name))
+    };
+    if let Some(set) = settings.set.as_deref().and_then(holder) {
+        return Err(Error::Refused(format!(
+            "there is a set named \"{}\" already; spell it so to continue it, or choose another name",
+            set.name
+        )));
+    }
+    let name = Catalog::names_like(&wanted).find(|name| holder(name).is_none()).unwrap_or_default();
     Ok(ChosenSet { id: SetId::random(), name, is_new: true, known: None })
 }

@@ -15,7 +15,7 @@ use crate::{
         scan::{Kind, Node, Omission, SourceReader},
         volume::{FolderName, disc_label},
     },
-    sys::{Folder, bytes_of, common_path, path_of},
+    sys::{Folder, bytes_of, common_path, path_of, with_slashes},
     text::{printable, shell_word, shown},
 };
 
@@ -167,8 +167,8 @@ fn render(
             ));
             continue;
         }
-        let relative = bytes_of(real.strip_prefix(base).unwrap_or(&real));
-        let entry = format.entry(&path, relative, bytes_of(&real));
+        let relative = with_slashes(real.strip_prefix(base).unwrap_or(&real));
+        let entry = format.entry(&path, &relative, &with_slashes(&real));
         text.extend(entry.map_err(|why| Error::Refused(format!("{} {why}", printable(&path))))?);
     }
     Ok(text)

@@ -6,6 +6,7 @@
 use std::{
     collections::{BTreeMap, BTreeSet},
     fs::File,
+    io,
     path::{Path, PathBuf},
 };
 
@@ -108,18 +109,21 @@ pub struct Note {
 pub struct Sums {
     room: WorkRoom,
     name: String,
-    /// None until something has been gathered.
-    files: Vec<File>,
+    /// How many rows have a file; none until something has been gathered.
+    rows: usize,
     pub note: Note,
+}
+
+fn row_name(row: usize) -> Vec<u8> {
+    format!("row-{row}").into_bytes()
 }
 
 impl Sums {
     /// Takes up what an earlier run has left under this name, if that is sound.
     pub fn open(room: &WorkRoom, name: String) -> Self {
-        let mut sums = Self { room: room.clone(), name, files: Vec::new(), note: Note::default() };
+        let mut sums = Self { room: room.clone(), name, rows: 0, note: Note::default() };
         if let Ok(folder) = Folder::open(&room.0.join(&sums.name)) {
-            let open = |row| folder.edit(format!("row-{row}").as_bytes()).ok();
-            sums.files = (0..MOST_PARITY).map_while(open).collect();
+            sums.rows = (0..MOST_PARITY).map_while(|row| folder.edit(&row_name(row)).ok()).count();
             sums.note = SetFolder::with_prefix(folder, "").read_note(NOTE);
             sums.check();
         }
@@ -154,9 +158,9 @@ impl Sums {
             }
             Some(crc.finalize())
         };
-        if self.files.iter().map(crc).collect::<Option<Vec<u32>>>().as_ref()
-            != Some(&self.note.rows)
-        {
+        let crcs =
+            self.files().ok().and_then(|files| files.iter().map(crc).collect::<Option<Vec<u32>>>());
+        if crcs.as_ref() != Some(&self.note.rows) {
             self.discard();
         }
     }
@@ -167,7 +171,7 @@ impl Sums {
             (0..group.members.len() + group.parity.len()).map(|it| Self::key(group, it)),
         );
         if !self.is_empty()
-            && (self.files.len() != group.parity.len()
+            && (self.rows != group.parity.len()
                 || self.note.gathered.keys().any(|key| !keys.contains(key)))
         {
             self.discard();
@@ -175,43 +179,50 @@ impl Sums {
     }
 
     pub fn discard(&mut self) {
-        (self.files, self.note) = Default::default();
+        (self.rows, self.note) = Default::default();
         self.room.remove(&self.name);
     }
 
-    fn length(&self) -> u64 {
-        self.files.first().and_then(|file| file.metadata().ok()).map_or(0, |it| it.len())
+    /// They are open only while in use, since Windows removes no folder that has an open file.
+    fn files(&self) -> io::Result<Vec<File>> {
+        if self.rows == 0 {
+            return Ok(Vec::new());
+        }
+        let folder = Folder::open(&self.room.0.join(&self.name))?;
+        (0..self.rows).map(|row| folder.edit(&row_name(row))).collect()
+    }
+
+    fn length(&self) -> io::Result<u64> {
+        self.files()?.first().map_or(Ok(0), |file| Ok(file.metadata()?.len()))
     }
 
     /// Makes room for the group's rows, and gives their length.
     pub fn grow(&mut self, group: &Group) -> Result<u64, Error> {
-        let length = group.length().max(self.length());
+        let held = self.length().or_fail("read the sums in", self.room.path())?;
+        let length = group.length().max(held);
         let folder = self
             .room
-            .open(&self.name, (length - self.length()).saturating_mul(group.parity.len() as u64))?;
-        for row in self.files.len()..group.parity.len() {
-            self.files.push(
-                folder
-                    .create(format!("row-{row}").as_bytes(), 0o600)
-                    .or_refuse("write to", folder.path())?,
-            );
+            .open(&self.name, (length - held).saturating_mul(group.parity.len() as u64))?;
+        while self.rows < group.parity.len() {
+            folder.create(&row_name(self.rows), 0o600).or_refuse("write to", folder.path())?;
+            self.rows += 1;
         }
         Ok(length)
     }
 
     /// Reads a stripe into rows of zeros.
     pub fn load(&self, start: u64, rows: &mut [Vec<u8>]) -> Result<(), Error> {
-        let held = self.length().saturating_sub(start);
         let load = |(file, row): (&File, &mut Vec<u8>)| {
-            let length = held.min(row.len() as u64) as usize;
-            sys::read_at(file, &mut row[..length], start)
+            let length = file.metadata()?.len().saturating_sub(start).min(row.len() as u64);
+            sys::read_at(file, &mut row[..length as usize], start)
         };
-        self.files.iter().zip(rows).try_for_each(load).or_fail("read the sums in", self.room.path())
+        let loaded = self.files().and_then(|files| files.iter().zip(rows).try_for_each(load));
+        loaded.or_fail("read the sums in", self.room.path())
     }
 
     pub fn store(&self, start: u64, rows: &[Vec<u8>]) -> Result<(), Error> {
-        let stored =
-            self.files.iter().zip(rows).try_for_each(|(file, row)| sys::write_at(file, row, start));
+        let store = |(file, row): (&File, &Vec<u8>)| sys::write_at(file, row, start);
+        let stored = self.files().and_then(|files| files.iter().zip(rows).try_for_each(store));
         stored.or_fail("write the sums in", self.room.path())
     }
 

@@ -96,6 +96,7 @@ mod tests {
         let table = scan(&sources, &Default::default(), &Default::default(), &stop).unwrap().table;
         let nodes = table.order().iter().copied();
         let mut groups = proved(nodes, &table, &mut SourceReader::new(&sources, false), &stop);
+        groups.iter_mut().for_each(|group| group.sort_unstable());
         groups.sort();
         assert_eq!(groups, [&table.order()[..2], &table.order()[2..]]);
     }

@@ -6,6 +6,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use rustc_hash::FxHashMap;
+
 use crate::sys::{self, Folder, Missing, Stat, Trail, bytes_of};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,9 +26,9 @@ impl Source {
         let separator = |byte: &u8| std::path::is_separator(char::from(*byte));
         let name = match bytes_of(typed).rsplit(separator).find(|name| !name.is_empty()) {
             None | Some(b".") => &[],
-            Some(b"..") => path.file_name().map(bytes_of).unwrap_or_default(),
-            // The top of a drive has no name.
-            Some(_) => typed.file_name().map(bytes_of).unwrap_or_default(),
+            Some(name) if typed.components().as_path().is_symlink() => name,
+            // As the drive spells it, which may not be as it was typed. The top of a drive has no name.
+            Some(_) => path.file_name().map(bytes_of).unwrap_or_default(),
         };
         Ok(Self { name: name.to_vec(), path })
     }
@@ -40,6 +42,9 @@ impl Source {
     }
 }
 
+/// A folder's names, sorted; `None` if it cannot be listed.
+type Listing = Option<Vec<Vec<u8>>>;
+
 /// Opens the files of a set's sources, for one thread. It never writes.
 pub struct SourceReader<'a> {
     sources: &'a [Source],
@@ -47,26 +52,60 @@ pub struct SourceReader<'a> {
     /// The last top name met, and its source.
     top: (Vec<u8>, usize),
     trail: Option<(usize, Trail)>,
+    /// By source and path, the few folders that had to be listed.
+    listings: FxHashMap<(usize, Vec<u8>), Listing>,
 }
 
 impl<'a> SourceReader<'a> {
     pub fn new(sources: &'a [Source], follow: bool) -> Self {
-        Self { sources, follow, top: (Vec::new(), 0), trail: None }
+        Self { sources, follow, top: (Vec::new(), 0), trail: None, listings: FxHashMap::default() }
     }
 
     /// Which source a path belongs to, whether or not the path still exists.
     pub fn source_of(&mut self, path: &[u8]) -> Option<usize> {
         let top = path.split(|&byte| byte == b'/').next()?;
         if top != self.top.0 {
-            let contents = || self.sources.iter().enumerate().filter(|(_, it)| it.name.is_empty());
-            let holds =
-                |source: &Source| Folder::open(&source.path).and_then(|it| it.stat(top)).is_ok();
             let named = self.sources.iter().position(|source| source.name == top);
-            let is_only = contents().nth(1).is_none();
-            let unnamed = || contents().find(|(_, it)| is_only || holds(it)).or(contents().next());
-            self.top = (top.to_vec(), named.or_else(|| Some(unnamed()?.0))?);
+            self.top = (top.to_vec(), named.or_else(|| self.contents_with(top))?);
         }
         Some(self.top.1)
+    }
+
+    /// Of the sources whose contents are stored, the one that has this name, or else the first.
+    fn contents_with(&mut self, top: &[u8]) -> Option<usize> {
+        let sources = self.sources;
+        let mut contents =
+            Vec::from_iter((0..sources.len()).filter(|&it| sources[it].name.is_empty()));
+        let first = contents.first().copied();
+        if contents.len() > 1 {
+            contents
+                .retain(|&it| Folder::open(&sources[it].path).and_then(|it| it.stat(top)).is_ok());
+        }
+        if contents.len() > 1 {
+            contents.retain(|&source| self.may_list(source, b"", top));
+        }
+        contents.first().copied().or(first)
+    }
+
+    fn may_list(&mut self, source: usize, folder: &[u8], name: &[u8]) -> bool {
+        let key = (source, folder.to_vec());
+        if !self.listings.contains_key(&key) {
+            let names = self.folder(source, folder).and_then(Folder::names).ok();
+            self.listings.insert(key.clone(), names);
+        }
+        let names = self.listings[&key].as_ref();
+        names.is_none_or(|names| names.binary_search_by_key(&name, Vec::as_slice).is_ok())
+    }
+
+    /// Whether a folder on the way does not list its name in just this spelling. Many drives open
+    /// `report` as `Report`, which is another path to a set.
+    pub fn is_unlisted(&mut self, path: &[u8]) -> bool {
+        let Some(source) = self.source_of(path) else { return false };
+        let Some(inner) = self.sources[source].inner(path).filter(|it| !it.is_empty()) else {
+            return false;
+        };
+        let mut steps = sys::parents(inner).chain([inner]).map(sys::split_path);
+        steps.any(|(folder, name)| !self.may_list(source, folder, name))
     }
 
     /// Opens the folder at `inner` within one source.

@@ -100,7 +100,9 @@ fn press(entry: &mut EntryScreen, keys: &str) -> Option<Leave> {
 
 #[test]
 fn the_entry_screen_plans_as_choices_change_and_gives_the_command_line() {
-    let demo = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/demo").canonicalize().unwrap();
+    let demo = crate::sys::canonical(&Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/demo"))
+        .unwrap();
+    let new = std::path::absolute("/new").unwrap();
     let mut entry =
         EntryScreen::new(Surroundings { folder: demo.clone(), catalog: None, drives: Vec::new });
     let shows = |entry: &EntryScreen, text: &str| {
@@ -120,7 +122,7 @@ fn the_entry_screen_plans_as_choices_change_and_gives_the_command_line() {
         "copy",
         demo.to_str().unwrap(),
         "--to",
-        "/new",
+        new.to_str().unwrap(),
         "--size",
         "34kB",
         "--readme",

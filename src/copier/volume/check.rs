@@ -99,7 +99,13 @@ pub fn open_stored(
 }
 
 pub fn describe(error: &io::Error) -> String {
-    if sys::is_absent(error) { MISSING.into() } else { format!("cannot read: {error}") }
+    match error.kind() {
+        _ if sys::is_absent(error) => MISSING.into(),
+        io::ErrorKind::InvalidFilename if cfg!(windows) => format!(
+            "cannot read: {error}; read it on Linux, where --portable makes volumes for Windows"
+        ),
+        _ => format!("cannot read: {error}"),
+    }
 }
 
 /// What lies in the volume's folder that the manifest does not tell of. Litter is harmless.

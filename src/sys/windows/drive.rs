@@ -21,7 +21,7 @@ use super::{
     names::{familiar, from_wide, verbatim, wide},
     volume::Volume,
 };
-use crate::sys::{Folder, Format, Mount, Space};
+use crate::sys::{Folder, Format, Mount, Space, drive_by_letter};
 
 /// How often the drives are looked at while one is waited for.
 const WATCH_EVERY: Duration = Duration::from_millis(400);
@@ -73,7 +73,8 @@ pub fn drive_folders() -> io::Result<Vec<PathBuf>> {
 
 /// The top of the drive that the system runs from.
 pub fn system_root() -> PathBuf {
-    Path::new(&std::env::var_os("SystemDrive").unwrap_or_else(|| "C:".into())).join("\\")
+    let letter = std::env::var_os("SystemDrive").unwrap_or_default();
+    drive_by_letter(letter.as_ref()).unwrap_or_else(|| r"C:\".into())
 }
 
 /// Whether it is on a stick, a card or a disc, or where one has been.

@@ -23,7 +23,9 @@ use super::{
     names::{self, wide},
     stat::basic_info,
 };
-use crate::sys::{FileKind, Folder, Stat, Time, Xattr, bytes_of, is_unsupported, unsupported};
+use crate::sys::{
+    FileKind, Folder, Stat, Time, Xattr, bytes_of, is_unsupported, unsupported, with_slashes,
+};
 
 #[derive(Clone, Debug)]
 pub struct Dir {
@@ -65,10 +67,6 @@ fn move_file(from: &Path, to: &Path, flags: u32) -> io::Result<()> {
             false => error,
         }
     })
-}
-
-fn with_separator(path: &[u8], from: u8, to: u8) -> Vec<u8> {
-    path.iter().map(|&byte| if byte == from { to } else { byte }).collect()
 }
 
 impl Folder {
@@ -217,13 +215,12 @@ impl Folder {
         move_file(&self.at(from)?, &self.at_new(to)?, 0)
     }
 
-    /// With `/` between its names, as every system reads it.
     pub fn read_link(&self, name: &[u8]) -> io::Result<Vec<u8>> {
         let unreadable = |error: io::Error| {
             io::Error::other(format!("a link whose target Windows does not give: {error}"))
         };
         let target = names::familiar(self.at(name)?.read_link().map_err(unreadable)?);
-        Ok(with_separator(bytes_of(&target), b'\\', b'/'))
+        Ok(with_slashes(&target))
     }
 
     /// A link must say whether it leads to a folder. One that leads nowhere yet is a file's.
@@ -234,7 +231,8 @@ impl Folder {
                 "its target has a backslash in a name",
             ));
         }
-        let (path, target) = (self.at_new(name)?, with_separator(target, b'/', b'\\'));
+        let path = self.at_new(name)?;
+        let target = Vec::from_iter(target.iter().map(|&it| if it == b'/' { b'\\' } else { it }));
         let target = names::exactly(&target)?;
         // Looking at another computer would hand it the user's credentials.
         let is_folder = !bytes_of(&*target).starts_with(br"\\") && self.path.join(&target).is_dir();

@@ -28,7 +28,9 @@ pub fn confirm<'h>(
     unseen.sort_unstable_by_key(|&(path, _)| path);
     let mut source = reading.reader();
     // What lies in a mount point that is filtered out may be on a drive that is away.
-    let is_filtered = |mount: &&[u8]| table.find(mount).is_none() && source.stat(mount).is_ok();
+    let is_filtered = |mount: &&[u8]| {
+        table.find(mount).is_none() && source.stat(mount).is_ok() && !source.is_unlisted(mount)
+    };
     let filtered: FxHashSet<&[u8]> = mounts.iter().copied().filter(is_filtered).collect();
     unseen.retain(|(path, _)| {
         let top = path.split(|&byte| byte == b'/').next().unwrap_or_default();
@@ -37,9 +39,10 @@ pub fn confirm<'h>(
         !left_aside.iter().any(may_have_it)
             && (filtered.is_empty() || !parents(path).any(|above| filtered.contains(above)))
             && source.source_of(path).is_some()
-            && source
-                .stat(path)
-                .map_or_else(|error| sys::is_absent(&error), |now| now.kind == FileKind::Special)
+            && match source.stat(path) {
+                Ok(now) => now.kind == FileKind::Special || source.is_unlisted(path),
+                Err(error) => sys::is_absent(&error),
+            }
     });
     unseen
 }

@@ -185,7 +185,12 @@ fn a_record_that_points_elsewhere_is_listed_for_people_and_has_no_file() {
     };
     let body =
         Body::File(Content { size: 9, data: Data::Elsewhere(holder.into()), ..Content::default() });
-    let moved = Record { stored: Stored::Nowhere, body, ..bench.file("new\n", b"") };
+    let moved = Record {
+        path: b"new\n"[..].into(),
+        stored: Stored::Nowhere,
+        body,
+        ..bench.file("new", b"")
+    };
     assert_eq!(bench.write(4, vec![moved.clone()], |seal| seal).unwrap().0, [moved]);
     let list = fs::read_to_string(bench.at("out/vol-004/.copyplus/moves.txt")).unwrap();
     assert!(list.ends_with(
