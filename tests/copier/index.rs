@@ -70,5 +70,5 @@ fn a_browser_searches_browses_and_shows_volumes_and_labels() {
     let top = shown("");
     assert!(top.contains("<title>src:") && top.contains(">c/</a>") && !top.contains(">a/</a>"));
     assert_eq!((top.matches("<progress").count(), top.matches("<h2>src vol-00").count()), (4, 4));
-    assert!(top.contains("% of 100 kB"));
+    assert!(top.matches("% of ").count() == 4 && !top.contains("of the largest"), "{top}");
 }
