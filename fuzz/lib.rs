@@ -3,9 +3,11 @@
 #[path = "../src/copier"]
 pub mod copier {
     mod amount;
+    mod closers;
     pub mod drive;
     mod error;
     mod event;
+    mod role;
     pub mod scan;
     pub mod volume;
     mod workers;
@@ -13,6 +15,7 @@ pub mod copier {
     pub use amount::*;
     pub use error::*;
     pub use event::*;
+    pub use role::*;
 }
 #[path = "../src/sys/mod.rs"]
 pub mod sys;
